@@ -1,0 +1,61 @@
+package expr
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// Session is the part of a connection's state that expressions read. Assignment copies it.
+type Session struct {
+	Variables    Variables
+	LastInsertID uint64
+	RowCount     int64
+	// UUID() gives value number UUIDCount of the sequence UUIDSeries, and counts on.
+	UUIDSeries, UUIDCount uint32
+}
+
+// Hash adds the session to a fingerprint.
+func (s *Session) Hash(h *digest.Hasher) {
+	h.Word(s.LastInsertID)
+	h.Word(uint64(s.RowCount))
+	h.Word(uint64(s.UUIDSeries)<<32 | uint64(s.UUIDCount))
+	h.Int(len(s.Variables))
+	for _, v := range s.Variables {
+		h.String(v.Name)
+		v.Value.Hash(h)
+	}
+}
+
+// Variable is a user variable. Its name is in lower case, without the @.
+type Variable struct {
+	Name  string
+	Value value.Value
+}
+
+// Variables is an immutable set of user variables, sorted by name.
+type Variables []Variable
+
+func (vs Variables) find(name string) (int, bool) {
+	return slices.BinarySearchFunc(vs, name, func(v Variable, name string) int { return strings.Compare(v.Name, name) })
+}
+
+// Get returns a variable's value, which is NULL if it was never set.
+func (vs Variables) Get(name string) value.Value {
+	if i, found := vs.find(name); found {
+		return vs[i].Value
+	}
+	return value.Null
+}
+
+// With returns the set with one variable assigned.
+func (vs Variables) With(name string, v value.Value) Variables {
+	i, found := vs.find(name)
+	rest := vs[i:]
+	if found {
+		rest = rest[1:]
+	}
+	return slices.Concat(vs[:i], Variables{{name, v}}, rest)
+}

@@ -1,0 +1,182 @@
+// Package plan is the server's SQL layer: a compiled statement, and its execution as plain data
+// that asks the storage engine for one row or one write at a time.
+package plan
+
+import (
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// Kind is what a statement does.
+type Kind uint8
+
+// The kinds up to Delete run as an Execution. The engine carries out the others itself.
+const (
+	Select Kind = iota // with or without INTO
+	Assign             // SET @x = ..., DO
+	Insert
+	Replace
+	Update
+	Delete
+	Begin
+	Commit
+	Rollback
+	Savepoint
+	RollbackTo
+	ReleaseSavepoint
+	Configure // SET of session settings; with no Settings, a statement without effect such as USE or SET NAMES
+	LockTables
+	UnlockTables
+	FlushReadLock
+	Define // DDL
+)
+
+// Executes reports whether statements of this kind run as an Execution.
+func (k Kind) Executes() bool { return k <= Delete }
+
+// Writes reports whether statements of this kind change rows.
+func (k Kind) Writes() bool { return Insert <= k && k <= Delete }
+
+// Statement is a statement compiled against one catalog. It is immutable.
+type Statement struct {
+	Text source.Text
+	Kind Kind
+
+	// Tables lists each table that the statement names, once, in the order in which the server opens them.
+	Tables  []TableUse
+	Scans   []*Scan
+	Writes  []*Write
+	Columns []Column // of the result set; nil if there is none
+	Ordered bool     // the result set has an ORDER BY
+
+	ReadsVariables []string // the user variables that it reads
+	UsesUUID       bool
+
+	Snapshot  bool           // Begin: WITH CONSISTENT SNAPSHOT
+	Chain     bool           // Commit, Rollback: AND CHAIN
+	Savepoint string         // in lower case
+	Settings  []Setting      // Configure; for Begin, NextReadOnly
+	Change    *schema.Change // Define
+
+	code program
+}
+
+// Column is a column of a result set.
+type Column struct {
+	Name    string
+	Type    value.Type
+	NotNull bool
+}
+
+// TableUse is a table that a statement opens.
+type TableUse struct {
+	Table *schema.Table
+	Write bool // changed, read FOR UPDATE, altered, or locked with WRITE
+}
+
+// Setting is one assignment to a session setting.
+type Setting struct {
+	Name      SettingName
+	On        bool
+	Isolation spec.Isolation
+}
+
+// SettingName is a session setting that the model follows.
+type SettingName uint8
+
+// The session settings. A Next one holds for the next transaction only.
+const (
+	SessionIsolation SettingName = iota
+	NextIsolation
+	SessionReadOnly
+	NextReadOnly
+	Autocommit
+	ForeignKeyChecks
+	SnapshotIsolation // innodb_snapshot_isolation
+	ConditionPushdown // optimizer_switch's index_condition_pushdown
+	KeepZeroID        // sql_mode's NO_AUTO_VALUE_ON_ZERO
+)
+
+// Intent is why a scan reads, which with the isolation level decides how it locks.
+type Intent = spec.Intent
+
+// Contention is what a locking read does about a lock that it cannot have at once.
+type Contention uint8
+
+// The three answers to contention.
+const (
+	Wait Contention = iota
+	NoWait
+	SkipLocked
+)
+
+// Scan is one access path: a walk over ranges of one index.
+type Scan struct {
+	ID         int // its place in Statement.Scans
+	Alias      string
+	Index      *schema.Index
+	Intent     Intent
+	Contention Contention
+	// Backward takes the ranges from last to first, and walks each downwards unless it is a Forward one.
+	Backward bool
+	Covering bool // the index holds every column that is read
+	// Pushdown is set where index condition pushdown applies: the engine tests the range's end and
+	// Execution.Pushed on the entry, before it turns to the clustered row.
+	Pushdown       bool
+	SemiConsistent bool // the scan of an UPDATE, which may be offered rows through Execution.Offer
+	KeepsRejected  bool // the SQL layer never unlocks this scan's rows, as for a SELECT by whole unique key
+	Filtered       bool // a row inside the ranges may still be rejected
+
+	// Ranges is set, and Fixed too, if the ranges depend on no variable and no other row.
+	Ranges []Range
+	Fixed  bool
+
+	// Condition is the search condition in a normal form, equal for the same WHERE on the same table in a
+	// SELECT, UPDATE or DELETE whatever its spacing, case, aliases and order of conjuncts. It is readable SQL,
+	// and empty for a search of all rows.
+	Condition string
+	Access    string   // the access path in words, such as "range on index c"
+	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
+}
+
+// Range is a stretch of an index, in the index's own order. A bound is a prefix of the index's parts,
+// of their types and cut to their prefix lengths; an empty bound is the index's end.
+type Range struct {
+	Low, High         []value.Value
+	LowOpen, HighOpen bool
+	Equal             bool // Low and High are one key, and the server searches for it as an equality
+	Forward           bool // walked upwards even in a Backward scan
+	// Single is set where the SQL layer asks for no more rows after the first that it gets from this range,
+	// although the engine's search is not a unique one.
+	Single bool
+}
+
+// WriteKind is what a Write does to a row.
+type WriteKind uint8
+
+// The kinds of write.
+const (
+	InsertRow WriteKind = iota
+	UpdateRow
+	DeleteRow
+)
+
+// Write is one place in a statement that changes rows of a table.
+type Write struct {
+	Kind  WriteKind
+	Table *schema.Table
+	// Scan found the rows that are updated or deleted. It is nil for an insert, and for the update or
+	// delete that follows a duplicate.
+	Scan *Scan
+	// Upsert marks every write of a REPLACE or an ON DUPLICATE KEY UPDATE. Their duplicate checks are
+	// exclusive, and an insert's duplicate is answered with Execution.Duplicate.
+	Upsert bool
+	Sets   []int // UpdateRow: the columns that may change
+	Blind  bool  // UpdateRow of an UPDATE: it sets a column that the statement does not read
+	// Count is how many rows an INSERT ... VALUES has, and 0 for an INSERT ... SELECT.
+	Count int
+	// Rows are those rows if all are constant, with NULL for an id to be generated. Otherwise it is nil.
+	Rows []*value.Row
+}

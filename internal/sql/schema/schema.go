@@ -1,0 +1,104 @@
+// Package schema describes tables, indexes and foreign keys. Everything in it is immutable once built.
+package schema
+
+import (
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// Catalog is a database's tables at one moment. DDL makes a new Catalog.
+type Catalog struct {
+	Tables []*Table   // in order of creation
+	Sum    digest.Sum // equal for catalogs that define the same tables
+}
+
+// Table is an InnoDB table.
+type Table struct {
+	ID      int // its place in Catalog.Tables
+	Name    string
+	Columns []*Column // a row holds one value for each, then the row id if HiddenKey is set
+	// Indexes has the clustered index first and the rest in the order in which an INSERT visits them.
+	Indexes      []*Index
+	HiddenKey    bool    // clustered by a hidden row id, in the index GEN_CLUST_INDEX
+	AutoColumn   *Column // nil without AUTO_INCREMENT
+	AutoStart    uint64  // the table option AUTO_INCREMENT, at least 1
+	ForeignKeys  []*ForeignKey
+	ReferencedBy []*ForeignKey // in the order in which InnoDB checks them
+	Checks       []Check
+	// RefuseUse and RefuseWrite name what is not modelled about any use of the table (another storage
+	// engine, partitions) or about writing to it (a trigger). They are nil for most tables.
+	RefuseUse, RefuseWrite error
+}
+
+// Column is a table's column. Its expressions read the table's row from slot 0.
+type Column struct {
+	ID        int // its place in Table.Columns and in a row
+	Name      string
+	Type      value.Type
+	NotNull   bool
+	Default   expr.Expr // nil without a DEFAULT clause
+	OnUpdate  expr.Expr // nil without ON UPDATE CURRENT_TIMESTAMP
+	Generated expr.Expr // nil unless the column is generated
+}
+
+// Check is a CHECK constraint that the engine enforces. It reads the row from slot 0.
+type Check struct {
+	Name string
+	Expr expr.Expr
+}
+
+// Index is a B-tree index.
+type Index struct {
+	ID     int // its place in Table.Indexes; 0 is the clustered index
+	Name   string
+	Table  *Table
+	Unique bool
+	// Parts is the whole sort key: the Declared parts, then those of the clustered key that they lack.
+	Parts     []Part
+	Declared  int
+	Invisible bool // kept up to date, but not used for searches
+}
+
+// Part is one field of an index's key.
+type Part struct {
+	Column     int // a place in the row; len(Table.Columns) is the hidden row id
+	Type       *value.Type
+	Prefix     int // how much of the value is kept; 0 for all of it
+	Descending bool
+}
+
+// ForeignKey ties the first Parts parts of two indexes together.
+type ForeignKey struct {
+	Name               string
+	Child, Parent      *Index // Parent is nil if the parent table does not exist
+	Parts              int
+	OnDelete, OnUpdate Action
+}
+
+// Action is what happens to child rows when their parent goes or changes its key.
+type Action uint8
+
+// The referential actions. NO ACTION is Restrict.
+const (
+	Restrict Action = iota
+	Cascade
+	SetNull
+)
+
+// Change is the effect of one DDL statement.
+type Change struct {
+	Catalog *Catalog
+	// Origins says, for each table of Catalog, where its rows come from.
+	Origins []Origin
+}
+
+// Origin says how a table's rows follow from those of the catalog before.
+type Origin struct {
+	Table *Table // the table before; nil for one that is new or truncated
+	// Convert turns an old row's values into the new columns' values, both without the hidden row id.
+	// It is nil if the columns are as they were.
+	Convert func(old []value.Value) ([]value.Value, error)
+	Rebuilt bool // the server makes the table anew, so older snapshots cannot read it
+	Copied  bool // it does so with ALGORITHM=COPY: writers wait throughout, and the rows count as affected
+}

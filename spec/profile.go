@@ -1,0 +1,94 @@
+package spec
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Profile is one engine with its settings. Each field is named for a behaviour.
+type Profile struct {
+	Name string
+
+	Queues    QueueRules
+	Searches  SearchRules
+	Writes    WriteRules
+	Deadlocks DeadlockRules
+	Metadata  MetadataRules
+	Values    ValueRules
+	Planner   PlannerRules
+	Schema    SchemaRules
+
+	AutoIncLockMode   int  // innodb_autoinc_lock_mode
+	UnsafeForBinlog   bool // innodb_locks_unsafe_for_binlog
+	SnapshotIsolation bool // innodb_snapshot_isolation
+	LogBin            bool // log_bin
+
+	off uint8 // the rules switched off, a bit each
+}
+
+// Profiles returns the engines with their default settings, the default engine first.
+func Profiles() []Profile {
+	return []Profile{
+		{
+			Name: "mysql-8.0", Queues: mysql80Queues, Searches: mysql80Searches, Writes: mysql80Writes,
+			Deadlocks: mysql80Deadlocks, Metadata: mysql80Metadata,
+			Values: mysql80Value, Planner: mysql80Planner, Schema: mysql80Schema,
+			AutoIncLockMode: 2, LogBin: true, off: 1 << RuleRangeOvershoot,
+		},
+		{
+			Name: "mysql-5.7", Queues: mysql57Queues, Searches: mysql57Searches, Writes: mysql57Writes,
+			Deadlocks: mysql57Deadlocks, Metadata: mysql57Metadata,
+			Values: mysql57Value, Planner: mysql57Planner, Schema: mysql57Schema,
+			AutoIncLockMode: 1,
+		},
+		{
+			Name: "mariadb-10.11", Queues: mariadbQueues, Searches: mariadbSearches, Writes: mariadbWrites,
+			Deadlocks: mariadbDeadlocks, Metadata: mariadbMetadata,
+			Values: mariadbValue, Planner: mariadbPlanner, Schema: mariadbSchema,
+			AutoIncLockMode: 1,
+		},
+	}
+}
+
+// ProfileNamed finds an engine by its name, in any case.
+func ProfileNamed(name string) (Profile, bool) {
+	for _, p := range Profiles() {
+		if strings.EqualFold(p.Name, name) {
+			return p, true
+		}
+	}
+	return Profile{}, false
+}
+
+// Set changes a server setting. A setting that the engine lacks can be tried on it all the same.
+func (p *Profile) Set(name, value string) error {
+	var flag *bool
+	switch strings.ToLower(name) {
+	case "innodb_autoinc_lock_mode":
+		mode, err := strconv.Atoi(value)
+		if err != nil || mode < 0 || mode > 2 {
+			return fmt.Errorf("%s is 0, 1 or 2, not %q", name, value)
+		}
+		p.AutoIncLockMode = mode
+		return nil
+	case "innodb_locks_unsafe_for_binlog":
+		flag = &p.UnsafeForBinlog
+	case "innodb_snapshot_isolation":
+		flag = &p.SnapshotIsolation
+	case "log_bin":
+		flag = &p.LogBin
+	default:
+		return fmt.Errorf("unknown setting %q: the settings are innodb_autoinc_lock_mode, "+
+			"innodb_locks_unsafe_for_binlog, innodb_snapshot_isolation and log_bin", name)
+	}
+	switch strings.ToLower(value) {
+	case "1", "on", "true":
+		*flag = true
+	case "0", "off", "false":
+		*flag = false
+	default:
+		return fmt.Errorf("%s is ON or OFF, not %q", name, value)
+	}
+	return nil
+}

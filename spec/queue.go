@@ -1,0 +1,32 @@
+package spec
+
+// QueueRules are the ways in which the engines' lock queues differ.
+type QueueRules struct {
+	// SplitsNextKey: who holds a record and wants its next-key lock asks only for the gap.
+	SplitsNextKey bool
+	// UpgradePassesWaiters: who holds a record passes the exclusive requests that wait for it there.
+	UpgradePassesWaiters bool
+	// ByWeight is contention-aware scheduling (lock_rec_grant_by_heap_no): granted locks stand in front, newest
+	// first, and a release serves first the waiter that holds up the most others. Otherwise it is first come,
+	// first served.
+	ByWeight bool
+	// SharesStructPastWaiter: a lock granted on a record with a waiter may still join an older lock struct.
+	SharesStructPastWaiter bool
+	// OwnImplicitStaysImplicit: a writer's own request does not list its implicit lock, which covers a
+	// record-only request as it is.
+	OwnImplicitStaysImplicit bool
+	// TableLockCoversRecords: a table lock in S or X makes record locks of that mode needless.
+	TableLockCoversRecords bool
+	// NoWaitError is the error of NOWAIT.
+	NoWaitError int
+}
+
+var (
+	mysql57Queues = QueueRules{}
+	mysql80Queues = QueueRules{
+		SplitsNextKey: true, UpgradePassesWaiters: true, ByWeight: true, SharesStructPastWaiter: true, NoWaitError: 3572,
+	}
+	mariadbQueues = QueueRules{
+		SplitsNextKey: true, OwnImplicitStaysImplicit: true, TableLockCoversRecords: true, NoWaitError: 1205,
+	}
+)
