@@ -48,9 +48,6 @@ func (v Value) Hash(h *digest.Hasher) {
 	h.Word(uint64(v.n))
 }
 
-// Type is the type of a column or an expression. The zero Type is a signed BIGINT.
-type Type struct{}
-
 // Compare orders two values of this type as an index does, NULL first.
 func (t *Type) Compare(a, b Value) int {
 	return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.n, b.n))
