@@ -4,6 +4,7 @@ package plan
 
 import (
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
@@ -51,8 +52,10 @@ type Statement struct {
 	Columns []Column // of the result set; nil if there is none
 	Ordered bool     // the result set has an ORDER BY
 
-	ReadsVariables []string // the user variables that it reads
-	UsesUUID       bool
+	ReadsVariables    []string // the user variables that it reads
+	ReadsRowCount     bool
+	ReadsLastInsertID bool
+	UsesUUID          bool
 
 	Snapshot  bool           // Begin: WITH CONSISTENT SNAPSHOT
 	Chain     bool           // Commit, Rollback: AND CHAIN
@@ -141,17 +144,8 @@ type Scan struct {
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
 }
 
-// Range is a stretch of an index, in the index's own order. A bound is a prefix of the index's parts,
-// of their types and cut to their prefix lengths; an empty bound is the index's end.
-type Range struct {
-	Low, High         []value.Value
-	LowOpen, HighOpen bool
-	Equal             bool // Low and High are one key, and the server searches for it as an equality
-	Forward           bool // walked upwards even in a Backward scan
-	// Single is set where the SQL layer asks for no more rows after the first that it gets from this range,
-	// although the engine's search is not a unique one.
-	Single bool
-}
+// Range is a stretch of an index.
+type Range = ranges.Range
 
 // WriteKind is what a Write does to a row.
 type WriteKind uint8
