@@ -1,0 +1,47 @@
+// Package explore checks MySQL transactions on a model of InnoDB's locks and MVCC, through every interleaving.
+//
+// [Parse] reads a scenario: a schema, some rows and a few sessions, as SQL. [Check] gives a verdict on each
+// property, [Run] plays the file's own order, and [Outcomes] lists the ways in which it can end.
+package explore
+
+import (
+	"context"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/check"
+)
+
+// Options bound and steer a search. The zero value explores everything, on all cores.
+// A context's deadline or cancellation also ends a search, which is then incomplete.
+type Options struct {
+	MaxStates int64 // 0 for no limit
+	MaxMemory int64 // in bytes; 0 for half the machine's
+	Workers   int   // 0 for one a core
+	Unreduced bool  // turn every reduction off
+
+	// RandomRuns, if positive, samples that many schedules from Seed in place of the exhaustive search,
+	// so no verdict is "holds".
+	RandomRuns int64
+	Seed       uint64
+
+	// Scenes adds a [result.Scene] to each event of a run.
+	Scenes bool
+	// Progress, if set, is called a few times a second, from one goroutine at a time.
+	Progress func(states int64)
+}
+
+// Check explores every interleaving and judges each of the scenario's properties.
+// The error is for input that cannot be modelled, and names its place.
+func Check(ctx context.Context, s *Scenario, o Options) (*result.Check, error) {
+	return check.Scenario(ctx, s.file, check.Options(o))
+}
+
+// Outcomes lists the distinct outcomes of all interleavings.
+func Outcomes(ctx context.Context, s *Scenario, o Options) (*result.Outcomes, error) {
+	return check.Outcomes(ctx, s.file, check.Options(o))
+}
+
+// Run plays the scenario in the file's order. Of the options, only Scenes applies.
+func Run(s *Scenario, o Options) (*result.Run, error) {
+	return check.Run(s.file, check.Options(o))
+}

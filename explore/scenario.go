@@ -1,0 +1,43 @@
+package explore
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+// Scenario is a scenario file's content. It is immutable.
+type Scenario struct{ file *scenario.Scenario }
+
+// Parse reads a scenario file. The name stands in errors and reports.
+func Parse(name string, data []byte) (*Scenario, error) {
+	file, err := scenario.Parse(name, data)
+	if err != nil {
+		return nil, err
+	}
+	return &Scenario{file}, nil
+}
+
+// With returns the scenario with one directive overridden, as a flag does: With("isolation", "rc").
+func (s *Scenario) With(directive, value string) (*Scenario, error) {
+	var flag scenario.Settings
+	if err := flag.Set(directive, value); err != nil {
+		return nil, err
+	}
+	file := *s.file
+	file.Settings = flag.Over(file.Settings)
+	return &Scenario{&file}, nil
+}
+
+// WithSchema returns the scenario with the statements of another file, such as a dump, before its own set-up.
+func (s *Scenario) WithSchema(name string, data []byte) (*Scenario, error) {
+	file := *s.file
+	file.Setup, file.Warnings = slices.Clone(file.Setup), slices.Clone(file.Warnings)
+	if err := file.PrependSchema(name, data); err != nil {
+		return nil, err
+	}
+	return &Scenario{&file}, nil
+}
+
+// String returns the scenario as a file that stands alone.
+func (s *Scenario) String() string { return s.file.String() }
