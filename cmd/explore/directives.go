@@ -1,0 +1,139 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nextkey-go/nextkey/explore"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// directiveFlag is a flag that outranks a file's directive.
+type directiveFlag struct {
+	name, directive, usage string
+	choices                []string // for completion
+	list                   bool     // its values add up, and are separated by commas
+	boolean                bool
+
+	values []string
+}
+
+func directiveFlags() []*directiveFlag {
+	var engines, rules []string
+	for _, profile := range spec.Profiles() {
+		engines = append(engines, profile.Name)
+	}
+	for _, rule := range spec.FiveRules() {
+		rules = append(rules, rule.String())
+	}
+	return []*directiveFlag{
+		{name: "engine", directive: "engine", choices: engines,
+			usage: "the server's `name`: mysql-8.0 (default), mysql-5.7 or mariadb-10.11"},
+		{name: "isolation", directive: "isolation", choices: []string{"rr", "rc", "ru", "serializable"},
+			usage: "the sessions' `level`: rr (default), rc, ru or serializable"},
+		{name: "props", directive: "check", list: true,
+			choices: []string{"deadlock-free", "serializable", "phantom-free", "invariant",
+				"binlog-consistent", "strict-serializable", "error-free", "all"},
+			usage: "a `list` of deadlock-free, serializable, phantom-free, invariant (the default four), " +
+				"binlog-consistent, strict-serializable and error-free, or all"},
+		{name: "grain", directive: "grain", choices: []string{"lock", "statement"},
+			usage: "the `unit` between which sessions switch: lock (default) or statement"},
+		{name: "purge", directive: "purge", choices: []string{"any", "never"},
+			usage: "`when` deleted records are purged: any (default) or never"},
+		{name: "without", directive: "without", list: true, choices: append(slices.Clip(rules), "none"),
+			usage: "a `list` of locking rules to switch off: " + strings.Join(rules, ", ")},
+		{name: "set", directive: "set", list: true,
+			choices: []string{"innodb_autoinc_lock_mode=0", "innodb_autoinc_lock_mode=1", "innodb_autoinc_lock_mode=2",
+				"innodb_locks_unsafe_for_binlog=on", "innodb_snapshot_isolation=on", "log_bin=on", "log_bin=off"},
+			usage: "a server setting as `name=value`: innodb_autoinc_lock_mode, innodb_locks_unsafe_for_binlog, " +
+				"innodb_snapshot_isolation or log_bin"},
+		{name: "on-error", directive: "on-error", choices: []string{"rollback", "continue", "retry=1"},
+			usage: "a session's `action` when a statement fails: rollback (default), continue or 'retry N'"},
+		{name: "plans", directive: "plans", choices: []string{"chosen", "all"},
+			usage: "`which` access paths to explore: chosen (default) or all"},
+		{name: "lock-timeouts", directive: "lock-timeouts", boolean: true,
+			usage: "let any wait also end in error 1205"},
+	}
+}
+
+func (f *directiveFlag) String() string { return strings.Join(f.values, ",") }
+
+func (f *directiveFlag) Type() string {
+	if f.boolean {
+		return "bool"
+	}
+	return "string"
+}
+
+// Set checks a value at once, so that a bad flag is reported once and before any file is read.
+func (f *directiveFlag) Set(value string) error {
+	values := []string{value}
+	if f.list {
+		values = strings.Split(value, ",")
+	} else {
+		f.values = nil
+	}
+	for _, value := range values {
+		if err := new(scenario.Settings).Apply(f.directive, value); err != nil {
+			return err
+		}
+		f.values = append(f.values, strings.TrimSpace(value))
+	}
+	return nil
+}
+
+// loader turns FILE arguments into scenarios, with the flags applied.
+type loader struct {
+	app        *app
+	flags      []*directiveFlag
+	schema     string
+	schemaData []byte // kept, since the schema may be a pipe
+}
+
+// newLoader gives a command --schema and the flag of each directive.
+func (a *app) newLoader(cmd *cobra.Command) *loader {
+	l := &loader{app: a, flags: directiveFlags()}
+	cmd.Flags().SortFlags = false
+	for _, f := range l.flags {
+		if flag := cmd.Flags().VarPF(f, f.name, "", f.usage); f.boolean {
+			flag.NoOptDefVal = "true"
+			continue
+		}
+		completeFlag(cmd, f.name, f.complete)
+	}
+	cmd.Flags().StringVar(&l.schema, "schema", "", "a `file`, such as a dump, to run before the scenario's own set-up")
+	cmd.ValidArgsFunction = completeFile
+	return l
+}
+
+func (l *loader) load(file string) (*explore.Scenario, error) {
+	data, err := l.app.read(file)
+	if err != nil {
+		return nil, err
+	}
+	s, err := explore.Parse(nameOf(file), data)
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range l.flags {
+		if f.values == nil {
+			continue
+		}
+		if s, err = s.With(f.directive, f.String()); err != nil {
+			return nil, fmt.Errorf("--%s: %w", f.name, err)
+		}
+	}
+	if l.schema == "" {
+		return s, nil
+	}
+	if l.schemaData == nil {
+		if l.schemaData, err = l.app.read(l.schema); err != nil {
+			return nil, err
+		}
+	}
+	return s.WithSchema(nameOf(l.schema), l.schemaData)
+}

@@ -1,0 +1,90 @@
+// Explore checks MySQL transactions on a model of InnoDB's locks and MVCC, through every interleaving.
+//
+// Usage:
+//
+//	explore check FILE...    a verdict on each property, with a shrunk counterexample
+//	explore run FILE         play the file's order, showing results, waits and locks
+//	explore outcomes FILE    list the distinct outcomes
+//	explore compare FILE     READ COMMITTED against REPEATABLE READ, or other levels and engines
+//	explore corpus [NAME]    list the built-in scenarios, or print one
+//
+// Run explore help for the rest.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"slices"
+	"syscall"
+
+	"github.com/nextkey-go/nextkey/internal/report"
+)
+
+// status is an exit status.
+type status int
+
+const (
+	success    status = 0
+	violation  status = 1
+	badInput   status = 2
+	incomplete status = 3
+	ourFault   status = 70 // EX_SOFTWARE
+)
+
+// gravity orders the statuses: a command that earns several exits with the last of them.
+var gravity = []status{success, incomplete, violation, badInput, ourFault}
+
+// app is one invocation: its streams, and the status that it has earned so far.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	status         status
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // the first signal ends the search, a second the process
+	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}
+	os.Exit(int(a.execute(ctx, os.Args[1:])))
+}
+
+func (a *app) execute(ctx context.Context, args []string) status {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	if err := guarded(func() error { return root.ExecuteContext(ctx) }); err != nil {
+		a.fail(err)
+	}
+	return a.status
+}
+
+func (a *app) earn(s status) {
+	if slices.Index(gravity, s) > slices.Index(gravity, a.status) {
+		a.status = s
+	}
+}
+
+// fail reports an error. The command may go on, but it will not succeed.
+func (a *app) fail(err error) {
+	a.earn(statusOf(err))
+	fmt.Fprintln(a.stderr, report.SafeLines(errorText(err)))
+}
+
+func (a *app) warn(warnings ...string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(a.stderr, "warning:", report.Safe(warning))
+	}
+}
+
+// guarded turns a panic into an error, since Go's own exit status for one would read as bad input.
+func guarded(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &internalError{fmt.Sprint(cause), debug.Stack()}
+		}
+	}()
+	return work()
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nextkey-go/nextkey/explore"
+)
+
+const maxWorkers = 1024
+
+// searcher holds the flags that bound and steer a search.
+type searcher struct {
+	app                        *app
+	timeout                    duration
+	maxMemory                  size
+	maxStates, workers, random count
+	seed                       uint64
+	reduce                     bool
+}
+
+func (a *app) newSearcher(cmd *cobra.Command) *searcher {
+	s := &searcher{app: a}
+	flags := cmd.Flags()
+	flags.Var(&s.timeout, "timeout", "give up on a file after this `time`, such as 30s")
+	flags.Var(&s.maxStates, "max-states", "give up after `N` states")
+	flags.Var(&s.maxMemory, "max-memory", "give up at this `size`, such as 2GiB (default half the machine's)")
+	flags.Var(&s.workers, "workers", "search on `N` threads (default one a core)")
+	flags.BoolVar(&s.reduce, "reduce", true, "skip equivalent schedules; --reduce=false explores them all")
+	flags.Var(&s.random, "random", "try `N` random schedules in place of all; this never shows that a property holds")
+	flags.Uint64Var(&s.seed, "seed", 1, "the seed `N` of --random")
+	for _, name := range []string{"timeout", "max-states", "max-memory", "workers", "random", "seed"} {
+		completeFlag(cmd, name, cobra.NoFileCompletions)
+	}
+	return s
+}
+
+// search runs one of the library's searches within the flags' bounds, with a progress line under the label.
+func search[R any](ctx context.Context, s *searcher, label string, scenario *explore.Scenario,
+	work func(context.Context, *explore.Scenario, explore.Options) (R, error),
+) (R, error) {
+	if s.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Duration(s.timeout))
+		defer cancel()
+	}
+	options := explore.Options{
+		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
+		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed,
+	}
+	if line := newProgressLine(s.app.stderr, label); line != nil {
+		options.Progress = line.update
+		defer line.erase()
+	}
+	return work(ctx, scenario, options)
+}
