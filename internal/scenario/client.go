@@ -10,13 +10,14 @@ var (
 	promptPattern      = regexp.MustCompile(`^(?i:mysql|mariadb)(?:` + space + `*\[[^\]\n]{0,80}\])?>`)
 	namedPromptPattern = regexp.MustCompile(`^(` + plainName + `)>`)
 	quotePrompt        = regexp.MustCompile("\n *['\"`]> ?")
+	quotePromptAhead   = regexp.MustCompile("^" + quotePrompt.String())
 	farewellPattern    = regexp.MustCompile(`^(?i:exit|quit|\\q)` + space + `*;?` + space + `*(?m:$)`)
 
 	statusPattern = regexp.MustCompile(`^(?i:Query OK\b|\d+ rows? in set\b|Empty set\b|Rows matched: \d|Records: \d|` +
 		`ERROR \d+|ERROR:\s+No query specified|Database changed|(?:Warning|Note|Error) \(Code \d|\^C|Bye(?m:$)|` +
 		`Reading table information|You can turn off this feature|mysql(?:dump)?: \[Warning\]|\+(?:-+\+)+` + space + `*(?m:$))`)
 	verticalRowPattern = regexp.MustCompile(`^\*{3,} \d+\. (?i:row) \*{3,}`)
-	definitionPattern  = regexp.MustCompile(`^(?:\|[^|\n]+\| *|(?i: *Create Table: ))((?i:CREATE TABLE)) `)
+	definitionPattern  = regexp.MustCompile(`^(?:\|[^|\n]+\| *|(?i: *Create Table: ))((?i:CREATE TABLE)) +[^| ]`)
 	showCreatePattern  = regexp.MustCompile(`^(?i:show\s+create\s+table)\b`)
 )
 

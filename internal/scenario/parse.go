@@ -150,6 +150,9 @@ func (p *parser) remark(c item, words string) {
 	if len(p.Setup) > 0 || p.last != nil || p.block.name != "" || p.opening != nil && c.text.Pos.Line > p.openingLine+1 {
 		return
 	}
+	if strings.Contains(words, sandboxMark) {
+		return
+	}
 	for line := range strings.SplitSeq(strings.ToValidUTF8(words, "\ufffd"), "\n") {
 		if strings.HasPrefix(c.text.SQL, "/*") {
 			line = strings.TrimLeft(trimSpace(line), "*")

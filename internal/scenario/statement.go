@@ -71,7 +71,7 @@ func (s *splitter) readBody(toThen bool) (b *body, sawThen bool, err error) {
 			break
 		}
 		if strings.HasPrefix(s.rest(), `\c`) { // the client's way to abandon a statement
-			s.at += len(`\c`)
+			s.at, s.label = s.at+len(`\c`), ""
 			return &body{}, false, nil
 		}
 		kind, token := s.token(b)
@@ -105,6 +105,9 @@ func (b *body) holds(terminator string) bool {
 func (s *splitter) token(b *body) (tokenKind, string) {
 	if b.inVersion && strings.HasPrefix(s.rest(), "*/") {
 		return symbolToken, "*/"
+	}
+	if s.prompted && strings.ContainsAny(s.rest()[:1], "'\"`") {
+		return quoted(s.rest(), true)
 	}
 	return s.beforeDelimiter()
 }
@@ -182,7 +185,7 @@ func (b *body) nestWord(word, previous, after string) {
 		b.header = false
 	case b.header && isOneOf(word, "TRIGGER", "PROCEDURE", "FUNCTION", "EVENT"):
 		b.header, b.program = false, true
-	case isOneOf(word, "CASE") && !isOneOf(previous, "END"), b.program && isOneOf(word, "BEGIN"):
+	case isOneOf(word, "CASE") && (!b.program || !isOneOf(previous, "END")), b.program && isOneOf(word, "BEGIN"):
 		b.blocks++
 	case isOneOf(word, "END"):
 		closed := leading(strings.TrimLeftFunc(after, isBlank), isWordRune)

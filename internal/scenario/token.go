@@ -31,7 +31,7 @@ func nextToken(text string) (tokenKind, string) {
 	case c == '\n':
 		return newlineToken, text[:1]
 	case c == '\'' || c == '"' || c == '`':
-		return quoted(text)
+		return quoted(text, false)
 	case c == '#', c == '-' && startsDashComment(text):
 		return commentToken, firstLine(text)
 	case c == '/' && strings.HasPrefix(text, "/*"):
@@ -69,12 +69,15 @@ func slashStar(text string) (tokenKind, string) {
 	return commentToken, text[:end+4]
 }
 
-func quoted(text string) (tokenKind, string) {
+// quoted reads a string or a quoted name. The client's prompt for a later line of one has a quote of its own.
+func quoted(text string, prompted bool) (tokenKind, string) {
 	quote := text[0]
 	for i := 1; i < len(text); i++ {
 		switch c := text[i]; {
 		case c == '\\' && quote != '`', c == quote && i+1 < len(text) && text[i+1] == quote:
 			i++
+		case c == '\n' && prompted:
+			i += max(0, len(quotePromptAhead.FindString(text[i:]))-1)
 		case c == quote:
 			return quotedToken, text[:i+1]
 		}
