@@ -1,0 +1,167 @@
+// Package generate makes scenario files for the project's property tests.
+//
+// Every search that can carry an index hint has one, so that a real server's optimizer has no other plan to pick.
+package generate
+
+import (
+	"cmp"
+	"fmt"
+	"math/bits"
+	"strings"
+
+	"pgregory.net/rapid"
+)
+
+// Feature is a set of things that a scenario may have. With none, sessions read and update rows by primary key.
+type Feature uint32
+
+// The features.
+const (
+	Ranges        Feature = 1 << iota // ranges, IN lists, missing keys, filters and table scans
+	SecondaryKeys                     // plain, unique and composite indexes
+	OtherClusters                     // hidden, composite and promoted primary keys
+	Nulls
+	Strings // a VARCHAR column whose values differ in letter case
+	AutoIncrement
+	ForeignKeys // later tables refer to the first
+	Ordering    // ORDER BY, also DESC, and LIMIT
+	Inserts     // also with IGNORE
+	Upserts     // ON DUPLICATE KEY UPDATE and REPLACE
+	InsertSelects
+	Deletes
+	KeyUpdates
+	NoWaits // NOWAIT and SKIP LOCKED, where the engine has them
+	Savepoints
+	Levels       // each session sets its isolation level
+	Rollbacks    // a transaction may end in ROLLBACK
+	Transactions // several in a session, and statements outside any
+
+	TableLocks // LOCK TABLES
+	Branches   // SELECT ... INTO, then an IF or a write that uses the variable
+	Invariants // true of the set-up's rows
+	Finally
+	Copies // one more session, in two identical copies
+
+	// Statements are the features that make up ordinary transactions.
+	Statements = TableLocks - 1
+	// Everything is every feature.
+	Everything = Copies<<1 - 1
+)
+
+// Options bound a scenario. A zero field takes its default.
+type Options struct {
+	Engine     string // written as a directive, if given; without it the SQL suits every engine
+	Features   Feature
+	Sessions   int // at most, apart from Copies; default 2
+	Statements int // reads and writes of a session, at most; default 3
+	Tables     int // at most; default 1, or 2 with ForeignKeys
+	Rows       int // of a table, at most; default 4
+}
+
+// Scenario generates the text of a scenario file. Every session ends its last transaction.
+func Scenario(o Options) *rapid.Generator[string] {
+	o.Sessions, o.Statements, o.Rows = cmp.Or(o.Sessions, 2), cmp.Or(o.Statements, 3), cmp.Or(o.Rows, 4)
+	if o.Features&ForeignKeys != 0 {
+		o.Tables = cmp.Or(o.Tables, 2)
+	}
+	o.Tables = max(1, o.Tables)
+	return rapid.Custom(func(t *rapid.T) string { return drawer{t, o}.scenario() })
+}
+
+// Example returns the n-th scenario of a seed, always the same one. It needs no test.
+func Example(o Options, seed, n int) string {
+	return Scenario(o).Example(seed<<20 ^ n)
+}
+
+// drawer makes random choices. Of every choice the first is the simplest, which is where rapid shrinks to.
+type drawer struct {
+	t *rapid.T
+	Options
+}
+
+func (d drawer) has(f Feature) bool { return d.Features&f != 0 }
+
+var coin = rapid.Bool()
+
+// below draws evenly from 0 to n-1. Rapid's own integers favour small values, which would starve the later choices.
+func (d drawer) below(n int) int {
+	width, fraction := bits.Len(uint(n))+2, 0
+	for range width {
+		fraction <<= 1
+		if coin.Draw(d.t, "bit") {
+			fraction++
+		}
+	}
+	return fraction * n >> width
+}
+
+// oneIn is true once in n times.
+func (d drawer) oneIn(n int) bool { return d.below(n) == n-1 }
+
+// may is true once in n times if the feature is on.
+func (d drawer) may(f Feature, n int) bool { return d.has(f) && d.oneIn(n) }
+
+func oneOf[T any](d drawer, choices ...T) T { return choices[d.below(len(choices))] }
+
+func (d drawer) scenario() string {
+	var lines []string
+	if d.Engine != "" {
+		lines = append(lines, "-- engine: "+d.Engine)
+	}
+	var tables []*table
+	for n := range 1 + d.below(d.Tables) {
+		tables = append(tables, d.table(n, tables))
+		lines = append(lines, tables[n].setup()...)
+	}
+	if d.has(Invariants) {
+		lines = append(lines, "-- invariant: "+d.invariant(oneOf(d, tables...)))
+	}
+	if d.has(Finally) {
+		lines = append(lines, fmt.Sprintf("-- finally: SELECT COALESCE(SUM(v), 0) <> %d FROM %s", d.below(12), oneOf(d, tables...).name))
+	}
+	lines = append(lines, "")
+	lines = append(lines, d.timeline(tables)...)
+	if d.may(Copies, 2) {
+		lines = append(lines, "-- session Twin x2")
+		lines = append(lines, d.program(tables)...)
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+func (d drawer) invariant(t *table) string {
+	return fmt.Sprintf(oneOf(d,
+		"SELECT COUNT(*) = 0 FROM %[1]s WHERE v < 0",
+		"SELECT COUNT(*) = 0 FROM %[1]s WHERE v > 4",
+		"SELECT COUNT(*) <= %[2]d + 1 FROM %[1]s",
+		"SELECT COUNT(*) >= %[2]d - 1 FROM %[1]s",
+	), t.name, len(t.rows))
+}
+
+// timeline interleaves the sessions' programs.
+func (d drawer) timeline(tables []*table) (lines []string) {
+	type session struct {
+		name    string
+		program []string
+	}
+	var sessions []session
+	for n := range min(2, d.Sessions) + d.below(max(1, d.Sessions-1)) {
+		own := tables
+		if len(tables) > 1 && d.oneIn(3) {
+			own = []*table{oneOf(d, tables...)}
+		}
+		name := string(rune('A' + n%26))
+		sessions = append(sessions, session{strings.Repeat(name, 1+n/26), d.program(own)})
+	}
+	for len(sessions) > 0 {
+		n := d.below(len(sessions))
+		if len(sessions[n].program) == 1 { // a late end lets more statements meet its locks
+			n = d.below(len(sessions))
+		}
+		s := &sessions[n]
+		lines = append(lines, s.name+": "+s.program[0])
+		if s.program = s.program[1:]; len(s.program) == 0 {
+			sessions = append(sessions[:n], sessions[n+1:]...)
+		}
+	}
+	return lines
+}
