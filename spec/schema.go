@@ -22,25 +22,37 @@ type SchemaRules struct {
 	ImplicitTimestamps bool
 	// LongUniqueKeys: a unique key that is too long for a B-tree is kept as a hash.
 	LongUniqueKeys bool
-	// ForeignKeyNamesIndex: of CONSTRAINT a FOREIGN KEY b, the index is called b and not a.
-	ForeignKeyNamesIndex bool
+	// NullTimestampIsNow: NULL written to a NOT NULL TIMESTAMP stores the time.
+	NullTimestampIsNow bool
 	// InstantColumns: ALTER TABLE adds and drops columns without making the table anew.
-	InstantColumns bool
 	// InstantReorder: it moves columns that way too.
-	InstantReorder bool
-	// CheckError is the error of a row that breaks a CHECK constraint which ALTER TABLE adds.
-	CheckError int
+	InstantColumns, InstantReorder bool
+	// SQLMode is the default sql_mode, which is the one that is modelled.
+	SQLMode string
+
+	// The errors of a row that breaks a CHECK constraint, of a NULL in a column that is made NOT NULL in place,
+	// of a foreign key that cannot be made, and of a foreign key's name that is taken.
+	CheckError, NullError, ForeignKeyError, ForeignKeyNameError int
 }
 
+const mysqlMode = "ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZERO_DATE,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION"
+
 var (
-	mysql57Schema = SchemaRules{Version: 50729, OptimizerHints: true, ImplicitTimestamps: true}
+	mysql57Schema = SchemaRules{
+		Version: 50729, OptimizerHints: true,
+		ImplicitTimestamps: true, NullTimestampIsNow: true, SQLMode: mysqlMode,
+		NullError: 1138, ForeignKeyError: 1215, ForeignKeyNameError: 1022,
+	}
 	mysql80Schema = SchemaRules{
 		Version: 80040, OptimizerHints: true, IndexHintComments: true, NoWait: true, LockOf: true,
-		EnforcesChecks: true, DescendingIndexes: true, InstantColumns: true, CheckError: 3819,
+		EnforcesChecks: true, DescendingIndexes: true, InstantColumns: true, SQLMode: mysqlMode,
+		CheckError: 3819, NullError: 1138, ForeignKeyError: 1822, ForeignKeyNameError: 1826,
 	}
 	mariadbSchema = SchemaRules{
 		Version: 101119, MariaDBComments: true, NoWait: true, WaitSeconds: true,
 		EnforcesChecks: true, DescendingIndexes: true, ColumnReferences: true, LongUniqueKeys: true,
-		InstantColumns: true, InstantReorder: true, CheckError: 4025,
+		NullTimestampIsNow: true, InstantColumns: true, InstantReorder: true,
+		SQLMode:    "STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION",
+		CheckError: 4025, NullError: 1265, ForeignKeyError: 1005, ForeignKeyNameError: 1005,
 	}
 )

@@ -9,8 +9,15 @@ import (
 
 // Catalog is a database's tables at one moment. DDL makes a new Catalog.
 type Catalog struct {
-	Tables []*Table   // in order of creation
+	Tables []*Table // in order of creation
+	Others []Other
 	Sum    digest.Sum // equal for catalogs that define the same tables
+}
+
+// Other is a thing that has a table's kind of name but is not modelled.
+type Other struct {
+	Name string
+	Kind string // "view", "sequence" or "temporary table"
 }
 
 // Table is an InnoDB table.
@@ -27,8 +34,12 @@ type Table struct {
 	ReferencedBy []*ForeignKey // in the order in which InnoDB checks them
 	Checks       []Check
 	// RefuseUse and RefuseWrite name what is not modelled about any use of the table (another storage
-	// engine, partitions) or about writing to it (a trigger). They are nil for most tables.
+	// engine, partitions) or about writing to it (a CHECK that cannot be evaluated). They are nil for
+	// most tables. Compiling a statement applies them, and the Definition's triggers.
 	RefuseUse, RefuseWrite error
+
+	Definition *Definition
+	Sum        digest.Sum // equal for tables that are defined alike
 }
 
 // Column is a table's column. Its expressions read the table's row from slot 0.
@@ -40,6 +51,8 @@ type Column struct {
 	Default   expr.Expr // nil without a DEFAULT clause
 	OnUpdate  expr.Expr // nil without ON UPDATE CURRENT_TIMESTAMP
 	Generated expr.Expr // nil unless the column is generated
+	ForNull   expr.Expr // what is stored in place of a written NULL: the time, for some NOT NULL TIMESTAMPs
+	Invisible bool      // left out of * and of an INSERT without a list of columns
 }
 
 // Check is a CHECK constraint that the engine enforces. It reads the row from slot 0.
@@ -55,6 +68,7 @@ type Index struct {
 	Table  *Table
 	Unique bool
 	// Parts is the whole sort key: the Declared parts, then those of the clustered key that they lack.
+	// GEN_CLUST_INDEX is unique, with the row id as its one declared part.
 	Parts     []Part
 	Declared  int
 	Invisible bool // kept up to date, but not used for searches
@@ -91,7 +105,19 @@ type Change struct {
 	Catalog *Catalog
 	// Origins says, for each table of Catalog, where its rows come from.
 	Origins []Origin
+	// Excludes is whom a LOCK clause keeps out for as long as the statement runs.
+	Excludes Exclusion
 }
+
+// Exclusion is the LOCK clause of an ALTER TABLE.
+type Exclusion uint8
+
+// The exclusions: LOCK=NONE or no clause, LOCK=SHARED and LOCK=EXCLUSIVE.
+const (
+	Nobody Exclusion = iota
+	Writers
+	Everybody
+)
 
 // Origin says how a table's rows follow from those of the catalog before.
 type Origin struct {
@@ -101,4 +127,6 @@ type Origin struct {
 	Convert func(old []value.Value) ([]value.Value, error)
 	Rebuilt bool // the server makes the table anew, so older snapshots cannot read it
 	Copied  bool // it does so with ALGORITHM=COPY: writers wait throughout, and the rows count as affected
+	// Recounts is set by AUTO_INCREMENT = n: the counter restarts at AutoStart, or past the greatest id.
+	Recounts bool
 }

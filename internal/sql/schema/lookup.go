@@ -1,0 +1,62 @@
+package schema
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/suggest"
+)
+
+// Table finds a table, or returns nil. Whether letter case matters depends on a server's file system,
+// so another case will do if no table has exactly this name.
+func (c *Catalog) Table(name string) *Table {
+	if exact := find(c.Tables, func(t *Table) bool { return t.Name == name }); exact != nil {
+		return exact
+	}
+	return find(c.Tables, func(t *Table) bool { return strings.EqualFold(t.Name, name) })
+}
+
+// Lookup is Table for a name that a statement uses. It fails with error 1146, or refuses a view or its like.
+func (c *Catalog) Lookup(name string) (*Table, error) {
+	table := c.Table(name)
+	for _, other := range c.Others {
+		if other.Name == name || table == nil && strings.EqualFold(other.Name, name) {
+			return nil, sqlerr.Refuse("the %s %s", other.Kind, other.Name)
+		}
+	}
+	if table != nil {
+		return table, nil
+	}
+	names := make([]string, len(c.Tables))
+	for i, t := range c.Tables {
+		names[i] = t.Name
+	}
+	return nil, sqlerr.New(1146, "there is no table %s%s", name, DidYouMean(name, names))
+}
+
+// DidYouMean ends a message about an unknown name. It is empty if no known name is near.
+func DidYouMean(name string, known []string) string {
+	if meant, ok := suggest.Closest(name, known); ok {
+		return fmt.Sprintf("; did you mean %s?", meant)
+	}
+	return ""
+}
+
+// Column finds a column by its name in any letter case, or returns nil.
+func (t *Table) Column(name string) *Column {
+	return find(t.Columns, func(c *Column) bool { return strings.EqualFold(c.Name, name) })
+}
+
+// Index finds an index by its name in any letter case, or returns nil.
+func (t *Table) Index(name string) *Index {
+	return find(t.Indexes, func(i *Index) bool { return strings.EqualFold(i.Name, name) })
+}
+
+func find[T any](items []*T, matches func(*T) bool) *T {
+	if i := slices.IndexFunc(items, matches); i >= 0 {
+		return items[i]
+	}
+	return nil
+}
