@@ -173,9 +173,11 @@ func TestPlacesSurviveCommentsAndPrompts(t *testing.T) {
 }
 
 func TestFlagsOutrankDirectives(t *testing.T) {
-	file := mustParse(t, "-- engine: mysql-5.7\n-- isolation: rc\n-- check: all\n-- without: visited\n-- set: log_bin=1, innodb_autoinc_lock_mode=0")
+	file := mustParse(t, "-- engine: mysql-5.7\n-- isolation: rc\n-- check: all\n-- plans: all\n-- lock-timeouts: on\n-- without: visited\n-- set: log_bin=1, innodb_autoinc_lock_mode=0")
 	var flags Settings
-	for name, value := range map[string]string{"isolation": "RR", "check": "error-free", "without": "none", "set": "log_bin=0"} {
+	for name, value := range map[string]string{
+		"isolation": "RR", "check": "error-free", "without": "none", "set": "log_bin=0", "plans": "chosen", "lock-timeouts": "false",
+	} {
 		if err := flags.Apply(name, value); err != nil {
 			t.Fatal(err)
 		}

@@ -32,6 +32,9 @@ type Settings struct {
 	OnError      OnError
 	LockTimeouts bool
 	AllPlans     bool
+
+	// These say that the two above were given as off, which is how a flag undoes a directive.
+	NoLockTimeouts, ChosenPlans bool
 }
 
 // Variable is a server setting, already checked by spec.Profile.Set.

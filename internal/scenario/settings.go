@@ -46,9 +46,10 @@ func (s *Settings) Apply(name, value string) (err error) {
 	case "lock-timeouts":
 		value, err = pick("lock-timeouts value", value, "on", "off", "true", "false")
 		s.LockTimeouts = value == "on" || value == "true"
+		s.NoLockTimeouts = !s.LockTimeouts
 	case "plans":
 		value, err = pick("plans value", value, "chosen", "all")
-		s.AllPlans = value == "all"
+		s.AllPlans, s.ChosenPlans = value == "all", value != "all"
 	default:
 		_, err = pick("setting", name, settingNames...)
 	}
@@ -62,8 +63,8 @@ func (s Settings) Over(base Settings) Settings {
 	base.Grain = cmp.Or(s.Grain, base.Grain)
 	base.Purge = cmp.Or(s.Purge, base.Purge)
 	base.OnError = cmp.Or(s.OnError, base.OnError)
-	base.LockTimeouts = s.LockTimeouts || base.LockTimeouts
-	base.AllPlans = s.AllPlans || base.AllPlans
+	base.LockTimeouts = s.LockTimeouts || base.LockTimeouts && !s.NoLockTimeouts
+	base.AllPlans = s.AllPlans || base.AllPlans && !s.ChosenPlans
 	if s.Properties != nil {
 		base.Properties = s.Properties
 	}
