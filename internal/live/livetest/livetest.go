@@ -1,0 +1,41 @@
+// Package livetest finds the real servers that tests may use, and skips the tests that have none.
+package livetest
+
+import (
+	"os"
+	"testing"
+)
+
+// Server is a kind of server for tests.
+type Server struct {
+	Engine   string // its profile's name
+	variable string
+	options  string
+}
+
+// The servers.
+var (
+	MySQL57 = Server{Engine: "mysql-5.7", variable: "NEXTKEY_TEST_MYSQL57"}
+	MariaDB = Server{Engine: "mariadb-10.11", variable: "NEXTKEY_TEST_MARIADB"}
+	// MySQL57Binlog logs statements but takes no gap locks, so that a replica can diverge from it.
+	MySQL57Binlog = Server{Engine: "mysql-5.7", variable: "NEXTKEY_TEST_MYSQL57_BINLOG",
+		options: " --log-bin --server-id=1 --binlog-format=STATEMENT --innodb-locks-unsafe-for-binlog=1"}
+)
+
+// DSN returns the server's address, or skips the test if the environment has none.
+func (s Server) DSN(t testing.TB) string {
+	t.Helper()
+	dsn := os.Getenv(s.variable)
+	if dsn == "" {
+		t.Skipf("needs a real server: export %s=$(scripts/server start %s DIR%s)", s.variable, s.Engine, s.options)
+	}
+	return dsn
+}
+
+// Each runs a subtest on each engine's server with default settings.
+func Each(t *testing.T, test func(t *testing.T, engine, dsn string)) {
+	t.Helper()
+	for _, s := range []Server{MySQL57, MariaDB} {
+		t.Run(s.Engine, func(t *testing.T) { test(t, s.Engine, s.DSN(t)) })
+	}
+}
