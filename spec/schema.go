@@ -22,6 +22,10 @@ type SchemaRules struct {
 	ImplicitTimestamps bool
 	// LongUniqueKeys: a unique key that is too long for a B-tree is kept as a hash.
 	LongUniqueKeys bool
+	// IndexNamesForeignKey: FOREIGN KEY b (...) with no CONSTRAINT a before it is called b, like its index.
+	IndexNamesForeignKey bool
+	// CheckNames starts the name of an unnamed CHECK constraint, with TABLE for its table's name.
+	CheckNames string
 	// NullTimestampIsNow: NULL written to a NOT NULL TIMESTAMP stores the time.
 	NullTimestampIsNow bool
 	// InstantColumns: ALTER TABLE adds and drops columns without making the table anew.
@@ -46,11 +50,12 @@ var (
 	mysql80Schema = SchemaRules{
 		Version: 80040, OptimizerHints: true, IndexHintComments: true, NoWait: true, LockOf: true,
 		EnforcesChecks: true, DescendingIndexes: true, InstantColumns: true, SQLMode: mysqlMode,
-		CheckError: 3819, NullError: 1138, ForeignKeyError: 1822, ForeignKeyNameError: 1826,
+		CheckNames: "TABLE_chk_", CheckError: 3819, NullError: 1138, ForeignKeyError: 1822, ForeignKeyNameError: 1826,
 	}
 	mariadbSchema = SchemaRules{
 		Version: 101119, MariaDBComments: true, NoWait: true, WaitSeconds: true,
 		EnforcesChecks: true, DescendingIndexes: true, ColumnReferences: true, LongUniqueKeys: true,
+		IndexNamesForeignKey: true, CheckNames: "CONSTRAINT_",
 		NullTimestampIsNow: true, InstantColumns: true, InstantReorder: true,
 		SQLMode:    "STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION",
 		CheckError: 4025, NullError: 1265, ForeignKeyError: 1005, ForeignKeyNameError: 1005,

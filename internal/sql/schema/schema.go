@@ -11,7 +11,9 @@ import (
 type Catalog struct {
 	Tables []*Table // in order of creation
 	Others []Other
-	Sum    digest.Sum // equal for catalogs that define the same tables
+	// Collation is the default of new tables. It is nil for the server's own.
+	Collation *value.Collation
+	Sum       digest.Sum // equal for catalogs that define the same tables
 }
 
 // Other is a thing that has a table's kind of name but is not modelled.

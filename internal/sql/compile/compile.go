@@ -1,0 +1,149 @@
+// Package compile is the SQL layer's front door: a statement's text goes in, and its plan comes out.
+package compile
+
+import (
+	"fmt"
+	"strings"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/ddl"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// Options are what a statement is compiled for.
+type Options struct {
+	Profile *spec.Profile
+	Index   string // the index directive
+	// Setup marks a statement of the set-up, which runs alone. What a dump says besides its tables and rows
+	// is passed over there.
+	Setup bool
+}
+
+// Statement compiles a statement against a catalog. Its error is a *source.Error, which wraps a
+// *sqlerr.Error where a server would answer with one, and a *sqlerr.Refusal for what is not modelled.
+// A syntax error wraps neither.
+func Statement(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
+	c := &compiler{parse.NewReader(text, o.Profile), catalog, o}
+	return c.finish(c.statement())
+}
+
+// Expression compiles an expression as the statement SELECT followed by the text.
+func Expression(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
+	c := &compiler{parse.NewReader(text, o.Profile), catalog, o}
+	column := &sqlparser.AliasedExpr{Expr: c.Expr(c.Until())}
+	return c.finish(c.plan(parse.Query{AST: &sqlparser.Select{
+		SelectExprs: &sqlparser.SelectExprs{Exprs: []sqlparser.SelectExpr{column}},
+		From:        []sqlparser.TableExpr{&sqlparser.AliasedTableExpr{Expr: sqlparser.NewTableName("dual")}},
+	}}))
+}
+
+type compiler struct {
+	*parse.Reader
+	catalog *schema.Catalog
+	options Options
+}
+
+func (c *compiler) finish(s *plan.Statement) (*plan.Statement, error) {
+	if c.Finish() == nil {
+		s.Text = c.Text
+		c.refuseUnmodelled(s)
+	}
+	if c.Err() != nil {
+		return nil, c.Err()
+	}
+	return s, nil
+}
+
+// noEffect is a statement that does nothing.
+func noEffect() *plan.Statement { return &plan.Statement{Kind: plan.Configure} }
+
+// statement returns nil only after a failure.
+func (c *compiler) statement() *plan.Statement {
+	switch first := c.Peek(); {
+	case c.Done(): // only comments, such as a version comment for another engine
+		return noEffect()
+	case c.Sees("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "DO", "WITH", "("):
+		return c.plan(c.Query())
+	case c.Sees("BEGIN", "START TRANSACTION", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"):
+		return c.transaction()
+	case c.Accept("SET"):
+		return c.set()
+	case c.Accept("USE"):
+		c.Name("a database's name")
+		return noEffect()
+	case c.Sees("LOCK TABLES", "LOCK TABLE", "UNLOCK TABLES", "UNLOCK TABLE", "FLUSH"):
+		return c.tableLocks()
+	case c.Sees("CREATE", "ALTER", "DROP", "RENAME", "TRUNCATE"):
+		return c.define()
+	default:
+		return c.other(first)
+	}
+}
+
+func (c *compiler) plan(query parse.Query) *plan.Statement {
+	if len(query.Locks) > 0 {
+		c.Refuse(parse.Token{}, "a lock on only some tables of a SELECT")
+	}
+	if c.Finish() != nil {
+		return nil
+	}
+	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{Profile: c.Profile, Index: c.options.Index})
+	c.Fail(parse.Token{}, err)
+	return s
+}
+
+func (c *compiler) define() *plan.Statement {
+	result, err := ddl.Read(c.Reader, c.catalog, c.options.Setup)
+	if err != nil {
+		return nil
+	}
+	s := &plan.Statement{Kind: plan.Define, Change: result.Change}
+	for _, table := range result.Changed {
+		s.Tables = append(s.Tables, plan.TableUse{Table: table, Write: true})
+	}
+	for _, table := range result.Read {
+		s.Tables = append(s.Tables, plan.TableUse{Table: table})
+	}
+	return s
+}
+
+var (
+	// bystanders change neither tables nor rows, so a set-up passes over them.
+	bystanders = []string{
+		"ANALYZE TABLE", "ANALYZE LOCAL", "ANALYZE NO_WRITE_TO_BINLOG", "OPTIMIZE", "CHECK", "CHECKSUM", "REPAIR",
+		"SHOW", "DESCRIBE", "DESC", "EXPLAIN", "GRANT", "REVOKE", "CHANGE MASTER", "CHANGE REPLICATION",
+		"START SLAVE", "STOP SLAVE", "START REPLICA", "STOP REPLICA",
+	}
+	unmodelled = []string{
+		"XA", "CALL", "LOAD DATA", "LOAD XML", "HANDLER", "PREPARE", "EXECUTE", "DEALLOCATE", "KILL", "ANALYZE",
+		"LOCK INSTANCE", "UNLOCK INSTANCE", "BACKUP", "RESET", "PURGE", "SIGNAL", "RESIGNAL", "GET", "DECLARE", "TABLE",
+		"VALUES", "INSTALL", "UNINSTALL", "BINLOG", "IMPORT", "CLONE", "CACHE", "HELP", "SHUTDOWN", "RESTART", "SOURCE",
+	}
+	verbs = strings.Fields("SELECT INSERT REPLACE UPDATE DELETE BEGIN START COMMIT ROLLBACK SAVEPOINT SET LOCK UNLOCK CREATE ALTER DROP TRUNCATE")
+)
+
+func (c *compiler) other(first parse.Token) *plan.Statement {
+	if c.options.Setup && c.Sees(bystanders...) {
+		c.Rest()
+		return noEffect()
+	}
+	for _, list := range [][]string{bystanders, unmodelled} {
+		for _, phrase := range list {
+			if c.Sees(phrase) {
+				c.Refuse(first, "the statement %s", phrase)
+			}
+		}
+	}
+	if c.Accept("START") {
+		c.Expected("TRANSACTION")
+	} else if c.Accept("LOCK", "UNLOCK") {
+		c.Expected("TABLES")
+	}
+	c.Fail(first, fmt.Errorf("syntax error: no statement starts with %.40q%s", first.Text, schema.DidYouMean(first.Text, verbs)))
+	return nil
+}

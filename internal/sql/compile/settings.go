@@ -1,0 +1,187 @@
+package compile
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// harmless settings change no result and no lock. The model has no clock, so timeouts are among them.
+var harmless = strings.Fields(`
+	binlog_annotate_row_events binlog_rows_query_log_events bulk_insert_buffer_size collation_connection general_log
+	gtid_domain_id gtid_next gtid_purged gtid_seq_no gtid_slave_pos information_schema_stats_expiry
+	innodb_print_all_deadlocks innodb_status_output innodb_status_output_locks innodb_strict_mode interactive_timeout
+	innodb_lock_wait_timeout join_buffer_size lc_messages lock_wait_timeout log_bin_trust_function_creators log_output
+	long_query_time max_allowed_packet max_connections max_execution_time max_heap_table_size max_statement_time
+	net_read_timeout net_write_timeout note_verbosity optimizer_trace profiling query_cache_type read_buffer_size
+	slow_query_log sort_buffer_size sql_big_selects sql_log_bin sql_log_off sql_notes sql_quote_show_create
+	sql_warnings tmp_table_size wait_timeout`)
+
+func isHarmless(name string) bool {
+	return slices.Contains(harmless, name) || strings.HasPrefix(name, "character_set_") || strings.HasPrefix(name, "session_track_")
+}
+
+// fixed settings are modelled at these values only, which all mean the same.
+var fixed = map[string][]string{
+	"auto_increment_increment": {"1"},
+	"auto_increment_offset":    {"1"},
+	"check_constraint_checks":  {"1", "on", "true"},
+	"completion_type":          {"0", "no_chain"},
+	"default_storage_engine":   {"innodb"},
+	"innodb_table_locks":       {"1", "on", "true"},
+	"sql_auto_is_null":         {"0", "off", "false"},
+	"sql_safe_updates":         {"0", "off", "false"},
+	"sql_select_limit":         {"18446744073709551615"},
+	"storage_engine":           {"innodb"},
+	"time_zone":                {"+00:00", "+0:00", "-00:00", "utc", "etc/utc", "gmt", "system"},
+	"unique_checks":            {"1", "on", "true"},
+}
+
+const byDefault = "default"
+
+// meaning turns an assignment into the settings that the model follows, or refuses it.
+func (c *compiler) meaning(a assignment) []plan.Setting {
+	text := c.constant(a)
+	switch a.name {
+	case "autocommit":
+		return []plan.Setting{{Name: plan.Autocommit, On: c.flag(a, text, true)}}
+	case "foreign_key_checks":
+		return []plan.Setting{{Name: plan.ForeignKeyChecks, On: c.flag(a, text, true)}}
+	case "innodb_snapshot_isolation":
+		return []plan.Setting{{Name: plan.SnapshotIsolation, On: c.flag(a, text, c.Profile.SnapshotIsolation)}}
+	case "transaction_read_only", "tx_read_only":
+		return []plan.Setting{readOnlySetting(a.within, c.flag(a, text, false))}
+	case "transaction_isolation", "tx_isolation":
+		return []plan.Setting{isolationSetting(a.within, c.level(a, text))}
+	case "sql_mode":
+		return c.sqlMode(a, text)
+	case "optimizer_switch":
+		return c.optimizerSwitch(a, text)
+	}
+	values, known := fixed[a.name]
+	switch {
+	case c.options.Setup && (a.name == "unique_checks" || a.name == "sql_safe_updates"):
+	case !known:
+		c.Refuse(a.at, "the setting %s", a.name)
+	case text != byDefault && !slices.Contains(values, text):
+		c.Refuse(a.at, "%s = %s", a.name, text)
+	}
+	return nil
+}
+
+// constant returns an assignment's value in lower case.
+func (c *compiler) constant(a assignment) string {
+	var text strings.Builder
+	joins := a.value[0].Is("CONCAT") // as drivers add to sql_mode
+	for _, t := range a.value {
+		name, _ := settingName(t)
+		switch {
+		case c.options.Setup && t.Kind == parse.Variable: // a dump puts back what it saved
+			return byDefault
+		case joins && t.Is("CONCAT", "(", ",", ")"):
+		case joins && t.Kind == parse.Setting && name == "sql_mode":
+			text.WriteString(c.Profile.Schema.SQLMode)
+		case joins && t.Kind == parse.String,
+			len(a.value) == 1 && t.Kind != parse.Variable && t.Kind != parse.Setting:
+			text.WriteString(t.Text)
+		default:
+			c.Refuse(t, "setting %s to anything but a constant", a.name)
+		}
+	}
+	return strings.ToLower(text.String())
+}
+
+func (c *compiler) flag(a assignment, text string, initially bool) bool {
+	switch text {
+	case "1", "on", "true":
+		return true
+	case "0", "off", "false":
+		return false
+	case byDefault:
+		return initially
+	}
+	c.Reject(a.value[0], 1231, "%s is ON or OFF, not %q", a.name, text)
+	return false
+}
+
+func (c *compiler) level(a assignment, text string) spec.Isolation {
+	for level := spec.ReadUncommitted; level <= spec.Serializable; level++ {
+		number := string(rune('0' + level - spec.ReadUncommitted))
+		if text == number || strings.EqualFold(text, strings.ReplaceAll(level.String(), " ", "-")) {
+			return level
+		}
+	}
+	if text == byDefault {
+		c.Refuse(a.at, "%s = DEFAULT", a.name)
+	}
+	c.Reject(a.value[0], 1231, "%s is 'READ-UNCOMMITTED', 'READ-COMMITTED', 'REPEATABLE-READ' or 'SERIALIZABLE', not %q", a.name, text)
+	return 0
+}
+
+// checkingModes decide only which statements fail. A set-up that runs with them runs the same without.
+var checkingModes = []string{
+	"strict_trans_tables", "no_zero_in_date", "no_zero_date", "error_for_division_by_zero", "only_full_group_by",
+}
+
+// sqlMode accepts the engine's default modes, with or without those that change nothing here.
+func (c *compiler) sqlMode(a assignment, text string) []plan.Setting {
+	if text == byDefault {
+		text = c.Profile.Schema.SQLMode
+	}
+	want, have := modesIn(text), modesIn(c.Profile.Schema.SQLMode)
+	keepZero := want["no_auto_value_on_zero"]
+	delete(want, "no_auto_value_on_zero")
+	if c.options.Setup {
+		for _, mode := range checkingModes {
+			want[mode], have[mode] = true, true
+		}
+	}
+	for _, mode := range slices.Sorted(maps.Keys(want)) {
+		if !have[mode] {
+			c.Refuse(a.at, "sql_mode with %s", strings.ToUpper(mode))
+		}
+	}
+	for _, mode := range checkingModes {
+		if have[mode] && !want[mode] {
+			c.Refuse(a.at, "sql_mode without %s", strings.ToUpper(mode))
+		}
+	}
+	return []plan.Setting{{Name: plan.KeepZeroID, On: keepZero}}
+}
+
+func modesIn(text string) map[string]bool {
+	modes := map[string]bool{}
+	for mode := range strings.SplitSeq(strings.ToLower(text), ",") {
+		switch mode = strings.TrimSpace(mode); mode {
+		case "", "no_engine_substitution", "no_auto_create_user", "no_dir_in_create":
+		case "strict_all_tables":
+			modes["strict_trans_tables"] = true
+		case "traditional":
+			maps.Copy(modes, modesIn("strict_trans_tables,no_zero_in_date,no_zero_date,error_for_division_by_zero"))
+		default:
+			modes[mode] = true
+		}
+	}
+	return modes
+}
+
+// optimizerSwitch follows index condition pushdown, and lets off be switched what the planner never does.
+func (c *compiler) optimizerSwitch(a assignment, text string) (settings []plan.Setting) {
+	for item := range strings.SplitSeq(text, ",") {
+		switch name, state, _ := strings.Cut(strings.TrimSpace(item), "="); {
+		case name == byDefault:
+			settings = append(settings, plan.Setting{Name: plan.ConditionPushdown, On: true})
+		case name == "index_condition_pushdown":
+			settings = append(settings, plan.Setting{Name: plan.ConditionPushdown, On: c.flag(a, state, true)})
+		case state == byDefault:
+		case state == "off" && (strings.HasPrefix(name, "index_merge") || slices.Contains([]string{"mrr", "skip_scan", "rowid_filter", "batched_key_access"}, name)):
+		default:
+			c.Refuse(a.at, "optimizer_switch's %s", item)
+		}
+	}
+	return settings
+}

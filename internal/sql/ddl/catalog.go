@@ -1,0 +1,109 @@
+package ddl
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+// change makes the catalog from the drafts.
+func (e *editor) change() *schema.Change {
+	catalog := &schema.Catalog{Others: e.others, Collation: e.collation, Tables: make([]*schema.Table, len(e.drafts))}
+	change := &schema.Change{Catalog: catalog, Excludes: e.excludes, Origins: make([]schema.Origin, len(e.drafts))}
+	var h digest.Hasher
+	byName := make(map[string]*schema.Table, len(e.drafts))
+	for i, d := range e.drafts {
+		table := untied(d.table, i)
+		catalog.Tables[i], change.Origins[i], byName[table.Name] = table, d.origin, table
+		h.Add(table.Sum)
+	}
+	for _, other := range e.others {
+		h.String(other.Name)
+	}
+	h.String(e.databaseCollation().Name())
+	catalog.Sum = h.Sum()
+
+	named := map[string]bool{}
+	for _, table := range catalog.Tables {
+		for _, reference := range table.Definition.References {
+			if named[reference.Name] {
+				e.rejectAt(reference.Pos, e.rules.ForeignKeyNameError, "two foreign keys are named %s", reference.Name)
+			}
+			named[reference.Name] = true
+			parent := byName[reference.Parent]
+			if parent == nil {
+				parent = catalog.Table(reference.Parent)
+			}
+			e.tie(reference, table, parent)
+		}
+	}
+	// InnoDB keeps a table's foreign keys in a set ordered by name.
+	inOrder := func(a, b *schema.ForeignKey) int { return strings.Compare(a.Name, b.Name) }
+	for _, table := range catalog.Tables {
+		slices.SortFunc(table.ForeignKeys, inOrder)
+		slices.SortFunc(table.ReferencedBy, inOrder)
+	}
+	return change
+}
+
+// untied copies a table for a new catalog, without its foreign keys. Columns and key parts are shared.
+func untied(old *schema.Table, id int) *schema.Table {
+	table := *old
+	table.ID, table.ForeignKeys, table.ReferencedBy = id, nil, nil
+	table.Indexes = make([]*schema.Index, len(old.Indexes))
+	indexes := make([]schema.Index, len(old.Indexes))
+	for i, index := range old.Indexes {
+		indexes[i] = *index
+		indexes[i].Table, table.Indexes[i] = &table, &indexes[i]
+	}
+	return &table
+}
+
+// tie makes a foreign key. Its parent is nil if a dump has yet to define it, or the user left it out.
+func (e *editor) tie(r schema.Reference, child, parent *schema.Table) {
+	key := &schema.ForeignKey{
+		Name: r.Name, Child: indexOn(child, r.Columns), Parts: len(r.Columns), OnDelete: r.OnDelete, OnUpdate: r.OnUpdate,
+	}
+	if key.Child == nil {
+		e.rejectAt(r.Pos, 1553, "the foreign key %s needs an index of %s on (%s)", r.Name, child.Name, strings.Join(r.Columns, ", "))
+		return
+	}
+	for _, name := range r.Columns {
+		if (r.OnDelete == schema.SetNull || r.OnUpdate == schema.SetNull) && child.Column(name).NotNull {
+			e.rejectAt(r.Pos, e.rules.ForeignKeyError, "the foreign key %s cannot SET NULL the NOT NULL column %s", r.Name, name)
+		}
+	}
+	child.ForeignKeys = append(child.ForeignKeys, key)
+	if parent == nil {
+		return
+	}
+	if key.Parent = indexOn(parent, r.ParentColumns); key.Parent == nil {
+		number := e.rules.ForeignKeyError
+		if slices.ContainsFunc(e.result.Changed, func(t *schema.Table) bool { return t.Name == parent.Name && t.Name != child.Name }) {
+			number = 1553
+		}
+		e.rejectAt(r.Pos, number, "the foreign key %s needs an index of %s on (%s)", r.Name, parent.Name, strings.Join(r.ParentColumns, ", "))
+		return
+	}
+	for i := range key.Parts {
+		if from, to := key.Child.Parts[i].Type, key.Parent.Parts[i].Type; !from.CanReference(to) {
+			e.rejectAt(r.Pos, e.rules.ForeignKeyError, "the foreign key %s cannot tie %s (%s) to %s.%s (%s)",
+				r.Name, r.Columns[i], from, parent.Name, r.ParentColumns[i], to)
+		}
+	}
+	parent.ReferencedBy = append(parent.ReferencedBy, key)
+}
+
+// indexOn returns the first index that starts with the whole columns (dict_foreign_find_index), or nil.
+func indexOn(t *schema.Table, columns []string) *schema.Index {
+	for _, index := range t.Indexes {
+		if len(index.Parts) >= len(columns) && slices.EqualFunc(index.Parts[:len(columns)], columns, func(p schema.Part, name string) bool {
+			return p.Prefix == 0 && p.Column < len(t.Columns) && strings.EqualFold(t.Columns[p.Column].Name, name)
+		}) {
+			return index
+		}
+	}
+	return nil
+}

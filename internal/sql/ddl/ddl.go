@@ -1,0 +1,153 @@
+// Package ddl turns a statement that defines tables into the catalog that follows it.
+//
+// A statement edits copies of the tables' definitions. Each edited table is then built anew, and
+// the foreign keys of the whole catalog are tied again by name.
+package ddl
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// Result is what a statement does.
+type Result struct {
+	Change *schema.Change
+	// Changed are the existing tables that it must have to itself, and Read those that it only looks at.
+	Changed, Read []*schema.Table
+}
+
+// Read takes a CREATE, ALTER, DROP, RENAME or TRUNCATE statement. A set-up statement is read as a dump
+// needs: with foreign keys unchecked, and passing over what has no bearing on tables.
+func Read(r *parse.Reader, catalog *schema.Catalog, setup bool) (Result, error) {
+	e := &editor{Reader: r, rules: &r.Profile.Schema, setup: setup, before: catalog}
+	e.others, e.collation = slices.Clone(catalog.Others), catalog.Collation
+	e.drafts = make([]*draft, len(catalog.Tables))
+	for i, table := range catalog.Tables {
+		e.drafts[i] = &draft{Definition: table.Definition, table: table, origin: schema.Origin{Table: table}}
+	}
+	switch verb := e.Next(); {
+	case verb.Is("CREATE"):
+		e.create(verb)
+	case verb.Is("DROP"):
+		e.drop(verb)
+	case verb.Is("TRUNCATE"):
+		e.truncate()
+	case verb.Is("RENAME") && e.Accept("TABLE", "TABLES"):
+		e.renameTables()
+	case verb.Is("ALTER") && e.Sees("IGNORE"):
+		e.Refuse(verb, "ALTER IGNORE TABLE")
+	case verb.Is("ALTER") && e.Accept("TABLE", "ONLINE TABLE"):
+		e.alterTable()
+	default:
+		e.otherObject(verb)
+	}
+	if e.Finish() == nil {
+		e.result.Change = e.change()
+	}
+	return e.result, e.Err()
+}
+
+// editor is the catalog while one statement changes it.
+type editor struct {
+	*parse.Reader
+	rules  *spec.SchemaRules
+	setup  bool
+	before *schema.Catalog
+
+	drafts    []*draft
+	others    []schema.Other
+	collation *value.Collation
+	excludes  schema.Exclusion
+	result    Result
+}
+
+// draft is a table of the coming catalog.
+type draft struct {
+	*schema.Definition
+	table  *schema.Table // built from the definition; its foreign keys are not yet tied
+	origin schema.Origin
+}
+
+// edit gives the draft a definition of its own to change.
+func (d *draft) edit() {
+	own := *d.Definition
+	own.Columns, own.Keys = slices.Clone(own.Columns), slices.Clone(own.Keys)
+	own.References, own.Checks = slices.Clone(own.References), slices.Clone(own.Checks)
+	own.Triggers = slices.Clone(own.Triggers)
+	d.Definition = &own
+}
+
+// named finds the draft with exactly this name, or returns nil.
+func (e *editor) named(name string) *draft {
+	if i := slices.IndexFunc(e.drafts, func(d *draft) bool { return d.Name == name }); i >= 0 {
+		return e.drafts[i]
+	}
+	return nil
+}
+
+// existing finds the table that a statement names. It fails and returns nil if there is none.
+func (e *editor) existing(name parse.Token) *draft {
+	if e.Err() != nil {
+		return nil
+	}
+	if d := e.named(name.Text); d != nil {
+		return d
+	}
+	table, err := e.before.Lookup(name.Text)
+	if err == nil {
+		if d := e.named(table.Name); d != nil {
+			return d
+		}
+		err = sqlerr.New(1146, "there is no table %s any more", name.Text)
+	}
+	e.Fail(name, err)
+	return nil
+}
+
+// take is existing for a table that the statement changes.
+func (e *editor) take(name parse.Token) *draft {
+	d := e.existing(name)
+	if d == nil {
+		return nil
+	}
+	if table := d.origin.Table; table != nil && !slices.Contains(e.result.Changed, table) {
+		e.result.Changed = append(e.result.Changed, table)
+	}
+	d.edit()
+	return d
+}
+
+func (e *editor) taken(name string) bool {
+	return e.named(name) != nil || slices.ContainsFunc(e.others, func(o schema.Other) bool { return o.Name == name })
+}
+
+// failAt fails at the place of a declaration, or at the statement if an earlier one declared it.
+func (e *editor) failAt(pos source.Pos, err error) {
+	start, end := e.Text.Pos, e.Text.At(len(e.Text.SQL))
+	if pos.File != start.File || pos.Line < start.Line || pos.Line > end.Line || pos.Line == start.Line && pos.Column < start.Column {
+		pos = start
+	}
+	e.Fail(parse.Token{}, &source.Error{Pos: pos, Err: err})
+}
+
+func (e *editor) rejectAt(pos source.Pos, number int, format string, args ...any) {
+	e.failAt(pos, sqlerr.New(number, format, args...))
+}
+
+// refusal makes an error to keep, for a statement that would be affected by what is declared at pos.
+func refusal(pos source.Pos, format string, args ...any) error {
+	return &source.Error{Pos: pos, Err: sqlerr.Refuse(format, args...)}
+}
+
+// setupOnly refuses in a session what only a set-up may do.
+func (e *editor) setupOnly(at parse.Token, what string) {
+	if !e.setup {
+		e.Refuse(at, "%s in a session", what)
+	}
+}

@@ -1,0 +1,82 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+const hiddenIndex = "GEN_CLUST_INDEX"
+
+var rowID = value.Type{Kind: value.BigInt, Unsigned: true}
+
+// buildIndexes makes InnoDB's B-trees from the settled keys.
+func (e *editor) buildIndexes(d *draft, t *schema.Table) {
+	if t.HiddenKey = len(d.Keys) == 0 || rank(d, d.Keys[0]) > wholeUnique; t.HiddenKey {
+		parts := []schema.Part{{Column: len(t.Columns), Type: &rowID}}
+		t.Indexes = []*schema.Index{{Name: hiddenIndex, Table: t, Unique: true, Parts: parts, Declared: 1}}
+	}
+	for _, key := range d.Keys {
+		switch functional := slices.ContainsFunc(key.Parts, func(p schema.KeyPart) bool { return p.Column == "" }); {
+		case functional && key.Kind == schema.PrimaryKey:
+			e.rejectAt(key.Pos, 3756, "a primary key cannot hold an expression")
+			return
+		case functional:
+			t.RefuseUse = cmp.Or(t.RefuseUse, refusal(key.Pos, "the functional key %s of table %s", key.Name, t.Name))
+		case key.Hashed:
+			t.RefuseUse = cmp.Or(t.RefuseUse, refusal(key.Pos, "the hashed unique key %s of table %s", key.Name, t.Name))
+		case key.Invisible && len(t.Indexes) == 0:
+			e.rejectAt(key.Pos, 3522, "the clustered index %s cannot be invisible", key.Name)
+			return
+		case key.Kind <= schema.PlainKey: // the other kinds take locks only for searches that are refused
+			t.Indexes = append(t.Indexes, newIndex(t, key))
+		}
+	}
+	if d.table != nil && !d.origin.Rebuilt {
+		keepOrder(t, d.table, nil)
+	}
+	for i, index := range t.Indexes {
+		index.ID = i
+	}
+}
+
+func newIndex(t *schema.Table, key schema.Key) *schema.Index {
+	index := &schema.Index{
+		Name: key.Name, Table: t, Unique: key.Kind <= schema.UniqueKey, Declared: len(key.Parts), Invisible: key.Invisible,
+	}
+	for _, part := range key.Parts {
+		column := t.Column(part.Column)
+		index.Parts = append(index.Parts, schema.Part{
+			Column: column.ID, Type: &column.Type, Prefix: part.Prefix, Descending: part.Descending,
+		})
+	}
+	if len(t.Indexes) > 0 {
+		for _, part := range t.Indexes[0].Parts {
+			if !slices.ContainsFunc(index.Parts, func(p schema.Part) bool { return p.Column == part.Column && p.Prefix == 0 }) {
+				index.Parts = append(index.Parts, part)
+			}
+		}
+	}
+	return index
+}
+
+// keepOrder orders the secondary indexes of a table that is not made anew: those that it had stay as
+// they were, and new ones come last, unique or not. Formerly maps the names that have changed.
+func keepOrder(t, old *schema.Table, formerly map[string]string) {
+	place := func(index *schema.Index) int {
+		name, changed := formerly[index.Name]
+		if !changed {
+			name = index.Name
+		}
+		if was := old.Index(name); was != nil {
+			return was.ID
+		}
+		return len(old.Indexes)
+	}
+	slices.SortStableFunc(t.Indexes[1:], func(a, b *schema.Index) int { return cmp.Compare(place(a), place(b)) })
+	for i, index := range t.Indexes {
+		index.ID = i
+	}
+}

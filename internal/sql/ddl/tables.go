@@ -1,0 +1,199 @@
+package ddl
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+func (e *editor) create(verb parse.Token) {
+	replace := e.Accept("OR REPLACE")
+	switch {
+	case e.Accept("TABLE"):
+		e.createTable(replace)
+	case e.Sees("INDEX", "UNIQUE", "FULLTEXT", "SPATIAL"):
+		e.createIndex(replace)
+	default:
+		e.otherObject(verb)
+	}
+}
+
+func (e *editor) drop(verb parse.Token) {
+	switch {
+	case e.Accept("TABLE", "TABLES"):
+		e.dropTables()
+	case e.Accept("INDEX"):
+		e.dropIndex()
+	default:
+		e.otherObject(verb)
+	}
+}
+
+func (e *editor) createTable(replace bool) {
+	optional := e.Accept("IF NOT EXISTS")
+	name := e.TableName()
+	if replace && e.named(name.Text) != nil {
+		e.dropTable(name)
+	}
+	if e.taken(name.Text) {
+		if !optional {
+			e.Reject(name, 1050, "the table %s already exists", name.Text)
+		}
+		e.Rest()
+		return
+	}
+	d := &draft{origin: schema.Origin{Rebuilt: true}, Definition: &schema.Definition{
+		Name: name.Text, AutoStart: 1, Collation: e.databaseCollation(),
+	}}
+	if e.Sees("LIKE", "( LIKE") {
+		e.copyDefinition(d)
+	} else {
+		e.tableBody(d)
+	}
+	e.drafts = append(e.drafts, d)
+	e.build(d)
+}
+
+func (e *editor) databaseCollation() *value.Collation {
+	if e.collation != nil {
+		return e.collation
+	}
+	return value.DefaultCollation(&e.Profile.Values)
+}
+
+func (e *editor) copyDefinition(d *draft) {
+	wrapped := e.Accept("(")
+	e.Expect("LIKE")
+	model := e.existing(e.TableName())
+	if wrapped {
+		e.Expect(")")
+	}
+	if model == nil {
+		return
+	}
+	e.result.Read = append(e.result.Read, model.table)
+	name := d.Name
+	d.Definition = model.Definition
+	d.edit()
+	d.Name, d.AutoStart, d.References, d.Triggers = name, 1, nil, nil
+}
+
+func (e *editor) tableBody(d *draft) {
+	var body declarations
+	if !e.Sees("( SELECT") && e.Accept("(") {
+		for more := true; more; more = e.Accept(",") {
+			if !e.constraint(&body) {
+				body.columns = append(body.columns, e.column(&body))
+			}
+		}
+		if !e.Accept(")") {
+			e.Expected("a comma or )")
+		}
+	}
+	var options tableOptions
+	for e.tableOption(d, &options) {
+		e.Accept(",")
+	}
+	if e.Sees("AS", "SELECT", "( SELECT", "IGNORE", "REPLACE") {
+		e.Refuse(e.Peek(), "CREATE TABLE ... SELECT")
+	} else if len(body.columns) == 0 {
+		e.Expected("( and the table's columns")
+	}
+	e.applyCollation(d, options)
+	for _, column := range body.columns {
+		d.Columns = append(d.Columns, e.settle(d, column, d.Columns))
+	}
+	e.declare(d, body)
+}
+
+func (e *editor) dropTables() {
+	optional := e.Accept("IF EXISTS")
+	for more := true; more; more = e.Accept(",") {
+		switch name := e.TableName(); {
+		case e.dropOther(name.Text, "temporary table"), e.dropOther(name.Text, "sequence"):
+		case optional && e.named(name.Text) == nil:
+		case e.before.Table(name.Text) == nil:
+			e.Reject(name, 1051, "there is no table %s to drop", name.Text)
+		default:
+			e.dropTable(name)
+		}
+	}
+	e.Accept("RESTRICT", "CASCADE")
+	for _, dropped := range e.result.Changed {
+		e.refuseParent(dropped, "dropping")
+	}
+}
+
+func (e *editor) dropTable(name parse.Token) {
+	dropped := e.take(name)
+	e.drafts = slices.DeleteFunc(e.drafts, func(d *draft) bool { return d == dropped })
+}
+
+// refuseParent refuses what a server allows only while foreign_key_checks is off.
+func (e *editor) refuseParent(table *schema.Table, doing string) {
+	for _, key := range table.ReferencedBy {
+		if child := key.Child.Table; child != table && e.named(child.Name) != nil {
+			e.setupOnly(parse.Token{}, doing+" a table that a foreign key refers to")
+		}
+	}
+}
+
+func (e *editor) truncate() {
+	e.Accept("TABLE")
+	if d := e.take(e.TableName()); d != nil {
+		e.refuseParent(d.table, "truncating")
+		d.AutoStart, d.origin = 1, schema.Origin{Rebuilt: true}
+		e.build(d)
+	}
+}
+
+func (e *editor) renameTables() {
+	for more := true; more; more = e.Accept(",") {
+		d := e.take(e.TableName())
+		e.Expect("TO")
+		if name := e.TableName(); e.Err() == nil {
+			e.rename(d, name)
+			e.build(d)
+		}
+	}
+	// A server takes its metadata locks in order of name.
+	slices.SortFunc(e.result.Changed, func(a, b *schema.Table) int { return strings.Compare(a.Name, b.Name) })
+}
+
+// rename renames a table. Foreign keys follow it, and so do the names made from its own.
+func (e *editor) rename(d *draft, name parse.Token) {
+	if e.taken(name.Text) {
+		e.Reject(name, 1050, "the table %s already exists", name.Text)
+	}
+	for i, reference := range d.References {
+		if number, made := strings.CutPrefix(reference.Name, d.Name+foreignKeyInfix); made {
+			d.References[i].Name = name.Text + foreignKeyInfix + number
+		}
+	}
+	e.editReferencesTo(d, func(reference *schema.Reference) { reference.Parent = name.Text })
+	d.Name = name.Text
+}
+
+// editReferencesTo changes each foreign key whose parent is the table. The caller builds that table itself.
+func (e *editor) editReferencesTo(parent *draft, edit func(*schema.Reference)) {
+	refers := func(r schema.Reference) bool {
+		return r.Parent == parent.Name || e.named(r.Parent) == nil && strings.EqualFold(r.Parent, parent.Name)
+	}
+	for _, child := range e.drafts {
+		if !slices.ContainsFunc(child.References, refers) {
+			continue
+		}
+		child.edit()
+		for i, reference := range child.References {
+			if refers(reference) {
+				edit(&child.References[i])
+			}
+		}
+		if child != parent {
+			e.build(child)
+		}
+	}
+}
