@@ -1,10 +1,45 @@
 package spec
 
 // PlannerRules are the ways in which the engines differ in the choice of access paths and the running of statements.
-type PlannerRules struct{}
+type PlannerRules struct {
+	// WritesPreferSecondaryKey: an UPDATE or DELETE that gives both the primary key and a unique key uses the latter.
+	WritesPreferSecondaryKey bool
+	// StopsAtPrimarySuffix: a SELECT that gives all of a plain index and the primary key reads no further than the hit.
+	StopsAtPrimarySuffix bool
+	// PushesDownBackwards: index condition pushdown also serves descending scans.
+	PushesDownBackwards bool
+	// EliminatesTables: a LEFT JOIN by unique key to a table whose columns go unused is left out.
+	EliminatesTables bool
+
+	// JoinsSubqueriesOfWrites: the IN subquery of a one-table UPDATE or DELETE may become a join. Without it the
+	// statement searches its table as if the subquery were not there, and runs the subquery for each row.
+	JoinsSubqueriesOfWrites bool
+	// KeepsSubqueriesOfWrites: where it does not become a join, it may still run once and have its rows kept.
+	KeepsSubqueriesOfWrites bool
+	// JoinsExists: EXISTS may become a join, as IN does.
+	JoinsExists bool
+	// WritesMayReadTarget: a subquery of an UPDATE or DELETE may read the table being changed, without error 1093.
+	WritesMayReadTarget bool
+
+	// SortsGroups: GROUP BY implies ORDER BY.
+	SortsGroups bool
+	// FullGroupBy: sql_mode has ONLY_FULL_GROUP_BY.
+	FullGroupBy bool
+
+	CheckError     int // the error for a row that breaks a CHECK constraint
+	GeneratedError int // the error for a value given to a generated column
+}
 
 var (
-	mysql57Planner = PlannerRules{}
-	mysql80Planner = PlannerRules{}
-	mariadbPlanner = PlannerRules{}
+	mysql57Planner = PlannerRules{
+		PushesDownBackwards: true, SortsGroups: true, FullGroupBy: true, CheckError: 3819, GeneratedError: 3105,
+	}
+	mysql80Planner = PlannerRules{
+		PushesDownBackwards: true, JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true, FullGroupBy: true,
+		CheckError: 3819, GeneratedError: 3105,
+	}
+	mariadbPlanner = PlannerRules{
+		WritesPreferSecondaryKey: true, StopsAtPrimarySuffix: true, EliminatesTables: true, JoinsExists: true,
+		WritesMayReadTarget: true, KeepsSubqueriesOfWrites: true, SortsGroups: true, CheckError: 4025, GeneratedError: 1906,
+	}
 )

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"sync"
+
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -8,89 +10,210 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-type program struct{}
-
-// Op is what an execution asks of the storage engine.
-type Op uint8
-
-// The requests. Only Fetch and Change are answered.
-const (
-	Open   Op = iota // start Scan, or start it again, on Ranges
-	Fetch            // Scan's next row; answer with Deliver or Offer
-	Accept           // the row last fetched from Scan meets its condition
-	Reject           // it does not
-	Change           // do Write with Old and New; answer with Written, Duplicate or Failed
-	Finish           // the statement is over; see Result
-)
-
-// Request is one call on the storage engine.
-type Request struct {
-	Op     Op
-	Scan   *Scan
-	Ranges []Range // sorted, disjoint and immutable; never empty, since an impossible search opens nothing
-	Write  *Write
-	// Old is the row as delivered, and nil for an insert. New is nil for a delete. An inserted row lacks
-	// the hidden row id, and has NULL or 0 for an id to be generated. An update is sent even if New equals Old.
-	Old, New *value.Row
-}
-
-// Result is how a statement ended.
-type Result struct {
-	Rows     []*value.Row // the result set, or the row that INTO read
-	Affected int64        // changed rows; 1 for a SELECT ... INTO that found a row
-	Matched  int64        // UPDATE: the rows found, changed or not
-	InsertID uint64       // as the protocol's OK packet reports it
-	Err      error        // a *sqlerr.Error or a *sqlerr.Refusal
-}
-
-// Execution is a running statement.
+// Execution is a running statement: a place in its program, the current row of each slot, and registers.
 type Execution struct {
-	env expr.Env
+	code      *program
+	env       expr.Env
+	registers []register
+	err       error
+
+	affected, matched int64
+	insertID          uint64 // the first generated id, or until there is one the last id written
+
+	pc        int32
+	answers   uint8 // how many results of dependent subqueries are waiting to be forgotten
+	generated bool  // insertID was generated
+	retrying  bool  // REPLACE is inserting again, under an id that its first attempt generated
+	offered   bool  // the row to be judged came through Offer
+}
+
+// register holds a counter or a list.
+type register struct {
+	n    int64
+	list *cell
 }
 
 // Start begins s, reusing x's memory.
-func (x *Execution) Start(s *Statement, session expr.Session) {}
+func (x *Execution) Start(s *Statement, session expr.Session) {
+	*x = Execution{
+		code:      &s.code,
+		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.strict},
+		registers: zeroed(x.registers, s.code.registers),
+	}
+}
+
+func zeroed[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }
 
 // CopyFrom makes x an independent copy of o, reusing x's memory, in time that does not grow with the rows read.
-func (x *Execution) CopyFrom(o *Execution) {}
+func (x *Execution) CopyFrom(o *Execution) {
+	rows, registers := append(x.env.Rows[:0], o.env.Rows...), append(x.registers[:0], o.registers...)
+	*x = *o
+	x.env.Rows, x.registers = rows, registers
+}
 
 // Hash adds all that decides the execution's future, but for the statement itself, in time that does not
 // grow with the rows read. It leaves out rows that are no longer needed.
-func (x *Execution) Hash(h *digest.Hasher) {}
+func (x *Execution) Hash(h *digest.Hasher) {
+	h.Word(uint64(x.pc)<<8 | digest.Flags(x.generated, x.retrying, x.offered))
+	h.Word(uint64(x.affected)<<32 ^ uint64(x.matched))
+	h.Word(x.insertID)
+	for _, row := range x.env.Rows {
+		hashRow(h, row)
+	}
+	for _, r := range x.registers {
+		h.Word(uint64(r.n)<<1 | digest.Flags(r.list != nil))
+		if r.list != nil {
+			h.Add(r.list.sum)
+		}
+	}
+	if x.err != nil {
+		h.String(x.err.Error())
+	}
+	x.env.Session.Hash(h)
+}
+
+func hashRow(h *digest.Hasher, row *value.Row) {
+	if row == nil {
+		h.Word(0)
+	} else {
+		h.Add(row.Sum)
+	}
+}
 
 // Next runs on to the next request. The answer to a Fetch or a Change must be given before it is called again.
-func (x *Execution) Next() Request { return Request{Op: Finish} }
+func (x *Execution) Next() Request {
+	for x.pc != x.code.end {
+		at, session := x.pc, x.env.Session
+		in := &x.code.steps[at]
+		x.pc++
+		request, err := Request{Op: proceed}, error(nil)
+		if in.ask != nil {
+			request, err = in.ask.request(x)
+		} else {
+			err = in.do.run(x)
+		}
+		if err != nil {
+			x.interrupt(err, at, session)
+			continue
+		}
+		if x.answers > 0 {
+			x.forgetAnswers(at)
+		}
+		if request.Op != proceed {
+			return request
+		}
+	}
+	return Request{Op: Finish}
+}
+
+// interrupt deals with an instruction that could not be carried out. If it lacks a subquery's result,
+// the subquery runs and the instruction starts again, so none of its effects may remain.
+func (x *Execution) interrupt(err error, at int32, before expr.Session) {
+	if r := wanted(err); r != nil {
+		x.env.Session = before
+		x.call(r, at)
+		return
+	}
+	x.fail(err)
+}
+
+func (x *Execution) fail(err error) {
+	x.err = err
+	x.pc = x.code.end - 1 // the instruction that ends every program
+}
+
+func (x *Execution) jump(to *label) { x.pc = to.pc }
+
+// asked returns the instruction whose request is being answered.
+func (x *Execution) asked() requester { return x.code.steps[x.pc-1].ask }
 
 // Deliver answers a Fetch with a row inside the ranges, or with nil at the scan's end. For a covering scan
 // only the index's columns are meaningful.
-func (x *Execution) Deliver(row *value.Row) {}
+func (x *Execution) Deliver(row *value.Row) {
+	in := x.asked().(*fetch)
+	x.env.Rows[in.scan.slot] = row
+	if row == nil {
+		x.jump(in.end)
+	}
+}
 
 // Offer answers a Fetch with the last committed version of a locked row. The execution only judges it, with
 // Accept or Reject, and then fetches again.
-func (x *Execution) Offer(row *value.Row) {}
+func (x *Execution) Offer(row *value.Row) {
+	x.Deliver(row)
+	x.offered = true
+}
 
 // Written answers a Change with the row as stored, and says whether its auto-increment id was generated.
-func (x *Execution) Written(row *value.Row, generated bool) {}
+func (x *Execution) Written(row *value.Row, generated bool) {
+	x.asked().(*change).written(x, row, generated)
+}
 
 // Duplicate answers the insert of an upsert: attempt, with its generated id, met existing in index.
 // The engine has undone the attempt and locked the existing row.
-func (x *Execution) Duplicate(attempt, existing *value.Row, index *schema.Index) {}
+func (x *Execution) Duplicate(attempt, existing *value.Row, index *schema.Index) {
+	x.asked().(*change).duplicate(x, attempt, existing, index)
+}
 
 // Failed answers a Change that broke a key or a foreign key and was undone. IGNORE goes on from there.
-func (x *Execution) Failed(err *sqlerr.Error) {}
+func (x *Execution) Failed(err *sqlerr.Error) { x.asked().(*change).failed(x, err) }
 
 // Pushed reports whether an index entry passes the part of the condition that is pushed down.
-func (x *Execution) Pushed(s *Scan, entry *value.Row) bool { return true }
+func (x *Execution) Pushed(s *Scan, entry *value.Row) bool {
+	before := x.env.Rows[s.slot]
+	x.env.Rows[s.slot] = entry
+	holds, err := expr.Holds(s.pushed, &x.env)
+	x.env.Rows[s.slot] = before
+	return holds || err != nil // the error comes again when the row is judged
+}
+
+var spareEnvs = sync.Pool{New: func() any { return new(expr.Env) }}
 
 // Matches reports whether any row of the scan's table meets the whole condition, ranges included, given the
 // present variables and outer rows. It changes nothing, and is false where only a subquery not yet run could tell.
-func (x *Execution) Matches(s *Scan, row *value.Row) bool { return true }
+func (x *Execution) Matches(s *Scan, row *value.Row) bool {
+	if s.whole == nil {
+		return true
+	}
+	env := spareEnvs.Get().(*expr.Env)
+	defer spareEnvs.Put(env)
+	*env = expr.Env{Rows: append(env.Rows[:0], x.env.Rows...), Session: x.env.Session}
+	env.Rows[s.slot] = row
+	for _, r := range x.code.dependent {
+		if r.reads&(1<<s.slot) != 0 {
+			env.Rows[r.result] = nil
+		}
+	}
+	holds, _ := expr.Holds(s.whole, env)
+	return holds
+}
 
 // Arguments fingerprints the present values of the variables and outer columns in the scan's Condition.
-func (x *Execution) Arguments(s *Scan) digest.Sum { return digest.Sum{} }
+func (x *Execution) Arguments(s *Scan) digest.Sum {
+	if len(s.arguments) == 0 {
+		return digest.Sum{}
+	}
+	var h digest.Hasher
+	for _, argument := range s.arguments {
+		v, _ := argument.Eval(&x.env) // a column or a variable cannot fail
+		v.Hash(&h)
+	}
+	return h.Sum()
+}
 
 // Result is valid after Finish.
-func (x *Execution) Result() Result { return Result{} }
+func (x *Execution) Result() Result {
+	if x.err != nil {
+		return Result{Err: x.err}
+	}
+	result := Result{Affected: x.affected, Matched: x.matched, InsertID: x.insertID}
+	if x.code.output != none {
+		for _, c := range x.registers[x.code.output].list.oldestFirst() {
+			result.Rows = append(result.Rows, c.rows[0])
+		}
+	}
+	return result
+}
 
 // Session returns the session's state as the statement has left it so far; after Finish, with ROW_COUNT() set.
 func (x *Execution) Session() expr.Session { return x.env.Session }

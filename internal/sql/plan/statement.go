@@ -4,6 +4,7 @@ package plan
 
 import (
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -142,6 +143,10 @@ type Scan struct {
 	Condition string
 	Access    string   // the access path in words, such as "range on index c"
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
+
+	slot          int // where the execution keeps its row
+	whole, pushed expr.Expr
+	arguments     []expr.Expr
 }
 
 // Range is a stretch of an index.

@@ -1,0 +1,330 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/ranges"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+// path is one way to read a base table.
+type path struct {
+	index  *schema.Index
+	key    ranges.Key
+	search *ranges.Predicate
+	fixed  bool
+	ranges []Range // if fixed
+	shape  ranges.Shape
+
+	joined   bool // the search takes values from an outer row
+	covering bool
+	ordered  bool // it gives the rows in the order wanted
+	backward bool
+}
+
+// class is the first thing by which paths are ranked, best first.
+type class uint8
+
+const (
+	uniqueKey class = iota
+	uniqueKeys
+	equalPrefix
+	keyRange
+	wholeIndex
+)
+
+func (p *path) class() class {
+	switch unique := p.index.Unique && p.shape.Points >= p.index.Declared && !p.shape.Nulls; {
+	case !p.shape.Narrows():
+		return wholeIndex
+	case unique && p.shape.Count == 1:
+		return uniqueKey
+	case unique:
+		return uniqueKeys
+	case p.shape.Points > 0:
+		return equalPrefix
+	}
+	return keyRange
+}
+
+// bigTable is how many rows the planner takes every table to have.
+const bigTable = 1000
+
+// rows guesses how many rows the path reads, for the order of a join.
+func (p *path) rows() float64 {
+	switch p.class() {
+	case uniqueKey, uniqueKeys:
+		return float64(p.shape.Count)
+	case equalPrefix:
+		return min(float64(p.shape.Count)*(2+8/float64(p.shape.Points+min(p.shape.Bounds, 1))), bigTable/10)
+	case keyRange:
+		return bigTable / float64(2+2*p.shape.Bounds)
+	}
+	return bigTable
+}
+
+// access is the planner's choice for one base table.
+type access struct {
+	path
+	impossible bool
+	end        bool // it reads one end of a range, for MIN or MAX
+	others     []string
+	sorts      []int // the columns of the order wanted; none for a term that is no column
+}
+
+// chooser picks the access path of one table at its place in a join.
+type chooser struct {
+	*compiler
+	query *query
+	table *table
+	// What the conditions imply, given the constant tables alone and given all that are read earlier.
+	constant, joined *ranges.Predicate
+	order            []ordering // wanted of this table; nil if none is
+	reads            []int      // its columns that the query reads
+}
+
+func (ch *chooser) choose() access {
+	h := ch.table.hints
+	var chosen access
+	var paths []path
+	for _, ix := range visibleIndexes(ch.table.base) {
+		p := ch.pathOn(ix, slices.Contains(h.search, ix))
+		chosen.impossible = chosen.impossible || p.fixed && len(p.ranges) == 0
+		if ch.useful(&p) {
+			paths = append(paths, p)
+		}
+	}
+	chosen.impossible = chosen.impossible || ch.contradictory()
+	chosen.path = ch.pathOn(ch.table.base.Indexes[0], false)
+	if h.directed && len(h.search) == 0 {
+		chosen.ordered, chosen.backward = false, false
+	} else if len(paths) > 0 {
+		chosen.path = slices.MinFunc(paths, ch.rank)
+	}
+	if !chosen.shape.Narrows() && len(paths) == 0 && ch.order != nil {
+		chosen.ordered, chosen.backward = false, false
+	}
+	for _, o := range ch.order {
+		col, isColumn := ch.columnOf(o.node)
+		if !isColumn {
+			col.place = none
+		}
+		chosen.sorts = append(chosen.sorts, col.place)
+	}
+	chosen.others = ch.others(&chosen.path)
+	return chosen
+}
+
+// useful reports whether a path is better than a table scan.
+func (ch *chooser) useful(p *path) bool {
+	h, q := ch.table.hints, ch.query
+	switch {
+	case h.directed:
+		return slices.Contains(h.search, p.index)
+	case p.shape.Narrows():
+		return true
+	case q.direct:
+		return p.ordered && q.limit != unlimited
+	case p.ordered:
+		return p.covering || h.forced || q.limit != unlimited || len(q.groupBy) > 0
+	}
+	// An index that has all the table's columns is no shorter than the table.
+	return p.covering && p.index.ID > 0 && slices.Contains(h.search, p.index) &&
+		(h.forced || p.index.Declared < len(ch.table.base.Columns))
+}
+
+// others names the indexes that a server with other statistics might use.
+func (ch *chooser) others(chosen *path) (names []string) {
+	for _, ix := range ch.table.hints.usable {
+		p := ch.pathOn(ix, true)
+		if ix != chosen.index && (p.shape.Narrows() || ix.ID > 0 && (p.ordered || p.covering)) {
+			names = append(names, ix.Name)
+		}
+	}
+	if chosen.shape.Narrows() || chosen.index.ID > 0 {
+		names = append(names, tableScan)
+	}
+	return names
+}
+
+// rank orders paths, the best first.
+func (ch *chooser) rank(a, b path) int {
+	if order := cmp.Compare(a.class(), b.class()); order != 0 {
+		return order
+	}
+	switch a.class() {
+	case uniqueKey:
+		if ch.query.direct && ch.rules.WritesPreferSecondaryKey {
+			return cmp.Or(first(a.index.ID > 0, b.index.ID > 0), cmp.Compare(a.index.ID, b.index.ID))
+		}
+		return cmp.Or(first(!a.joined, !b.joined), cmp.Compare(a.index.ID, b.index.ID))
+	case uniqueKeys:
+		return cmp.Or(cmp.Compare(a.shape.Count, b.shape.Count), cmp.Compare(a.index.ID, b.index.ID))
+	case wholeIndex:
+		return cmp.Or(first(a.ordered, b.ordered), first(a.covering, b.covering), cmp.Compare(keyBytes(a.index), keyBytes(b.index)))
+	}
+	limited := ch.query.limit != unlimited
+	return cmp.Or(
+		cmp.Compare(b.shape.Points, a.shape.Points),
+		first(a.ordered && limited, b.ordered && limited),
+		cmp.Compare(b.shape.Bounds, a.shape.Bounds),
+		first(a.ordered, b.ordered),
+		first(a.joined, b.joined),
+		cmp.Compare(a.shape.Count, b.shape.Count),
+		first(a.covering, b.covering),
+		first(a.covering && a.index.ID > 0, b.covering && b.index.ID > 0),
+		cmp.Compare(a.index.ID, b.index.ID),
+	)
+}
+
+// first orders what is true before what is not.
+func first(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	}
+	return 1
+}
+
+func keyBytes(ix *schema.Index) (n int) {
+	for _, part := range ix.Parts[:ix.Declared] {
+		n += part.Type.KeyBytes(part.Prefix)
+		if part.Column < len(ix.Table.Columns) && !ix.Table.Columns[part.Column].NotNull {
+			n++
+		}
+	}
+	return n
+}
+
+// searchKey returns the parts by which an index can be searched. A plain index goes on into the primary key.
+func searchKey(ix *schema.Index) ranges.Key {
+	if ix.Unique || ix.Table.HiddenKey {
+		return ranges.Key{Table: ix.Table, Parts: ix.Parts[:ix.Declared]}
+	}
+	return ranges.Key{Table: ix.Table, Parts: ix.Parts}
+}
+
+// pathOn returns the best way to read an index. Values of outer rows serve equalities, and ranges only for want of better.
+func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
+	p := path{index: ix, key: searchKey(ix), fixed: true, ranges: []Range{{}}, shape: ranges.Shape{Count: 1, Exactly: true}}
+	if searchable {
+		p = ch.searchBy(p, ch.constant)
+	}
+	if searchable && ch.joined != nil && len(p.ranges) > 0 == p.fixed && p.class() != uniqueKey {
+		lookup := ch.searchBy(p, ch.joined.Keep(isEquality))
+		if lookup.shape.Points <= p.shape.Points && !p.shape.Narrows() {
+			lookup = ch.searchBy(p, ch.joined)
+		}
+		if lookup.shape.Points > p.shape.Points || lookup.shape.Narrows() && !p.shape.Narrows() {
+			p, p.joined = lookup, true
+		}
+	}
+	p.covering = ix.ID == 0 || !ch.table.changed && !slices.ContainsFunc(ch.reads, func(place int) bool { return !holds(ix, place) })
+	if ch.order != nil && slices.Contains(ch.table.hints.order, ix) {
+		p.ordered, p.backward = ch.gives(ix)
+	}
+	return p
+}
+
+func isEquality(test *ranges.Predicate) bool {
+	return test.Op == ranges.Equal || test.Op == ranges.Same || test.Op == ranges.IsNull || test.Op == ranges.When
+}
+
+// holds reports whether an index has all of a column's value.
+func holds(ix *schema.Index, column int) bool {
+	return slices.ContainsFunc(ix.Parts, func(p schema.Part) bool { return p.Column == column && p.Prefix == 0 })
+}
+
+func (ch *chooser) searchBy(p path, search *ranges.Predicate) path {
+	p.search = search.On(p.key)
+	if p.fixed = p.search.Fixed(); p.fixed {
+		found, err := p.key.Ranges(p.search, &expr.Env{})
+		if err == nil {
+			p.ranges, p.shape = found, p.key.Measure(found)
+			return p
+		}
+	}
+	p.fixed, p.ranges, p.shape = false, nil, p.key.Foresee(p.search)
+	if !p.shape.Narrows() {
+		p.search, p.fixed, p.ranges = nil, true, []Range{{}}
+	}
+	return p
+}
+
+// contradictory reports whether the condition is false of the one value that it allows some column, indexed or not.
+func (ch *chooser) contradictory() bool {
+	base := ch.table.base
+	known := ch.constant.Keep(func(test *ranges.Predicate) bool {
+		return test.Fixed() && !slices.ContainsFunc(test.Values, isNullConstant)
+	})
+	return slices.ContainsFunc(equated(known), func(place int) bool {
+		key := ranges.Key{Table: base, Parts: []schema.Part{{Column: place, Type: &base.Columns[place].Type}}}
+		if base.Columns[place].NotNull && slices.Contains(equated(known.Keep(isNullTest)), place) {
+			return true
+		}
+		tests := 0
+		on := known.On(key).Keep(func(*ranges.Predicate) bool { tests++; return true })
+		found, err := key.Ranges(on, &expr.Env{})
+		return tests > 1 && err == nil && len(found) == 0 && slices.Contains(equated(on.Keep(isPlainEquality)), place)
+	})
+}
+
+func isNullTest(test *ranges.Predicate) bool      { return test.Op == ranges.IsNull }
+func isPlainEquality(test *ranges.Predicate) bool { return test.Op == ranges.Equal }
+
+func isNullConstant(e expr.Expr) bool {
+	constant, ok := e.(*expr.Constant)
+	return ok && constant.Value.IsNull()
+}
+
+// gives reports whether a walk of an index yields the order wanted, and in which direction.
+func (ch *chooser) gives(ix *schema.Index) (ordered, backward bool) {
+	parts, fixed := ix.Parts, equated(ch.constant)
+	if ch.joined != nil {
+		fixed = equated(ch.joined)
+	}
+	for i, o := range ch.order {
+		col, _ := ch.columnOf(o.node)
+		for len(parts) > 0 && parts[0].Column != col.place && parts[0].Prefix == 0 && slices.Contains(fixed, parts[0].Column) {
+			parts = parts[1:]
+		}
+		if col.table != ch.table || len(parts) == 0 || parts[0].Column != col.place || parts[0].Prefix > 0 {
+			return false, false
+		}
+		reverse := o.descending != parts[0].Descending
+		if i > 0 && reverse != backward {
+			return false, false
+		}
+		backward, parts = reverse, parts[1:]
+	}
+	return true, backward
+}
+
+// onIndex returns what a condition says of an index's own columns, or nil.
+func (c *compiler) onIndex(t *table, ix *schema.Index, node sqlparser.Expr) sqlparser.Expr {
+	switch n := node.(type) {
+	case *sqlparser.AndExpr:
+		left, right := c.onIndex(t, ix, n.Left), c.onIndex(t, ix, n.Right)
+		if left == nil {
+			return right
+		} else if right == nil {
+			return left
+		}
+		return &sqlparser.AndExpr{Left: left, Right: right}
+	case *sqlparser.OrExpr:
+		if left, right := c.onIndex(t, ix, n.Left), c.onIndex(t, ix, n.Right); left != nil && right != nil {
+			return &sqlparser.OrExpr{Left: left, Right: right}
+		}
+		return nil
+	}
+	if c.hasSubquery(node) || !c.stable(node) || slices.ContainsFunc(c.placesOf(t, node), func(place int) bool { return !holds(ix, place) }) {
+		return nil
+	}
+	return node
+}

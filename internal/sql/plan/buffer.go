@@ -1,0 +1,272 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// cell is the head of an immutable list that carries its own fingerprint, so that a buffer of any
+// length is copied and hashed in one step. Each member is the rows of some slots. The empty list is nil.
+type cell struct {
+	rows   []*value.Row
+	totals []expr.Accumulator // of a group
+	rest   *cell
+	length int64
+	sum    digest.Sum
+}
+
+func (c *cell) push(rows []*value.Row, totals []expr.Accumulator) *cell {
+	var h digest.Hasher
+	if c != nil {
+		h.Add(c.sum)
+	}
+	for _, row := range rows {
+		hashRow(&h, row)
+	}
+	for _, total := range totals {
+		total.Hash(&h)
+	}
+	return &cell{rows, totals, c, c.len() + 1, h.Sum()}
+}
+
+func (c *cell) len() int64 {
+	if c == nil {
+		return 0
+	}
+	return c.length
+}
+
+func (c *cell) oldestFirst() []*cell {
+	cells := make([]*cell, c.len())
+	for ; c != nil; c = c.rest {
+		cells[c.length-1] = c
+	}
+	return cells
+}
+
+// queue returns a list whose head is the first of cells.
+func queue(cells []*cell) (list *cell) {
+	for _, c := range slices.Backward(cells) {
+		list = list.push(c.rows, nil)
+	}
+	return list
+}
+
+// key returns the row of computed values, which comes last.
+func (c *cell) key() []value.Value { return c.rows[len(c.rows)-1].Values }
+
+// sortKey says how one computed value of a buffer's members compares.
+type sortKey struct {
+	of         value.Type
+	descending bool
+}
+
+func compareKeys(keys []sortKey, a, b []value.Value) int {
+	for i := range keys {
+		if order := keys[i].of.Compare(a[i], b[i]); order != 0 {
+			if keys[i].descending {
+				return -order
+			}
+			return order
+		}
+	}
+	return 0
+}
+
+// frame is what a buffer keeps of each row: the rows of some slots, and then, unless there are none, computed values.
+type frame struct {
+	slots []int
+	exprs []expr.Expr
+}
+
+func (f frame) capture(x *Execution) ([]*value.Row, error) {
+	rows := make([]*value.Row, len(f.slots), len(f.slots)+1)
+	for i, slot := range f.slots {
+		rows[i] = x.env.Rows[slot]
+	}
+	if len(f.exprs) == 0 {
+		return rows, nil
+	}
+	computed, err := evaluate(f.exprs, &x.env)
+	return append(rows, computed), err
+}
+
+// push adds the current row to a buffer.
+type push struct {
+	register int
+	frame    frame
+	unlike   []sortKey // if set, only a row whose computed values are new is added
+	limit    int64     // with full, the length at which to jump there
+	full     *label
+}
+
+func (in *push) run(x *Execution) error {
+	rows, err := in.frame.capture(x)
+	if err != nil {
+		return err
+	}
+	r := &x.registers[in.register]
+	for c := r.list; c != nil && in.unlike != nil; c = c.rest {
+		if compareKeys(in.unlike, c.key(), rows[len(rows)-1].Values) == 0 {
+			return nil
+		}
+	}
+	r.list = r.list.push(rows, nil)
+	if in.full != nil && r.list.length >= in.limit {
+		x.jump(in.full)
+	}
+	return nil
+}
+
+// arrangement is an order in which to read a buffer.
+type arrangement uint8
+
+const (
+	asPushed arrangement = iota
+	sorted
+	gathered // equal keys together, in order of first appearance
+	distinct // the first of each key
+)
+
+// arrange turns a filled buffer into a queue to pop from. Done again, it turns the queue back into a buffer.
+type arrange struct {
+	register int
+	how      arrangement
+	keys     []sortKey
+}
+
+func (in *arrange) run(x *Execution) error {
+	cells := x.registers[in.register].list.oldestFirst()
+	switch in.how {
+	case sorted:
+		slices.SortStableFunc(cells, func(a, b *cell) int { return compareKeys(in.keys, a.key(), b.key()) })
+	case gathered:
+		cells = slices.Concat(partition(cells, in.keys)...)
+	case distinct:
+		groups := partition(cells, in.keys)
+		cells = cells[:0]
+		for _, group := range groups {
+			cells = append(cells, group[0])
+		}
+	}
+	x.registers[in.register].list = queue(cells)
+	return nil
+}
+
+func partition(cells []*cell, keys []sortKey) (groups [][]*cell) {
+	places := map[string]int{}
+	var key []byte
+	for _, c := range cells {
+		key = key[:0]
+		for i := range keys {
+			key = keys[i].of.AppendKey(key, c.key()[i])
+		}
+		place, seen := places[string(key)]
+		if !seen {
+			place, groups = len(groups), append(groups, nil)
+			places[string(key)] = place
+		}
+		groups[place] = append(groups[place], c)
+	}
+	return groups
+}
+
+// rewind starts a reading of a queue that stays as it is.
+type rewind struct{ from, to int }
+
+func (in *rewind) run(x *Execution) error {
+	x.registers[in.to] = x.registers[in.from]
+	return nil
+}
+
+// ifEmpty jumps if a buffer has no rows.
+type ifEmpty struct {
+	register int
+	to       *label
+}
+
+func (in *ifEmpty) run(x *Execution) error {
+	if x.registers[in.register].list == nil {
+		x.jump(in.to)
+	}
+	return nil
+}
+
+// pop puts a queue's next rows into slots. At the end it empties them and jumps.
+type pop struct {
+	register int
+	slots    []int
+	end      *label
+}
+
+func (in *pop) run(x *Execution) error {
+	r := &x.registers[in.register]
+	if r.list == nil {
+		for _, slot := range in.slots {
+			x.env.Rows[slot] = nil
+		}
+		x.jump(in.end)
+		return nil
+	}
+	for i, slot := range in.slots {
+		x.env.Rows[slot] = r.list.rows[i]
+	}
+	r.list = r.list.rest
+	return nil
+}
+
+// accumulate adds the current row to its group. Rows come group by group, so that is the newest or a new one.
+type accumulate struct {
+	register   int
+	frame      frame // of a group's first row; its computed values are the keys
+	keys       []sortKey
+	aggregates []*expr.Aggregate
+	limit      int64 // with full, jump there rather than begin a group beyond this many
+	full       *label
+}
+
+func (in *accumulate) run(x *Execution) error {
+	rows, err := in.frame.capture(x)
+	if err != nil {
+		return err
+	}
+	groups, totals := x.registers[in.register].list, make([]expr.Accumulator, len(in.aggregates))
+	if groups != nil && (len(in.keys) == 0 || compareKeys(in.keys, groups.key(), rows[len(rows)-1].Values) == 0) {
+		copy(totals, groups.totals)
+		rows, groups = groups.rows, groups.rest
+	} else if in.full != nil && groups.len() >= in.limit {
+		x.jump(in.full)
+		return nil
+	}
+	for i, aggregate := range in.aggregates {
+		if totals[i], err = aggregate.Add(totals[i], &x.env); err != nil {
+			return err
+		}
+	}
+	x.registers[in.register].list = groups.push(rows, totals)
+	return nil
+}
+
+// total turns the groups into a queue, each with the rows of its slots and then its aggregates' values.
+// Without keys there is a group even if there were no rows.
+type total struct{ of *accumulate }
+
+func (in *total) run(x *Execution) error {
+	r, slots := &x.registers[in.of.register], len(in.of.frame.slots)
+	groups := r.list.oldestFirst()
+	if len(groups) == 0 && len(in.of.keys) == 0 {
+		groups = []*cell{{rows: make([]*value.Row, slots), totals: make([]expr.Accumulator, len(in.of.aggregates))}}
+	}
+	for i, group := range groups {
+		values := make([]value.Value, len(group.totals))
+		for j, aggregate := range in.of.aggregates {
+			values[j] = aggregate.Result(group.totals[j])
+		}
+		groups[i] = &cell{rows: append(group.rows[:slots:slots], value.NewRow(values))}
+	}
+	r.list = queue(groups)
+	return nil
+}

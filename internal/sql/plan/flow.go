@@ -1,0 +1,207 @@
+package plan
+
+import (
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/ranges"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// The instructions that read rows and steer the program.
+
+// open starts a scan, unless its ranges turn out to be empty.
+type open struct {
+	scan   *Scan
+	key    ranges.Key
+	search *ranges.Predicate // nil if the scan's ranges are fixed
+	style  rangeStyle
+	empty  *label
+}
+
+func (in *open) request(x *Execution) (Request, error) {
+	found := in.scan.Ranges
+	if !in.scan.Fixed {
+		var err error
+		if found, err = in.key.Ranges(in.search, &x.env); err != nil {
+			return Request{}, err
+		}
+		in.style.apply(found)
+	}
+	if len(found) == 0 {
+		x.jump(in.empty)
+		return Request{Op: proceed}, nil
+	}
+	return Request{Op: Open, Scan: in.scan, Ranges: found}, nil
+}
+
+// rangeStyle is how the server goes about the equalities among a scan's ranges. Lengths count key parts.
+type rangeStyle struct {
+	loose   bool // it searches for them as for any other range
+	forward int  // but for those of this length, which it walks upwards
+	single  int  // it takes one row from those of this length
+}
+
+func (s rangeStyle) apply(found []Range) {
+	for i := range found {
+		if r := &found[i]; r.Equal {
+			r.Forward, r.Single = len(r.Low) == s.forward, len(r.Low) == s.single
+			r.Equal = r.Forward || !s.loose
+		}
+	}
+}
+
+// fetch asks for a scan's next row.
+type fetch struct {
+	scan *Scan
+	end  *label
+}
+
+func (in *fetch) request(x *Execution) (Request, error) {
+	x.env.Rows[in.scan.slot] = nil
+	return Request{Op: Fetch, Scan: in.scan}, nil
+}
+
+// judge tells the engine whether the row just fetched meets the condition.
+type judge struct {
+	scan            *Scan
+	condition       expr.Expr
+	rejected, again *label
+}
+
+func (in *judge) request(x *Execution) (Request, error) {
+	holds, err := expr.Holds(in.condition, &x.env)
+	if err != nil {
+		return Request{}, err
+	}
+	verdict := Request{Op: Accept, Scan: in.scan}
+	if !holds {
+		verdict.Op = Reject
+		x.jump(in.rejected)
+	}
+	if x.offered && in.scan.SemiConsistent {
+		x.offered = false
+		x.jump(in.again)
+	}
+	return verdict, nil
+}
+
+type jump struct{ to *label }
+
+func (in *jump) run(x *Execution) error {
+	x.jump(in.to)
+	return nil
+}
+
+// test jumps unless a condition holds.
+type test struct {
+	condition expr.Expr
+	otherwise *label
+}
+
+func (in *test) run(x *Execution) error {
+	holds, err := expr.Holds(in.condition, &x.env)
+	if err == nil && !holds {
+		x.jump(in.otherwise)
+	}
+	return err
+}
+
+// ifAbsent jumps if a slot has no row.
+type ifAbsent struct {
+	slot int
+	to   *label
+}
+
+func (in *ifAbsent) run(x *Execution) error {
+	if x.env.Rows[in.slot] == nil {
+		x.jump(in.to)
+	}
+	return nil
+}
+
+// vacate empties a slot.
+type vacate struct{ slot int }
+
+func (in *vacate) run(x *Execution) error {
+	x.env.Rows[in.slot] = nil
+	return nil
+}
+
+// reset empties a register.
+type reset struct{ register int }
+
+func (in *reset) run(x *Execution) error {
+	x.registers[in.register] = register{}
+	return nil
+}
+
+// count adds one to a counter that is below a limit, and goes on at under. At the limit it goes on at reached.
+// A nil label is the next instruction.
+type count struct {
+	register       int
+	limit          int64
+	under, reached *label
+}
+
+func (in *count) run(x *Execution) error {
+	n, to := &x.registers[in.register].n, in.reached
+	if *n < in.limit {
+		*n, to = *n+1, in.under
+	}
+	if to != nil {
+		x.jump(to)
+	}
+	return nil
+}
+
+// compute puts a row of expressions' values into a slot.
+type compute struct {
+	slot  int
+	exprs []expr.Expr
+}
+
+func (in *compute) run(x *Execution) error {
+	row, err := evaluate(in.exprs, &x.env)
+	if err == nil {
+		x.env.Rows[in.slot] = row
+	}
+	return err
+}
+
+func evaluate(exprs []expr.Expr, env *expr.Env) (*value.Row, error) {
+	values := make([]value.Value, len(exprs))
+	for i, e := range exprs {
+		var err error
+		if values[i], err = e.Eval(env); err != nil {
+			return nil, err
+		}
+	}
+	return value.NewRow(values), nil
+}
+
+// setVariables evaluates all its expressions, and then assigns those that have a name.
+type setVariables struct {
+	names []string
+	exprs []expr.Expr
+	into  int // SELECT ... INTO: the register for the one row; otherwise none
+}
+
+func (in *setVariables) run(x *Execution) error {
+	row, err := evaluate(in.exprs, &x.env)
+	if err != nil {
+		return err
+	}
+	if in.into != none {
+		if x.affected > 0 {
+			return sqlerr.New(1172, "Result consisted of more than one row")
+		}
+		x.affected++
+		x.registers[in.into].list = (*cell)(nil).push([]*value.Row{row}, nil)
+	}
+	for i, name := range in.names {
+		if name != "" {
+			x.env.Session.Variables = x.env.Session.Variables.With(name, row.Values[i])
+		}
+	}
+	return nil
+}

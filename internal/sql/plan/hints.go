@@ -1,0 +1,117 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+)
+
+// tableScan is the index directive's word for using no index.
+const tableScan = "none"
+
+// hints is what index hints and the index directive leave the planner to choose from.
+type hints struct {
+	search, order []*schema.Index // the indexes for finding rows, and for sorting or grouping them
+	forced        bool            // any use of an index beats a table scan
+	directed      bool            // the directive has spoken: search has the one index, or none
+	usable        []*schema.Index // search, before the directive
+}
+
+func visibleIndexes(t *schema.Table) []*schema.Index {
+	return slices.DeleteFunc(slices.Clone(t.Indexes), func(ix *schema.Index) bool {
+		return ix.Invisible || ix.ID == 0 && t.HiddenKey
+	})
+}
+
+func indexNamed(t *schema.Table, name string) *schema.Index {
+	for _, ix := range visibleIndexes(t) {
+		if strings.EqualFold(ix.Name, name) {
+			return ix
+		}
+	}
+	return nil
+}
+
+func indexNames(indexes []*schema.Index) (names []string) {
+	for _, ix := range indexes {
+		names = append(names, ix.Name)
+	}
+	return names
+}
+
+func (c *compiler) bindHints(t *table, list sqlparser.IndexHints) hints {
+	h := hints{
+		search: c.hinted(t, list, sqlparser.JoinForType),
+		order:  c.hinted(t, list, sqlparser.OrderByForType, sqlparser.GroupByForType),
+		forced: slices.ContainsFunc(list, func(hint *sqlparser.IndexHint) bool { return hint.Type == sqlparser.ForceOp }),
+	}
+	h.usable = h.search
+	return h
+}
+
+// hinted returns the indexes that the hints allow for a purpose.
+func (c *compiler) hinted(t *table, list sqlparser.IndexHints, purposes ...sqlparser.IndexHintForType) []*schema.Index {
+	var used, ignored []*schema.Index
+	restricted := false
+	for _, hint := range list {
+		if hint.ForType != sqlparser.NoForType && !slices.Contains(purposes, hint.ForType) {
+			continue
+		}
+		restricted = restricted || hint.Type != sqlparser.IgnoreOp
+		for _, name := range hint.Indexes {
+			ix := indexNamed(t.base, name.String())
+			if ix == nil {
+				c.unknown(name.String(), name.String(), indexNames(visibleIndexes(t.base)),
+					sqlerr.New(1176, "Key '%s' doesn't exist in table '%s'", name.String(), t.alias))
+			}
+			if hint.Type == sqlparser.IgnoreOp {
+				ignored = append(ignored, ix)
+			} else {
+				used = append(used, ix)
+			}
+		}
+	}
+	return slices.DeleteFunc(visibleIndexes(t.base), func(ix *schema.Index) bool {
+		return slices.Contains(ignored, ix) || restricted && !slices.Contains(used, ix)
+	})
+}
+
+// direct applies the index directive, once all tables are bound.
+func (c *compiler) direct() {
+	for entry := range strings.SplitSeq(c.Index, ",") {
+		if entry = strings.ReplaceAll(strings.TrimSpace(entry), "`", ""); entry != "" {
+			c.directOne(entry)
+		}
+	}
+}
+
+// directOne gives an index to the first table that has it, or under an alias to all that go by it.
+func (c *compiler) directOne(entry string) {
+	var known []string
+	found := false
+	for _, t := range c.tables {
+		name, aliased := strings.CutPrefix(entry, t.alias+".")
+		ix := indexNamed(t.base, name)
+		if ix == nil && !strings.EqualFold(name, tableScan) {
+			for _, other := range append(indexNames(visibleIndexes(t.base)), tableScan) {
+				known = append(known, other, t.alias+"."+other)
+			}
+			continue
+		}
+		t.hints = hints{forced: true, directed: true, usable: t.hints.usable}
+		if ix != nil {
+			t.hints.search, t.hints.order = []*schema.Index{ix}, []*schema.Index{ix}
+		}
+		if found = true; !aliased {
+			return
+		}
+	}
+	if !found {
+		c.unknown("", entry, known, fmt.Errorf("the index directive names %s, but the statement searches no table with such an index", entry))
+	}
+}

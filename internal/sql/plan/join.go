@@ -1,0 +1,255 @@
+package plan
+
+import (
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+)
+
+// joinPlan is the order in which a query reads its tables, and how.
+type joinPlan struct {
+	steps      []joinStep
+	constants  int // how many of the first steps are look-ups of one row, which the server makes while it plans
+	rows, cost float64
+	order      []ordering // what is left to arrange of the order wanted, once constant terms are dropped
+}
+
+type joinStep struct {
+	table *table
+	access
+}
+
+// joiner plans one query.
+type joiner struct {
+	*compiler
+	query    *query
+	nodes    []sqlparser.Expr
+	constant tableSet
+	chosen   map[choice]access
+}
+
+type choice struct {
+	table  *table
+	before tableSet
+}
+
+// exhaustiveTables is the most tables of which every order is tried.
+const exhaustiveTables = 6
+
+// planJoin orders a query's tables: those of one known row first, and the rest so as to read the fewest rows.
+func (c *compiler) planJoin(q *query) joinPlan {
+	j := &joiner{compiler: c, query: q, nodes: q.nodes(), chosen: map[choice]access{}}
+	p := joinPlan{rows: 1}
+	for more := !q.direct; more; {
+		more = false
+		for _, t := range q.tables {
+			if step, ok := j.constantStep(t); ok {
+				p.steps, j.constant, more = append(p.steps, step), j.constant|t.bit(), true
+				p.constants++
+				p.cost++
+				clear(j.chosen)
+			}
+		}
+	}
+	p.order = j.wantedOrder()
+	return j.extend(p, j.constant)
+}
+
+func (j *joiner) constantStep(t *table) (joinStep, bool) {
+	if t.bit()&j.constant != 0 || !t.after.within(j.constant) && t.optional {
+		return joinStep{}, false
+	}
+	if t.base == nil {
+		q := t.branches[0]
+		single := len(t.branches) == 1 && (len(q.tables) == 0 || q.limit == 1 || q.grouped() && len(q.groupBy) == 0)
+		return joinStep{table: t}, single && !t.optional
+	}
+	a := j.accessOf(t, j.constant, nil)
+	return joinStep{t, a}, a.class() == uniqueKey && !a.joined && j.tablesOf(t.on...)&j.query.tableSet()&^t.bit()&^j.constant == 0
+}
+
+// extend returns the cheapest way to finish a plan that has read some tables.
+func (j *joiner) extend(p joinPlan, read tableSet) joinPlan {
+	var options []joinPlan
+	for _, t := range j.query.tables {
+		if t.bit()&read == 0 && t.after.within(read) && (len(options) == 0 || !j.query.straight) {
+			options = append(options, j.add(p, t, read))
+		}
+	}
+	if len(options) == 0 {
+		return p
+	}
+	cheaper := func(a, b joinPlan) int { return first(a.cost < b.cost, b.cost < a.cost) }
+	if len(j.query.tables)-len(p.steps) > exhaustiveTables {
+		options = []joinPlan{slices.MinFunc(options, cheaper)}
+	}
+	for i, option := range options {
+		options[i] = j.extend(option, read|option.steps[len(p.steps)].table.bit())
+	}
+	return slices.MinFunc(options, cheaper)
+}
+
+func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
+	step, rows := joinStep{table: t}, 0.0
+	if t.base == nil {
+		for _, b := range t.branches {
+			inner := j.planJoin(b.query)
+			rows += min(inner.rows, float64(b.limit))
+		}
+		if rows = max(rows, 2); read != j.constant && j.links(t, read) {
+			rows = min(rows, 10) // the server indexes it for the join
+		}
+	} else {
+		var order []ordering
+		if read == j.constant {
+			order = p.order
+		}
+		key := choice{t, read}
+		if _, known := j.chosen[key]; !known {
+			j.chosen[key] = j.accessOf(t, read, order)
+		}
+		step.access = j.chosen[key]
+		rows = step.rows()
+		if step.ordered {
+			rows = min(rows, float64(j.query.limit+j.query.offset)*10)
+		}
+	}
+	p.steps = append(slices.Clip(p.steps), step)
+	p.cost += p.rows * rows
+	p.rows *= rows * j.selectivity(step)
+	return p
+}
+
+// links reports whether an equality ties a table to some of the others.
+func (j *joiner) links(t *table, others tableSet) bool {
+	return slices.ContainsFunc(j.conditionsOf(t), func(node sqlparser.Expr) bool {
+		return sidesOf(node) != nil && j.tablesOf(node)&t.bit() != 0 && j.tablesOf(node)&others != 0
+	})
+}
+
+// selectivity guesses the share of a table's rows that pass the conditions which its index does not serve.
+func (j *joiner) selectivity(step joinStep) float64 {
+	share, t := 1.0, step.table
+	for _, node := range j.query.where {
+		if t.base != nil && j.tablesOf(node) == t.bit() && slices.ContainsFunc(j.placesOf(t, node), func(place int) bool {
+			return !step.shape.Narrows() || !holds(step.index, place)
+		}) {
+			share *= 0.5
+		}
+	}
+	return share
+}
+
+func (j *joiner) conditionsOf(t *table) []sqlparser.Expr {
+	if t.optional {
+		return t.on
+	}
+	return j.query.where
+}
+
+// outerTables returns the slots that a query may read but does not fill.
+func (q *query) outerTables() tableSet { return ^q.tableSet() }
+
+func (j *joiner) accessOf(t *table, read tableSet, order []ordering) access {
+	conditions := j.conditionsOf(t)
+	a := analysis{j.compiler, t, j.classesOf(conditions), j.constant}
+	ch := chooser{compiler: j.compiler, query: j.query, table: t, constant: a.all(conditions), reads: j.placesOf(t, j.nodes...)}
+	if len(order) > 0 {
+		ch.order = order
+	}
+	if a.known = read | j.query.outerTables(); j.tablesOf(conditions...)&a.known&^j.constant != 0 {
+		ch.joined = a.all(conditions)
+	}
+	return ch.choose()
+}
+
+// wantedOrder returns the order in which rows are to be grouped, or else sorted, without the terms that cannot vary.
+func (j *joiner) wantedOrder() []ordering {
+	q := j.query
+	order := q.orderBy
+	if q.grouped() && !q.groupsInOrder() {
+		order = q.groupBy
+	}
+	varying, same := q.tableSet()&^j.constant, j.classesOf(q.where)
+	var kept []ordering
+	for _, o := range order {
+		if j.tablesOf(o.node)&varying == 0 && j.stable(o.node) || j.pinned(o.node, same, varying) ||
+			slices.ContainsFunc(kept, func(k ordering) bool { return sqlparser.Equals.Expr(k.node, o.node) }) {
+			continue
+		}
+		kept = append(kept, o)
+	}
+	return kept
+}
+
+// groupsInOrder reports whether ORDER BY names just what GROUP BY does, so that one arrangement serves both.
+func (q *query) groupsInOrder() bool {
+	return len(q.groupBy) > 0 && slices.EqualFunc(q.groupBy, q.orderBy, func(a, b ordering) bool { return sqlparser.Equals.Expr(a.node, b.node) })
+}
+
+// pinned reports whether WHERE allows a column only one value.
+func (j *joiner) pinned(node sqlparser.Expr, same classes, varying tableSet) bool {
+	name, ok := node.(*sqlparser.ColName)
+	if !ok {
+		return false
+	}
+	for _, condition := range j.query.where {
+		for _, sides := range sidesOf(condition) {
+			subject, _ := sides[0].(*sqlparser.ColName)
+			if slices.Contains(same.of(name), subject) && j.tablesOf(sides[1])&varying == 0 && j.stable(sides[1]) {
+				if of := j.compile(subject).Type(); of.CanSeek(j.compile(sides[1]).Type()) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+// simplifyJoins makes an inner join of each outer one whose padded rows WHERE rejects.
+func (c *compiler) simplifyJoins(q *query) {
+	for _, t := range slices.Backward(q.tables) {
+		if t.optional && slices.ContainsFunc(q.where, func(node sqlparser.Expr) bool { return c.rejectsNulls(node, t) }) {
+			q.where = append(q.where, t.on...)
+			t.optional, t.on, t.after = false, nil, 0
+		}
+	}
+	for i, t := range slices.Backward(q.tables) {
+		if c.rules.EliminatesTables && t.optional && !t.changed && c.matchesOnce(&query{tables: []*table{t}, where: t.on, limit: unlimited}) {
+			rest := *q
+			rest.tables = slices.Delete(slices.Clone(q.tables), i, i+1)
+			if c.tablesOf(rest.nodes()...)&t.bit() == 0 && !slices.ContainsFunc(rest.tables, func(o *table) bool { return o.after&t.bit() != 0 }) {
+				q.tables = rest.tables
+			}
+		}
+	}
+}
+
+// rejectsNulls reports whether a condition cannot be true when all of a table's columns are NULL.
+func (c *compiler) rejectsNulls(node sqlparser.Expr, t *table) bool {
+	switch n := node.(type) {
+	case *sqlparser.AndExpr:
+		return c.rejectsNulls(n.Left, t) || c.rejectsNulls(n.Right, t)
+	case *sqlparser.OrExpr:
+		return c.rejectsNulls(n.Left, t) && c.rejectsNulls(n.Right, t)
+	case *sqlparser.IsExpr:
+		return (n.Right == sqlparser.IsNotNullOp || n.Right == sqlparser.IsTrueOp) && c.turnsNull(n.Left, t)
+	case *sqlparser.BetweenExpr:
+		return c.turnsNull(n.Left, t)
+	case *sqlparser.ComparisonExpr:
+		if n.Operator == sqlparser.InOp || n.Operator == sqlparser.NotInOp && isTuple(n.Right) {
+			return c.turnsNull(n.Left, t)
+		}
+		plain := n.Modifier == sqlparser.Missing && n.Operator != sqlparser.NullSafeEqualOp && n.Operator != sqlparser.NotInOp
+		return plain && (c.turnsNull(n.Left, t) || c.turnsNull(n.Right, t))
+	}
+	return c.turnsNull(node, t)
+}
+
+func (c *compiler) turnsNull(node sqlparser.Expr, t *table) bool {
+	if n, ok := node.(*sqlparser.BinaryExpr); ok {
+		return c.turnsNull(n.Left, t) || c.turnsNull(n.Right, t)
+	}
+	col, _ := c.columnOf(node)
+	return col.table == t
+}

@@ -1,0 +1,195 @@
+package plan
+
+import (
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+)
+
+// placed is a step of a join with the conjuncts that can be tested once it has a row.
+type placed struct {
+	joinStep
+	conditions []sqlparser.Expr // decide whether the row is accepted
+	then       []sqlparser.Expr // are tested afterwards, and on an outer join's padded row too
+	constant   bool
+	lenient    bool // the join goes on with a rejected row, since other constant tables are read first
+}
+
+// once yields one row of no table.
+func (c *compiler) once(body func(stop *label)) {
+	end := new(label)
+	body(end)
+	c.place(end)
+}
+
+// joined yields the rows of a join that meet its WHERE, and says whether they come in the plan's order.
+func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
+	guards, steps := c.distribute(q, p)
+	if slices.ContainsFunc(p.steps, func(s joinStep) bool { return s.impossible && !s.table.optional }) {
+		guards = []sqlparser.Expr{sqlparser.BoolVal(false)}
+	}
+	rows, arranged = c.filtered(c.once, c.compileAnd(guards)), len(p.order) == 0
+	var read tableSet
+	for i, step := range steps {
+		keepsOrder := arranged && len(p.order) > 0
+		if i > p.constants && step.table.base != nil && !step.joined && !step.table.optional && !q.writes && !keepsOrder {
+			rows = c.blockJoined(rows, read, q, step)
+		} else {
+			rows = c.scanned(rows, q, step)
+		}
+		read |= step.table.bit()
+		switch {
+		case i != p.constants || arranged:
+		case step.ordered:
+			arranged = true
+		case i < len(steps)-1 && !q.grouped() && (c.tablesOf(nodesOf(p.order)...) & q.tableSet()).within(read):
+			rows, arranged = c.buffered(rows, read.slots(), sorted, p.order), true
+		}
+	}
+	return rows, arranged
+}
+
+// distribute gives each conjunct to the first step that can test it, or returns it to be tested before all.
+func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, steps []placed) {
+	for i, step := range p.steps {
+		steps = append(steps, placed{joinStep: step, conditions: step.table.on, constant: i < p.constants})
+	}
+	for _, node := range q.where {
+		at, missing := -1, c.tablesOf(node)&q.tableSet()
+		for ; missing != 0; missing &^= steps[at].table.bit() {
+			at++
+		}
+		if !c.stable(node) {
+			at = len(steps) - 1
+		}
+		if at < 0 {
+			guards = append(guards, node)
+			continue
+		}
+		step, last := &steps[at], &steps[max(at, p.constants-1)]
+		late := slices.ContainsFunc(q.late, func(l sqlparser.Expr) bool { return sqlparser.Equals.Expr(l, node) })
+		if !step.table.optional && !late && (step == last || !c.hasSubquery(node)) {
+			step.conditions, step.lenient = append(step.conditions, node), step != last
+			if !step.lenient {
+				continue
+			}
+		}
+		last.then = append(last.then, node)
+	}
+	return guards, steps
+}
+
+// scanned yields, for each outer row, those of the step's table that go with it.
+func (c *compiler) scanned(outer producer, q *query, step placed) producer {
+	return func(body func(stop *label)) {
+		outer(func(stop *label) {
+			t := step.table
+			c.fills(t.slot)
+			next, end := new(label), new(label)
+			onlyOne := c.emitFetch(q, step, next, end)
+			if t.written != none {
+				c.emit(&reset{t.written})
+			}
+			if t.optional {
+				c.emitOptional(step, onlyOne, next, end, func() { body(stop) })
+				return
+			}
+			c.when(c.compileAnd(step.then), func() { body(stop) })
+			if !onlyOne {
+				c.emit(&jump{next})
+			}
+			c.place(end)
+			if onlyOne && len(q.tables) > 1 {
+				c.emit(&vacate{t.slot})
+			}
+		})
+	}
+}
+
+// emitFetch emits the head of a loop, up to where a row is accepted, and says whether there can be no second row.
+func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne bool) {
+	t := step.table
+	if t.base == nil {
+		r, cursor := c.derivedRoutine(t), c.newRegister()
+		c.emit(&require{r})
+		c.emit(&rewind{r.rows, cursor})
+		c.place(next)
+		c.emit(&pop{cursor, []int{t.slot}, end})
+		if condition := c.compileAnd(step.conditions); condition != nil && !step.lenient {
+			c.emit(&test{condition, next})
+		}
+		return false
+	}
+	opening := c.newScan(q, step)
+	opening.empty = end
+	c.ask(opening)
+	c.place(next)
+	c.ask(&fetch{opening.scan, end})
+	onlyOne = step.class() == uniqueKey && !step.end && step.isLookup() || opening.style.single > 0
+	verdict := &judge{opening.scan, opening.scan.whole, next, next}
+	c.ask(verdict)
+	if step.lenient {
+		verdict.rejected = c.here()
+	} else if onlyOne {
+		verdict.rejected = end
+	}
+	return onlyOne
+}
+
+// emitOptional emits the rest of the loop over an outer join's table, which yields a row of NULLs if no row matches.
+func (c *compiler) emitOptional(step placed, onlyOne bool, next, end *label, body func()) {
+	t, matched, done := step.table, c.newRegister(), new(label)
+	c.emit(&count{register: matched, limit: 1})
+	row := c.here()
+	c.when(c.compileAnd(step.then), body)
+	if onlyOne || slices.ContainsFunc(step.then, func(node sqlparser.Expr) bool { return c.wantsNoMatch(t, node) }) {
+		c.emit(&jump{done})
+	} else {
+		c.emit(&ifAbsent{t.slot, done})
+		c.emit(&jump{next})
+	}
+	c.place(end)
+	c.emit(&vacate{t.slot})
+	c.emit(&count{register: matched, limit: 1, under: row})
+	c.place(done)
+	c.emit(&vacate{t.slot})
+	c.emit(&reset{matched})
+}
+
+// wantsNoMatch reports whether a conjunct is true only of an outer join's padded row, so that one match settles it.
+func (c *compiler) wantsNoMatch(t *table, node sqlparser.Expr) bool {
+	if n, ok := node.(*sqlparser.IsExpr); ok && n.Right == sqlparser.IsNullOp {
+		col, _ := c.columnOf(n.Left)
+		return col.table == t && t.base != nil && col.definition().NotNull
+	}
+	return false
+}
+
+// blockJoined is the join of a table that no index ties to the outer rows. The server gathers those first,
+// and then reads the table once.
+func (c *compiler) blockJoined(outer producer, read tableSet, q *query, step placed) producer {
+	return func(body func(stop *label)) {
+		gathered, cursor, slots, end := c.newRegister(), c.newRegister(), read.slots(), new(label)
+		outer(func(*label) { c.emit(&push{register: gathered, frame: frame{slots: slots}}) })
+		c.emit(&ifEmpty{gathered, end})
+		c.emit(&arrange{register: gathered})
+		// The search may use a constant table, whose row is the same in all.
+		c.emit(&rewind{gathered, cursor})
+		c.emit(&pop{cursor, slots, end})
+
+		own, joint := step, step.then
+		own.conditions, own.then = nil, nil
+		for _, node := range step.conditions {
+			if c.tablesOf(node)&read == 0 {
+				own.conditions = append(own.conditions, node)
+			} else {
+				joint = append(joint, node)
+			}
+		}
+		c.scanned(c.once, q, own)(func(stop *label) {
+			c.emit(&rewind{gathered, cursor})
+			c.filtered(c.popping(cursor, slots), c.compileAnd(joint))(func(*label) { body(stop) })
+		})
+		c.place(end)
+	}
+}

@@ -1,0 +1,235 @@
+package plan
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/ranges"
+)
+
+// classes sorts columns into those that a condition makes equal. What holds of one then holds of the others.
+type classes [][]*sqlparser.ColName
+
+func (c *compiler) classesOf(conditions []sqlparser.Expr) (all classes) {
+	for _, node := range conditions {
+		sides := sidesOf(node)
+		if sides == nil {
+			continue
+		}
+		a, isColumn := sides[0][0].(*sqlparser.ColName)
+		b, bothColumns := sides[0][1].(*sqlparser.ColName)
+		if !isColumn || !bothColumns || !c.alike(a, b) {
+			continue
+		}
+		merged := slices.Clone(all.of(a))
+		if !slices.Contains(merged, b) {
+			merged = append(merged, all.of(b)...)
+		}
+		all = append(slices.DeleteFunc(all, func(class []*sqlparser.ColName) bool { return slices.Contains(merged, class[0]) }), merged)
+	}
+	return all
+}
+
+func (all classes) of(name *sqlparser.ColName) []*sqlparser.ColName {
+	for _, class := range all {
+		if slices.Contains(class, name) {
+			return class
+		}
+	}
+	return []*sqlparser.ColName{name}
+}
+
+// analysis finds what conditions imply about one table's columns, given the rows of some other tables.
+type analysis struct {
+	*compiler
+	table   *table
+	classes classes
+	known   tableSet
+}
+
+func (a analysis) all(conditions []sqlparser.Expr) *ranges.Predicate {
+	var terms []*ranges.Predicate
+	for _, node := range conditions {
+		if !a.isKnown(node) { // such a conjunct is tested before the search
+			terms = append(terms, a.predicate(node, false))
+		}
+	}
+	for _, class := range a.classes {
+		if i := slices.IndexFunc(class, func(name *sqlparser.ColName) bool { return a.isKnown(name) }); i >= 0 {
+			terms = append(terms, a.test(class[0], ranges.Equal, class[i]))
+		}
+	}
+	return ranges.All(terms...)
+}
+
+func (a analysis) isKnown(node sqlparser.Expr) bool {
+	if _, literal := node.(*sqlparser.Literal); literal {
+		return true
+	}
+	return !isTuple(node) && a.tablesOf(node).within(a.known) && a.stable(node)
+}
+
+func (a analysis) predicate(node sqlparser.Expr, negated bool) *ranges.Predicate {
+	and, or := ranges.All, ranges.Any
+	if negated {
+		and, or = or, and
+	}
+	switch n := node.(type) {
+	case *sqlparser.AndExpr:
+		return and(a.predicate(n.Left, negated), a.predicate(n.Right, negated))
+	case *sqlparser.OrExpr:
+		var terms []*ranges.Predicate
+		for ; ; n = n.Left.(*sqlparser.OrExpr) {
+			terms = append(terms, a.predicate(n.Right, negated))
+			if _, more := n.Left.(*sqlparser.OrExpr); !more {
+				return or(append(terms, a.predicate(n.Left, negated))...)
+			}
+		}
+	case *sqlparser.NotExpr:
+		return a.predicate(n.Expr, !negated)
+	}
+	if a.isKnown(node) {
+		return a.when(node, negated)
+	}
+	switch n := node.(type) {
+	case *sqlparser.ComparisonExpr:
+		return a.comparison(n, negated)
+	case *sqlparser.BetweenExpr:
+		if n.IsBetween == negated {
+			return ranges.Any(a.compare(n.Left, ranges.Less, n.From), a.compare(n.Left, ranges.Greater, n.To))
+		}
+		return ranges.All(a.compare(n.Left, ranges.AtLeast, n.From), a.compare(n.Left, ranges.AtMost, n.To))
+	case *sqlparser.IsExpr:
+		if n.Right != sqlparser.IsNullOp && n.Right != sqlparser.IsNotNullOp {
+			return nil
+		}
+		if (n.Right == sqlparser.IsNullOp) == negated {
+			return a.test(n.Left, ranges.IsNotNull)
+		}
+		return a.test(n.Left, ranges.IsNull)
+	}
+	return nil
+}
+
+func (a analysis) when(node sqlparser.Expr, negated bool) *ranges.Predicate {
+	if a.hasSubquery(node) {
+		return nil
+	}
+	if negated {
+		node = &sqlparser.NotExpr{Expr: node}
+	}
+	return &ranges.Predicate{Op: ranges.When, Values: []expr.Expr{a.compile(node)}}
+}
+
+var (
+	comparisons = map[sqlparser.ComparisonExprOperator]ranges.Op{
+		sqlparser.EqualOp: ranges.Equal, sqlparser.NotEqualOp: ranges.NotIn, sqlparser.NullSafeEqualOp: ranges.Same,
+		sqlparser.LessThanOp: ranges.Less, sqlparser.LessEqualOp: ranges.AtMost,
+		sqlparser.GreaterThanOp: ranges.Greater, sqlparser.GreaterEqualOp: ranges.AtLeast,
+	}
+	mirrored = map[ranges.Op]ranges.Op{
+		ranges.Equal: ranges.Equal, ranges.NotIn: ranges.NotIn, ranges.Same: ranges.Same,
+		ranges.Less: ranges.Greater, ranges.AtMost: ranges.AtLeast, ranges.Greater: ranges.Less, ranges.AtLeast: ranges.AtMost,
+	}
+)
+
+func (a analysis) comparison(n *sqlparser.ComparisonExpr, negated bool) *ranges.Predicate {
+	operator := n.Operator
+	if n.Modifier != sqlparser.Missing || negated && operator == sqlparser.NullSafeEqualOp {
+		return nil
+	}
+	if negated {
+		operator = operator.Inverse()
+	}
+	list, _ := n.Right.(sqlparser.ValTuple)
+	switch op, plain := comparisons[operator]; {
+	case isTuple(n.Left) && list != nil && operator == sqlparser.EqualOp:
+		return a.rowEquals(n.Left, list)
+	case isTuple(n.Left) && list != nil && operator == sqlparser.InOp:
+		terms := make([]*ranges.Predicate, len(list))
+		for i, row := range list {
+			terms[i] = a.rowEquals(n.Left, row)
+		}
+		return ranges.Any(terms...)
+	case plain:
+		return a.compare(n.Left, op, n.Right)
+	case operator == sqlparser.InOp && list != nil:
+		return a.test(n.Left, ranges.In, list...)
+	case operator == sqlparser.NotInOp && list != nil:
+		return a.test(n.Left, ranges.NotIn, list...)
+	case operator == sqlparser.LikeOp:
+		return a.like(n)
+	}
+	return nil
+}
+
+func (a analysis) rowEquals(left, right sqlparser.Expr) *ranges.Predicate {
+	columns, values := tuple(left), tuple(right)
+	if len(columns) != len(values) {
+		return nil
+	}
+	terms := make([]*ranges.Predicate, len(columns))
+	for i := range columns {
+		terms[i] = a.compare(columns[i], ranges.Equal, values[i])
+	}
+	return ranges.All(terms...)
+}
+
+func (a analysis) like(n *sqlparser.ComparisonExpr) *ranges.Predicate {
+	escape := '\\'
+	if n.Escape != nil {
+		literal, ok := n.Escape.(*sqlparser.Literal)
+		if !ok || literal.Val == "" {
+			return nil
+		}
+		escape, _ = utf8.DecodeRuneInString(literal.Val)
+	}
+	return a.test(n.Left, ranges.Like, n.Right).Keep(func(test *ranges.Predicate) bool {
+		test.Escape = escape
+		return a.table.base.Columns[test.Column].Type.IsString()
+	})
+}
+
+func (a analysis) compare(left sqlparser.Expr, op ranges.Op, right sqlparser.Expr) *ranges.Predicate {
+	if p := a.test(left, op, right); p != nil {
+		return p
+	}
+	return a.test(right, mirrored[op], left)
+}
+
+// test returns the tests of the table's columns that follow from one of a column with some values.
+func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser.Expr) *ranges.Predicate {
+	name, ok := subject.(*sqlparser.ColName)
+	if !ok || slices.ContainsFunc(values, func(v sqlparser.Expr) bool { return !a.isKnown(v) }) {
+		return nil
+	}
+	var terms []*ranges.Predicate
+	for _, member := range a.classes.of(name) {
+		col := a.columns[member]
+		if col.table != a.table || member != name && op == ranges.Like {
+			continue
+		}
+		p := &ranges.Predicate{Op: op, Column: col.place, Values: a.compileAll(values)}
+		if !slices.ContainsFunc(p.Values, func(v expr.Expr) bool { return !col.definition().Type.CanSeek(v.Type()) }) {
+			terms = append(terms, p)
+		}
+	}
+	return ranges.All(terms...)
+}
+
+// equated returns the columns to which a predicate allows one value.
+func equated(p *ranges.Predicate) (columns []int) {
+	switch {
+	case p == nil:
+	case p.Op == ranges.Equal, p.Op == ranges.Same, p.Op == ranges.IsNull:
+		columns = []int{p.Column}
+	case p.Op == ranges.And:
+		for _, term := range p.Terms {
+			columns = append(columns, equated(term)...)
+		}
+	}
+	return columns
+}

@@ -1,0 +1,273 @@
+package plan
+
+import (
+	"math/bits"
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// query is a SELECT, or the search of an UPDATE or a DELETE, with its names bound.
+type query struct {
+	tables []*table
+	where  []sqlparser.Expr // conjuncts
+	late   []sqlparser.Expr // those of them that the server runs as joins, after it has accepted the row
+	items  []sqlparser.Expr
+	names  []string
+	extra  []sqlparser.Expr // what else is evaluated for each row: the values of an UPDATE or an upsert
+
+	groupBy    []ordering
+	calls      []sqlparser.Expr // of aggregates
+	aggregates []*expr.Aggregate
+	totals     *table // holds their values
+	having     []sqlparser.Expr
+
+	distinct      bool
+	orderBy       []ordering
+	offset, limit int64
+	straight      bool // STRAIGHT_JOIN
+	direct        bool // a one-table UPDATE or DELETE, which the server runs without its join machinery
+	writes        bool // any UPDATE or DELETE
+	scope         *scope
+}
+
+const unlimited = int64(1) << 62
+
+type ordering struct {
+	node       sqlparser.Expr
+	descending bool
+}
+
+func nodesOf(order []ordering) []sqlparser.Expr {
+	nodes := make([]sqlparser.Expr, len(order))
+	for i, o := range order {
+		nodes[i] = o.node
+	}
+	return nodes
+}
+
+func (q *query) grouped() bool { return len(q.groupBy) > 0 || len(q.aggregates) > 0 }
+
+// simple reports whether the query is a mere search, whose tables could join those of another.
+func (q *query) simple() bool {
+	return len(q.tables) > 0 && !q.grouped() && len(q.having) == 0 && q.limit == unlimited
+}
+
+// outputs returns the expressions that are evaluated on the rows found.
+func (q *query) outputs() []sqlparser.Expr {
+	return slices.Concat(q.items, q.extra, q.having, nodesOf(q.orderBy))
+}
+
+// nodes returns all the query's expressions.
+func (q *query) nodes() []sqlparser.Expr {
+	nodes := slices.Concat(q.outputs(), q.where, q.calls, nodesOf(q.groupBy))
+	for _, t := range q.tables {
+		nodes = append(nodes, t.on...)
+	}
+	return nodes
+}
+
+func (q *query) tableSet() (set tableSet) {
+	for _, t := range q.tables {
+		set |= t.bit()
+	}
+	return set
+}
+
+// table is what a slot holds rows of: a base table under an alias, a derived table, or values that a query computes.
+type table struct {
+	alias  string
+	slot   int
+	fields []field
+
+	base       *schema.Table
+	intent     Intent
+	contention Contention
+	hints      hints
+	scan       *Scan
+	changed    bool // a target of an UPDATE or a DELETE
+	written    int  // if changed as it is read, the register that tells whether the present row has been; else none
+
+	branches []branch // of a derived table
+	first    tableSet // of a UNION, which may read outer queries' rows: the first slot that is its own
+	routine  *routine // fills it
+
+	optional bool             // the inner side of an outer join
+	on       []sqlparser.Expr // its conjuncts
+	after    tableSet         // the tables that must be read first
+}
+
+// branch is one SELECT of a derived table.
+type branch struct {
+	*query
+	distinct bool // rows that repeat, up to and including this branch's, are dropped
+}
+
+func (t *table) bit() tableSet { return 1 << t.slot }
+
+// tableSet has a bit for each slot.
+type tableSet uint64
+
+const maxSlots = 64
+
+func (s tableSet) within(o tableSet) bool { return s&^o == 0 }
+
+func (s tableSet) slots() (slots []int) {
+	for ; s != 0; s &= s - 1 {
+		slots = append(slots, bits.TrailingZeros64(uint64(s)))
+	}
+	return slots
+}
+
+// field is a name that a FROM clause offers.
+type field struct {
+	name   string
+	node   sqlparser.Expr
+	hidden bool // left out of *
+}
+
+// column is what a bound name stands for.
+type column struct {
+	table *table // nil for a value that depends on no row
+	place int
+	value expr.Expr
+}
+
+func (col column) definition() *schema.Column {
+	if col.table == nil || col.table.base == nil {
+		return nil
+	}
+	return col.table.base.Columns[col.place]
+}
+
+func (c *compiler) newTable(alias string) *table {
+	return &table{alias: alias, slot: c.newSlot(), written: none}
+}
+
+// addField gives a table its next column.
+func (c *compiler) addField(t *table, name string, of value.Type) *sqlparser.ColName {
+	node := sqlparser.NewColNameWithQualifier(name, sqlparser.NewTableName(t.alias))
+	c.columns[node] = column{t, len(t.fields), &expr.Column{Slot: t.slot, Place: len(t.fields), Of: of}}
+	t.fields = append(t.fields, field{name: name, node: node})
+	return node
+}
+
+// columnOf returns the column that a bound expression is, if it is one.
+func (c *compiler) columnOf(node sqlparser.Expr) (column, bool) {
+	name, _ := node.(*sqlparser.ColName)
+	col := c.columns[name]
+	return col, col.table != nil
+}
+
+// walk visits the nodes of bound expressions. Inside a subquery it visits only the outer columns that it reads.
+func (c *compiler) walk(visit func(sqlparser.SQLNode), nodes ...sqlparser.Expr) {
+	for _, node := range nodes {
+		_ = sqlparser.Walk(func(n sqlparser.SQLNode) (bool, error) {
+			visit(n)
+			switch n := n.(type) {
+			case *sqlparser.ColName:
+				return false, nil
+			case *sqlparser.Subquery:
+				c.walk(visit, c.subqueries[n].outer...)
+				return false, nil
+			}
+			return true, nil
+		}, node)
+	}
+}
+
+// eachColumn visits the columns that bound expressions read.
+func (c *compiler) eachColumn(visit func(*sqlparser.ColName, column), nodes ...sqlparser.Expr) {
+	c.walk(func(n sqlparser.SQLNode) {
+		if name, ok := n.(*sqlparser.ColName); ok && c.columns[name].table != nil {
+			visit(name, c.columns[name])
+		}
+	}, nodes...)
+}
+
+func (c *compiler) tablesOf(nodes ...sqlparser.Expr) (set tableSet) {
+	c.eachColumn(func(_ *sqlparser.ColName, col column) { set |= col.table.bit() }, nodes...)
+	return set
+}
+
+// placesOf returns the columns of one table that bound expressions read.
+func (c *compiler) placesOf(t *table, nodes ...sqlparser.Expr) (places []int) {
+	c.eachColumn(func(_ *sqlparser.ColName, col column) {
+		if col.table == t && !slices.Contains(places, col.place) {
+			places = append(places, col.place)
+		}
+	}, nodes...)
+	return places
+}
+
+func (c *compiler) hasSubquery(nodes ...sqlparser.Expr) (found bool) {
+	c.walk(func(n sqlparser.SQLNode) {
+		_, is := n.(*sqlparser.Subquery)
+		found = found || is
+	}, nodes...)
+	return found
+}
+
+// stable reports whether an expression's value depends on its columns alone while the statement runs.
+func (c *compiler) stable(node sqlparser.Expr) bool {
+	reads := expr.ReadsOf(c.compile(node))
+	return !reads.UUID && !reads.SetsInsertID && len(reads.Assigns) == 0 &&
+		!slices.ContainsFunc(reads.Variables, func(name string) bool { return slices.Contains(c.assigned, name) })
+}
+
+// conjuncts splits a condition at AND, and an equality of rows into those of their columns.
+func conjuncts(node sqlparser.Expr) []sqlparser.Expr {
+	switch n := node.(type) {
+	case nil:
+		return nil
+	case *sqlparser.AndExpr:
+		return append(conjuncts(n.Left), conjuncts(n.Right)...)
+	case *sqlparser.ComparisonExpr:
+		left, right := tuple(n.Left), tuple(n.Right)
+		if n.Operator == sqlparser.EqualOp && n.Modifier == sqlparser.Missing && len(left) > 1 && len(left) == len(right) {
+			var all []sqlparser.Expr
+			for i := range left {
+				all = append(all, conjuncts(equality(left[i], right[i]))...)
+			}
+			return all
+		}
+		if n.Operator == sqlparser.InOp && len(right) == 1 && isTuple(n.Right) && !isSubquery(right[0]) {
+			return conjuncts(equality(n.Left, right[0]))
+		}
+	}
+	return []sqlparser.Expr{node}
+}
+
+// tuple returns the members of a row, or else the expression alone.
+func tuple(node sqlparser.Expr) []sqlparser.Expr {
+	if row, ok := node.(sqlparser.ValTuple); ok {
+		return row
+	}
+	return []sqlparser.Expr{node}
+}
+
+func isTuple(node sqlparser.Expr) bool {
+	_, is := node.(sqlparser.ValTuple)
+	return is
+}
+
+func isSubquery(node sqlparser.Expr) bool {
+	_, is := node.(*sqlparser.Subquery)
+	return is
+}
+
+func equality(left, right sqlparser.Expr) sqlparser.Expr {
+	return &sqlparser.ComparisonExpr{Operator: sqlparser.EqualOp, Left: left, Right: right}
+}
+
+// sidesOf returns the two sides of an equality, both ways round.
+func sidesOf(node sqlparser.Expr) [][2]sqlparser.Expr {
+	if n, ok := node.(*sqlparser.ComparisonExpr); ok && n.Operator == sqlparser.EqualOp && n.Modifier == sqlparser.Missing {
+		return [][2]sqlparser.Expr{{n.Left, n.Right}, {n.Right, n.Left}}
+	}
+	return nil
+}

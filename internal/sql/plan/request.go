@@ -1,0 +1,36 @@
+package plan
+
+import "github.com/nextkey-go/nextkey/internal/sql/value"
+
+// Op is what an execution asks of the storage engine.
+type Op uint8
+
+// The requests. Only Fetch and Change are answered.
+const (
+	Open   Op = iota // start Scan, or start it again, on Ranges
+	Fetch            // Scan's next row; answer with Deliver or Offer
+	Accept           // the row last fetched from Scan meets its condition
+	Reject           // it does not
+	Change           // do Write with Old and New; answer with Written, Duplicate or Failed
+	Finish           // the statement is over; see Result
+)
+
+// Request is one call on the storage engine.
+type Request struct {
+	Op     Op
+	Scan   *Scan
+	Ranges []Range // sorted, disjoint and immutable; never empty, since an impossible search opens nothing
+	Write  *Write
+	// Old is the row as delivered, and nil for an insert. New is nil for a delete. An inserted row lacks
+	// the hidden row id, and has NULL or 0 for an id to be generated. An update is sent even if New equals Old.
+	Old, New *value.Row
+}
+
+// Result is how a statement ended.
+type Result struct {
+	Rows     []*value.Row // the result set, or the row that INTO read
+	Affected int64        // changed rows; 1 for a SELECT ... INTO that found a row
+	Matched  int64        // UPDATE: the rows found, changed or not
+	InsertID uint64       // as the protocol's OK packet reports it
+	Err      error        // a *sqlerr.Error or a *sqlerr.Refusal
+}

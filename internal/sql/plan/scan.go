@@ -1,0 +1,198 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/ranges"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+// isLookup reports whether the search is for one key.
+func (p *path) isLookup() bool {
+	return p.shape.Points > 0 && p.shape.Count == 1 && p.shape.Exactly && !hasGuard(p.search)
+}
+
+// hasGuard reports whether a condition that does not depend on the row can widen a search to the whole index.
+func hasGuard(p *ranges.Predicate) bool {
+	return p != nil && !p.Fixed() && (p.Op == ranges.When || slices.ContainsFunc(p.Terms, hasGuard))
+}
+
+// newScan adds the scan of a step to the statement, and returns the instruction that opens it.
+func (c *compiler) newScan(q *query, step placed) *open {
+	t, s := step.table, c.statement
+	lookup := step.isLookup() && !q.direct && !step.end
+	scan := &Scan{
+		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
+		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end,
+		SemiConsistent: q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0),
+		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others,
+		slot: t.slot, whole: c.compileAnd(step.conditions),
+	}
+	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
+	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
+	if !step.covering && !q.writes && !step.constant && (!step.backward || c.rules.PushesDownBackwards) && step.shape.Narrows() {
+		scan.pushed = c.pushed(step, lookup)
+		scan.Pushdown = scan.pushed != nil
+	}
+	s.Scans, t.scan = append(s.Scans, scan), scan
+
+	in := &open{scan: scan, key: step.key, search: step.search}
+	if in.style.loose = step.end || step.backward && !lookup; in.style.loose && !step.end && !step.sortsBySuffix() {
+		in.style.forward = step.index.Declared
+	}
+	if c.rules.StopsAtPrimarySuffix && lookup && !step.index.Unique && step.shape.Points == len(step.index.Parts) && !step.shape.Nulls {
+		in.style.single = step.shape.Points
+	}
+	if step.fixed && !step.impossible {
+		scan.Ranges = slices.Clone(step.ranges)
+		in.style.apply(scan.Ranges)
+	}
+	return in
+}
+
+// sortsBySuffix reports whether the order wanted goes beyond the index's own parts into the primary key.
+func (a *access) sortsBySuffix() bool {
+	return slices.ContainsFunc(a.index.Parts[a.index.Declared:], func(p schema.Part) bool { return slices.Contains(a.sorts, p.Column) })
+}
+
+// served reports whether a conjunct is an equality that every row in a step's ranges is known to meet.
+func (c *compiler) served(step placed, node sqlparser.Expr) bool {
+	place, other := c.keyEquality(step, node)
+	if other == nil || !step.fixed {
+		return false
+	}
+	_, constant := c.compile(other).(*expr.Constant)
+	return constant && step.table.base.Columns[place].Type.IsInteger() && isInteger(other)
+}
+
+func isInteger(node sqlparser.Expr) bool {
+	literal, ok := node.(*sqlparser.Literal)
+	return ok && literal.Type == sqlparser.IntVal
+}
+
+// keyEquality returns the two sides of a conjunct that fixes one of the parts that a step searches by.
+func (c *compiler) keyEquality(step placed, node sqlparser.Expr) (place int, other sqlparser.Expr) {
+	for _, sides := range sidesOf(node) {
+		col, _ := c.columnOf(sides[0])
+		if col.table == step.table && c.tablesOf(sides[1])&step.table.bit() == 0 &&
+			slices.ContainsFunc(step.key.Parts[:step.shape.Points], func(p schema.Part) bool { return p.Column == col.place && p.Prefix == 0 }) {
+			return col.place, sides[1]
+		}
+	}
+	return 0, nil
+}
+
+// pushed returns the part of a step's condition that the engine tests on index entries.
+// A look-up does not test again the equalities that it searches by.
+func (c *compiler) pushed(step placed, lookup bool) expr.Expr {
+	var parts []sqlparser.Expr
+	for _, node := range step.conditions {
+		if _, other := c.keyEquality(step, node); lookup && other != nil {
+			continue
+		}
+		if part := c.onIndex(step.table, step.index, node); part != nil {
+			parts = append(parts, part)
+		}
+	}
+	return c.compileAnd(parts)
+}
+
+func (a *access) describe() string {
+	index := "index " + a.index.Name
+	if a.index.Name == "PRIMARY" {
+		index = "the primary key"
+	}
+	var words string
+	switch class := a.class(); {
+	case a.impossible || a.fixed && len(a.ranges) == 0:
+		return "no search, since the condition cannot be true"
+	case a.end:
+		return "one end of " + index
+	case class == uniqueKey:
+		words = "unique lookup on " + index
+	case class < wholeIndex && a.shape.Exactly && a.shape.Count > 1:
+		words = fmt.Sprintf("%d lookups on %s", a.shape.Count, index)
+	case class < wholeIndex && a.shape.Exactly:
+		words = "lookup on " + index
+	case class < wholeIndex:
+		words = "range on " + index
+	case a.index.ID == 0:
+		words = "table scan"
+	default:
+		words = "full scan of " + index
+	}
+	if a.backward {
+		words += ", backwards"
+	}
+	return words
+}
+
+// normalForm prints the conjuncts that a table's rows are judged by, and returns the other values that they read.
+func (c *compiler) normalForm(t *table, conditions []sqlparser.Expr) (string, []expr.Expr) {
+	format := func(buf *sqlparser.TrackedBuffer, node sqlparser.SQLNode) {
+		switch n := node.(type) {
+		case *sqlparser.ColName:
+			if col := c.columns[n]; col.table != t && col.definition() != nil {
+				buf.WriteString(col.table.base.Name + ".")
+			}
+			buf.WriteString(n.Name.String())
+		case *sqlparser.Subquery:
+			buf.WriteString(c.subqueries[n].text)
+		case *sqlparser.Variable:
+			buf.WriteString(strings.ToLower(sqlparser.String(n)))
+		case *sqlparser.FuncExpr:
+			(&sqlparser.FuncExpr{Name: sqlparser.NewIdentifierCI(strings.ToUpper(n.Name.String())), Exprs: n.Exprs}).Format(buf)
+		case *sqlparser.ComparisonExpr:
+			c.columnFirst(t, n).Format(buf)
+		default:
+			node.Format(buf)
+		}
+	}
+	texts, nodes := []string(nil), map[string]sqlparser.Expr{}
+	for _, node := range conditions {
+		buf := sqlparser.NewTrackedBuffer(format)
+		buf.SetUpperCase(true)
+		text := buf.WriteNode(node).String()
+		if _, either := node.(*sqlparser.OrExpr); either && len(conditions) > 1 {
+			text = "(" + text + ")"
+		}
+		texts, nodes[text] = append(texts, text), node
+	}
+	slices.Sort(texts)
+	texts = slices.Compact(texts)
+	var arguments []expr.Expr
+	for _, text := range texts {
+		arguments = append(arguments, c.argumentsOf(t, nodes[text])...)
+	}
+	return strings.Join(texts, " AND "), arguments
+}
+
+// columnFirst turns "5 < c" into "c > 5".
+func (c *compiler) columnFirst(t *table, n *sqlparser.ComparisonExpr) *sqlparser.ComparisonExpr {
+	switched, ok := n.Operator.SwitchSides()
+	if _, plain := comparisons[n.Operator]; !ok || !plain || n.Modifier != sqlparser.Missing ||
+		c.tablesOf(n.Left)&t.bit() != 0 || c.tablesOf(n.Right)&t.bit() == 0 {
+		return n
+	}
+	return &sqlparser.ComparisonExpr{Operator: switched, Left: n.Right, Right: n.Left}
+}
+
+func (c *compiler) argumentsOf(t *table, node sqlparser.Expr) (arguments []expr.Expr) {
+	c.eachColumn(func(_ *sqlparser.ColName, col column) {
+		if col.table != t {
+			arguments = append(arguments, col.value)
+		}
+	}, node)
+	_ = sqlparser.Walk(func(n sqlparser.SQLNode) (bool, error) {
+		if v, ok := n.(*sqlparser.Variable); ok && v.Scope == sqlparser.VariableScope {
+			arguments = append(arguments, c.compile(v))
+		}
+		return true, nil
+	}, node)
+	return arguments
+}

@@ -1,0 +1,248 @@
+package plan
+
+import (
+	"slices"
+	"strconv"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.SelectInto) {
+	s := c.statement
+	s.Kind, c.nested = Select, spec.PlainRead
+	q := c.bindQuery(nil, ast)
+	c.direct()
+	s.code.output = c.newRegister()
+	items := c.compileAll(q.items)
+	if into != nil {
+		names := c.intoVariables(into, len(items))
+		c.rowsOfQuery(q)(func(*label) { c.emit(&setVariables{names, items, s.code.output}) })
+		return
+	}
+	for i, item := range items {
+		s.Columns = append(s.Columns, Column{q.names[i], item.Type(), !q.grouped() && c.notNull(q.items[i])})
+	}
+	s.Ordered, c.ending.returnsRows = len(q.orderBy) > 0, true
+	c.rowsOfQuery(q)(func(*label) { c.emit(&push{register: s.code.output, frame: frame{exprs: items}}) })
+}
+
+func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (names []string) {
+	if into.Type != sqlparser.IntoVariables {
+		c.refuse("INTO", "SELECT ... INTO a file")
+	}
+	for _, v := range into.VarList {
+		if v.Scope != sqlparser.VariableScope {
+			c.reject(v.Name.String(), 1327, "Undeclared variable: %s", v.Name.String())
+		}
+		names = append(names, v.Name.Lowered())
+	}
+	if len(names) != columns {
+		c.reject("INTO", 1222, "The used SELECT statements have a different number of columns")
+	}
+	return names
+}
+
+// notNull reports whether an expression is known never to be NULL.
+func (c *compiler) notNull(node sqlparser.Expr) bool {
+	if col, ok := c.columnOf(node); ok {
+		return col.definition() != nil && col.definition().NotNull && !col.table.optional
+	}
+	constant, ok := c.compile(node).(*expr.Constant)
+	return ok && !constant.Value.IsNull()
+}
+
+func (c *compiler) compileSet(ast *sqlparser.Set) {
+	c.statement.Kind, c.nested = Assign, spec.ShareRead
+	in, s := &setVariables{into: none}, c.newScope(nil, nil, nil)
+	var nodes []sqlparser.Expr
+	for _, set := range ast.Exprs {
+		name := ""
+		if set.Var != nil {
+			name = set.Var.Name.Lowered()
+		}
+		in.names, nodes = append(in.names, name), append(nodes, c.bind(s, set.Expr))
+	}
+	c.direct()
+	in.exprs = c.compileAll(nodes)
+	c.emit(in)
+}
+
+func (c *compiler) bindQuery(outer *scope, ast sqlparser.TableStatement) *query {
+	switch ast := ast.(type) {
+	case *sqlparser.Select:
+		return c.bindSelect(outer, ast, ast.Lock)
+	case *sqlparser.Union:
+		return c.bindUnion(outer, ast, sqlparser.NoLock)
+	}
+	c.refuse("VALUES", "a VALUES statement")
+	return nil
+}
+
+func (c *compiler) bindSelect(outer *scope, ast *sqlparser.Select, lock sqlparser.Lock) *query {
+	switch {
+	case len(ast.Windows) > 0:
+		c.refuse("WINDOW", "a window")
+	case ast.GroupBy != nil && ast.GroupBy.WithRollup:
+		c.refuse("ROLLUP", "WITH ROLLUP")
+	case ast.SQLCalcFoundRows:
+		c.refuse("SQL_CALC_FOUND_ROWS", "SQL_CALC_FOUND_ROWS")
+	case ast.Into != nil && outer != nil:
+		c.refuse("INTO", "INTO inside another query")
+	}
+	q := &query{distinct: ast.Distinct, straight: ast.StraightJoinHint}
+	s := c.newScope(outer, q, ast.With)
+	q.scope = s
+	c.bindFrom(s, ast.From, lock)
+	for _, item := range ast.SelectExprs.Exprs {
+		c.bindItem(s, item)
+	}
+	q.where = append(q.where, c.bindCondition(s.in(whereClause), ast.Where)...)
+	if ast.GroupBy != nil {
+		for _, node := range ast.GroupBy.Exprs {
+			q.groupBy = append(q.groupBy, ordering{node: c.bindKey(s.in(groupClause), node)})
+		}
+		if q.totals != nil && c.tablesOf(nodesOf(q.groupBy)...)&q.totals.bit() != 0 {
+			c.reject("GROUP", 1056, "Can't group on an aggregate")
+		}
+	}
+	q.having = c.bindCondition(s.in(havingClause), ast.Having)
+	c.bindOrder(s, ast.OrderBy, ast.Limit)
+	if len(q.orderBy) == 0 && len(s.sources) == 1 && !q.grouped() && !q.distinct {
+		q.orderBy = s.inheritedOrder
+	}
+	c.checkGrouping(q)
+	return q
+}
+
+func (c *compiler) bindItem(s *scope, item sqlparser.SelectExpr) {
+	q := s.query
+	switch item := item.(type) {
+	case *sqlparser.AliasedExpr:
+		q.items, q.names = append(q.items, c.bind(s, item.Expr)), append(q.names, itemName(item))
+	case *sqlparser.StarExpr:
+		fields := s.fields
+		if !item.TableName.IsEmpty() {
+			fields = c.source(s, item.TableName.Name.String(), 1051).fields
+		} else if len(fields) == 0 {
+			c.reject("SELECT", 1096, "No tables used")
+		}
+		for _, f := range fields {
+			if !f.hidden {
+				q.items, q.names = append(q.items, f.node), append(q.names, f.name)
+			}
+		}
+	default:
+		c.refuse("NEXT", "a sequence")
+	}
+}
+
+func (c *compiler) source(s *scope, alias string, errorNumber int) namedFields {
+	var known []string
+	for _, source := range s.sources {
+		if source.alias == alias {
+			return source
+		}
+		known = append(known, source.alias)
+	}
+	c.unknown(alias, alias, known, sqlerr.New(errorNumber, "Unknown table '%s'", alias))
+	return namedFields{}
+}
+
+func itemName(item *sqlparser.AliasedExpr) string {
+	if !item.As.IsEmpty() {
+		return item.As.String()
+	}
+	switch n := item.Expr.(type) {
+	case *sqlparser.ColName:
+		return n.Name.String()
+	case *sqlparser.Literal:
+		return n.Val
+	}
+	return sqlparser.String(item.Expr)
+}
+
+// bindKey binds a term of GROUP BY or ORDER BY, which may be the number or the name of a result column.
+func (c *compiler) bindKey(s *scope, node sqlparser.Expr) sqlparser.Expr {
+	switch n := node.(type) {
+	case *sqlparser.Literal:
+		if n.Type == sqlparser.IntVal {
+			place, _ := strconv.Atoi(n.Val)
+			if place < 1 || place > len(s.query.items) {
+				c.reject(n.Val, 1054, "Unknown column '%s' in '%s'", n.Val, s.clause)
+			}
+			return s.query.items[place-1]
+		}
+	case *sqlparser.ColName:
+		if item := s.query.item(n.Name.String()); item != nil && n.Qualifier.IsEmpty() && s.clause == orderClause {
+			return item
+		}
+	}
+	return c.bind(s, node)
+}
+
+func (c *compiler) bindOrder(s *scope, order sqlparser.OrderBy, limit *sqlparser.Limit) {
+	q := s.query
+	for _, o := range order {
+		q.orderBy = append(q.orderBy, ordering{c.bindKey(s.in(orderClause), o.Expr), o.Direction == sqlparser.DescOrder})
+	}
+	q.limit = unlimited
+	if limit != nil {
+		q.offset, q.limit = c.rowCount(limit.Offset), c.rowCount(limit.Rowcount)
+	}
+}
+
+func (c *compiler) rowCount(node sqlparser.Expr) int64 {
+	if node == nil {
+		return 0
+	}
+	if literal, ok := node.(*sqlparser.Literal); ok && literal.Type == sqlparser.IntVal {
+		if n, err := strconv.ParseUint(literal.Val, 10, 64); err == nil {
+			return int64(min(n, uint64(unlimited-1)))
+		}
+	}
+	c.reject("LIMIT", 1064, "LIMIT takes whole numbers, not %s", sqlparser.String(node))
+	return 0
+}
+
+// bindUnion binds a UNION as a query of one derived table.
+func (c *compiler) bindUnion(outer *scope, ast *sqlparser.Union, lock sqlparser.Lock) *query {
+	q, first := &query{}, tableSet(1)<<c.statement.code.slots
+	t := c.derivedTable("", c.bindBranches(c.newScope(outer, nil, ast.With), ast, lock)...)
+	t.first = first
+	q.tables, q.scope = []*table{t}, c.newScope(outer, q, ast.With)
+	q.scope.from = fromTable(t)
+	c.bindItem(q.scope, &sqlparser.StarExpr{})
+	c.bindOrder(q.scope, ast.OrderBy, ast.Limit)
+	return q
+}
+
+// bindBranches binds the SELECTs of a UNION. A locking clause at its end belongs to the last alone.
+func (c *compiler) bindBranches(s *scope, ast *sqlparser.Union, lock sqlparser.Lock) []branch {
+	var branches []branch
+	if left, ok := ast.Left.(*sqlparser.Union); ok && left.Limit == nil && left.With == nil {
+		branches = c.bindBranches(s, left, sqlparser.NoLock)
+	} else {
+		branches = []branch{{query: c.bindQuery(s, ast.Left)}}
+	}
+	lock = max(lock, ast.Lock)
+	var last *query
+	switch right := ast.Right.(type) {
+	case *sqlparser.Select:
+		last = c.bindSelect(s, right, max(lock, right.Lock))
+	case *sqlparser.Union:
+		last = c.bindUnion(s, right, lock)
+	default:
+		last = c.bindQuery(s, right)
+	}
+	branches = append(branches, branch{last, ast.Distinct})
+	for _, b := range branches {
+		if b.limit == unlimited {
+			b.orderBy = nil
+		}
+	}
+	return slices.Clip(branches)
+}

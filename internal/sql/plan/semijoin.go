@@ -1,0 +1,140 @@
+package plan
+
+import (
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+)
+
+// semiJoin is a conjunct that asks whether a query has a row whose items equal some expressions.
+type semiJoin struct {
+	*subquery
+	inner query // the subquery, less the equalities that EXISTS is correlated by
+	left  []sqlparser.Expr
+}
+
+// joinSubqueries turns the IN and EXISTS conjuncts of a WHERE into joins where the server would start from their side.
+// The rest stay in the condition, which is the server's FirstMatch strategy or a look-up in their kept rows.
+func (c *compiler) joinSubqueries(q *query) {
+	allowed := !q.straight && len(q.tables) > 0 &&
+		(!q.direct || c.rules.JoinsSubqueriesOfWrites && len(q.orderBy) == 0 && q.limit == unlimited)
+	for i := 0; i < len(q.where); i++ { // a join brings conjuncts of its own
+		semi, ok := c.semiJoinOf(q.where[i])
+		if !ok || !allowed {
+			continue
+		}
+		q.direct, semi.perRow = false, false
+		rest := *q
+		rest.where = slices.Delete(slices.Clone(q.where), i, i+1)
+		if joined := c.join(rest, semi); joined != nil {
+			*q, semi.absorbed = *joined, true
+			i--
+		} else {
+			q.late = append(q.late, q.where[i])
+		}
+	}
+}
+
+func (c *compiler) semiJoinOf(node sqlparser.Expr) (semi semiJoin, ok bool) {
+	switch n := node.(type) {
+	case *sqlparser.ComparisonExpr:
+		right, _ := n.Right.(*sqlparser.Subquery)
+		if sub := c.subqueries[right]; sub != nil && sub.isIn() {
+			sub.decisive = true
+			return semiJoin{sub, *sub.query, tuple(n.Left)}, !isSubquery(n.Left) && c.stable(n.Left)
+		}
+	case *sqlparser.ExistsExpr:
+		if sub := c.subqueries[n.Subquery]; c.rules.JoinsExists && sub.simple() {
+			semi = c.decorrelated(sub)
+			return semi, len(semi.left) > 0
+		}
+	}
+	return semi, false
+}
+
+// decorrelated reads EXISTS (... WHERE a = outer.b) as outer.b IN (SELECT a ...).
+func (c *compiler) decorrelated(sub *subquery) semiJoin {
+	semi, own := semiJoin{subquery: sub, inner: *sub.query}, sub.tableSet()
+	inner := &semi.inner
+	inner.items, inner.names, inner.where = nil, nil, nil
+	for _, node := range sub.where {
+		i := slices.IndexFunc(sidesOf(node), func(sides [2]sqlparser.Expr) bool {
+			mine, theirs := c.tablesOf(sides[0]), c.tablesOf(sides[1])
+			return mine != 0 && mine.within(own) && theirs != 0 && theirs&own == 0
+		})
+		if i < 0 {
+			inner.where = append(inner.where, node)
+			continue
+		}
+		sides := sidesOf(node)[i]
+		inner.items, inner.names = append(inner.items, sides[0]), append(inner.names, sqlparser.String(sides[0]))
+		semi.left = append(semi.left, sides[1])
+	}
+	return semi
+}
+
+// join returns q joined with a subquery, or nil if it is to stay a subquery.
+func (c *compiler) join(q query, semi semiJoin) *query {
+	inner := &semi.inner
+	if !slices.EqualFunc(semi.left, inner.items, c.alike) {
+		return nil
+	}
+	if c.matchesOnce(inner) {
+		q.tables, q.where = slices.Concat(q.tables, inner.tables), append(q.where, inner.where...)
+		for i, left := range semi.left {
+			q.where = append(q.where, equality(left, inner.items[i]))
+		}
+		return &q
+	}
+	probe := subquery{query: inner, first: semi.first}
+	if c.findOuter(&probe); len(probe.outer) > 0 || c.tablesOf(semi.left...)&q.tableSet() == 0 {
+		return nil
+	}
+	t := c.derivedTable("<subquery>", branch{inner, true})
+	q.tables = append(slices.Clip(q.tables), t)
+	for i, left := range semi.left {
+		q.where = append(q.where, equality(left, t.fields[i].node))
+	}
+	for _, step := range c.planJoin(&q).steps {
+		if step.table.bit()&c.tablesOf(semi.left...) != 0 {
+			return nil
+		}
+		if step.table == t {
+			break
+		}
+	}
+	return &q
+}
+
+// matchesOnce reports whether a query's items and equalities fix a unique key of its only table.
+func (c *compiler) matchesOnce(q *query) bool {
+	if !q.simple() || len(q.tables) > 1 || q.tables[0].base == nil {
+		return false
+	}
+	t, fixed := q.tables[0], slices.Clone(q.items)
+	for _, node := range q.where {
+		for _, sides := range sidesOf(node) {
+			if c.tablesOf(sides[1])&t.bit() == 0 && c.alike(sides[0], sides[1]) {
+				fixed = append(fixed, sides[0])
+			}
+		}
+	}
+	return keyKnown(t, func(f field) bool {
+		return slices.ContainsFunc(fixed, func(node sqlparser.Expr) bool { return !isTuple(node) && node == f.node })
+	})
+}
+
+// alike reports whether two expressions compare with each other as each does with its own kind.
+func (c *compiler) alike(a, b sqlparser.Expr) bool {
+	if isTuple(a) || isTuple(b) || isSubquery(a) || isSubquery(b) {
+		return false
+	}
+	x, y := c.compile(a), c.compile(b)
+	s, t := x.Type(), y.Type()
+	if _, constant := y.(*expr.Constant); constant {
+		return s.CanSeek(t)
+	}
+	return s.CanSeek(t) && t.CanSeek(s)
+}

@@ -1,0 +1,196 @@
+package plan
+
+import (
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// subquery is a query inside an expression.
+type subquery struct {
+	*query
+	first tableSet         // the first slot that is its own; those below are of outer queries
+	outer []sqlparser.Expr // the columns of outer queries that it reads
+	use   expr.SubqueryUse
+	// comparison is the IN, ANY or ALL whose right side it is.
+	comparison *sqlparser.ComparisonExpr
+	// decisive is set where it is a whole conjunct of a WHERE, so that NULL is as good as false.
+	decisive bool
+	// perRow is set where the server has no way to keep its rows, and runs it anew for each outer row.
+	perRow   bool
+	absorbed bool // it has become a join
+	rows     *subqueryRows
+	text     string
+}
+
+func (c *compiler) bindSubquery(s *scope, ast *sqlparser.Subquery) sqlparser.Expr {
+	sub := &subquery{first: 1 << c.statement.code.slots, text: sqlparser.String(ast)}
+	sub.query = c.bindQuery(s, ast.Select)
+	sub.perRow = s.query != nil && s.query.direct
+	c.findOuter(sub)
+	node := &sqlparser.Subquery{Select: ast.Select}
+	c.subqueries[node] = sub
+	return node
+}
+
+func (c *compiler) findOuter(sub *subquery) {
+	sub.outer = nil
+	var search func(q *query)
+	search = func(q *query) {
+		c.eachColumn(func(name *sqlparser.ColName, col column) {
+			if col.table.bit() < sub.first && !slices.Contains(sub.outer, sqlparser.Expr(name)) {
+				sub.outer = append(sub.outer, name)
+			}
+		}, q.nodes()...)
+		for _, t := range q.tables {
+			for _, b := range t.branches {
+				search(b.query)
+			}
+		}
+	}
+	search(sub.query)
+}
+
+func (sub *subquery) testExistence() {
+	sub.use = expr.ExistsSubquery
+	sub.items, sub.names = []sqlparser.Expr{sqlparser.NewIntLiteral("1")}, []string{"1"}
+	sub.dropArrangement()
+}
+
+// dropArrangement removes what cannot change whether a row is among the results.
+func (sub *subquery) dropArrangement() {
+	if sub.offset > 0 {
+		return
+	}
+	sub.orderBy, sub.distinct = nil, false
+	if len(sub.aggregates) == 0 && len(sub.having) == 0 {
+		sub.groupBy = nil
+	}
+}
+
+func (c *compiler) bindComparison(n *sqlparser.ComparisonExpr) {
+	right, _ := n.Right.(*sqlparser.Subquery)
+	if right == nil || n.Modifier == sqlparser.Missing && n.Operator != sqlparser.InOp && n.Operator != sqlparser.NotInOp {
+		return
+	}
+	sub := c.subqueries[right]
+	switch width := len(tuple(n.Left)); {
+	case sub.limit != unlimited:
+		c.reject("LIMIT", 1235, "This version of MySQL doesn't yet support 'LIMIT & IN/ALL/ANY/SOME subquery'")
+	case isSubquery(n.Left):
+	case width != len(sub.items):
+		c.reject("IN", 1241, "Operand should contain %d column(s)", width)
+	}
+	sub.use, sub.comparison = expr.ListSubquery, n
+	sub.dropArrangement()
+}
+
+// isIn reports whether the subquery is the right side of IN or = ANY, and isNotIn of their negations.
+func (sub *subquery) isIn() bool {
+	n := sub.comparison
+	return n != nil && (n.Operator == sqlparser.InOp || n.Operator == sqlparser.EqualOp && n.Modifier == sqlparser.Any)
+}
+
+func (sub *subquery) isNotIn() bool {
+	n := sub.comparison
+	return n != nil && (n.Operator == sqlparser.NotInOp || n.Operator == sqlparser.NotEqualOp && n.Modifier == sqlparser.All)
+}
+
+// subqueryRows gives the expression compiler its view of a subquery, and has its routine emitted later.
+func (c *compiler) subqueryRows(node *sqlparser.Subquery, _ expr.SubqueryUse) (expr.Subquery, error) {
+	sub := c.subqueries[node]
+	if sub.rows == nil {
+		types := make([]value.Type, len(sub.items))
+		for i, item := range c.compileAll(sub.items) {
+			types[i] = item.Type()
+		}
+		sub.rows = &subqueryRows{c.newRoutine(), types}
+		c.backlog = append(c.backlog, func() { c.emitSubquery(sub) })
+	}
+	return sub.rows, nil
+}
+
+// emitSubquery emits a routine that gathers as many of a subquery's rows as its expression can need.
+func (c *compiler) emitSubquery(sub *subquery) {
+	if sub.absorbed {
+		return
+	}
+	r, q := sub.rows.routine, sub.query
+	r.reads = uint64(c.tablesOf(sub.outer...))
+	var settles expr.Expr
+	if sub.use == expr.ListSubquery && c.runsPerRow(sub) {
+		q, settles = c.narrowed(sub), c.compile(settlingRow(sub))
+		r.reads |= uint64(c.tablesOf(sub.comparison.Left))
+	}
+	if sub.use == expr.ExistsSubquery {
+		q.limit = min(q.limit, 1)
+	}
+	c.emitRoutine(r, true, func() {
+		gather := &push{register: r.rows, frame: frame{exprs: c.compileAll(q.items)}}
+		c.rowsOfQuery(q)(func(stop *label) {
+			if sub.use == expr.ScalarSubquery {
+				gather.limit, gather.full = 2, stop
+			}
+			c.emit(gather)
+			if settles != nil {
+				c.when(settles, func() { c.emit(&jump{stop}) })
+			}
+		})
+	})
+}
+
+// runsPerRow reports whether the server runs a list subquery for each value of the left side, rather than once.
+func (c *compiler) runsPerRow(sub *subquery) bool {
+	left := sub.comparison.Left
+	switch {
+	case !c.stable(left) || isSubquery(left) || len(c.assigned) > 0:
+		return false
+	case len(sub.outer) > 0:
+		return true
+	case !sub.isIn() && !sub.isNotIn():
+		return false
+	case c.tablesOf(left) == 0:
+		return true
+	case sub.perRow && !c.rules.KeepsSubqueriesOfWrites:
+		return true
+	}
+	return sub.simple() && c.planJoin(c.narrowed(sub)).cost < c.planJoin(sub.query).cost
+}
+
+// narrowed returns an IN subquery that looks only for the rows that can equal the left side.
+func (c *compiler) narrowed(sub *subquery) *query {
+	q := *sub.query
+	if !sub.isIn() && !sub.isNotIn() || !q.simple() {
+		return &q
+	}
+	q.where = slices.Clone(q.where)
+	for i, left := range tuple(sub.comparison.Left) {
+		condition := equality(q.items[i], left)
+		for _, side := range []sqlparser.Expr{q.items[i], left} {
+			if !sub.decisive && !c.notNull(side) {
+				condition = &sqlparser.OrExpr{Left: condition, Right: &sqlparser.IsExpr{Left: side, Right: sqlparser.IsNullOp}}
+			}
+		}
+		q.where = append(q.where, condition)
+	}
+	return &q
+}
+
+// settlingRow returns the condition on a list subquery's row that makes the later ones needless.
+func settlingRow(sub *subquery) sqlparser.Expr {
+	n, item := sub.comparison, sub.items[0]
+	if len(sub.items) > 1 {
+		item = sqlparser.ValTuple(sub.items)
+	}
+	if sub.isIn() || sub.isNotIn() {
+		return equality(n.Left, item)
+	}
+	var settles sqlparser.Expr = &sqlparser.ComparisonExpr{Operator: n.Operator, Left: n.Left, Right: item}
+	if n.Modifier == sqlparser.All {
+		settles = &sqlparser.NotExpr{Expr: settles}
+	}
+	return settles
+}

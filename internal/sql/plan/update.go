@@ -1,0 +1,224 @@
+package plan
+
+import (
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// changer compiles an UPDATE or a DELETE.
+type changer struct {
+	writer
+	query    *query
+	settings []setting
+}
+
+func (c *compiler) newChanger(w writer, with *sqlparser.With, tables []sqlparser.TableExpr, direct bool) *changer {
+	q := &query{writes: true, direct: direct}
+	q.scope = c.newScope(nil, q, with)
+	c.nested = spec.ShareRead
+	if direct && c.statement.Kind == Update {
+		c.nested = spec.SourceRead
+	}
+	c.bindFrom(q.scope, tables, sqlparser.NoLock)
+	return &changer{writer: w, query: q}
+}
+
+func isOneTable(tables []sqlparser.TableExpr) bool {
+	_, plain := tables[0].(*sqlparser.AliasedTableExpr)
+	return plain && len(tables) == 1
+}
+
+func (c *compiler) compileUpdate(ast *sqlparser.Update) {
+	ch := c.newChanger(c.newWriter(Update, ast.Ignore), ast.With, ast.TableExprs, isOneTable(ast.TableExprs))
+	q := ch.query
+	for _, update := range ast.Exprs {
+		col, _ := c.columnOf(c.bindName(q.scope, update.Name))
+		ch.markTarget(col.table, update.Name.Name.String())
+		s := ch.bindSetting(q.scope, col.table, col.definition(), update.Expr)
+		if ch.settings = append(ch.settings, s); s.node != nil {
+			q.extra = append(q.extra, s.node)
+		}
+	}
+	ch.finish(ast.Where, ast.OrderBy, ast.Limit)
+}
+
+func (c *compiler) compileDelete(ast *sqlparser.Delete) {
+	if len(ast.Partitions) > 0 {
+		c.refuse("PARTITION", "a partition")
+	}
+	ch := c.newChanger(c.newWriter(Delete, ast.Ignore), ast.With, ast.TableExprs, len(ast.Targets) == 0)
+	s := ch.query.scope
+	for _, name := range ast.Targets {
+		ch.markTarget(c.source(s, name.Name.String(), 1109).table, name.Name.String())
+	}
+	if len(ast.Targets) == 0 {
+		if len(s.sources) != 1 {
+			c.reject("FROM", 1064, "A DELETE from a join has to name the tables to delete from")
+		}
+		ch.markTarget(s.sources[0].table, s.sources[0].alias)
+	}
+	ch.finish(ast.Where, ast.OrderBy, ast.Limit)
+}
+
+func (ch *changer) markTarget(t *table, word string) {
+	if t == nil || t.base == nil || !slices.ContainsFunc(ch.query.scope.sources, func(s namedFields) bool { return s.table == t }) {
+		ch.reject(word, 1288, "The target table of the statement is not updatable")
+	}
+	if slices.ContainsFunc(ch.tables, func(o *table) bool { return o != t && o.changed && o.base == t.base }) {
+		ch.refuse(word, "a change to one table under two aliases")
+	}
+	t.changed, t.intent = true, spec.UpdateRead
+}
+
+func (ch *changer) finish(where *sqlparser.Where, order sqlparser.OrderBy, limit *sqlparser.Limit) {
+	q := ch.query
+	q.where = append(q.where, ch.bindCondition(q.scope.in(whereClause), where)...)
+	ch.bindOrder(q.scope, order, limit)
+	if !q.direct && (len(order) > 0 || limit != nil) {
+		ch.refuse("", "ORDER BY or LIMIT in a change to joined tables")
+	}
+	if q.offset > 0 {
+		ch.reject("LIMIT", 1064, "The LIMIT of an UPDATE or a DELETE takes no offset")
+	}
+	ch.direct()
+	for _, t := range q.tables {
+		if t.changed {
+			ch.checkTargetUnread(t)
+		}
+	}
+	if p := ch.plan(q); q.direct {
+		ch.emitDirect(p)
+	} else {
+		ch.emitJoined(p)
+	}
+}
+
+// movesRows reports whether the statement sets a column of an index, so that a scan of it could meet a row again.
+func (ch *changer) movesRows(t *table, ix *schema.Index) bool {
+	return slices.ContainsFunc(ix.Parts, func(p schema.Part) bool {
+		if p.Column == len(t.base.Columns) || ch.statement.Kind != Update {
+			return false
+		}
+		col := t.base.Columns[p.Column]
+		return col.OnUpdate != nil || col.Generated != nil ||
+			slices.ContainsFunc(ch.settings, func(s setting) bool { return s.table == t && s.column == col })
+	})
+}
+
+// emitDirect changes each row before it reads the next, unless it has to find them all first.
+func (ch *changer) emitDirect(p joinPlan) {
+	q, step := ch.query, p.steps[0]
+	t := step.table
+	rows, arranged := ch.joined(q, p)
+	if !arranged {
+		rows = ch.buffered(rows, []int{t.slot}, sorted, p.order)
+	}
+	rows = ch.limited(rows, 0, q.limit)
+	several := step.class() != uniqueKey
+	if arranged && several && (ch.movesRows(t, step.index) || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
+		rows = ch.buffered(rows, []int{t.slot}, asPushed, nil)
+	}
+	rows(func(*label) { ch.emitChange(t) })
+}
+
+// emitChange updates or deletes the row in a table's slot.
+func (ch *changer) emitChange(t *table) {
+	done := new(label)
+	in := &change{old: t.slot, new: none, changed: 1, ignore: ch.ignore, done: done}
+	if ch.statement.Kind == Update {
+		in.old, in.new = ch.newSlot(), t.slot
+		in.spent = []int{in.old}
+		ch.emit(&keepOld{t.slot, in.old, true})
+		in.write = ch.emitAssignments(t, t, in.old, ch.settings, done)
+		in.write.Blind = ch.blind(t)
+	} else {
+		in.write = ch.addWrite(Write{Kind: DeleteRow, Table: t.base, Scan: t.scan})
+	}
+	ch.ask(in)
+	ch.place(done)
+}
+
+// blind reports whether an UPDATE sets a column that it does not read, so that the server cannot tell a row unchanged.
+// It always reads the primary key, and all that it sets if the table has an ON UPDATE column to maintain.
+func (ch *changer) blind(t *table) bool {
+	read, set := ch.placesOf(t, ch.query.nodes()...), []int(nil)
+	for _, s := range ch.settings {
+		if s.table == t {
+			set = append(set, s.column.ID)
+		}
+	}
+	return len(ch.finishing(t, t.slot, set, nil).touch) == 0 &&
+		slices.ContainsFunc(set, func(place int) bool { return !slices.Contains(read, place) && !holds(t.base.Indexes[0], place) })
+}
+
+// emitJoined changes the join's first table as it goes, if that is safe, and the others when the join is over.
+func (ch *changer) emitJoined(p joinPlan) {
+	q, lead := ch.query, p.steps[0]
+	if t := lead.table; t.changed && !ch.readsAgain(t) && (lead.class() == uniqueKey || !ch.movesRows(t, lead.index)) {
+		t.written = ch.newRegister()
+	}
+	var later []func()
+	rows, _ := ch.joined(q, p)
+	rows(func(*label) {
+		if t, skip := lead.table, new(label); t.written != none {
+			ch.emit(&count{register: t.written, limit: 1, reached: skip})
+			ch.emitChange(t)
+			ch.place(skip)
+		}
+		for _, t := range q.tables {
+			if t.changed && t.written == none {
+				later = append(later, ch.postpone(t))
+			}
+		}
+	})
+	for _, emit := range later {
+		emit()
+	}
+}
+
+// postpone emits the noting of a change to a table's present row, and returns what emits the making of those changes.
+func (ch *changer) postpone(t *table) func() {
+	register, skip, next := ch.newRegister(), new(label), new(label)
+	in := &change{old: t.slot, new: none, changed: 1, ignore: ch.ignore, done: next}
+	slots := []int{t.slot}
+	ch.emit(&ifAbsent{t.slot, skip})
+	if ch.statement.Kind == Update {
+		updated := ch.rowsOf(t.base, t.alias)
+		in.new, slots = updated.slot, append(slots, updated.slot)
+		ch.emit(&keepOld{from: t.slot, to: updated.slot})
+		in.write = ch.emitAssignments(t, updated, t.slot, ch.settings, skip)
+		in.write.Blind = ch.blind(t)
+	} else {
+		in.write = ch.addWrite(Write{Kind: DeleteRow, Table: t.base, Scan: t.scan})
+	}
+	exprs, keys := clusteredKey(t)
+	ch.emit(&push{register: register, frame: frame{slots, exprs}})
+	ch.place(skip)
+	return func() {
+		if ch.statement.Kind == Delete {
+			ch.emit(&arrange{register, sorted, keys})
+			ch.emit(&arrange{register: register})
+		}
+		ch.emit(&arrange{register, distinct, keys})
+		ch.popping(register, slots)(func(*label) {
+			if ch.statement.Kind == Update {
+				ch.emit(&keepOld{t.slot, t.slot, true})
+			}
+			ch.ask(in)
+			ch.place(next)
+		})
+	}
+}
+
+func clusteredKey(t *table) (exprs []expr.Expr, keys []sortKey) {
+	for _, part := range t.base.Indexes[0].Parts {
+		exprs = append(exprs, &expr.Column{Slot: t.slot, Place: part.Column, Of: *part.Type})
+		keys = append(keys, sortKey{*part.Type, part.Descending})
+	}
+	return exprs, keys
+}
