@@ -1,6 +1,12 @@
 package main
 
 import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/explore"
@@ -8,65 +14,149 @@ import (
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
+const checkHelp = `Check explores every interleaving of a scenario's sessions, and gives a verdict
+on each property: holds, violated, or incomplete if a limit stopped the search.
+A violation comes with the smallest schedule that shows it.
+
+FILE is a path, a directory of .sql files, - for standard input, or corpus:NAME.
+A flag outranks the file's directive of the same name.
+
+A line such as "-- expect: serializable violated" pins a verdict: the file then
+passes with that verdict, and fails with the other.
+
+Exit status: 0 all holds or is as expected, 1 a violation or another verdict
+than expected, 2 bad input, 3 incomplete with no violation found.`
+
+// checker is the check command.
+type checker struct {
+	*app
+	loader   *loader
+	searcher *searcher
+	format   *format
+	saver    saver
+	shard    shard
+
+	several bool // there is, or could have been, more than one file
+	printed bool
+	spaced  bool // the last thing printed needs an empty line after it
+	tally   report.Tally
+	junit   report.JUnit
+}
+
 func (a *app) checkCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "check FILE...", Args: cobra.MinimumNArgs(1)}
-	loader, searcher, _ := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		for _, file := range args {
-			s, err := loader.load(file)
-			if err != nil {
-				return err
-			}
-			c, err := search(cmd.Context(), searcher, file, s, explore.Check)
-			if err != nil {
-				return err
-			}
-			a.warn(c.Warnings...)
-			a.earn(map[result.Verdict]status{result.Violated: violation, result.Incomplete: incomplete}[c.Verdict])
-			if err := report.JSON(a.stdout, c); err != nil {
-				return err
-			}
+	cmd := &cobra.Command{
+		Use:   "check FILE...",
+		Short: "Explore every interleaving, and give a verdict on each property",
+		Long:  checkHelp,
+		Example: `  explore check corpus:lost-update
+  explore check transfer.sql --isolation rc --props all
+  explore check booking.sql --schema dump.sql --plans all --save findings
+  explore check scenarios --shard 1/4 --timeout 1m --format junit > report.xml`,
+		Args: fileArguments(true),
+	}
+	c := &checker{app: a, loader: a.newLoader(cmd), searcher: a.newSearcher(cmd), format: formatFlag(cmd, "junit")}
+	cmd.Flags().StringVar(&c.saver.dir, "save", "", "write each counterexample into this `directory`, as a regression test")
+	cmd.Flags().Var(&c.shard, "shard", "check only part `I/N` of the files")
+	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
+	completeFlag(cmd, "shard", cobra.NoFileCompletions)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.checkAll(cmd.Context(), args) }
+	return cmd
+}
+
+func (c *checker) checkAll(ctx context.Context, args []string) error {
+	for _, file := range c.shard.pick(c.expand(args)) {
+		if ctx.Err() != nil {
+			c.skip(file)
+			continue
 		}
+		start := time.Now()
+		var checked *result.Check
+		if err := guarded(func() (err error) { checked, err = c.check(ctx, file); return err }); err != nil {
+			c.refuse(file, err)
+		} else if err := c.show(checked, time.Since(start)); err != nil {
+			return err
+		}
+	}
+	if c.tally.Unchecked > 0 {
+		c.warn(fmt.Sprintf("interrupted with %d of the files not reached", c.tally.Unchecked))
+	}
+	switch {
+	case c.format.name == "junit":
+		return c.junit.Write(c.stdout)
+	case c.format.name == "text" && c.several:
+		return c.paragraph(c.tally.Text(c.style()), true)
+	}
+	return nil
+}
+
+// expand puts each directory's scenarios in its place.
+func (c *checker) expand(args []string) (files []string) {
+	c.several = len(args) > 1
+	for _, arg := range args {
+		if info, err := os.Stat(arg); arg == stdinArgument || err != nil || !info.IsDir() {
+			files = append(files, arg)
+			continue
+		}
+		found, err := scenariosIn(arg, c.loader.schema)
+		if err != nil {
+			c.refuse(arg, err)
+		}
+		files, c.several = append(files, found...), true
+	}
+	return files
+}
+
+func (c *checker) check(ctx context.Context, file string) (*result.Check, error) {
+	s, err := c.loader.load(file)
+	if err != nil {
+		return nil, err
+	}
+	return search(ctx, c.searcher, nameOf(file), s, explore.Check)
+}
+
+func (c *checker) refuse(file string, err error) {
+	err = placed(file, err)
+	c.fail(err)
+	c.tally.Refused++
+	c.junit.AddError(nameOf(file), err)
+}
+
+func (c *checker) skip(file string) {
+	c.earn(incomplete)
+	c.tally.Unchecked++
+	c.junit.AddError(nameOf(file), errors.New("interrupted before this file was reached"))
+}
+
+// show reports one file's check. Its error is that of standard output.
+func (c *checker) show(checked *result.Check, took time.Duration) error {
+	standing := report.StandingOf(checked)
+	c.earn([...]status{report.Passed: success, report.Undecided: incomplete, report.Failed: violation}[standing])
+	c.tally.Checked[standing]++
+	c.warn(checked.Warnings...)
+	saved, err := c.saver.save(checked)
+	if err != nil {
+		c.fail(err)
+	}
+	switch {
+	case c.format.name == "json":
+		for _, surprise := range report.Surprises(checked) {
+			fmt.Fprintln(c.stderr, report.Safe(checked.File+": "+surprise))
+		}
+		return report.JSON(c.stdout, checked)
+	case c.format.name == "junit":
+		c.junit.Add(checked, took)
 		return nil
+	case c.several && standing == report.Passed:
+		return c.paragraph(report.Headline(checked, c.style()), false)
 	}
-	return cmd
+	return c.paragraph(report.Check(checked, c.style(), saved.rerun), true)
 }
 
-func (a *app) runCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "run FILE", Args: cobra.ExactArgs(1)}
-	loader, _ := a.newLoader(cmd), formatFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		s, err := loader.load(args[0])
-		if err != nil {
-			return err
-		}
-		r, err := explore.Run(s, explore.Options{})
-		if err != nil {
-			return err
-		}
-		a.warn(r.Warnings...)
-		return report.JSON(a.stdout, r)
+// paragraph prints a text, set apart from its neighbours if it or they ask for that.
+func (c *checker) paragraph(text string, apart bool) error {
+	if c.printed && (apart || c.spaced) {
+		text = "\n" + text
 	}
-	return cmd
-}
-
-func (a *app) outcomesCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "outcomes FILE", Args: cobra.ExactArgs(1)}
-	loader, searcher, _ := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd)
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		s, err := loader.load(args[0])
-		if err != nil {
-			return err
-		}
-		o, err := search(cmd.Context(), searcher, args[0], s, explore.Outcomes)
-		if err != nil {
-			return err
-		}
-		a.warn(o.Warnings...)
-		if o.Stopped != nil {
-			a.earn(incomplete)
-		}
-		return report.JSON(a.stdout, o)
-	}
-	return cmd
+	c.printed, c.spaced = true, apart
+	return c.print(text)
 }

@@ -31,8 +31,21 @@ func statusOf(err error) status {
 
 // errorText starts with the error's place if it has one, which is where editors and CI look for it.
 func errorText(err error) string {
-	if placed, ok := errors.AsType[*source.Error](err); ok && placed.Pos.File != "" {
+	if hasPlace(err) {
 		return err.Error()
 	}
 	return "explore: " + err.Error()
+}
+
+// placed gives an error its file, if it names no place of its own.
+func placed(file string, err error) error {
+	if hasPlace(err) {
+		return err
+	}
+	return &source.Error{Pos: source.Pos{File: nameOf(file)}, Err: err}
+}
+
+func hasPlace(err error) bool {
+	known, ok := errors.AsType[*source.Error](err)
+	return ok && known.Pos.File != ""
 }

@@ -7,7 +7,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+
+	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/corpus"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -19,6 +22,23 @@ const (
 	stdinName     = "<stdin>"
 	corpusPrefix  = "corpus:"
 )
+
+// fileArguments accepts one FILE, or several.
+func fileArguments(several bool) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		schema, _ := cmd.Flags().GetString("schema")
+		readers := slices.DeleteFunc(append(slices.Clone(args), schema), func(file string) bool { return file != stdinArgument })
+		switch {
+		case len(args) == 0:
+			return usageError(cmd, fmt.Errorf("%s needs a scenario: a file, - or corpus:NAME", cmd.Name()))
+		case len(args) > 1 && !several:
+			return usageError(cmd, fmt.Errorf("%s takes one scenario, not %d", cmd.Name(), len(args)))
+		case len(readers) > 1:
+			return usageError(cmd, errors.New("standard input can be read only once"))
+		}
+		return nil
+	}
+}
 
 // nameOf returns what errors and reports call a FILE argument.
 func nameOf(file string) string {
@@ -69,7 +89,6 @@ func fileError(file string, err error) error {
 
 // scenariosIn lists the .sql files under a directory in lexical order, but for hidden ones and the schema.
 func scenariosIn(dir, schema string) (files []string, err error) {
-	schemaInfo, _ := os.Stat(schema) // without a schema this is nil, which is the same as no file
 	err = fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
 		hidden := path != "." && strings.HasPrefix(filepath.Base(path), ".")
 		path = filepath.Join(dir, path)
@@ -81,7 +100,7 @@ func scenariosIn(dir, schema string) (files []string, err error) {
 		case hidden || entry.IsDir() || !strings.EqualFold(filepath.Ext(path), ".sql"):
 			return nil
 		}
-		if info, _ := os.Stat(path); !os.SameFile(info, schemaInfo) {
+		if !sameFile(path, schema) {
 			files = append(files, path)
 		}
 		return nil
@@ -90,4 +109,10 @@ func scenariosIn(dir, schema string) (files []string, err error) {
 		err = source.Errorf(source.Pos{File: dir}, "this directory has no .sql files")
 	}
 	return files, err
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

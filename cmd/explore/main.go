@@ -73,6 +73,11 @@ func (a *app) fail(err error) {
 	fmt.Fprintln(a.stderr, report.SafeLines(errorText(err)))
 }
 
+func (a *app) print(text string) error {
+	_, err := io.WriteString(a.stdout, text)
+	return err
+}
+
 func (a *app) warn(warnings ...string) {
 	for _, warning := range warnings {
 		fmt.Fprintln(a.stderr, "warning:", report.Safe(warning))

@@ -3,7 +3,10 @@ package report
 
 import (
 	"fmt"
+	"strings"
 	"time"
+
+	"github.com/nextkey-go/nextkey/explore/result"
 )
 
 // Style is how text should look. The zero value is 80 columns without colour.
@@ -12,7 +15,46 @@ type Style struct {
 	Color bool
 }
 
-// Progress returns a line on a running search.
+// Progress returns a line on a running search, short enough not to wrap.
 func Progress(label string, states int64, elapsed time.Duration, columns int) string {
-	return fmt.Sprint(states, " states")
+	rate := int64(float64(states) / max(elapsed, time.Millisecond).Seconds())
+	line := fmt.Sprintf("%s in %s (%s a second): %s",
+		counted(states, "state"), elapsed.Round(time.Second), grouped(rate), Safe(label))
+	return clip(line, Style{Width: columns}.columns()-1)
+}
+
+// Listing returns names beside their descriptions.
+func Listing(entries [][2]string, style Style) string {
+	p := newPage(style)
+	var rows [][]cell
+	for _, entry := range entries {
+		rows = append(rows, []cell{bold.of(entry[0]), plain.of(entry[1])})
+	}
+	p.table(0, rows)
+	return p.String()
+}
+
+// subject writes the line that says on which server a result was found.
+func (p *page) subject(s result.Subject, more ...string) {
+	parts := []string{s.Engine, s.Isolation}
+	if len(s.Without) > 0 {
+		parts = append(parts, "without "+listed(s.Without, "and"))
+	}
+	p.text(0, faint.of(strings.Join(append(append(parts, s.Set...), more...), ", ")))
+}
+
+// stopped says why a search ended early, what it covered, and what would let it finish.
+func (p *page) stopped(stop *result.Stop) {
+	if stop == nil {
+		return
+	}
+	why := map[string]string{
+		"timeout":    "The search ran out of time (--timeout).",
+		"max-states": "The search reached its limit of states (--max-states).",
+		"max-memory": "The search reached its limit of memory (--max-memory).",
+		"interrupt":  "The search was interrupted.",
+		"random":     "Random schedules can find a violation, but never rule one out.",
+	}[stop.Reason]
+	p.gap()
+	p.text(0, yellow.of(strings.TrimSpace(why+" "+sentence(stop.Covered))))
 }

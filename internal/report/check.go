@@ -1,0 +1,168 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+// promises says in a few words what each property means when it holds.
+var promises = map[string]string{
+	"deadlock-free":       "no deadlock, and no wait without end",
+	"serializable":        "every result is that of some serial order",
+	"phantom-free":        "no repeated search meets a new row",
+	"invariant":           "every invariant and finally is true",
+	"binlog-consistent":   "a statement-format replica gets the same rows",
+	"strict-serializable": "serializable, in an order true to real time",
+	"error-free":          "no statement fails",
+}
+
+// Rerun says how to play a violation again: a few words, and lines to be copied as they are.
+type Rerun func(result.Property) (words, verbatim string)
+
+// Check returns the whole report of a check: the verdicts, each violation explained, and the assumptions.
+// Without a Rerun, each violation ends with its counterexample's file.
+func Check(c *result.Check, style Style, rerun Rerun) string {
+	p := newPage(style)
+	p.headline(c)
+	p.subject(c.Subject, counted(c.States, "state"))
+	p.gap()
+	p.verdicts(c)
+	for _, surprise := range Surprises(c) {
+		p.gap()
+		p.text(0, red.of(surprise))
+	}
+	p.stopped(c.Stopped)
+	for i, property := range c.Properties {
+		if property.Verdict == result.Violated {
+			p.violation(property, c.Properties[:i], rerun)
+		}
+	}
+	p.assumptions(c)
+	return p.String()
+}
+
+// Headline returns the first line of a check's report alone.
+func Headline(c *result.Check, style Style) string {
+	p := newPage(style)
+	p.headline(c)
+	return p.String()
+}
+
+func (p *page) headline(c *result.Check) {
+	var violated []string
+	for _, property := range c.Properties {
+		if anomaly := cmp.Or(property.Anomaly, property.Name); property.Verdict == result.Violated && !slices.Contains(violated, anomaly) {
+			violated = append(violated, anomaly)
+		}
+	}
+	standing, words := StandingOf(c), "holds"
+	switch {
+	case len(Surprises(c)) > 0:
+		words = "NOT AS EXPECTED"
+	case standing == Failed:
+		words = "VIOLATED: " + strings.Join(violated, ", ")
+	case standing == Undecided:
+		words = "INCOMPLETE"
+	case len(violated) > 0:
+		words = "violated, as expected: " + strings.Join(violated, ", ")
+	}
+	p.text(0, standing.tone().of(c.File+": "+words))
+}
+
+func (p *page) verdicts(c *result.Check) {
+	var rows [][]cell
+	for _, property := range c.Properties {
+		detail := faint.of(promises[property.Name])
+		switch {
+		case property.Verdict == result.Incomplete:
+			detail = faint.of("no violation found so far")
+		case property.Verdict == result.Violated && property.Expected == result.Violated:
+			detail = plain.of(property.Anomaly + ", as the file expects")
+		case property.Verdict == result.Violated:
+			detail = plain.of(property.Anomaly)
+		}
+		rows = append(rows, []cell{plain.of(property.Name), verdictCell(property.Verdict), detail})
+	}
+	p.table(margin, rows)
+}
+
+func verdictCell(v result.Verdict) cell {
+	switch v {
+	case result.Holds:
+		return green.of("holds")
+	case result.Violated:
+		return red.of("VIOLATED")
+	}
+	return yellow.of(string(v))
+}
+
+// violation explains one property's counterexample. A schedule that an earlier one has shown is not shown again.
+func (p *page) violation(property result.Property, earlier []result.Property, rerun Rerun) {
+	finding := cmp.Or(property.Finding, &result.Finding{Property: property.Name, Anomaly: property.Anomaly})
+	p.section(findingTitle(finding))
+	p.text(0, plain.of(sentence(finding.Summary)))
+	if run := property.Run; run != nil {
+		schedule := scheduleText(run)
+		twin := slices.IndexFunc(earlier, func(e result.Property) bool { return e.Run != nil && scheduleText(e.Run) == schedule })
+		if twin >= 0 {
+			p.gap()
+			p.text(0, plain.of("The schedule is the one shown for "+earlier[twin].Name+"."))
+		} else {
+			p.schedule(run)
+		}
+	}
+	p.evidence(finding)
+	words, verbatim := "As a scenario file, for `explore run`:", property.Counterexample
+	if rerun != nil {
+		words, verbatim = rerun(property)
+	}
+	if words != "" {
+		p.gap()
+		p.text(0, plain.of(words))
+	}
+	for line := range strings.Lines(SafeLines(verbatim)) {
+		p.verbatim(margin, plain.of(strings.TrimSuffix(line, "\n")))
+	}
+}
+
+func (p *page) schedule(run *result.Run) {
+	p.startingRows(run)
+	p.heading("Schedule")
+	p.steps(run, false)
+}
+
+func scheduleText(run *result.Run) string {
+	p := newPage(Style{})
+	p.schedule(run)
+	return p.String()
+}
+
+// assumptions says what the verdicts rest on, and how far a "holds" reaches.
+func (p *page) assumptions(c *result.Check) {
+	has := func(v result.Verdict) bool {
+		return slices.ContainsFunc(c.Properties, func(p result.Property) bool { return p.Verdict == v })
+	}
+	if has(result.Violated) && (len(c.Plans) > 0 || has(result.Holds)) {
+		p.section(bold.of("assumptions"))
+	}
+	p.plans(c.Subject)
+	if has(result.Holds) {
+		p.gap()
+		p.text(0, faint.of(coverage(c.Subject)))
+	}
+}
+
+func coverage(s result.Subject) string {
+	switches, purge := "between any two lock requests", "at any moment"
+	if s.Grain == "statement" {
+		switches = "only where a statement ends or waits"
+	}
+	if s.Purge == "never" {
+		purge = "never"
+	}
+	return `"Holds" covers every interleaving of these statements on these rows: sessions switch ` + switches +
+		", and purge runs " + purge + ". It says nothing of other rows or statements."
+}

@@ -1,0 +1,60 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+// findingTitle names the property and the anomaly, in plain words and in Adya's.
+func findingTitle(f *result.Finding) cell {
+	title := f.Property + ": " + f.Anomaly
+	if f.Adya != "" {
+		title += " (" + f.Adya + ")"
+	}
+	return red.of(title)
+}
+
+// evidence writes why a schedule is wrong: the cycle edge by edge, the rows that differ, and the notes.
+func (p *page) evidence(f *result.Finding) {
+	if len(f.Edges) > 0 {
+		p.heading("Why")
+	}
+	for _, edge := range f.Edges {
+		p.item(margin, faint.of("-"), plain.of(sentence(edge.Why)+edgeSteps(edge)))
+	}
+	for _, c := range f.Contrasts {
+		p.contrast(c)
+	}
+	for _, note := range f.Notes {
+		p.gap()
+		p.text(0, plain.of(sentence(note)))
+	}
+}
+
+func edgeSteps(edge result.Edge) string {
+	if edge.FromStep < 0 || edge.ToStep < 0 || edge.FromStep == edge.ToStep {
+		return ""
+	}
+	steps := []int{edge.FromStep, edge.ToStep}
+	return fmt.Sprintf(" (Steps %s and %s.)", stepNumber(slices.Min(steps)), stepNumber(slices.Max(steps)))
+}
+
+// startingRows writes the tables that have rows when a run starts.
+func (p *page) startingRows(run *result.Run) {
+	if filled := tablesWhere(run.Initial, func(name string) bool { return len(run.Initial[name]) > 0 }); len(filled) > 0 {
+		p.heading("Rows at the start")
+		p.tables(filled, run.Columns)
+	}
+}
+
+// finalRows writes the tables that a run changed, and reports whether there are any.
+func (p *page) finalRows(run *result.Run) bool {
+	changed := tablesWhere(run.Final, func(name string) bool { return !sameRows(run.Initial[name], run.Final[name]) })
+	if len(changed) > 0 {
+		p.heading("Rows at the end")
+		p.tables(changed, run.Columns)
+	}
+	return len(changed) > 0
+}

@@ -1,0 +1,139 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+const (
+	maxOutcomes = 100
+	maxTurns    = 30
+)
+
+// statement is a place in a session's program.
+type statement struct {
+	session, sql string
+	index        int
+}
+
+func (s statement) resultIn(o result.Outcome) *result.Result {
+	if results := o.Sessions[s.session]; s.index < len(results) {
+		return results[s.index]
+	}
+	return nil
+}
+
+// Outcomes returns the report of a scenario's outcomes. What they all share is shown once.
+func Outcomes(o *result.Outcomes, style Style) string {
+	p := newPage(style)
+	if found := counted(len(o.Outcomes), "outcome"); o.Stopped != nil {
+		p.text(0, yellow.of(o.File+": INCOMPLETE: "+found+" so far"))
+	} else {
+		p.text(0, bold.of(o.File+": "+found))
+	}
+	p.subject(o.Subject, counted(o.States, "state"))
+	p.stopped(o.Stopped)
+	if len(o.Outcomes) > 0 {
+		p.outcomes(o)
+	}
+	p.plans(o.Subject)
+	return p.String()
+}
+
+func (p *page) outcomes(o *result.Outcomes) {
+	first := o.Outcomes[0]
+	fixed, varying := splitStatements(o)
+	varies := func(table string) bool {
+		return slices.ContainsFunc(o.Outcomes, func(other result.Outcome) bool { return !sameRows(first.Final[table], other.Final[table]) })
+	}
+	fixedTables := tablesWhere(first.Final, func(name string) bool { return !varies(name) })
+	if len(fixed) > 0 || len(fixedTables) > 0 {
+		p.section(bold.of("in every outcome"))
+		p.results(fixed, first, fixedTables, o.Columns)
+	}
+	if len(o.Outcomes) == 1 {
+		return
+	}
+	for i, outcome := range o.Outcomes[:min(len(o.Outcomes), maxOutcomes)] {
+		p.section(bold.of(fmt.Sprint("outcome ", i+1)))
+		changing := tablesWhere(outcome.Final, func(name string) bool { _, same := fixedTables[name]; return !same })
+		p.results(varying, outcome, changing, o.Columns)
+		if turns := turnsOf(outcome.Schedule); turns != "" {
+			p.item(margin, faint.of("order:"), faint.of(turns))
+		}
+	}
+	p.gap()
+	if more := len(o.Outcomes) - maxOutcomes; more > 0 {
+		p.text(0, plain.of("And "+counted(more, "more outcome")+"."))
+	}
+	p.text(0, faint.of("--format json has each outcome in full, with a schedule for `explore run`."))
+}
+
+// splitStatements tells the statements with one result from those with several, and drops those with none to tell.
+func splitStatements(o *result.Outcomes) (fixed, varying []statement) {
+	for _, program := range o.Programs {
+		for i, sql := range program.Statements {
+			s := statement{program.Session, sql, i}
+			first := s.resultIn(o.Outcomes[0])
+			switch {
+			case slices.ContainsFunc(o.Outcomes, func(other result.Outcome) bool { return !sameResult(first, s.resultIn(other)) }):
+				varying = append(varying, s)
+			case brief(sql, first) != done:
+				fixed = append(fixed, s)
+			}
+		}
+	}
+	return fixed, varying
+}
+
+func sameResult(a, b *result.Result) bool {
+	x, _ := json.Marshal(a) // plain data always encodes
+	y, _ := json.Marshal(b)
+	return slices.Equal(x, y)
+}
+
+func (p *page) results(statements []statement, o result.Outcome, tables result.Tables, columns map[string][]string) {
+	for _, s := range statements {
+		label, r, tone := bold.of(clip(Safe(s.session), maxSessionWidth)+":"), s.resultIn(o), green
+		if r != nil && r.Error != 0 {
+			tone = red
+		}
+		p.item(margin, label, plain.of(oneLine(s.sql)))
+		p.arrow(margin+width(label.text)+1, tone.of(brief(s.sql, r)))
+	}
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		if len(tables[name]) == 0 {
+			p.text(margin, plain.of(name+" ends with no rows"))
+			continue
+		}
+		p.text(margin, plain.of(name+" ends as:"))
+		p.rows(2*margin, columns[name], tables[name])
+	}
+}
+
+// turnsOf sums up a schedule as who sends each statement: "A A B A".
+func turnsOf(schedule string) string {
+	file, err := scenario.Parse("", []byte(schedule))
+	if err != nil {
+		return ""
+	}
+	var turns []string
+	inside := false
+	for _, entry := range file.Timeline {
+		if entry.Kind == scenario.Statement {
+			turns = append(turns, entry.Session)
+		}
+		inside = inside || entry.Kind == scenario.Pause
+	}
+	summary := strings.Join(atMost(maxTurns, turns), " ")
+	if inside {
+		summary += ", with a switch inside a statement"
+	}
+	return summary
+}

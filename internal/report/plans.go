@@ -1,0 +1,55 @@
+package report
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+const maxPlanLines = 4
+
+// plans writes the assumed access paths, those that are alike on one line.
+func (p *page) plans(s result.Subject) {
+	var paths []string
+	lines := map[string][]string{}
+	for _, plan := range s.Plans {
+		path, line := accessPath(plan), strconv.Itoa(plan.Line)
+		if lines[path] == nil {
+			paths = append(paths, path)
+		}
+		if !slices.Contains(lines[path], line) {
+			lines[path] = append(lines[path], line)
+		}
+	}
+	if len(paths) == 0 {
+		return
+	}
+	var rows [][]cell
+	for _, path := range paths {
+		label := "line "
+		if len(lines[path]) > 1 {
+			label = "lines "
+		}
+		rows = append(rows, []cell{faint.of(label + strings.Join(atMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
+	}
+	p.heading("Plans assumed (the index decides the locks)")
+	p.table(margin, rows)
+}
+
+func accessPath(plan result.Plan) string {
+	path := plan.Table + ": " + plan.Access
+	var others []string
+	for _, index := range plan.Others {
+		if index == "none" {
+			others = append(others, "a table scan")
+		} else {
+			others = append(others, "index "+index)
+		}
+	}
+	if len(others) > 0 {
+		path += " (also possible: " + strings.Join(others, ", ") + ")"
+	}
+	return path
+}

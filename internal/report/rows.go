@@ -1,0 +1,122 @@
+package report
+
+import (
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+const (
+	maxRows       = 12 // of one table or result set; JSON has them all
+	maxValueWidth = 120
+)
+
+var number = regexp.MustCompile(`^-?\d+(\.\d+)?(e-?\d+)?$`)
+
+// literal writes a value so that NULL, 'NULL' and the empty string can be told apart.
+func literal(value *string) string {
+	switch {
+	case value == nil:
+		return "NULL"
+	case number.MatchString(*value):
+		return *value
+	}
+	return "'" + strings.ReplaceAll(*value, "'", "''") + "'"
+}
+
+func literals(row result.Row) []string {
+	values := make([]string, len(row))
+	for i, value := range row {
+		values[i] = clip(literal(value), maxValueWidth)
+	}
+	return values
+}
+
+// record writes a row as "id = 1, name = 'a'", or as "(1, 'a')" if its columns have no names.
+func record(columns []string, row result.Row) string {
+	values := literals(row)
+	if len(columns) != len(values) {
+		return "(" + strings.Join(values, ", ") + ")"
+	}
+	for i, value := range values {
+		values[i] = columns[i] + " = " + value
+	}
+	return strings.Join(values, ", ")
+}
+
+// tuples writes rows as "(1, 'a'), (2, 'b')".
+func tuples(rows []result.Row) string {
+	if len(rows) == 0 {
+		return "no rows"
+	}
+	written := make([]string, len(rows))
+	for i, row := range rows {
+		written[i] = record(nil, row)
+	}
+	return strings.Join(atMost(maxRows, written), ", ")
+}
+
+// rowKey is equal for equal rows only.
+func rowKey(row result.Row) string {
+	var key strings.Builder
+	for _, value := range row {
+		key.WriteString(literal(value) + ",")
+	}
+	return key.String()
+}
+
+func sameRows(a, b []result.Row) bool {
+	return slices.EqualFunc(a, b, func(a, b result.Row) bool { return rowKey(a) == rowKey(b) })
+}
+
+func cells(t tone, texts []string) []cell {
+	row := make([]cell, len(texts))
+	for i, text := range texts {
+		row[i] = t.of(text)
+	}
+	return row
+}
+
+// rows writes a grid under the columns' names, or a record for each row where the grid is too wide.
+func (p *page) rows(indent int, columns []string, rows []result.Row) {
+	shown := rows[:min(len(rows), maxRows)]
+	var grid [][]cell
+	if len(columns) > 0 {
+		grid = append(grid, cells(faint, columns))
+	}
+	for _, row := range shown {
+		grid = append(grid, cells(plain, literals(row)))
+	}
+	if p.fits(indent, grid) {
+		p.table(indent, grid)
+	} else {
+		for _, row := range shown {
+			p.item(indent, faint.of("-"), plain.of(record(columns, row)))
+		}
+	}
+	if more := len(rows) - len(shown); more > 0 {
+		p.text(indent, faint.of("and "+counted(more, "more row")))
+	}
+}
+
+// tables writes the rows of each table, by name.
+func (p *page) tables(tables result.Tables, columns map[string][]string) {
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		if len(tables[name]) == 0 {
+			p.text(margin, plain.of(name+": no rows"))
+			continue
+		}
+		p.text(margin, plain.of(name+":"))
+		p.rows(2*margin, columns[name], tables[name])
+	}
+}
+
+// tablesWhere returns some of the tables.
+func tablesWhere(tables result.Tables, keep func(name string) bool) result.Tables {
+	kept := maps.Clone(tables)
+	maps.DeleteFunc(kept, func(name string, _ []result.Row) bool { return !keep(name) })
+	return kept
+}

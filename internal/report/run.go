@@ -1,0 +1,48 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+// Run returns the report of one schedule. With locks, the lock table follows each step that changes it.
+func Run(run *result.Run, style Style, locks bool) string {
+	p := newPage(style)
+	if played := run.File + ": " + counted(len(run.Steps), "step"); len(run.Violations) > 0 {
+		p.text(0, red.of(played+"; this order violates "+listed(run.Violations, "and")))
+	} else {
+		p.text(0, bold.of(played+"; no violation in this order"))
+	}
+	p.subject(run.Subject)
+	p.startingRows(run)
+	if len(run.Events) > 0 {
+		p.heading("Schedule")
+		p.steps(run, locks)
+	}
+	p.unfinished(run)
+	if !p.finalRows(run) {
+		p.gap()
+		p.text(0, plain.of("The committed rows are unchanged."))
+	}
+	p.plans(run.Subject)
+	for i := range run.Findings {
+		p.section(findingTitle(&run.Findings[i]))
+		p.text(0, plain.of(sentence(run.Findings[i].Summary)))
+		p.evidence(&run.Findings[i])
+	}
+	return p.String()
+}
+
+func (p *page) unfinished(run *result.Run) {
+	var stuck []string
+	for i, step := range run.Steps {
+		if step.Done == nil {
+			stuck = append(stuck, step.Session+" (step "+stepNumber(i)+")")
+		}
+	}
+	if len(stuck) > 0 {
+		p.gap()
+		p.text(0, yellow.of("Still waiting at the end: "+strings.Join(stuck, ", ")+"."))
+	}
+}

@@ -1,0 +1,192 @@
+package report
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+const (
+	maxSQLWidth     = 600
+	maxSessionWidth = 16
+	maxPlaceWidth   = 20
+	stagger         = 4 // how much further right each session stands than the one before
+	maxStaggered    = 4
+)
+
+var sessionTones = []tone{"1;36", "1;35", "1;34", "1;32", "1;33"}
+
+// timeline writes a run's events in order, each session at an indent of its own.
+type timeline struct {
+	*page
+	run      *result.Run
+	sessions []string // those that take part
+	starts   []int    // the columns of a step's number, its line and the first session
+}
+
+// steps writes a run's schedule, and the lock table after each step if asked to.
+func (p *page) steps(run *result.Run, withLocks bool) {
+	t := newTimeline(p, run)
+	var shown []result.Lock
+	sent := -1
+	settle := func() {
+		if withLocks && sent >= 0 && !slices.Equal(shown, run.Steps[sent].Locks) {
+			shown = run.Steps[sent].Locks
+			t.lockTable(t.starts[2], shown)
+		}
+	}
+	for _, e := range run.Events {
+		if e.Step > sent {
+			settle()
+			sent = e.Step
+		}
+		t.event(e)
+	}
+	settle()
+}
+
+func newTimeline(p *page, run *result.Run) timeline {
+	t := timeline{page: p, run: run}
+	for _, name := range run.Sessions {
+		if slices.ContainsFunc(run.Events, func(e result.Event) bool { return e.Session == name }) {
+			t.sessions = append(t.sessions, name)
+		}
+	}
+	header := []cell{faint.of("step"), {}, {}}
+	rows := [][]cell{header}
+	for i, step := range run.Steps {
+		rows = append(rows, []cell{plain.of(stepNumber(i)), plain.of(place(step))})
+		if step.Line > 0 {
+			header[1] = faint.of("line")
+		}
+	}
+	t.starts = columnStarts(margin, columnWidths(rows))
+	if header[1].text == "" {
+		t.starts[2] = t.starts[1]
+	}
+	p.line(t.starts, header)
+	return t
+}
+
+// stepNumber counts from 1, as people do.
+func stepNumber(index int) string { return strconv.Itoa(index + 1) }
+
+func place(step result.Step) string {
+	switch {
+	case step.Line == 0:
+		return ""
+	case step.File != "":
+		return fmt.Sprintf("%s:%d", clip(filepath.Base(step.File), maxPlaceWidth), step.Line)
+	}
+	return strconv.Itoa(step.Line)
+}
+
+func oneLine(sql string) string { return clip(scenario.OneLine(sql), maxSQLWidth) }
+
+func (t timeline) event(e result.Event) {
+	if e.Step < 0 {
+		t.say(e.Session, "", "", faint.of(aside(e)))
+		return
+	}
+	step := t.run.Steps[e.Step]
+	var indent int
+	if e.Resumed {
+		indent = t.say(e.Session, "", "", faint.of(fmt.Sprintf("(step %s goes on)", stepNumber(e.Step))))
+	} else {
+		indent = t.say(e.Session, stepNumber(e.Step), place(step), plain.of(oneLine(step.SQL)))
+	}
+	switch e.Kind {
+	case result.Finishes:
+		t.ending(indent, step, e.Resumed)
+		if e.Text != "" {
+			t.text(indent+len("-> "), faint.of(e.Text))
+		}
+	case result.Waits:
+		t.arrow(indent, yellow.of(waiting(e)))
+	default:
+		t.arrow(indent, faint.of(aside(e)))
+	}
+}
+
+// say writes a session's line, and returns the column where its words start.
+func (t timeline) say(session, number, place string, words cell) int {
+	left, label := t.starts[2], cell{}
+	if n := slices.Index(t.sessions, session); n >= 0 {
+		if len(t.sessions) <= maxStaggered && t.width-left > minWidth {
+			left += n * stagger
+		}
+		label = sessionTones[n%len(sessionTones)].of(clip(Safe(session), maxSessionWidth) + ":")
+	}
+	indent := left
+	if label.text != "" {
+		indent += width(label.text) + 1
+	}
+	t.row([]int{t.starts[0], t.starts[1], left, indent}, faint.of(number), faint.of(place), label, words)
+	return indent
+}
+
+func (p *page) arrow(indent int, c cell) { p.item(indent, faint.of("->"), c) }
+
+func aside(e result.Event) string {
+	if e.Text == "" {
+		return string(e.Kind)
+	}
+	return e.Text
+}
+
+func waiting(e result.Event) string {
+	if e.Text == "" {
+		return "waits for " + listed(e.WaitsFor, "and")
+	}
+	return e.Text
+}
+
+// ending writes what a statement returned. Where there is nothing to tell, it says so only if that is news.
+func (p *page) ending(indent int, step result.Step, waited bool) {
+	switch {
+	case step.Error != 0:
+		p.arrow(indent, red.of(strings.TrimSuffix(fmt.Sprintf("ERROR %d: %s", step.Error, step.Message), ": ")))
+	case len(step.Assigned) > 0:
+		p.arrow(indent, green.of(strings.Join(step.Assigned, ", ")))
+	case len(step.Rows) == 1:
+		p.arrow(indent, green.of(record(step.Columns, step.Rows[0])))
+	case len(step.Rows) > 1:
+		p.arrow(indent, green.of(counted(len(step.Rows), "row")))
+		p.rows(indent+len("-> "), step.Columns, step.Rows)
+	default:
+		if words := brief(step.SQL, &step.Result); words != done || waited {
+			p.arrow(indent, green.of(words))
+		}
+	}
+}
+
+const done = "done"
+
+// brief puts a statement's result on one line.
+func brief(sql string, r *result.Result) string {
+	switch {
+	case r == nil:
+		return "not run"
+	case r.Error != 0:
+		return fmt.Sprint("ERROR ", r.Error)
+	case r.Rows != nil:
+		return tuples(r.Rows)
+	case r.Affected == nil:
+		return "never finishes"
+	}
+	first, _, _ := strings.Cut(strings.ToUpper(oneLine(sql)), " ")
+	switch {
+	case first == "SELECT" && *r.Affected == 0:
+		return "no rows"
+	case first == "SELECT":
+		return "a row"
+	case *r.Affected > 0 || slices.Contains([]string{"INSERT", "REPLACE", "UPDATE", "DELETE"}, first):
+		return counted(*r.Affected, "row") + " affected"
+	}
+	return done
+}
