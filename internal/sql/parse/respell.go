@@ -2,6 +2,7 @@ package parse
 
 import (
 	"errors"
+	"slices"
 	"strings"
 )
 
@@ -44,10 +45,18 @@ func (s *speller) step() {
 		s.symbol(s.Next())
 	case String:
 		s.joinStrings()
+	case Name:
+		if s.last().Is("FROM", "JOIN", "INTO", "UPDATE") && s.Ahead(1).Is(".") && slices.Contains(systemSchemas, strings.ToLower(t.Text)) {
+			s.Refuse(t, "the server's own schema %s", t.Text)
+		}
+		fallthrough
 	default:
 		s.out = append(s.out, s.Next())
 	}
 }
+
+// Any other schema's name means the one database.
+var systemSchemas = []string{"information_schema", "performance_schema", "mysql", "sys"}
 
 // joinStrings makes one string of neighbours, where vitess would take the second for an alias.
 func (s *speller) joinStrings() {

@@ -1,0 +1,71 @@
+package parse
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestReachInside(t *testing.T) {
+	for _, sql := range []string{
+		"BEGIN", "COMMIT WORK", "ROLLBACK TO s", "START TRANSACTION READ ONLY", "LOCK TABLES t WRITE", "UNLOCK TABLES",
+		"SELECT t.a, IFNULL(b, 'x.y'), COUNT(*), NOW() FROM t WHERE a = 1.5 FOR UPDATE NOWAIT",
+		"INSERT INTO t VALUES (1) ON DUPLICATE KEY UPDATE a = VALUES(a)",
+		"DELETE t.* FROM t JOIN u ON t.a = u.a",
+		"SET @a = (SELECT MAX(a) FROM t), autocommit = 0, @@session.wait_timeout = 5",
+		"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED",
+		"SET NAMES utf8mb4 COLLATE utf8mb4_bin",
+		"/*M!999999\\- enable the sandbox mode */ /*!40101 SET @OLD_SQL_MODE=@@SQL_MODE, SQL_MODE='NO_AUTO_VALUE_ON_ZERO' */",
+		"/*!40101 SET SQL_MODE=@OLD_SQL_MODE */",
+		"CREATE TABLE t (id INT, engine VARCHAR(5), d DECIMAL(3,1) DEFAULT 1.5) ENGINE=InnoDB",
+		"ALTER TABLE t ADD c INT", "TRUNCATE t",
+	} {
+		if reason, outside := Reach(text(sql)); outside {
+			t.Errorf("%s: %s", sql, reason)
+		}
+	}
+}
+
+func TestReachOutside(t *testing.T) {
+	for sql, want := range map[string]string{
+		"USE other":                                              "another schema",
+		"SELECT * FROM other . t":                                `the schema "other"`,
+		"SELECT other.t.a FROM t":                                `the schema "other"`,
+		"SELECT other.f(1)":                                      `the schema "other"`,
+		"INSERT INTO `other`.t VALUES (1)":                       `the schema "other"`,
+		"DELETE other.t FROM t":                                  `the schema "other"`,
+		"UPDATE t SET a = (SELECT 1 FROM other.u)":               `the schema "other"`,
+		"DO (SELECT 1 FROM other.u)":                             `the schema "other"`,
+		"SET @a = (SELECT 1 FROM other.u)":                       `the schema "other"`,
+		"WITH c AS (SELECT 1 FROM other.u) SELECT * FROM c":      `the schema "other"`,
+		"SELECT 1 FROM t /*!90000 , other.u */":                  `the schema "other"`,
+		"SELECT 1 FROM t /*M! , other.u */":                      `the schema "other"`,
+		"RENAME TABLE t TO other.t":                              `the schema "other"`,
+		"LOCK TABLES other.t WRITE":                              `the schema "other"`,
+		"CREATE TABLE t (a INT REFERENCES other.p (a))":          `the schema "other"`,
+		"CREATE TABLE t (a INT) ENGINE FEDERATED":                "storage engine",
+		"CREATE TABLE t (a INT) DATA DIRECTORY '/x'":             "a file",
+		"SELECT 1 INTO OUTFILE '/x'":                             "a file",
+		"SELECT LOAD_FILE('/x')":                                 "a file",
+		"SELECT GET_LOCK('a', 1)":                                "named lock",
+		"SELECT my_udf(1)":                                       "not known to stay",
+		"SET GLOBAL max_connections = 1":                         "global setting",
+		"SET autocommit = 0, @@persist.max_connections = 1":      "global setting",
+		"SET /*!40101 GLOBAL */ max_connections = 1":             "global setting",
+		"SET GLOBAL TRANSACTION ISOLATION LEVEL READ COMMITTED":  "global setting",
+		"SET PASSWORD = 'x'":                                     "SET PASSWORD",
+		"SET STATEMENT max_statement_time = 1 FOR DROP SCHEMA x": "SET STATEMENT",
+		"SET sql_mode = CONCAT(@@sql_mode, ',AN', 'SI_QUOTES')":  "splits later statements",
+		"SET NAMES gbk":                                          "splits later statements",
+		"SET @old_sql_mode = 'ANSI'":                             "a dump saves",
+		"FLUSH TABLES WITH READ LOCK":                            "global read lock",
+		"DROP DATABASE other":                                    "not known to stay",
+		"GRANT ALL ON t TO u":                                    "not known to stay",
+		"BEGIN NOT ATOMIC END":                                   "compound",
+		"COMMIT; DROP DATABASE other":                            "more than one",
+		"SELECT FROM":                                            "cannot be parsed",
+	} {
+		if reason, outside := Reach(text(sql)); !outside || !strings.Contains(reason, want) {
+			t.Errorf("%s: got %q, want %q", sql, reason, want)
+		}
+	}
+}
