@@ -26,21 +26,58 @@ type ValueRules struct {
 	ZoneOffsetsInDates bool
 	// BadDateComparisonFails: comparing a date with text that is none is error 1525, even in a read.
 	BadDateComparisonFails bool
+
+	// MissingFunctions are functions of another engine, which are error 1305 on this one.
+	MissingFunctions []string
+	// MissingCasts are the types that CAST does not know.
+	MissingCasts []string
+	// BranchesShareScale: IF and CASE show each DECIMAL branch with the most digits that any has.
+	BranchesShareScale bool
+	// ExtremaPreferText: GREATEST and LEAST compare a mix of numbers and text as text.
+	ExtremaPreferText bool
+	// RoundFixesDoubles: ROUND(x, 2) of a DOUBLE shows two digits, zeros too.
+	RoundFixesDoubles bool
+	// BitOperatorsOnBytes: bit operators work on whole binary strings.
+	BitOperatorsOnBytes bool
+	// PosixRegexp: REGEXP has POSIX's syntax and matches bytes, not characters.
+	PosixRegexp bool
+	// DecodingWarns: UNHEX and INET_ATON of bad text are errors in a write.
+	DecodingWarns bool
+	// TimeToSecKeepsFraction: TIME_TO_SEC gives a DECIMAL for a time with a fraction.
+	TimeToSecKeepsFraction bool
+	// UnixTimeOutOfRangeIsNull: UNIX_TIMESTAMP gives NULL, not 0, for what it cannot convert.
+	UnixTimeOutOfRangeIsNull bool
+	// LastUnixTime is the last second that UNIX_TIMESTAMP and FROM_UNIXTIME know.
+	LastUnixTime int64
+	// LogarithmError is a write's error for the logarithm of a number that has none.
+	LogarithmError int
+	// GroupConcatBytes is group_concat_max_len.
+	GroupConcatBytes int
 }
 
 var (
 	mysql57Value = ValueRules{
 		Collation: "utf8mb4_general_ci",
 		MaxScale:  30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
+		MissingFunctions:  []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like"},
+		MissingCasts:      []string{"float", "double", "real"},
+		RoundFixesDoubles: true, PosixRegexp: true, DecodingWarns: true,
+		LastUnixTime: 1<<31 - 1, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mysql80Value = ValueRules{
 		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
 		ZoneOffsetsInDates: true, BadDateComparisonFails: true,
+		ExtremaPreferText: true, BitOperatorsOnBytes: true, DecodingWarns: true,
+		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{
 		Collation: "utf8mb4_general_ci", JSONIsText: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366,
 		ZeroDates: true, TruncatesSeconds: true,
+		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value"},
+		MissingCasts:       []string{"json", "real"},
+		BranchesShareScale: true, RoundFixesDoubles: true, TimeToSecKeepsFraction: true, UnixTimeOutOfRangeIsNull: true,
+		LastUnixTime: 1<<31 - 1, LogarithmError: 1365, GroupConcatBytes: 1 << 20,
 	}
 )

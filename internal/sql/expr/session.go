@@ -50,12 +50,12 @@ func (vs Variables) Get(name string) value.Value {
 	return value.Null
 }
 
-// With returns the set with one variable assigned.
+// With returns the set with one variable assigned, converted as SET does.
 func (vs Variables) With(name string, v value.Value) Variables {
 	i, found := vs.find(name)
 	rest := vs[i:]
 	if found {
 		rest = rest[1:]
 	}
-	return slices.Concat(vs[:i], Variables{{name, v}}, rest)
+	return slices.Concat(vs[:i], Variables{{name, v.InVariable()}}, rest)
 }

@@ -34,6 +34,8 @@ var (
 	Binary = collationByName["binary"]
 
 	jsonCollation = collationByName["utf8mb4_bin"]
+	// printedCollation is that of a date or a number that became text where no connection is known.
+	printedCollation = collationByName["latin1_swedish_ci"]
 )
 
 func loadCollations() ([]*Collation, map[string]*Collation) {

@@ -85,7 +85,7 @@ func Unify(types ...Type) (Type, error) {
 		if err != nil {
 			return unified, err
 		}
-		unified.Collation, unified.Derivation = cmp.Or(text.Collation, collationByName["utf8mb4_general_ci"]), text.Derivation
+		unified.Collation, unified.Derivation = cmp.Or(text.Collation, printedCollation), text.Derivation
 	}
 	return unified, nil
 }

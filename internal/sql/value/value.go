@@ -189,8 +189,7 @@ func (v Value) Type() Type {
 }
 
 // InVariable returns v as a user variable keeps it: as an integer, a decimal, a double or text.
-// Dates become text in the given collation.
-func (v Value) InVariable(c *Collation) Value {
+func (v Value) InVariable() Value {
 	switch v.class() {
 	case signedClass:
 		return Int(v.n)
@@ -201,7 +200,7 @@ func (v Value) InVariable(c *Collation) Value {
 	case floatClass, doubleClass:
 		return Real(v.real())
 	case dateClass, dateTimeClass, timeClass:
-		return Str(v.String(), c)
+		return Str(v.String(), printedCollation)
 	case enumClass, hexClass, jsonClass:
 		return Str(v.s, v.Collation())
 	}

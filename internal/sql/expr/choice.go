@@ -1,0 +1,208 @@
+package expr
+
+import (
+	"slices"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// choice is CASE or IF. Like coalesce, it evaluates only the operands that it needs.
+type choice struct {
+	operation
+	subject   Expr // nil if the tests are conditions
+	tests     []Expr
+	results   []Expr // one for each test, then the ELSE
+	comparers []value.Comparer
+	rules     *spec.ValueRules
+}
+
+func (c *Compiler) caseExpr(n *sqlparser.CaseExpr) (Expr, error) {
+	nodes := []sqlparser.Expr{n.Expr}
+	for _, when := range n.Whens {
+		nodes = append(nodes, when.Cond, when.Val)
+	}
+	args, err := c.compileAll(append(nodes, n.Else)...)
+	if err != nil {
+		return nil, err
+	}
+	if n.Else == nil {
+		args = append(args, literal(value.Null))
+	}
+	return c.choice(args, n.Expr != nil)
+}
+
+// choice takes the operands in the order of CASE: the subject, if any, each test and its result, and the ELSE.
+func (c *Compiler) choice(args []Expr, hasSubject bool) (e Expr, err error) {
+	node := &choice{operation: operation{args: args}, rules: c.Rules}
+	if hasSubject {
+		node.subject, args = args[0], args[1:]
+	}
+	for ; len(args) > 1; args = args[2:] {
+		node.tests, node.results = append(node.tests, args[0]), append(node.results, args[1])
+	}
+	node.results = append(node.results, args[0])
+	if node.of, err = c.unify(node.results); err == nil && hasSubject {
+		node.comparers, err = c.comparersWith(node.subject, node.tests)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return fold(node), nil
+}
+
+func (c *Compiler) unify(branches []Expr) (value.Type, error) {
+	t, err := value.Unify(typesOf(branches)...)
+	if t.Derivation == value.Printed {
+		t.Collation = value.DefaultCollation(c.Rules)
+	}
+	return t, err
+}
+
+func (c *choice) Eval(env *Env) (value.Value, error) {
+	branch, err := c.branch(env)
+	if err != nil {
+		return value.Null, err
+	}
+	v, err := c.results[branch].Eval(env)
+	if c.of.Kind == value.Decimal && !c.rules.BranchesShareScale && !v.IsNull() {
+		v, _ = v.Exact()
+		return v, err
+	}
+	return c.of.Widen(v), err
+}
+
+func (c *choice) branch(env *Env) (i int, err error) {
+	var subject, candidate value.Value
+	if c.subject != nil {
+		if subject, err = c.subject.Eval(env); err != nil {
+			return 0, err
+		}
+	}
+	for i, test := range c.tests {
+		t := unknown
+		if c.subject == nil {
+			t, err = judge(test, env, c.rules)
+		} else if candidate, err = test.Eval(env); err == nil {
+			t, err = equal.between(subject, candidate, &c.comparers[i], env)
+		}
+		if t == yes || err != nil {
+			return i, err
+		}
+	}
+	return len(c.tests), nil
+}
+
+// coalesce is COALESCE or IFNULL.
+type coalesce struct{ operation }
+
+func (c *Compiler) coalesce(args []Expr) (Expr, error) {
+	t, err := c.unify(args)
+	if err != nil {
+		return nil, err
+	}
+	return fold(&coalesce{operation{t, args}}), nil
+}
+
+func (c *coalesce) Eval(env *Env) (value.Value, error) {
+	for _, arg := range c.args {
+		if v, err := arg.Eval(env); !v.IsNull() || err != nil {
+			return c.of.Widen(v), err
+		}
+	}
+	return value.Null, nil
+}
+
+func (c *Compiler) nullIf(args []Expr) (Expr, error) {
+	comparers, err := c.comparersWith(args[0], args[1:])
+	if err != nil {
+		return nil, err
+	}
+	return c.apply(function{result: always(args[0].Type()), takesNull: true, eval: func(f *frame) value.Value {
+		same, err := equal.between(f.args[0], f.args[1], &comparers[0], f.env)
+		if same == yes || err != nil {
+			return f.fail(err)
+		}
+		return f.args[0]
+	}}, args...)
+}
+
+// field is FIELD(), the place of the first operand among the rest.
+func (c *Compiler) field(args []Expr) (Expr, error) {
+	comparers, err := c.comparersWith(args[0], args[1:])
+	if err != nil {
+		return nil, err
+	}
+	return c.apply(function{result: signed, takesNull: true, eval: func(f *frame) value.Value {
+		if f.hasNumber() {
+			f.args[0] = f.number(0)
+		}
+		for i, candidate := range f.args[1:] {
+			if same, err := equal.between(f.args[0], candidate, &comparers[i], f.env); same == yes || err != nil {
+				f.fail(err)
+				return value.Int(int64(i + 1))
+			}
+		}
+		return value.Int(0)
+	}}, args...)
+}
+
+// extremum is GREATEST for the relation greater, and LEAST for less.
+func extremum(r relation) func(*Compiler, []Expr) (Expr, error) {
+	return func(c *Compiler, args []Expr) (Expr, error) {
+		if _, err := c.comparersWith(args[0], args[1:]); err != nil {
+			return nil, err
+		}
+		t, err := c.extremumType(typesOf(args))
+		if err != nil {
+			return nil, err
+		}
+		return c.apply(function{result: always(t), eval: func(f *frame) value.Value { return f.extremum(r) }}, args...)
+	}
+}
+
+func (f *frame) extremum(r relation) value.Value {
+	t := f.call.of
+	if t.Kind == value.Dynamic {
+		types := make([]value.Type, len(f.args))
+		for i, arg := range f.args {
+			types[i] = arg.Type()
+			if types[i].Derivation = value.Coercible; i > 0 && types[0].Collation != nil {
+				types[i].Derivation = value.Printed
+			}
+		}
+		var err error
+		if t, err = (&Compiler{Rules: f.rules}).extremumType(types); err != nil {
+			return f.fail(err)
+		}
+	}
+	best := value.Null
+	for i, arg := range f.args {
+		if t.IsNumber() {
+			arg = f.number(i)
+		}
+		if arg = t.Widen(arg); i == 0 || r.accepts(t.Compare(arg, best)) == yes {
+			best = arg
+		}
+	}
+	return best
+}
+
+// extremumType is the type that GREATEST and LEAST compare in. Dates win over text.
+func (c *Compiler) extremumType(types []value.Type) (value.Type, error) {
+	t, err := value.Unify(types...)
+	if !t.IsString() || err != nil {
+		return t, err
+	}
+	temporal := slices.IndexFunc(types, func(t value.Type) bool { return t.IsTemporal() })
+	switch {
+	case temporal >= 0:
+		return t, sqlerr.Refuse("GREATEST or LEAST of a date and something else")
+	case slices.ContainsFunc(types, func(t value.Type) bool { return t.IsNumber() }) && !c.Rules.ExtremaPreferText:
+		return value.Type{Kind: value.Double}, nil
+	}
+	return t, nil
+}

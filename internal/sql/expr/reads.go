@@ -1,0 +1,78 @@
+package expr
+
+import "slices"
+
+// Place names a column of a slot.
+type Place struct{ Slot, Place int }
+
+// Reads is what an expression depends on and what it changes.
+type Reads struct {
+	Slots        uint64   // bit i is set if slot i is read
+	Columns      []Place  // without repeats
+	Variables    []string // the user variables read
+	Assigns      []string // the user variables set with :=
+	RowCount     bool
+	LastInsertID bool // LAST_INSERT_ID()
+	SetsInsertID bool // LAST_INSERT_ID(x)
+	UUID         bool
+	Opaque       bool // it holds a node or a subquery of the caller's that is no Reader
+}
+
+// Reader is a node or a subquery of the caller's that says what it reads.
+type Reader interface{ Reads() Reads }
+
+// ReadsOf gathers what the expressions read. It skips those that are nil.
+func ReadsOf(exprs ...Expr) Reads {
+	var r Reads
+	r.gather(exprs)
+	return r
+}
+
+func (r *Reads) gather(exprs []Expr) {
+	for _, e := range exprs {
+		reader, isReader := e.(Reader)
+		if isReader {
+			r.Add(reader.Reads())
+		}
+		switch e := e.(type) {
+		case nil, *Constant:
+		case *Column:
+			r.Add(Reads{Slots: 1 << e.Slot, Columns: []Place{{e.Slot, e.Place}}})
+		case composite:
+			r.gather(e.operands())
+		default:
+			r.Opaque = r.Opaque || !isReader
+		}
+	}
+}
+
+// Add merges other into r.
+func (r *Reads) Add(other Reads) {
+	r.Slots |= other.Slots
+	r.Columns = union(r.Columns, other.Columns)
+	r.Variables = union(r.Variables, other.Variables)
+	r.Assigns = union(r.Assigns, other.Assigns)
+	r.RowCount = r.RowCount || other.RowCount
+	r.LastInsertID = r.LastInsertID || other.LastInsertID
+	r.SetsInsertID = r.SetsInsertID || other.SetsInsertID
+	r.UUID = r.UUID || other.UUID
+	r.Opaque = r.Opaque || other.Opaque
+}
+
+func union[T comparable](set, more []T) []T {
+	set = slices.Clip(set) // a copy of the Reads may share it
+	for _, member := range more {
+		if !slices.Contains(set, member) {
+			set = append(set, member)
+		}
+	}
+	return set
+}
+
+// Constant reports whether nothing at all is read or changed, so that an empty Env will do.
+func (r Reads) Constant() bool {
+	return r.Stable() && r.Slots == 0 && len(r.Columns) == 0 && len(r.Variables) == 0 && !r.RowCount && !r.LastInsertID
+}
+
+// Stable reports whether evaluating twice on the same rows and session gives the same value and changes nothing.
+func (r Reads) Stable() bool { return len(r.Assigns) == 0 && !r.SetsInsertID && !r.UUID && !r.Opaque }
