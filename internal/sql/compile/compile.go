@@ -86,13 +86,10 @@ func (c *compiler) statement() *plan.Statement {
 }
 
 func (c *compiler) plan(query parse.Query) *plan.Statement {
-	if len(query.Locks) > 0 {
-		c.Refuse(parse.Token{}, "a lock on only some tables of a SELECT")
-	}
 	if c.Finish() != nil {
 		return nil
 	}
-	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{Profile: c.Profile, Index: c.options.Index})
+	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{Profile: c.Profile, Index: c.options.Index, Locks: query.Locks})
 	c.Fail(parse.Token{}, err)
 	return s
 }

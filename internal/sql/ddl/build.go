@@ -2,7 +2,9 @@ package ddl
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"strings"
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
@@ -110,11 +112,11 @@ func (e *editor) storedDefault(c *schema.ColumnDefinition, v value.Value) expr.E
 		return nil
 	}
 	stored, err := c.Type.Store(v, value.Target{Column: c.Name})
-	if err != nil && c.Type.IsTemporal() && (e.setup || c.Pos.Line < e.Text.Pos.Line) && isZeroDate(v) {
+	if err != nil && c.Type.IsTemporal() && (e.setup || !e.declaredHere(c.Pos)) && isZeroDate(v) {
 		// A dump relaxes sql_mode to allow this.
 		stored, err = c.Type.Zero(), nil
 	}
-	if rejected, ok := err.(*sqlerr.Error); ok { //nolint:errorlint // Store does not wrap
+	if rejected, ok := errors.AsType[*sqlerr.Error](err); ok {
 		e.rejectAt(c.Pos, 1067, "invalid default for column %s: %s", c.Name, rejected.Message)
 	} else if err != nil {
 		return &unmodelled{e.postpone(c.Pos, err), c.Type}
@@ -123,12 +125,7 @@ func (e *editor) storedDefault(c *schema.ColumnDefinition, v value.Value) expr.E
 }
 
 func isZeroDate(v value.Value) bool {
-	for _, c := range v.String() {
-		if c != '0' && c != '-' && c != ':' && c != ' ' && c != '.' {
-			return false
-		}
-	}
-	return v.String() != ""
+	return strings.HasPrefix(v.String(), "0") && strings.Trim(v.String(), "0-:. ") == ""
 }
 
 // unmodelled is an expression that is refused only if it is ever evaluated.

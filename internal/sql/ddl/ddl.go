@@ -127,11 +127,16 @@ func (e *editor) taken(name string) bool {
 	return e.named(name) != nil || slices.ContainsFunc(e.others, func(o schema.Other) bool { return o.Name == name })
 }
 
+// declaredHere reports whether a place is in this statement, and not in an earlier one.
+func (e *editor) declaredHere(pos source.Pos) bool {
+	start, end := e.Text.Pos, e.Text.At(len(e.Text.SQL))
+	return pos.File == start.File && pos.Line <= end.Line && (pos.Line > start.Line || pos.Line == start.Line && pos.Column > start.Column)
+}
+
 // failAt fails at the place of a declaration, or at the statement if an earlier one declared it.
 func (e *editor) failAt(pos source.Pos, err error) {
-	start, end := e.Text.Pos, e.Text.At(len(e.Text.SQL))
-	if pos.File != start.File || pos.Line < start.Line || pos.Line > end.Line || pos.Line == start.Line && pos.Column < start.Column {
-		pos = start
+	if !e.declaredHere(pos) {
+		pos = e.Text.Pos
 	}
 	e.Fail(parse.Token{}, &source.Error{Pos: pos, Err: err})
 }
