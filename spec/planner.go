@@ -8,6 +8,8 @@ type PlannerRules struct {
 	StopsAtPrimarySuffix bool
 	// PushesDownBackwards: index condition pushdown also serves descending scans.
 	PushesDownBackwards bool
+	// SortsFromRange: a SELECT that sorts the rows of an equality on a part of an index reads them as a range.
+	SortsFromRange bool
 	// EliminatesTables: a LEFT JOIN by unique key to a table whose columns go unused is left out.
 	EliminatesTables bool
 
@@ -16,6 +18,9 @@ type PlannerRules struct {
 	JoinsSubqueriesOfWrites bool
 	// KeepsSubqueriesOfWrites: where it does not become a join, it may still run once and have its rows kept.
 	KeepsSubqueriesOfWrites bool
+	// TestsSubqueriesPerRow: such a statement answers its simplest subqueries before it searches, as a SELECT does,
+	// and yet searches even if one has made the WHERE false.
+	TestsSubqueriesPerRow bool
 	// JoinsExists: EXISTS may become a join, as IN does.
 	JoinsExists bool
 	// WritesMayReadTarget: a subquery of an UPDATE or DELETE may read the table being changed, without error 1093.
@@ -32,7 +37,7 @@ type PlannerRules struct {
 
 var (
 	mysql57Planner = PlannerRules{
-		PushesDownBackwards: true, SortsGroups: true, FullGroupBy: true, CheckError: 3819, GeneratedError: 3105,
+		PushesDownBackwards: true, SortsFromRange: true, SortsGroups: true, FullGroupBy: true, CheckError: 3819, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
 		PushesDownBackwards: true, JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true, FullGroupBy: true,
@@ -40,6 +45,7 @@ var (
 	}
 	mariadbPlanner = PlannerRules{
 		WritesPreferSecondaryKey: true, StopsAtPrimarySuffix: true, EliminatesTables: true, JoinsExists: true,
-		WritesMayReadTarget: true, KeepsSubqueriesOfWrites: true, SortsGroups: true, CheckError: 4025, GeneratedError: 1906,
+		TestsSubqueriesPerRow: true,
+		WritesMayReadTarget:   true, KeepsSubqueriesOfWrites: true, SortsGroups: true, CheckError: 4025, GeneratedError: 1906,
 	}
 )

@@ -67,9 +67,20 @@ func (p *path) rows() float64 {
 	return bigTable
 }
 
+func (a *access) rows() (n float64) {
+	if a.merge == nil {
+		return a.path.rows()
+	}
+	for _, p := range a.merge {
+		n += p.rows()
+	}
+	return n
+}
+
 // access is the planner's choice for one base table.
 type access struct {
 	path
+	merge      []mergedPath // if set, these find the keys, and path is the clustered index
 	impossible bool
 	end        bool // it reads one end of a range, for MIN or MAX
 	others     []string
@@ -94,20 +105,17 @@ func (ch *chooser) choose() access {
 	for _, ix := range visibleIndexes(ch.table.base) {
 		p := ch.pathOn(ix, slices.Contains(h.search, ix))
 		chosen.impossible = chosen.impossible || p.fixed && len(p.ranges) == 0
-		if ch.useful(&p) {
+		if ch.useful(&p) && (!p.fixed || len(p.ranges) > 0) {
 			paths = append(paths, p)
 		}
 	}
-	chosen.impossible = chosen.impossible || ch.contradictory()
-	chosen.path = ch.pathOn(ch.table.base.Indexes[0], false)
-	if h.directed && len(h.search) == 0 {
-		chosen.ordered, chosen.backward = false, false
-	} else if len(paths) > 0 {
+	chosen.path = ch.unordered()
+	if len(paths) > 0 {
 		chosen.path = slices.MinFunc(paths, ch.rank)
 	}
-	if !chosen.shape.Narrows() && len(paths) == 0 && ch.order != nil {
-		chosen.ordered, chosen.backward = false, false
-	}
+	// A SELECT looks up a whole unique key before it analyses any range.
+	lookup := slices.ContainsFunc(paths, func(p path) bool { return p.class() == uniqueKey && !p.joined }) && !ch.query.direct
+	chosen.impossible = chosen.impossible && !lookup || ch.contradictory()
 	for _, o := range ch.order {
 		col, isColumn := ch.columnOf(o.node)
 		if !isColumn {
@@ -117,6 +125,13 @@ func (ch *chooser) choose() access {
 	}
 	chosen.others = ch.others(&chosen.path)
 	return chosen
+}
+
+// unordered returns the table scan, which is not taken to give any order.
+func (ch *chooser) unordered() path {
+	p := ch.pathOn(ch.table.base.Indexes[0], false)
+	p.ordered, p.backward = false, false
+	return p
 }
 
 // useful reports whether a path is better than a table scan.

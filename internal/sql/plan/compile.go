@@ -39,10 +39,12 @@ type compiler struct {
 	columns    map[*sqlparser.ColName]column
 	subqueries map[*sqlparser.Subquery]*subquery
 
-	tables   []*table // the base tables, in the order written
-	assigned []string // the variables that := sets
-	nested   Intent   // of a table that is neither changed nor under a locking clause
-	ending   finish
+	outermost *query
+	inOrder   []*subquery // as written, the inner before the outer
+	tables    []*table    // the base tables, in the order written
+	assigned  []string    // the variables that := sets
+	nested    Intent      // of a table that is neither changed nor under a locking clause
+	ending    finish
 
 	routine *routine // being emitted; nil for the statement itself
 	backlog []func() // emits the routines that have been asked for
@@ -94,6 +96,7 @@ func (c *compiler) compileStatement(ast sqlparser.Statement) {
 // link ends the statement's own code, and adds the routines.
 func (c *compiler) link() {
 	code := &c.statement.code
+	c.emitEarlySubqueries() // if a constant table had no row, they have not run yet
 	c.emit(&c.ending)
 	code.end = int32(len(code.steps))
 	code.steps = append(code.steps, step{}) // no routine may start at the end

@@ -174,6 +174,7 @@ func (in *inserter) bindValues(s *scope, row sqlparser.ValTuple, number int) []a
 
 func (in *inserter) insertSelect(ast sqlparser.TableStatement) {
 	q := in.bindQuery(nil, ast)
+	in.outermost = q
 	if len(q.items) != len(in.listed) {
 		in.reject("SELECT", 1136, "Column count doesn't match value count at row 1")
 	}

@@ -160,7 +160,13 @@ func (j *joiner) accessOf(t *table, read tableSet, order []ordering) access {
 	if a.known = read | j.query.outerTables(); j.tablesOf(conditions...)&a.known&^j.constant != 0 {
 		ch.joined = a.all(conditions)
 	}
-	return ch.choose()
+	chosen := ch.choose()
+	if a.known = j.constant; !chosen.shape.Narrows() && !chosen.impossible && !t.optional {
+		if merge := ch.merge(a, conditions); merge != nil {
+			return access{path: ch.unordered(), merge: merge, sorts: chosen.sorts, others: []string{tableScan}}
+		}
+	}
+	return chosen
 }
 
 // wantedOrder returns the order in which rows are to be grouped, or else sorted, without the terms that cannot vary.

@@ -12,6 +12,7 @@ type placed struct {
 	conditions []sqlparser.Expr // decide whether the row is accepted
 	then       []sqlparser.Expr // are tested afterwards, and on an outer join's padded row too
 	constant   bool
+	feedsSort  bool // its rows are sorted as they come from the engine
 	lenient    bool // the join goes on with a rejected row, since other constant tables are read first
 }
 
@@ -31,6 +32,11 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 	rows, arranged = c.filtered(c.once, c.compileAnd(guards)), len(p.order) == 0
 	var read tableSet
 	for i, step := range steps {
+		if i == p.constants {
+			rows = c.prepared(rows, q)
+			step.feedsSort = !arranged && !step.ordered && !q.grouped() && !q.distinct &&
+				(c.tablesOf(nodesOf(p.order)...) & q.tableSet()).within(read|step.table.bit())
+		}
 		keepsOrder := arranged && len(p.order) > 0
 		if i > p.constants && step.table.base != nil && !step.joined && !step.table.optional && !q.writes && !keepsOrder {
 			rows = c.blockJoined(rows, read, q, step)
@@ -42,7 +48,7 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 		case i != p.constants || arranged:
 		case step.ordered:
 			arranged = true
-		case i < len(steps)-1 && !q.grouped() && (c.tablesOf(nodesOf(p.order)...) & q.tableSet()).within(read):
+		case i < len(steps)-1 && step.feedsSort:
 			rows, arranged = c.buffered(rows, read.slots(), sorted, p.order), true
 		}
 	}
@@ -59,7 +65,7 @@ func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, st
 		for ; missing != 0; missing &^= steps[at].table.bit() {
 			at++
 		}
-		if !c.stable(node) {
+		if !c.stable(node) || q.direct && c.rules.TestsSubqueriesPerRow && c.hasSubquery(node) {
 			at = len(steps) - 1
 		}
 		if at < 0 {
@@ -81,6 +87,9 @@ func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, st
 
 // scanned yields, for each outer row, those of the step's table that go with it.
 func (c *compiler) scanned(outer producer, q *query, step placed) producer {
+	if step.merge != nil {
+		outer, step = c.merged(outer, q, step)
+	}
 	return func(body func(stop *label)) {
 		outer(func(stop *label) {
 			t := step.table

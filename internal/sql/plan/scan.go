@@ -26,6 +26,7 @@ func hasGuard(p *ranges.Predicate) bool {
 func (c *compiler) newScan(q *query, step placed) *open {
 	t, s := step.table, c.statement
 	lookup := step.isLookup() && !q.direct && !step.end
+	asRange := lookup && step.feedsSort && c.rules.SortsFromRange && step.shape.Points < step.index.Declared
 	scan := &Scan{
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
 		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end,
@@ -36,7 +37,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
 	if !step.covering && !q.writes && !step.constant && (!step.backward || c.rules.PushesDownBackwards) && step.shape.Narrows() {
-		scan.pushed = c.pushed(step, lookup)
+		scan.pushed = c.pushed(step, lookup && !asRange)
 		scan.Pushdown = scan.pushed != nil
 	}
 	s.Scans, t.scan = append(s.Scans, scan), scan
@@ -45,6 +46,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	if in.style.loose = step.end || step.backward && !lookup; in.style.loose && !step.end && !step.sortsBySuffix() {
 		in.style.forward = step.index.Declared
 	}
+	in.style.loose = in.style.loose || asRange
 	if c.rules.StopsAtPrimarySuffix && lookup && !step.index.Unique && step.shape.Points == len(step.index.Parts) && !step.shape.Nulls {
 		in.style.single = step.shape.Points
 	}

@@ -15,6 +15,7 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	s := c.statement
 	s.Kind, c.nested = Select, spec.PlainRead
 	q := c.bindQuery(nil, ast)
+	c.outermost = q
 	c.direct()
 	s.code.output = c.newRegister()
 	items := c.compileAll(q.items)

@@ -32,7 +32,7 @@ func (c *compiler) bindSubquery(s *scope, ast *sqlparser.Subquery) sqlparser.Exp
 	sub.perRow = s.query != nil && s.query.direct
 	c.findOuter(sub)
 	node := &sqlparser.Subquery{Select: ast.Select}
-	c.subqueries[node] = sub
+	c.subqueries[node], c.inOrder = sub, append(c.inOrder, sub)
 	return node
 }
 
@@ -99,9 +99,15 @@ func (sub *subquery) isNotIn() bool {
 	return n != nil && (n.Operator == sqlparser.NotInOp || n.Operator == sqlparser.NotEqualOp && n.Modifier == sqlparser.All)
 }
 
-// subqueryRows gives the expression compiler its view of a subquery, and has its routine emitted later.
+// subqueryRows gives the expression compiler its view of a subquery.
 func (c *compiler) subqueryRows(node *sqlparser.Subquery, _ expr.SubqueryUse) (expr.Subquery, error) {
 	sub := c.subqueries[node]
+	c.routineOf(sub)
+	return sub.rows, nil
+}
+
+// routineOf returns a subquery's routine, which is emitted later.
+func (c *compiler) routineOf(sub *subquery) *routine {
 	if sub.rows == nil {
 		types := make([]value.Type, len(sub.items))
 		for i, item := range c.compileAll(sub.items) {
@@ -110,7 +116,7 @@ func (c *compiler) subqueryRows(node *sqlparser.Subquery, _ expr.SubqueryUse) (e
 		sub.rows = &subqueryRows{c.newRoutine(), types}
 		c.backlog = append(c.backlog, func() { c.emitSubquery(sub) })
 	}
-	return sub.rows, nil
+	return sub.rows.routine
 }
 
 // emitSubquery emits a routine that gathers as many of a subquery's rows as its expression can need.
@@ -193,4 +199,39 @@ func settlingRow(sub *subquery) sqlparser.Expr {
 		settles = &sqlparser.NotExpr{Expr: settles}
 	}
 	return settles
+}
+
+// prepared runs the statement's early subqueries before it yields a row of the outermost query's constant tables.
+func (c *compiler) prepared(rows producer, q *query) producer {
+	if q != c.outermost {
+		return rows
+	}
+	return func(body func(stop *label)) {
+		rows(func(stop *label) {
+			c.emitEarlySubqueries()
+			body(stop)
+		})
+	}
+}
+
+// emitEarlySubqueries runs the subqueries that the server answers while it plans, whether or not a row needs them:
+// those of constant tables alone, or of the ends of indexes.
+func (c *compiler) emitEarlySubqueries() {
+	q := c.outermost
+	if q == nil || q.direct && !c.rules.TestsSubqueriesPerRow {
+		return
+	}
+	for _, sub := range c.inOrder {
+		if sub.absorbed || sub.use == expr.ListSubquery || len(sub.outer) > 0 || len(sub.tables) == 0 || len(c.assigned) > 0 {
+			continue
+		}
+		exists := q.direct && sub.use == expr.ExistsSubquery
+		if exists || c.extremes(sub.query) != nil || c.planJoin(sub.query).constants == len(sub.tables) && !sub.readsDerived() {
+			c.emit(&require{c.routineOf(sub)})
+		}
+	}
+}
+
+func (q *query) readsDerived() bool {
+	return slices.ContainsFunc(q.tables, func(t *table) bool { return t.base == nil })
 }

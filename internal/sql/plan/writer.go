@@ -39,7 +39,7 @@ func (c *compiler) readsAgain(t *table) bool {
 
 // checkTargetUnread fails, as the server does, if a subquery reads the table being changed other than through a derived table.
 func (c *compiler) checkTargetUnread(target *table) {
-	for _, sub := range c.subqueries {
+	for _, sub := range c.inOrder {
 		tables := sub.tables
 		if len(tables) == 1 && tables[0].first != 0 {
 			for _, b := range tables[0].branches {

@@ -86,12 +86,13 @@ func (k Key) notNull(part int) *tree {
 func (k Key) compared(part int, op Op, key value.Value, fit value.Fit) *tree {
 	// The comparand lies between these cuts, with no value but itself.
 	under, over := cut{key, below}, cut{key, above}
-	switch fit {
-	case value.Unusable:
+	switch equality := op == Equal || op == Same || op == In; {
+	case fit == value.Unusable:
 		return nil
-	case value.RoundedDown, value.TooHigh:
+	case equality && (fit == value.RoundedDown || fit == value.RoundedUp): // the server searches for the key all the same
+	case fit == value.RoundedDown, fit == value.TooHigh:
 		under = over
-	case value.RoundedUp, value.TooLow:
+	case fit == value.RoundedUp, fit == value.TooLow:
 		over = under
 	}
 	upwards, downwards := op == Greater || op == AtLeast, op == Less || op == AtMost
