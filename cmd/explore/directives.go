@@ -18,6 +18,7 @@ type directiveFlag struct {
 	choices                []string // for completion
 	list                   bool     // its values add up, and are separated by commas
 	boolean                bool
+	withheld               bool // the command applies the values itself
 
 	values []string
 }
@@ -110,6 +111,13 @@ func (a *app) newLoader(cmd *cobra.Command) *loader {
 	return l
 }
 
+// withhold turns a directive's flag into a list that load leaves alone.
+func (l *loader) withhold(cmd *cobra.Command, name, usage string) *directiveFlag {
+	f := l.flags[slices.IndexFunc(l.flags, func(f *directiveFlag) bool { return f.name == name })]
+	f.list, f.withheld, cmd.Flag(name).Usage = true, true, usage
+	return f
+}
+
 func (l *loader) load(file string) (*explore.Scenario, error) {
 	data, err := l.app.read(file)
 	if err != nil {
@@ -120,7 +128,7 @@ func (l *loader) load(file string) (*explore.Scenario, error) {
 		return nil, err
 	}
 	for _, f := range l.flags {
-		if f.values == nil {
+		if f.values == nil || f.withheld {
 			continue
 		}
 		if s, err = s.With(f.directive, f.String()); err != nil {

@@ -46,6 +46,7 @@ type app struct {
 }
 
 func main() {
+	tuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // the first signal ends the search, a second the process
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr}

@@ -148,7 +148,7 @@ func (p *page) assumptions(c *result.Check) {
 	if has(result.Violated) && (len(c.Plans) > 0 || has(result.Holds)) {
 		p.section(bold.of("assumptions"))
 	}
-	p.plans(c.Subject)
+	p.plans(plansTitle, c.Plans)
 	if has(result.Holds) {
 		p.gap()
 		p.text(0, faint.of(coverage(c.Subject)))

@@ -31,7 +31,7 @@ func (r markedRow) mark() (cell, tone) {
 func (p *page) contrast(c result.Contrast) {
 	p.heading(c.Title)
 	versions := versionsOf(c)
-	if p.sideBySide(c.Columns, versions) {
+	if p.versionsAbreast(c.Columns, versions) {
 		return
 	}
 	for _, v := range versions {
@@ -56,8 +56,8 @@ func (v version) remark() string {
 	return ""
 }
 
-// sideBySide writes nothing and returns false if the versions do not fit.
-func (p *page) sideBySide(columns []string, versions []version) bool {
+// versionsAbreast writes nothing and returns false if the versions do not fit.
+func (p *page) versionsAbreast(columns []string, versions []version) bool {
 	var starts [][]int // of each line's cells
 	var lines [][]cell
 	put := func(n int, at []int, cells ...cell) {

@@ -49,12 +49,7 @@ func (p *page) startingRows(run *result.Run) {
 	}
 }
 
-// finalRows writes the tables that a run changed, and reports whether there are any.
-func (p *page) finalRows(run *result.Run) bool {
-	changed := tablesWhere(run.Final, func(name string) bool { return !sameRows(run.Initial[name], run.Final[name]) })
-	if len(changed) > 0 {
-		p.heading("Rows at the end")
-		p.tables(changed, run.Columns)
-	}
-	return len(changed) > 0
+// changedTables returns the final rows of the tables that a run changed.
+func changedTables(run *result.Run) result.Tables {
+	return tablesWhere(run.Final, func(name string) bool { return !sameRows(run.Initial[name], run.Final[name]) })
 }

@@ -42,7 +42,7 @@ func Outcomes(o *result.Outcomes, style Style) string {
 	if len(o.Outcomes) > 0 {
 		p.outcomes(o)
 	}
-	p.plans(o.Subject)
+	p.plans(plansTitle, o.Plans)
 	return p.String()
 }
 
@@ -100,13 +100,18 @@ func sameResult(a, b *result.Result) bool {
 
 func (p *page) results(statements []statement, o result.Outcome, tables result.Tables, columns map[string][]string) {
 	for _, s := range statements {
-		label, r, tone := bold.of(clip(Safe(s.session), maxSessionWidth)+":"), s.resultIn(o), green
+		label, r, tone := bold.of(sessionName(s.session)+":"), s.resultIn(o), green
 		if r != nil && r.Error != 0 {
 			tone = red
 		}
 		p.item(margin, label, plain.of(oneLine(s.sql)))
 		p.arrow(margin+width(label.text)+1, tone.of(brief(s.sql, r)))
 	}
+	p.endings(tables, columns)
+}
+
+// endings writes the rows with which each table ends.
+func (p *page) endings(tables result.Tables, columns map[string][]string) {
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		if len(tables[name]) == 0 {
 			p.text(margin, plain.of(name+" ends with no rows"))

@@ -8,13 +8,16 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 )
 
-const maxPlanLines = 4
+const (
+	plansTitle   = "Plans assumed (the index decides the locks)"
+	maxPlanLines = 4
+)
 
 // plans writes the assumed access paths, those that are alike on one line.
-func (p *page) plans(s result.Subject) {
+func (p *page) plans(title string, plans []result.Plan) {
 	var paths []string
 	lines := map[string][]string{}
-	for _, plan := range s.Plans {
+	for _, plan := range plans {
 		path, line := accessPath(plan), strconv.Itoa(plan.Line)
 		if lines[path] == nil {
 			paths = append(paths, path)
@@ -34,7 +37,7 @@ func (p *page) plans(s result.Subject) {
 		}
 		rows = append(rows, []cell{faint.of(label + strings.Join(atMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
 	}
-	p.heading("Plans assumed (the index decides the locks)")
+	p.heading(title)
 	p.table(margin, rows)
 }
 

@@ -3,6 +3,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -36,11 +37,13 @@ func Listing(entries [][2]string, style Style) string {
 
 // subject writes the line that says on which server a result was found.
 func (p *page) subject(s result.Subject, more ...string) {
-	parts := []string{s.Engine, s.Isolation}
+	parts := slices.DeleteFunc([]string{s.Engine, s.Isolation}, func(part string) bool { return part == "" })
 	if len(s.Without) > 0 {
 		parts = append(parts, "without "+listed(s.Without, "and"))
 	}
-	p.text(0, faint.of(strings.Join(append(append(parts, s.Set...), more...), ", ")))
+	if parts = slices.Concat(parts, s.Set, more); len(parts) > 0 {
+		p.text(0, faint.of(strings.Join(parts, ", ")))
+	}
 }
 
 // stopped says why a search ended early, what it covered, and what would let it finish.

@@ -21,11 +21,14 @@ func Run(run *result.Run, style Style, locks bool) string {
 		p.steps(run, locks)
 	}
 	p.unfinished(run)
-	if !p.finalRows(run) {
+	if changed := changedTables(run); len(changed) > 0 {
+		p.heading("Rows at the end")
+		p.tables(changed, run.Columns)
+	} else {
 		p.gap()
 		p.text(0, plain.of("The committed rows are unchanged."))
 	}
-	p.plans(run.Subject)
+	p.plans(plansTitle, run.Plans)
 	for i := range run.Findings {
 		p.section(findingTitle(&run.Findings[i]))
 		p.text(0, plain.of(sentence(run.Findings[i].Summary)))

@@ -86,6 +86,8 @@ func place(step result.Step) string {
 	return strconv.Itoa(step.Line)
 }
 
+func sessionName(name string) string { return clip(Safe(name), maxSessionWidth) }
+
 func oneLine(sql string) string { return clip(scenario.OneLine(sql), maxSQLWidth) }
 
 func (t timeline) event(e result.Event) {
@@ -120,7 +122,7 @@ func (t timeline) say(session, number, place string, words cell) int {
 		if len(t.sessions) <= maxStaggered && t.width-left > minWidth {
 			left += n * stagger
 		}
-		label = sessionTones[n%len(sessionTones)].of(clip(Safe(session), maxSessionWidth) + ":")
+		label = sessionTones[n%len(sessionTones)].of(sessionName(session) + ":")
 	}
 	indent := left
 	if label.text != "" {

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
+
+const (
+	// headroom is how much garbage may always pile up. A search makes it fast, and keeps little of it.
+	headroom = 32 << 20
+	// leanPercent bounds the garbage beside a large heap, which is mostly a visited set that needs no scanning.
+	leanPercent  = 40
+	smallestHeap = 4 << 20 // the runtime scales its own minimum by the percent too
+)
+
+// tuneCollector makes the garbage collector lazy while the heap is small and thrifty once it is large,
+// unless the user has chosen with GOGC.
+func tuneCollector() {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
+	runtime.AddCleanup(new(*int), func(struct{}) { tuneCollector() }, struct{}{}) // again after the next cycle
+}
+
+func gcPercent(live uint64) int { return max(leanPercent, int(100*headroom/max(live, smallestHeap))) }

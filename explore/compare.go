@@ -1,0 +1,23 @@
+package explore
+
+import (
+	"context"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/compare"
+)
+
+// Variants names what [Compare] sets side by side: each level on each engine, spelled as their directives take them.
+// An empty list stands for the scenario's own. If that leaves one variant, its level is compared with
+// REPEATABLE READ; so the zero value compares READ COMMITTED with REPEATABLE READ.
+type Variants struct {
+	Isolations []string
+	Engines    []string
+}
+
+// Compare checks a scenario in each variant, and finds the outcomes and locks that differ.
+// The limits of the options apply to each search, and the searches share the time until the context's deadline.
+func Compare(ctx context.Context, s *Scenario, v Variants, o Options) (*result.Comparison, error) {
+	return compare.Scenario(ctx, s.file, compare.Variants(v), check.Options(o))
+}

@@ -1,0 +1,182 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+const maxComparedIntervals = 10
+
+// Comparison returns the report of a comparison: the verdicts, what differs, and the conclusion last.
+func Comparison(c *result.Comparison, style Style) string {
+	p := newPage(style)
+	var labels []string
+	for _, v := range c.Variants {
+		labels = append(labels, v.Label)
+	}
+	p.text(0, bold.of(c.File+": "+strings.Join(labels, " against ")))
+	p.subject(sharedSubject(c))
+	p.gap()
+	p.verdictGrid(c)
+	var stops []string
+	for _, v := range c.Variants {
+		if stop := cmp.Or(v.Check.Stopped, v.Stopped); stop != nil && !slices.Contains(stops, stop.Reason) {
+			stops = append(stops, stop.Reason)
+			p.stopped(&result.Stop{Reason: stop.Reason, Covered: "There may be more violations and outcomes than are shown"})
+		}
+	}
+	p.differences(c.Differences)
+	p.statementLocks(c.Statements, labels)
+	p.comparedPlans(c)
+	p.section(bold.of("conclusion"))
+	p.text(0, bold.of(c.Conclusion))
+	return p.String()
+}
+
+// sharedSubject is the first variant's subject, without what sets the variants apart.
+func sharedSubject(c *result.Comparison) result.Subject {
+	s := c.Variants[0].Check.Subject
+	for _, v := range c.Variants {
+		if v.Check.Engine != s.Engine {
+			s.Engine = ""
+		}
+		if v.Check.Isolation != s.Isolation {
+			s.Isolation = ""
+		}
+	}
+	return s
+}
+
+// verdictGrid has a column for each variant, or a table for each where that is too wide.
+func (p *page) verdictGrid(c *result.Comparison) {
+	grid := [][]cell{{{}}}
+	for _, property := range c.Variants[0].Check.Properties {
+		grid = append(grid, []cell{plain.of(property.Name)})
+	}
+	last := len(grid)
+	grid = append(grid, []cell{plain.of("outcomes")})
+	for _, v := range c.Variants {
+		grid[0] = append(grid[0], bold.of(v.Label))
+		for i, property := range v.Check.Properties {
+			verdict := verdictCell(property.Verdict)
+			if property.Anomaly != "" {
+				verdict = red.of(verdict.text + ": " + property.Anomaly)
+			}
+			grid[1+i] = append(grid[1+i], verdict)
+		}
+		count := plain.of(grouped(v.Outcomes))
+		if v.Stopped != nil {
+			count = yellow.of(count.text + " so far")
+		}
+		grid[last] = append(grid[last], count)
+	}
+	if p.fits(margin, grid) || len(c.Variants) <= 3 {
+		p.table(margin, grid)
+		return
+	}
+	for i, v := range c.Variants {
+		var rows [][]cell
+		for _, row := range grid[1:] {
+			rows = append(rows, []cell{row[0], row[1+i]})
+		}
+		p.heading(v.Label)
+		p.table(margin, rows)
+	}
+}
+
+// differences writes the outcomes that have a Run, under the variants that have them, and counts the rest.
+func (p *page) differences(all []result.Difference) {
+	var titles []string
+	groups := map[string][]result.Difference{}
+	for _, d := range all {
+		title := "with " + listed(d.Possible, "or") + ", never with " + listed(d.Impossible, "or")
+		if groups[title] == nil {
+			titles = append(titles, title)
+		}
+		groups[title] = append(groups[title], d)
+	}
+	for _, title := range titles {
+		group := groups[title]
+		p.section(bold.of(counted(len(group), "outcome") + " " + title))
+		for i, d := range group {
+			if d.Run == nil {
+				p.gap()
+				p.text(0, faint.of(fmt.Sprintf("And %s more: --format json has each with its schedule.", grouped(len(group)-i))))
+				break
+			}
+			p.oneSidedOutcome(d, i+1)
+		}
+	}
+}
+
+func (p *page) oneSidedOutcome(d result.Difference, number int) {
+	title := fmt.Sprint("Outcome ", number)
+	var anomalies []string
+	for _, f := range d.Run.Findings {
+		if !slices.Contains(anomalies, f.Anomaly) {
+			anomalies = append(anomalies, f.Anomaly)
+		}
+	}
+	if len(anomalies) > 0 {
+		title += ": " + strings.Join(anomalies, ", ")
+	}
+	p.heading(title)
+	p.steps(d.Run, false)
+	p.endings(changedTables(d.Run), d.Run.Columns)
+}
+
+func (p *page) statementLocks(statements []result.StatementLocks, labels []string) {
+	if len(statements) == 0 {
+		return
+	}
+	p.section(bold.of("locks that each statement adds, with its session running alone"))
+	for _, s := range statements {
+		p.gap()
+		p.item(0, bold.of(fmt.Sprintf("%s, line %d:", sessionName(s.Session), s.Line)), plain.of(oneLine(s.SQL)))
+		if !slices.ContainsFunc(s.Locks, func(locks []result.Lock) bool { return !slices.EqualFunc(locks, s.Locks[0], sameLock) }) {
+			p.table(margin, lockRows("the same on each", s.Locks[0]))
+			continue
+		}
+		var rows [][]cell
+		for i, locks := range s.Locks {
+			rows = append(rows, lockRows(labels[i], locks)...)
+		}
+		p.table(margin, rows)
+	}
+}
+
+func sameLock(a, b result.Lock) bool {
+	return a.Table == b.Table && a.Index == b.Index && a.Mode == b.Mode && a.Data == b.Data
+}
+
+func lockRows(label string, locks []result.Lock) (rows [][]cell) {
+	if len(locks) == 0 {
+		return [][]cell{{faint.of(label), plain.of("none")}}
+	}
+	unruled := slices.Clone(locks)
+	for i := range unruled {
+		unruled[i].Rule = ""
+	}
+	for _, g := range groupLocks(unruled) {
+		rows = append(rows, []cell{faint.of(label), plain.of(g.kind() + " on " + g.target() + ": " + g.covers(maxComparedIntervals))})
+		label = ""
+	}
+	return rows
+}
+
+// comparedPlans writes the plans once, or for each variant if they differ.
+func (p *page) comparedPlans(c *result.Comparison) {
+	samePlan := func(a, b result.Plan) bool { return a.Line == b.Line && accessPath(a) == accessPath(b) }
+	first := c.Variants[0].Check.Plans
+	if !slices.ContainsFunc(c.Variants, func(v result.Variant) bool { return !slices.EqualFunc(v.Check.Plans, first, samePlan) }) {
+		p.plans(plansTitle, first)
+		return
+	}
+	for _, v := range c.Variants {
+		p.plans("Plans assumed with "+v.Label, v.Check.Plans)
+	}
+}
