@@ -22,6 +22,8 @@ type SchemaRules struct {
 	ImplicitTimestamps bool
 	// LongUniqueKeys: a unique key that is too long for a B-tree is kept as a hash.
 	LongUniqueKeys bool
+	// UniqueBesidePrimary: a column that is declared both PRIMARY KEY and UNIQUE gets two indexes.
+	UniqueBesidePrimary bool
 	// IndexNamesForeignKey: FOREIGN KEY b (...) with no CONSTRAINT a before it is called b, like its index.
 	IndexNamesForeignKey bool
 	// CheckNames starts the name of an unnamed CHECK constraint, with TABLE for its table's name.
@@ -31,6 +33,8 @@ type SchemaRules struct {
 	// InstantColumns: ALTER TABLE adds and drops columns without making the table anew.
 	// InstantReorder: it moves columns that way too.
 	InstantColumns, InstantReorder bool
+	// InstantText: it changes a column's collation that way, and lengthens a VARCHAR of under 128 bytes to any size.
+	InstantText bool
 	// SQLMode is the default sql_mode, which is the one that is modelled.
 	SQLMode string
 
@@ -44,19 +48,19 @@ const mysqlMode = "ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZER
 var (
 	mysql57Schema = SchemaRules{
 		Version: 50729, OptimizerHints: true,
-		ImplicitTimestamps: true, NullTimestampIsNow: true, SQLMode: mysqlMode,
+		UniqueBesidePrimary: true, ImplicitTimestamps: true, NullTimestampIsNow: true, SQLMode: mysqlMode,
 		NullError: 1138, ForeignKeyError: 1215, ForeignKeyNameError: 1022,
 	}
 	mysql80Schema = SchemaRules{
 		Version: 80040, OptimizerHints: true, IndexHintComments: true, NoWait: true, LockOf: true,
 		EnforcesChecks: true, DescendingIndexes: true, InstantColumns: true, SQLMode: mysqlMode,
-		CheckNames: "TABLE_chk_", CheckError: 3819, NullError: 1138, ForeignKeyError: 1822, ForeignKeyNameError: 1826,
+		UniqueBesidePrimary: true, CheckNames: "TABLE_chk_", CheckError: 3819, NullError: 1138, ForeignKeyError: 1822, ForeignKeyNameError: 1826,
 	}
 	mariadbSchema = SchemaRules{
 		Version: 101119, MariaDBComments: true, NoWait: true, WaitSeconds: true,
 		EnforcesChecks: true, DescendingIndexes: true, ColumnReferences: true, LongUniqueKeys: true,
 		IndexNamesForeignKey: true, CheckNames: "CONSTRAINT_",
-		NullTimestampIsNow: true, InstantColumns: true, InstantReorder: true,
+		NullTimestampIsNow: true, InstantColumns: true, InstantReorder: true, InstantText: true,
 		SQLMode:    "STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_ENGINE_SUBSTITUTION",
 		CheckError: 4025, NullError: 1265, ForeignKeyError: 1005, ForeignKeyNameError: 1005,
 	}

@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -34,7 +35,7 @@ func (a *alteration) chooseAlgorithm() algorithm {
 	}
 	for i, source := range a.sources {
 		if source >= 0 {
-			needs = max(needs, changeWork(old.Definition.Columns[source], a.d.Columns[i]))
+			needs = max(needs, a.changeWork(old.Definition.Columns[source], a.d.Columns[i]))
 		}
 	}
 	needs = max(needs, a.layoutWork(needs))
@@ -58,21 +59,38 @@ func (a *alteration) chooseAlgorithm() algorithm {
 	return needs
 }
 
+// former returns the index of the old table that an index carries on, or nil if it has to be made.
+func (a *alteration) former(index *schema.Index) *schema.Index {
+	was := a.old.Index(cmp.Or(a.formerly[index.Name], index.Name))
+	if was == nil || was.Unique != index.Unique || !a.sameKey(index, was) {
+		return nil
+	}
+	return was
+}
+
+func (a *alteration) sameKey(now, was *schema.Index) bool {
+	return slices.EqualFunc(now.Parts[:now.Declared], was.Parts[:was.Declared], func(now, was schema.Part) bool {
+		rowID := now.Column == len(a.sources)
+		return rowID || a.sources[now.Column] == was.Column &&
+			now.Prefix == was.Prefix && now.Descending == was.Descending && now.Type.Collation == was.Type.Collation
+	})
+}
+
+func (a *alteration) makesIndex() bool {
+	return slices.ContainsFunc(a.d.table.Indexes[1:], func(index *schema.Index) bool { return a.former(index) == nil })
+}
+
 func (a *alteration) indexWork() algorithm {
 	t, old := a.d.table, a.old
-	samePart := func(now, was schema.Part) bool {
-		return a.sources[now.Column] == was.Column && now.Prefix == was.Prefix && now.Descending == was.Descending
-	}
 	hasFullText := func(d *schema.Definition) bool {
 		return slices.ContainsFunc(d.Keys, func(k schema.Key) bool { return k.Kind == schema.FullTextKey })
 	}
 	switch {
 	case t.HiddenKey && !old.HiddenKey:
 		return copying
-	case t.HiddenKey != old.HiddenKey, !t.HiddenKey && !slices.EqualFunc(t.Indexes[0].Parts, old.Indexes[0].Parts, samePart),
-		hasFullText(t.Definition) && !hasFullText(old.Definition):
+	case t.HiddenKey != old.HiddenKey, !a.sameKey(t.Indexes[0], old.Indexes[0]), hasFullText(t.Definition) && !hasFullText(old.Definition):
 		return rebuilding
-	case len(a.added.keys) > 0 || len(t.Indexes) != len(old.Indexes):
+	case a.makesIndex() || len(t.Indexes) != len(old.Indexes):
 		return indexing
 	}
 	return instant
@@ -98,7 +116,7 @@ func (a *alteration) layoutWork(other algorithm) algorithm {
 		reshaped = reshaped || !isVirtual(column) && !slices.Contains(kept, i)
 	}
 	// Only the engine that moves columns instantly does so beside a dropped index, or if asked for INPLACE.
-	possible := other == instant && !a.algorithm.Is("INPLACE") || a.rules.InstantReorder && len(a.added.keys) == 0
+	possible := other == instant && !a.algorithm.Is("INPLACE") || a.rules.InstantReorder && !a.makesIndex()
 	if reshaped && (!possible || !a.rules.InstantColumns) || !slices.IsSorted(kept) && (!possible || !a.rules.InstantReorder) {
 		return rebuilding
 	}
@@ -106,9 +124,9 @@ func (a *alteration) layoutWork(other algorithm) algorithm {
 }
 
 // changeWork is what giving a column another definition needs.
-func changeWork(was, now schema.ColumnDefinition) algorithm {
+func (a *alteration) changeWork(was, now schema.ColumnDefinition) algorithm {
 	switch {
-	case !storedAlike(was.Type, now.Type), now.Auto && !was.Auto,
+	case !a.storedAlike(was.Type, now.Type), now.Auto && !was.Auto,
 		was.Stored != now.Stored, sqlparser.String(was.Generated) != sqlparser.String(now.Generated):
 		return copying
 	case was.NotNull != now.NotNull:
@@ -118,10 +136,14 @@ func changeWork(was, now schema.ColumnDefinition) algorithm {
 }
 
 // storedAlike reports whether every stored value of one type is, as it stands, a value of the other.
-func storedAlike(was, now value.Type) bool {
-	const oneLengthByte = 255
+func (a *alteration) storedAlike(was, now value.Type) bool {
+	if a.rules.InstantText && was.IsString() && now.IsString() && was.Collation.Charset() == now.Collation.Charset() {
+		was.Collation = now.Collation
+	}
+	// A value's length takes a second byte from 128 up, in a column that can hold over 255.
+	sameLengthBytes := (now.KeyBytes(0) > 255) == (was.KeyBytes(0) > 255) || a.rules.InstantText && was.KeyBytes(0) < 128
 	switch {
-	case was.Kind == value.VarChar && now.Length >= was.Length && (now.KeyBytes(0) > oneLengthByte) == (was.KeyBytes(0) > oneLengthByte):
+	case was.Kind == value.VarChar && now.Length >= was.Length && sameLengthBytes:
 		was.Length = now.Length
 	case len(was.Members) > 0 && len(now.Members) > len(was.Members):
 		now.Members, now.Length = now.Members[:len(was.Members)], was.Length

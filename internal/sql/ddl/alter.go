@@ -16,7 +16,7 @@ type alteration struct {
 	old *schema.Table
 
 	sources  []int             // for each column, its place in the old table, or -1
-	formerly map[string]string // the old names of renamed keys; "" for a key that is new under an old name
+	formerly map[string]string // the old names of renamed keys
 	added    declarations
 	options  tableOptions
 	converts bool // CONVERT TO CHARACTER SET
@@ -170,7 +170,6 @@ func (a *alteration) dropClause() {
 
 func (a *alteration) dropKey(name parse.Token, optional bool) {
 	if i := keyNamed(a.d.Keys, name.Text); i >= 0 {
-		a.formerly[a.d.Keys[i].Name] = ""
 		a.d.Keys = slices.Delete(a.d.Keys, i, i+1)
 	} else if !optional {
 		a.Reject(name, 1091, "the table %s has no index %s to drop", a.d.Name, name.Text)
@@ -254,7 +253,7 @@ func (a *alteration) finish() {
 		Rebuilt: used >= rebuilding, Copied: used == copying, Recounts: a.options.recounts,
 	}
 	if !d.origin.Rebuilt {
-		keepOrder(d.table, a.old, a.formerly)
+		keepOrder(d.table, a.former)
 		d.table.Sum = fingerprint(d.table)
 	}
 }

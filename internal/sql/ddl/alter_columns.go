@@ -168,7 +168,6 @@ func (a *alteration) followInKeys() {
 					part.Prefix = 0
 				}
 			} else if part.Column != "" {
-				a.formerly[key.Name] = ""
 				continue
 			}
 			parts = append(parts, part)

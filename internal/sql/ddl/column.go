@@ -33,12 +33,12 @@ func (e *editor) column(body *declarations) column {
 	}
 	for e.attribute(&c) || e.columnConstraint(&c, &keys, body) {
 	}
-	key := schema.Key{Pos: c.Pos, Parts: []schema.KeyPart{{Column: c.Name}}}
-	if !keys.primary {
-		key.Kind = schema.UniqueKey
+	parts := []schema.KeyPart{{Column: c.Name}}
+	if keys.primary {
+		body.keys = append(body.keys, schema.Key{Pos: c.Pos, Kind: schema.PrimaryKey, Parts: parts})
 	}
-	if keys.primary || keys.unique {
-		body.keys = append(body.keys, key)
+	if keys.unique && (!keys.primary || e.rules.UniqueBesidePrimary) {
+		body.keys = append(body.keys, schema.Key{Pos: c.Pos, Kind: schema.UniqueKey, Parts: parts})
 	}
 	return c
 }
@@ -93,7 +93,7 @@ func (e *editor) defaultValue() sqlparser.Expr {
 func (e *editor) columnConstraint(c *column, keys *columnKeys, body *declarations) bool {
 	switch {
 	case e.Accept("PRIMARY KEY", "KEY"):
-		keys.primary = true
+		keys.primary, c.NotNull = true, true
 	case e.Accept("UNIQUE KEY", "UNIQUE"):
 		keys.unique = true
 	case e.Accept("SERIAL DEFAULT VALUE"):

@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -35,7 +36,7 @@ func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 		}
 	}
 	if d.table != nil && !d.origin.Rebuilt {
-		keepOrder(t, d.table, nil)
+		keepOrder(t, func(index *schema.Index) *schema.Index { return d.table.Index(index.Name) })
 	}
 	for i, index := range t.Indexes {
 		index.ID = i
@@ -63,17 +64,13 @@ func newIndex(t *schema.Table, key schema.Key) *schema.Index {
 }
 
 // keepOrder orders the secondary indexes of a table that is not made anew: those that it had stay as
-// they were, and new ones come last, unique or not. Formerly maps the names that have changed.
-func keepOrder(t, old *schema.Table, formerly map[string]string) {
+// they were, and new ones come last, unique or not. Former returns nil for a new one.
+func keepOrder(t *schema.Table, former func(*schema.Index) *schema.Index) {
 	place := func(index *schema.Index) int {
-		name, changed := formerly[index.Name]
-		if !changed {
-			name = index.Name
-		}
-		if was := old.Index(name); was != nil {
+		if was := former(index); was != nil {
 			return was.ID
 		}
-		return len(old.Indexes)
+		return math.MaxInt
 	}
 	slices.SortStableFunc(t.Indexes[1:], func(a, b *schema.Index) int { return cmp.Compare(place(a), place(b)) })
 	for i, index := range t.Indexes {
