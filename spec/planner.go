@@ -19,11 +19,11 @@ type PlannerRules struct {
 	// KeepsSubqueriesOfWrites: where it does not become a join, it may still run once and have its rows kept.
 	KeepsSubqueriesOfWrites bool
 	// TestsSubqueriesPerRow: such a statement answers its simplest subqueries before it searches, as a SELECT does,
-	// and yet searches even if one has made the WHERE false.
+	// and yet searches even if one has made the WHERE false. One with a derived table cannot narrow the search.
 	TestsSubqueriesPerRow bool
 	// JoinsExists: EXISTS may become a join, as IN does.
 	JoinsExists bool
-	// WritesMayReadTarget: a subquery of an UPDATE or DELETE may read the table being changed, without error 1093.
+	// WritesMayReadTarget: a subquery of a write may read the table being changed, without error 1093.
 	WritesMayReadTarget bool
 
 	// SortsGroups: GROUP BY implies ORDER BY.

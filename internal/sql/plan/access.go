@@ -156,7 +156,8 @@ func (ch *chooser) useful(p *path) bool {
 func (ch *chooser) others(chosen *path) (names []string) {
 	for _, ix := range ch.table.hints.usable {
 		p := ch.pathOn(ix, true)
-		if ix != chosen.index && (p.shape.Narrows() || ix.ID > 0 && (p.ordered || p.covering)) {
+		taken := ix == chosen.index && (chosen.shape.Narrows() || ix.ID > 0)
+		if !taken && (p.shape.Narrows() || ix.ID > 0 && (p.ordered || p.covering)) {
 			names = append(names, ix.Name)
 		}
 	}

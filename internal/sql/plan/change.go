@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -244,5 +245,21 @@ func (in *nextValues) run(x *Execution) error {
 		}
 	}
 	x.registers[in.register].n++
+	return nil
+}
+
+// apart refuses to go on if two buffers of changes to one table have a row in common.
+type apart struct{ a, b int }
+
+func (in *apart) run(x *Execution) error {
+	seen := map[digest.Sum]bool{}
+	for c := x.registers[in.a].list; c != nil; c = c.rest {
+		seen[c.rows[0].Sum] = true
+	}
+	for c := x.registers[in.b].list; c != nil; c = c.rest {
+		if seen[c.rows[0].Sum] {
+			return sqlerr.Refuse("a change to one row under two aliases")
+		}
+	}
 	return nil
 }

@@ -119,6 +119,19 @@ func (in *ifAbsent) run(x *Execution) error {
 	return nil
 }
 
+// ifCounted jumps if a counter is above zero.
+type ifCounted struct {
+	register int
+	to       *label
+}
+
+func (in *ifCounted) run(x *Execution) error {
+	if x.registers[in.register].n > 0 {
+		x.jump(in.to)
+	}
+	return nil
+}
+
 // vacate empties a slot.
 type vacate struct{ slot int }
 

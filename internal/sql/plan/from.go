@@ -158,17 +158,12 @@ func (b fromBinder) join(n *sqlparser.JoinTableExpr) from {
 	left := n.Join == sqlparser.LeftJoinType || n.Join == sqlparser.NaturalLeftJoinType
 	right := n.Join == sqlparser.RightJoinType || n.Join == sqlparser.NaturalRightJoinType
 	side := func(node sqlparser.TableExpr, optional bool) (from, tableSet) {
-		before, conditions := q.tableSet(), len(q.where)
+		before, tables, conditions := q.tableSet(), len(q.tables), len(q.where)
 		names := b.table(node, optional)
-		added := q.tableSet() &^ before
 		if optional {
-			if len(added.slots()) != 1 {
-				b.refuse("JOIN", "an outer join whose optional side is itself a join")
-			}
-			t := q.tables[len(q.tables)-1]
-			t.optional, t.on, q.where = true, slices.Clone(q.where[conditions:]), q.where[:conditions]
+			b.makeOptional(tables, conditions)
 		}
-		return names, added
+		return names, q.tableSet() &^ before
 	}
 	first, firstSet := side(n.LeftExpr, right)
 	second, secondSet := side(n.RightExpr, left)
@@ -194,6 +189,24 @@ func (b fromBinder) join(n *sqlparser.JoinTableExpr) from {
 	}
 	q.where = append(q.where, on...)
 	return joined
+}
+
+// makeOptional makes the tables and conjuncts from some place on the inner side of an outer join.
+func (b fromBinder) makeOptional(tables, conditions int) {
+	q := b.scope.query
+	side := &query{tables: slices.Clone(q.tables[tables:]), limit: unlimited, writes: q.writes}
+	if len(side.tables) == 0 {
+		b.reject("JOIN", 1064, "DUAL cannot be joined")
+	}
+	for _, leaf := range side.leaves() {
+		leaf.padded = true
+	}
+	t := side.tables[0]
+	if len(side.tables) > 1 {
+		t = &table{nest: side, written: none}
+	}
+	t.optional, t.on = true, slices.Clone(q.where[conditions:])
+	q.tables, q.where = append(q.tables[:tables], t), q.where[:conditions]
 }
 
 // joinCondition returns the names that a join offers, and its conjuncts.
@@ -268,7 +281,7 @@ func (b fromBinder) mergeable(inner *query, optional bool) bool {
 		_, isColumn := b.columnOf(item)
 		return !isColumn
 	})
-	return !optional || len(inner.tables) == 1 && !computed
+	return !optional || !computed
 }
 
 // derivedTable makes a table of the rows of one query, or of a UNION's.

@@ -67,7 +67,7 @@ func (c *compiler) determined(q *query) map[*sqlparser.ColName]bool {
 				}
 			}
 		}
-		for _, t := range q.tables {
+		for _, t := range q.leaves() {
 			if keyKnown(t, func(f field) bool { return known[f.node.(*sqlparser.ColName)] }) {
 				for _, f := range t.fields {
 					learn(f.node)

@@ -56,7 +56,7 @@ func (c *compiler) planJoin(q *query) joinPlan {
 }
 
 func (j *joiner) constantStep(t *table) (joinStep, bool) {
-	if t.bit()&j.constant != 0 || !t.after.within(j.constant) && t.optional {
+	if t.nest != nil || t.bit()&j.constant != 0 || !t.after.within(j.constant) && t.optional {
 		return joinStep{}, false
 	}
 	if t.base == nil {
@@ -91,7 +91,9 @@ func (j *joiner) extend(p joinPlan, read tableSet) joinPlan {
 
 func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
 	step, rows := joinStep{table: t}, 0.0
-	if t.base == nil {
+	if t.nest != nil {
+		rows = max(j.planJoin(t.inside(j.nodes)).rows, 1)
+	} else if t.base == nil {
 		for _, b := range t.branches {
 			inner := j.planJoin(b.query)
 			rows += min(inner.rows, float64(b.limit))
@@ -214,11 +216,17 @@ func (j *joiner) pinned(node sqlparser.Expr, same classes, varying tableSet) boo
 
 // simplifyJoins makes an inner join of each outer one whose padded rows WHERE rejects.
 func (c *compiler) simplifyJoins(q *query) {
-	for _, t := range slices.Backward(q.tables) {
-		if t.optional && slices.ContainsFunc(q.where, func(node sqlparser.Expr) bool { return c.rejectsNulls(node, t) }) {
-			q.where = append(q.where, t.on...)
-			t.optional, t.on, t.after = false, nil, 0
+	for i := len(q.tables) - 1; i >= 0; i-- {
+		t := q.tables[i]
+		if !t.optional || !slices.ContainsFunc(q.where, func(node sqlparser.Expr) bool { return c.rejectsNulls(node, t) }) {
+			continue
 		}
+		q.where = append(q.where, t.on...)
+		t.optional, t.on, t.after = false, nil, 0
+		if t.nest != nil {
+			q.tables = slices.Concat(q.tables[:i], t.nest.tables, q.tables[i+1:])
+		}
+		i = len(q.tables) // its conjuncts may settle others
 	}
 	for i, t := range slices.Backward(q.tables) {
 		if c.rules.EliminatesTables && t.optional && !t.changed && c.matchesOnce(&query{tables: []*table{t}, where: t.on, limit: unlimited}) {
@@ -256,6 +264,13 @@ func (c *compiler) turnsNull(node sqlparser.Expr, t *table) bool {
 	if n, ok := node.(*sqlparser.BinaryExpr); ok {
 		return c.turnsNull(n.Left, t) || c.turnsNull(n.Right, t)
 	}
-	col, _ := c.columnOf(node)
-	return col.table == t
+	col, ok := c.columnOf(node)
+	return ok && col.table.bit().within(t.bit())
+}
+
+// inside returns a nest as a query of its own, given the expressions of the query around it.
+func (t *table) inside(around []sqlparser.Expr) *query {
+	q := *t.nest
+	q.where, q.extra = t.on, around
+	return &q
 }

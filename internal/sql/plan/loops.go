@@ -38,7 +38,7 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 				(c.tablesOf(nodesOf(p.order)...) & q.tableSet()).within(read|step.table.bit())
 		}
 		keepsOrder := arranged && len(p.order) > 0
-		if i > p.constants && step.table.base != nil && !step.joined && !step.table.optional && !q.writes && !keepsOrder {
+		if i > p.constants && step.table.base != nil && !step.joined && !step.table.padded && !q.writes && !keepsOrder {
 			rows = c.blockJoined(rows, read, q, step)
 		} else {
 			rows = c.scanned(rows, q, step)
@@ -93,6 +93,10 @@ func (c *compiler) scanned(outer producer, q *query, step placed) producer {
 	return func(body func(stop *label)) {
 		outer(func(stop *label) {
 			t := step.table
+			if t.nest != nil {
+				c.emitNest(q, step, func() { body(stop) })
+				return
+			}
 			c.fills(t.slot)
 			next, end := new(label), new(label)
 			onlyOne := c.emitFetch(q, step, next, end)
@@ -163,6 +167,28 @@ func (c *compiler) emitOptional(step placed, onlyOne bool, next, end *label, bod
 	c.place(done)
 	c.emit(&vacate{t.slot})
 	c.emit(&reset{matched})
+}
+
+// emitNest emits the loops over a join that is optional as a whole.
+func (c *compiler) emitNest(q *query, step placed, body func()) {
+	inner, matched := step.table.inside(q.nodes()), c.newRegister()
+	var row *label
+	padding, done := c.newRegister(), new(label)
+	rows, _ := c.joined(inner, c.planJoin(inner))
+	rows(func(*label) {
+		c.emit(&count{register: matched, limit: 1})
+		row = c.here()
+		c.when(c.compileAnd(step.then), body)
+		c.emit(&ifCounted{padding, done})
+	})
+	c.emit(&ifCounted{matched, done})
+	for _, slot := range step.table.bit().slots() {
+		c.emit(&vacate{slot})
+	}
+	c.emit(&count{register: padding, limit: 1, under: row})
+	c.place(done)
+	c.emit(&reset{matched})
+	c.emit(&reset{padding})
 }
 
 // wantsNoMatch reports whether a conjunct is true only of an outer join's padded row, so that one match settles it.

@@ -69,7 +69,18 @@ func (a analysis) isKnown(node sqlparser.Expr) bool {
 	if _, literal := node.(*sqlparser.Literal); literal {
 		return true
 	}
-	return !isTuple(node) && a.tablesOf(node).within(a.known) && a.stable(node)
+	return !isTuple(node) && a.tablesOf(node).within(a.known) && a.stable(node) && !a.putOff(node)
+}
+
+// putOff reports whether an expression has a subquery that the server will not run in time for its search.
+func (a analysis) putOff(node sqlparser.Expr) (late bool) {
+	a.walk(func(n sqlparser.SQLNode) {
+		if node, ok := n.(*sqlparser.Subquery); ok && a.rules.TestsSubqueriesPerRow {
+			sub := a.subqueries[node]
+			late = late || sub.parent != nil && sub.parent.direct && sub.readsDerived()
+		}
+	}, node)
+	return late
 }
 
 func (a analysis) predicate(node sqlparser.Expr, negated bool) *ranges.Predicate {

@@ -66,7 +66,9 @@ func (q *query) outputs() []sqlparser.Expr {
 func (q *query) nodes() []sqlparser.Expr {
 	nodes := slices.Concat(q.outputs(), q.where, q.calls, nodesOf(q.groupBy))
 	for _, t := range q.tables {
-		nodes = append(nodes, t.on...)
+		if nodes = append(nodes, t.on...); t.nest != nil {
+			nodes = append(nodes, t.nest.nodes()...)
+		}
 	}
 	return nodes
 }
@@ -96,6 +98,8 @@ type table struct {
 	first    tableSet // of a UNION, which may read outer queries' rows: the first slot that is its own
 	routine  *routine // fills it
 
+	nest     *query           // of a join in parentheses that is optional as a whole; it has no slot of its own
+	padded   bool             // it is optional, or in a nest
 	optional bool             // the inner side of an outer join
 	on       []sqlparser.Expr // its conjuncts
 	after    tableSet         // the tables that must be read first
@@ -107,7 +111,12 @@ type branch struct {
 	distinct bool // rows that repeat, up to and including this branch's, are dropped
 }
 
-func (t *table) bit() tableSet { return 1 << t.slot }
+func (t *table) bit() tableSet {
+	if t.nest != nil {
+		return t.nest.tableSet()
+	}
+	return 1 << t.slot
+}
 
 // tableSet has a bit for each slot.
 type tableSet uint64
@@ -270,4 +279,16 @@ func sidesOf(node sqlparser.Expr) [][2]sqlparser.Expr {
 		return [][2]sqlparser.Expr{{n.Left, n.Right}, {n.Right, n.Left}}
 	}
 	return nil
+}
+
+// leaves returns the query's tables, with those of its nests in their stead.
+func (q *query) leaves() (tables []*table) {
+	for _, t := range q.tables {
+		if t.nest != nil {
+			tables = append(tables, t.nest.leaves()...)
+		} else {
+			tables = append(tables, t)
+		}
+	}
+	return tables
 }

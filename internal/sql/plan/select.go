@@ -50,7 +50,7 @@ func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (names
 // notNull reports whether an expression is known never to be NULL.
 func (c *compiler) notNull(node sqlparser.Expr) bool {
 	if col, ok := c.columnOf(node); ok {
-		return col.definition() != nil && col.definition().NotNull && !col.table.optional
+		return col.definition() != nil && col.definition().NotNull && !col.table.padded
 	}
 	constant, ok := c.compile(node).(*expr.Constant)
 	return ok && !constant.Value.IsNull()

@@ -19,13 +19,13 @@ type semiJoin struct {
 // The rest stay in the condition, which is the server's FirstMatch strategy or a look-up in their kept rows.
 func (c *compiler) joinSubqueries(q *query) {
 	allowed := !q.straight && len(q.tables) > 0 &&
-		(!q.direct || c.rules.JoinsSubqueriesOfWrites && len(q.orderBy) == 0 && q.limit == unlimited)
+		(!q.direct || c.joinsSubqueriesOfWrite(q) && len(q.orderBy) == 0 && q.limit == unlimited)
 	for i := 0; i < len(q.where); i++ { // a join brings conjuncts of its own
 		semi, ok := c.semiJoinOf(q.where[i])
 		if !ok || !allowed {
 			continue
 		}
-		q.direct, semi.perRow = false, false
+		q.direct = false
 		rest := *q
 		rest.where = slices.Delete(slices.Clone(q.where), i, i+1)
 		if joined := c.join(rest, semi); joined != nil {
@@ -35,6 +35,12 @@ func (c *compiler) joinSubqueries(q *query) {
 			q.late = append(q.late, q.where[i])
 		}
 	}
+}
+
+// joinsSubqueriesOfWrite reports whether a one-table UPDATE or DELETE may become a join. An UPDATE whose
+// subquery reads its own table does so wherever it is allowed at all.
+func (c *compiler) joinsSubqueriesOfWrite(q *query) bool {
+	return c.rules.JoinsSubqueriesOfWrites || c.statement.Kind == Update && c.subqueryReading(q.tables[0].base) != nil
 }
 
 func (c *compiler) semiJoinOf(node sqlparser.Expr) (semi semiJoin, ok bool) {

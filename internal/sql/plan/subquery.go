@@ -19,9 +19,8 @@ type subquery struct {
 	comparison *sqlparser.ComparisonExpr
 	// decisive is set where it is a whole conjunct of a WHERE, so that NULL is as good as false.
 	decisive bool
-	// perRow is set where the server has no way to keep its rows, and runs it anew for each outer row.
-	perRow   bool
-	absorbed bool // it has become a join
+	parent   *query // nil outside any
+	absorbed bool   // it has become a join
 	rows     *subqueryRows
 	text     string
 }
@@ -29,7 +28,7 @@ type subquery struct {
 func (c *compiler) bindSubquery(s *scope, ast *sqlparser.Subquery) sqlparser.Expr {
 	sub := &subquery{first: 1 << c.statement.code.slots, text: sqlparser.String(ast)}
 	sub.query = c.bindQuery(s, ast.Select)
-	sub.perRow = s.query != nil && s.query.direct
+	sub.parent = s.query
 	c.findOuter(sub)
 	node := &sqlparser.Subquery{Select: ast.Select}
 	c.subqueries[node], c.inOrder = sub, append(c.inOrder, sub)
@@ -160,10 +159,16 @@ func (c *compiler) runsPerRow(sub *subquery) bool {
 		return false
 	case c.tablesOf(left) == 0:
 		return true
-	case sub.perRow && !c.rules.KeepsSubqueriesOfWrites:
+	case sub.parent != nil && sub.parent.direct && !c.rules.KeepsSubqueriesOfWrites:
 		return true
+	case !sub.simple():
+		return false
 	}
-	return sub.simple() && c.planJoin(c.narrowed(sub)).cost < c.planJoin(sub.query).cost
+	alone := c.planJoin(sub.query).cost
+	if sub.parent != nil && alone < bigTable && c.planJoin(sub.parent).cost >= bigTable {
+		return false // a few rows, read once, against a look-up for every row of a table
+	}
+	return c.planJoin(c.narrowed(sub)).cost < alone
 }
 
 // narrowed returns an IN subquery that looks only for the rows that can equal the left side.

@@ -69,9 +69,6 @@ func (ch *changer) markTarget(t *table, word string) {
 	if t == nil || t.base == nil || !slices.ContainsFunc(ch.query.scope.sources, func(s namedFields) bool { return s.table == t }) {
 		ch.reject(word, 1288, "The target table of the statement is not updatable")
 	}
-	if slices.ContainsFunc(ch.tables, func(o *table) bool { return o != t && o.changed && o.base == t.base }) {
-		ch.refuse(word, "a change to one table under two aliases")
-	}
 	t.changed, t.intent = true, spec.UpdateRead
 }
 
@@ -86,7 +83,7 @@ func (ch *changer) finish(where *sqlparser.Where, order sqlparser.OrderBy, limit
 		ch.reject("LIMIT", 1064, "The LIMIT of an UPDATE or a DELETE takes no offset")
 	}
 	ch.direct()
-	for _, t := range q.tables {
+	for _, t := range q.leaves() {
 		if t.changed {
 			ch.checkTargetUnread(t)
 		}
@@ -162,7 +159,7 @@ func (ch *changer) emitJoined(p joinPlan) {
 	if t := lead.table; t.changed && !ch.readsAgain(t) && (lead.class() == uniqueKey || !ch.movesRows(t, lead.index)) {
 		t.written = ch.newRegister()
 	}
-	var later []func()
+	var later []postponed
 	rows, _ := ch.joined(q, p)
 	rows(func(*label) {
 		if t, skip := lead.table, new(label); t.written != none {
@@ -170,19 +167,33 @@ func (ch *changer) emitJoined(p joinPlan) {
 			ch.emitChange(t)
 			ch.place(skip)
 		}
-		for _, t := range q.tables {
+		for _, t := range q.leaves() {
 			if t.changed && t.written == none {
 				later = append(later, ch.postpone(t))
 			}
 		}
 	})
-	for _, emit := range later {
-		emit()
+	for i, a := range later {
+		for _, b := range later[:i] {
+			if a.base == b.base {
+				ch.emit(&apart{a.register, b.register})
+			}
+		}
+	}
+	for _, changes := range later {
+		changes.emit()
 	}
 }
 
-// postpone emits the noting of a change to a table's present row, and returns what emits the making of those changes.
-func (ch *changer) postpone(t *table) func() {
+// postponed is a buffer of changes to a table, and what emits the making of them.
+type postponed struct {
+	base     *schema.Table
+	register int
+	emit     func()
+}
+
+// postpone emits the noting of a change to a table's present row.
+func (ch *changer) postpone(t *table) postponed {
 	register, skip, next := ch.newRegister(), new(label), new(label)
 	in := &change{old: t.slot, new: none, changed: 1, ignore: ch.ignore, done: next}
 	slots := []int{t.slot}
@@ -199,7 +210,7 @@ func (ch *changer) postpone(t *table) func() {
 	exprs, keys := clusteredKey(t)
 	ch.emit(&push{register: register, frame: frame{slots, exprs}})
 	ch.place(skip)
-	return func() {
+	return postponed{t.base, register, func() {
 		if ch.statement.Kind == Delete {
 			ch.emit(&arrange{register, sorted, keys})
 			ch.emit(&arrange{register: register})
@@ -212,7 +223,7 @@ func (ch *changer) postpone(t *table) func() {
 			ch.ask(in)
 			ch.place(next)
 		})
-	}
+	}}
 }
 
 func clusteredKey(t *table) (exprs []expr.Expr, keys []sortKey) {

@@ -37,20 +37,29 @@ func (c *compiler) readsAgain(t *table) bool {
 	return slices.ContainsFunc(c.tables, func(o *table) bool { return o != t && o.base == t.base })
 }
 
-// checkTargetUnread fails, as the server does, if a subquery reads the table being changed other than through a derived table.
+// checkTargetUnread fails, as the server does, if a subquery reads the table being changed.
+// An INSERT gets away with it under another alias.
 func (c *compiler) checkTargetUnread(target *table) {
+	read := c.subqueryReading(target.base)
+	if read != nil && !c.rules.WritesMayReadTarget && (c.statement.Kind >= Update || read.alias == target.alias) {
+		c.reject(target.base.Name, 1093, "You can't specify target table '%s' for update in FROM clause", target.alias)
+	}
+}
+
+// subqueryReading returns a subquery's use of a table, other than through a derived table, or nil.
+func (c *compiler) subqueryReading(base *schema.Table) *table {
 	for _, sub := range c.inOrder {
-		tables := sub.tables
+		tables := sub.leaves()
 		if len(tables) == 1 && tables[0].first != 0 {
 			for _, b := range tables[0].branches {
-				tables = slices.Concat(tables, b.tables)
+				tables = slices.Concat(tables, b.leaves())
 			}
 		}
-		reads := slices.ContainsFunc(tables, func(t *table) bool { return t.base == target.base })
-		if reads && (!c.rules.WritesMayReadTarget || c.statement.Kind < Update) {
-			c.reject(target.base.Name, 1093, "You can't specify target table '%s' for update in FROM clause", target.alias)
+		if i := slices.IndexFunc(tables, func(t *table) bool { return t.base == base }); i >= 0 {
+			return tables[i]
 		}
 	}
+	return nil
 }
 
 func (w writer) checkAssignable(t *schema.Table, col *schema.Column) {
