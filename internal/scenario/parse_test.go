@@ -63,7 +63,7 @@ var forms = []struct{ name, text, want string }{
 		"-- pause: A after 2 A: DO 1; -- purge-now: t.c (10, 'a)') -- resume: A for 1 -- resume: A -- purge-now: all -- times-out: A"},
 	{"trigger without DELIMITER", "CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW BEGIN IF 1 THEN DO 1; END IF; END; A: DO 2;",
 		"CREATE TRIGGER g BEFORE INSERT ON t FOR EACH ROW BEGIN IF 1 THEN DO 1; END IF; END; A: DO 2;"},
-	{"DELIMITER", "delimiter $$\nDO 1; DO a$$\nDELIMITER ;\nA: DO 2;", "DELIMITER $$ DO 1; DO a $$ DELIMITER ; A: DO 2;"},
+	{"DELIMITER", "delimiter $$\nDO 1; DO a$$ DO 3;$$\nDELIMITER ;\nA: DO 2;", "DELIMITER $$ DO 1; DO a $$ DELIMITER ; DO 3; A: DO 2;"},
 	{"JSON arrow", "A: SELECT j\n ->'$.a', j\n ->> '$.b';", "A: SELECT j ->'$.a', j ->> '$.b';"},
 	{"named prompts", "T1> BEGIN;\nQuery OK, 0 rows affected\nT2> DO 1 \\c\nT2> DO 2;", "T1: BEGIN; T2: DO 2;"},
 }

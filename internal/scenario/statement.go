@@ -52,8 +52,9 @@ func (s *splitter) condition(kind itemKind, keywordSize int) error {
 }
 
 func (s *splitter) emitBody(kind itemKind, b *body) {
-	if b.first != "" {
-		s.emit(kind, source.Text{SQL: trimSpace(b.sql.String()), Pos: b.start}, b.endLine)
+	// Under another delimiter, a semicolon may come just before it.
+	if sql := strings.TrimRight(b.sql.String(), "; \t\n"); sql != "" {
+		s.emit(kind, source.Text{SQL: sql, Pos: b.start}, b.endLine)
 	}
 	for i := range b.inner {
 		b.comments[i].place = insideStatement
