@@ -1,0 +1,182 @@
+package live
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+// monitor asks the server about the sessions.
+type monitor struct {
+	*scratch
+	conn *connection
+	// holder keeps a read view open, so that nothing is purged.
+	holder *connection
+	keys   keyTypes
+
+	listings int       // how often information_schema.innodb_trx was read
+	listedAt time.Time // and when last
+}
+
+func newMonitor(ctx context.Context, s *scratch) (m *monitor, err error) {
+	const repeatableRead = "SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ"
+	m = &monitor{scratch: s}
+	if m.conn, err = s.connect(ctx, repeatableRead, "SET lock_wait_timeout = 1, innodb_lock_wait_timeout = 1"); err != nil {
+		return nil, err
+	}
+	if _, err = m.status(ctx); err != nil {
+		return nil, err
+	}
+	if m.keys, err = readKeyTypes(ctx, m.conn); err != nil {
+		return nil, err
+	}
+	m.holder, err = s.connect(ctx, repeatableRead, "START TRANSACTION WITH CONSISTENT SNAPSHOT")
+	return m, err
+}
+
+var threadPattern = regexp.MustCompile(`(?m)^(?:MySQL|MariaDB) thread id (\d+),`)
+
+// status returns what SHOW ENGINE INNODB STATUS says of each thread's transaction.
+func (m *monitor) status(ctx context.Context) (map[int]string, error) {
+	rows, err := ask(ctx, m.conn, "SHOW ENGINE INNODB STATUS")
+	if err != nil || len(rows) == 0 {
+		return nil, fmt.Errorf("cannot ask the server who waits, which takes the PROCESS privilege: %w", err)
+	}
+	_, list, _ := strings.Cut(rows[0]["status"], "\nLIST OF TRANSACTIONS FOR EACH SESSION:")
+	list, _, _ = strings.Cut(list, "\n--------\nFILE I/O")
+	transactions := map[int]string{}
+	for text := range strings.SplitSeq(list, "\n---TRANSACTION ") {
+		if match := threadPattern.FindStringSubmatch(text); match != nil {
+			thread, _ := strconv.Atoi(match[1])
+			transactions[thread] = text
+		}
+	}
+	return transactions, nil
+}
+
+// wait is how a thread stands.
+type wait uint8
+
+const (
+	running wait = iota
+	// unlisted may be a read-only transaction, which MySQL leaves out of InnoDB's status.
+	unlisted
+	onInnoDBLock
+	// onServerLock is a wait for a metadata, table or global lock. The server shows it for a moment after the grant.
+	onServerLock
+)
+
+var (
+	serverWaitPattern = regexp.MustCompile(`^Waiting for (?:.* lock|table flush)$`)
+	innoDBWaitPattern = regexp.MustCompile(`(?m)^LOCK WAIT `)
+)
+
+// waits tells how each of the threads stands. It asks about unlisted ones, which is slow, only if thorough.
+func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wait, error) {
+	status, err := m.status(ctx)
+	if err != nil {
+		return nil, err
+	}
+	waits := make([]wait, len(threads))
+	for i, thread := range threads {
+		if text, listed := status[thread]; !listed {
+			waits[i] = unlisted
+		} else if innoDBWaitPattern.MatchString(text[:threadPattern.FindStringIndex(text)[0]]) {
+			waits[i] = onInnoDBLock
+		}
+	}
+	if slices.Min(waits) == onInnoDBLock {
+		return waits, nil
+	}
+	mark := func(thread string, w wait) {
+		if id, _ := strconv.Atoi(thread); slices.Contains(threads, id) {
+			waits[slices.Index(threads, id)] = w
+		}
+	}
+	processes, err := ask(ctx, m.conn, "SHOW PROCESSLIST")
+	for _, process := range processes {
+		if serverWaitPattern.MatchString(process["state"]) {
+			mark(process["id"], onServerLock)
+		}
+	}
+	if err != nil || !thorough || slices.Min(waits) != unlisted {
+		return waits, err
+	}
+	transactions, err := m.transactions(ctx)
+	for _, transaction := range transactions {
+		if transaction["trx_state"] == "LOCK WAIT" {
+			mark(transaction["trx_mysql_thread_id"], onInnoDBLock)
+		}
+	}
+	return waits, err
+}
+
+// transactions reads information_schema.innodb_trx. The server refreshes that only when nobody has read it for
+// 100 ms, so a listing counts only if it shows the very query that asked for it.
+func (m *monitor) transactions(ctx context.Context) ([]record, error) {
+	const unread, attempts = 105 * time.Millisecond, 50
+	for attempt := range attempts {
+		// The growing delay finds the pause of another client that polls the table too.
+		if err := sleep(ctx, time.Until(m.listedAt.Add(unread+time.Duration(attempt)*7*time.Millisecond))); err != nil {
+			return nil, err
+		}
+		m.listings++
+		mark := fmt.Sprintf("'%s %d'", m.name, m.listings)
+		rows, err := ask(ctx, m.holder, "SELECT "+mark+", trx_id, trx_state, trx_mysql_thread_id, trx_query FROM information_schema.innodb_trx")
+		m.listedAt = time.Now()
+		if err != nil || slices.ContainsFunc(rows, func(r record) bool { return strings.Contains(r["trx_query"], mark) }) {
+			return rows, err
+		}
+	}
+	return nil, fmt.Errorf("cannot learn who waits: another client reads information_schema.innodb_trx so often that it stays stale")
+}
+
+// locks returns each thread's explicit InnoDB locks. It leaves out a thread whose list cannot be read whole.
+func (m *monitor) locks(ctx context.Context, threads []int) (map[int][]result.Lock, error) {
+	if m.hasDataLocks() {
+		return m.dataLocks(ctx, threads)
+	}
+	if m.variables["innodb_status_output_locks"] != "ON" {
+		return nil, nil
+	}
+	status, err := m.status(ctx)
+	// MariaDB lists every started transaction. The holder's is read-only, so it shows whether this server does.
+	_, listsAll := status[m.holder.thread]
+	locks := map[int][]result.Lock{}
+	for _, thread := range threads {
+		if text, listed := status[thread]; listed || listsAll {
+			if held, whole := m.keys.statusLocks(text); whole {
+				locks[thread] = held
+			}
+		}
+	}
+	return locks, err
+}
+
+// dataLocks finds a lock's owner by its transaction: THREAD_ID names whoever made an implicit lock explicit.
+func (m *monitor) dataLocks(ctx context.Context, threads []int) (map[int][]result.Lock, error) {
+	transactions, err := m.transactions(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := ask(ctx, m.conn, "SELECT * FROM performance_schema.data_locks WHERE OBJECT_SCHEMA = '"+m.name+"'")
+	if err != nil {
+		return nil, fmt.Errorf("cannot list locks, which takes the SELECT privilege on performance_schema: %w", err)
+	}
+	return m.keys.dataLocks(threads, transactions, rows), nil
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

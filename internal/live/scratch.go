@@ -1,0 +1,126 @@
+package live
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+)
+
+const (
+	scratchPrefix  = "nextkey_replay_"
+	cleanUpTimeout = time.Minute
+)
+
+// scratch is a database made for one replay, and every connection into it.
+type scratch struct {
+	*server
+	name        string
+	connections []*connection
+}
+
+type connection struct {
+	*sql.Conn
+	thread int
+}
+
+func newScratch(s *server) *scratch {
+	return &scratch{server: s, name: scratchPrefix + strings.ToLower(rand.Text()[:12])}
+}
+
+// within runs work on a new database, and drops that however the work ends.
+func (s *scratch) within(ctx context.Context, work func() error) (err error) {
+	// Cancelling the CREATE would leave it unknown whether there is a database to drop.
+	creating, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanUpTimeout)
+	defer cancel()
+	if _, err := s.db.ExecContext(creating, "CREATE DATABASE "+s.name+" CHARACTER SET utf8mb4"); err != nil {
+		return fmt.Errorf("cannot create the scratch database %s: %w", s.name, err)
+	}
+	defer func() { err = errors.Join(err, s.drop(context.WithoutCancel(ctx))) }()
+	return work()
+}
+
+func (s *scratch) drop(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, cleanUpTimeout)
+	defer cancel()
+	conn, err := s.db.Conn(ctx)
+	if err == nil {
+		defer conn.Close()
+		// A waiting statement doesn't notice that its client has gone. A thread that has ended can't be killed,
+		// and any other failure shows in the DROP.
+		for _, c := range s.connections {
+			_ = execute(ctx, conn, fmt.Sprint("KILL ", c.thread))
+		}
+		err = execute(ctx, conn, "DROP DATABASE IF EXISTS "+s.name)
+	}
+	for _, c := range s.connections {
+		go c.Close() // returns only once the connection's statement has, which the server may never allow
+	}
+	if err != nil {
+		return fmt.Errorf("cannot drop the scratch database %s, so drop it yourself: %w", s.name, err)
+	}
+	return nil
+}
+
+// connect opens a connection that is set as the model's sessions are, then runs the given statements on it.
+func (s *scratch) connect(ctx context.Context, statements ...string) (*connection, error) {
+	conn, err := s.db.Conn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	rows, err := ask(ctx, conn, "SELECT CONNECTION_ID() AS id")
+	c := &connection{Conn: conn}
+	if err == nil {
+		c.thread, err = strconv.Atoi(rows[0]["id"])
+	}
+	if err != nil {
+		conn.Close()
+		return nil, err
+	}
+	s.connections = append(s.connections, c)
+	settings := fmt.Sprintf("SET NAMES utf8mb4, autocommit = 1, time_zone = '+00:00', timestamp = %d, default_storage_engine = InnoDB",
+		expr.Now().Unix())
+	return c, execute(ctx, conn, append([]string{"USE " + s.name, settings}, statements...)...)
+}
+
+func (s *scratch) setUp(ctx context.Context, statements []source.Text) error {
+	conn, err := s.connect(ctx)
+	if err != nil {
+		return err
+	}
+	for _, statement := range statements {
+		if err := execute(ctx, conn.Conn, statement.SQL); err != nil {
+			return source.Errorf(statement.Pos, "the server refused the set-up: %w", err)
+		}
+	}
+	return execute(ctx, conn.Conn, "COMMIT", "UNLOCK TABLES")
+}
+
+// committed reads every table, or returns nil if a session's table lock hides one.
+func committed(ctx context.Context, conn *connection) (result.Tables, error) {
+	const lockWaitTimeout = 1205
+	_, names, err := query(ctx, conn, "SHOW FULL TABLES WHERE Table_type = 'BASE TABLE'")
+	if err != nil {
+		return nil, err
+	}
+	tables := result.Tables{}
+	for _, name := range names {
+		_, tables[*name[0]], err = query(ctx, conn, "SELECT * FROM "+quoteName(*name[0]))
+		if errors.Is(err, &mysql.MySQLError{Number: lockWaitTimeout}) {
+			return nil, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	return tables, nil
+}
