@@ -31,21 +31,22 @@ type PlannerRules struct {
 	// FullGroupBy: sql_mode has ONLY_FULL_GROUP_BY.
 	FullGroupBy bool
 
-	CheckError     int // the error for a row that breaks a CHECK constraint
 	GeneratedError int // the error for a value given to a generated column
 }
 
 var (
 	mysql57Planner = PlannerRules{
-		PushesDownBackwards: true, SortsFromRange: true, SortsGroups: true, FullGroupBy: true, CheckError: 3819, GeneratedError: 3105,
+		PushesDownBackwards: true, SortsFromRange: true,
+		SortsGroups: true, FullGroupBy: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
-		PushesDownBackwards: true, JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true, FullGroupBy: true,
-		CheckError: 3819, GeneratedError: 3105,
+		PushesDownBackwards:     true,
+		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
+		FullGroupBy: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
-		WritesPreferSecondaryKey: true, StopsAtPrimarySuffix: true, EliminatesTables: true, JoinsExists: true,
-		TestsSubqueriesPerRow: true,
-		WritesMayReadTarget:   true, KeepsSubqueriesOfWrites: true, SortsGroups: true, CheckError: 4025, GeneratedError: 1906,
+		WritesPreferSecondaryKey: true, StopsAtPrimarySuffix: true, EliminatesTables: true,
+		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, JoinsExists: true, WritesMayReadTarget: true,
+		SortsGroups: true, GeneratedError: 1906,
 	}
 )

@@ -109,7 +109,7 @@ func (c *compiler) bindNode(s *scope, node sqlparser.SQLNode) sqlparser.Expr {
 		return c.bindDefault(s, n)
 	case *sqlparser.AssignmentExpr:
 		if v, ok := n.Left.(*sqlparser.Variable); ok {
-			c.assigned = append(c.assigned, v.Name.Lowered())
+			c.assigned = append(c.assigned, expr.VariableName(v))
 		}
 	}
 	return nil

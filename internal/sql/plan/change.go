@@ -181,10 +181,13 @@ func (in *assign) apply(sets []assignment, env *expr.Env) error {
 		} else {
 			v, err = set.value.Eval(env)
 		}
+		column := set.column
+		if err == nil && v.IsNull() && column.ForNull != nil {
+			v, err = in.evaluateOwn(column.ForNull, env)
+		}
 		if err != nil {
 			return err
 		}
-		column := set.column
 		v, err = column.Type.Store(v, value.Target{Column: column.Name, NotNull: column.NotNull && !set.keep, Ignore: in.ignore})
 		if err != nil {
 			return err

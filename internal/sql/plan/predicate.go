@@ -2,7 +2,6 @@ package plan
 
 import (
 	"slices"
-	"unicode/utf8"
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
@@ -190,14 +189,8 @@ func (a analysis) rowEquals(left, right sqlparser.Expr) *ranges.Predicate {
 }
 
 func (a analysis) like(n *sqlparser.ComparisonExpr) *ranges.Predicate {
-	escape := '\\'
-	if n.Escape != nil {
-		literal, ok := n.Escape.(*sqlparser.Literal)
-		if !ok || literal.Val == "" {
-			return nil
-		}
-		escape, _ = utf8.DecodeRuneInString(literal.Val)
-	}
+	escape, err := a.exprs.Escape(n)
+	a.check("ESCAPE", err)
 	return a.test(n.Left, ranges.Like, n.Right).Keep(func(test *ranges.Predicate) bool {
 		test.Escape = escape
 		return a.table.base.Columns[test.Column].Type.IsString()
@@ -224,7 +217,11 @@ func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser
 			continue
 		}
 		p := &ranges.Predicate{Op: op, Column: col.place, Values: a.compileAll(values)}
-		if !slices.ContainsFunc(p.Values, func(v expr.Expr) bool { return !col.definition().Type.CanSeek(v.Type()) }) {
+		seeks := col.definition().Type.CanSeek
+		if op == ranges.Equal || op == ranges.Same {
+			seeks = col.definition().Type.CanSeekEqual
+		}
+		if !slices.ContainsFunc(p.Values, func(v expr.Expr) bool { return !seeks(v.Type()) }) {
 			terms = append(terms, p)
 		}
 	}

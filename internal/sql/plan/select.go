@@ -39,7 +39,7 @@ func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (names
 		if v.Scope != sqlparser.VariableScope {
 			c.reject(v.Name.String(), 1327, "Undeclared variable: %s", v.Name.String())
 		}
-		names = append(names, v.Name.Lowered())
+		names = append(names, expr.VariableName(v))
 	}
 	if len(names) != columns {
 		c.reject("INTO", 1222, "The used SELECT statements have a different number of columns")
@@ -63,7 +63,7 @@ func (c *compiler) compileSet(ast *sqlparser.Set) {
 	for _, set := range ast.Exprs {
 		name := ""
 		if set.Var != nil {
-			name = set.Var.Name.Lowered()
+			name = expr.VariableName(set.Var)
 		}
 		in.names, nodes = append(in.names, name), append(nodes, c.bind(s, set.Expr))
 	}

@@ -105,7 +105,7 @@ func (w writer) bindSetting(s *scope, t *table, col *schema.Column, node sqlpars
 
 // finishing returns an instruction that completes the row in a table's slot, after the given columns are set.
 func (w writer) finishing(t *table, old int, set []int, skip *label) *assign {
-	in := &assign{table: t.base, slot: t.slot, ignore: w.ignore, finish: true, old: old, checkError: w.rules.CheckError, skip: skip}
+	in := &assign{table: t.base, slot: t.slot, ignore: w.ignore, finish: true, old: old, checkError: w.Profile.Schema.CheckError, skip: skip}
 	for _, col := range t.base.Columns {
 		if col.Generated != nil {
 			in.generated = append(in.generated, assignment{column: col, value: col.Generated, own: true})
