@@ -97,6 +97,7 @@ func TestBadInput(t *testing.T) {
 		{"DO\xa01;", "1:3", "code page"},
 		{"\x00\x00\x00\x01", "1:1", "not a text file"},
 		{"\xff\xfeA\x00B", "1:1", "UTF-16"},
+		{"\x1b[1mDO 1;", "1:1", "escape code"},
 		{"\x1f\x8b\x08", "1:1", "compressed"},
 		{"IF 1 THEN DO 1; END IF;", "1:4", "not in the set-up"},
 		{"A: IF 1 DO 1;", "1:4", "no THEN"},
