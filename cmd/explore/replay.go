@@ -1,0 +1,105 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nextkey-go/nextkey/internal/live"
+	"github.com/nextkey-go/nextkey/internal/report"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+const replayHelp = `Replay plays a scenario or a counterexample on a real server, and prints what
+the model predicted beside what the server did, with the first difference.
+
+The prediction is for the server's own version and settings. Replay works in a
+scratch database named nextkey_replay_..., which it creates and drops, and it
+holds back the server's purge while it runs. The account needs all privileges
+on such databases, and PROCESS. To keep its password out of the process list,
+give the DSN in NEXTKEY_DSN.
+
+Exit status: 0 they agree, 1 they differ, 2 bad input or no server,
+3 interrupted.`
+
+func (a *app) replayCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "replay FILE --dsn DSN",
+		Short: "Play the file on a real server, beside the model's prediction",
+		Long:  replayHelp,
+		Example: `  explore replay deadlock.sql --dsn 'root@unix(/run/mysqld/mysqld.sock)/'
+  NEXTKEY_DSN='app:secret@tcp(db:3306)/' explore replay corpus:lost-update`,
+		Args: fileArguments(false),
+	}
+	var options live.Options
+	cmd.Flags().StringVar(&options.DSN, "dsn", "",
+		"the server's `address`, as user:password@tcp(host:port)/ or a mysql:// URL (default $NEXTKEY_DSN)")
+	completeFlag(cmd, "dsn", cobra.NoFileCompletions)
+	cmd.Flags().BoolVar(&options.AllowOutside, "allow-outside", false,
+		"let statements reach outside the scratch database: other schemas, global settings, files, the global read lock")
+	loader, format := a.newLoader(cmd), formatFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if options.DSN = cmp.Or(options.DSN, os.Getenv("NEXTKEY_DSN")); options.DSN == "" {
+			return usageError(cmd, errors.New("replay needs a server: give --dsn or set NEXTKEY_DSN"))
+		}
+		s, flags, err := loader.loadForReplay(args[0])
+		if err != nil {
+			return err
+		}
+		options.Engine = flags.Engine
+		return a.replay(cmd.Context(), s, options, format)
+	}
+	return cmd
+}
+
+func (a *app) replay(ctx context.Context, s *scenario.Scenario, options live.Options, format *format) error {
+	r, err := live.Replay(ctx, s, options)
+	if _, outside := errors.AsType[*live.OutsideError](err); outside {
+		return fmt.Errorf("%w; --allow-outside sends it all the same", err)
+	}
+	if err != nil && ctx.Err() != nil {
+		a.warn("interrupted: " + err.Error())
+		a.earn(incomplete)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	a.warn(report.ReplayWarnings(r)...)
+	if !r.Agrees {
+		a.earn(violation)
+	}
+	if format.name == "json" {
+		return report.JSON(a.stdout, r)
+	}
+	return a.print(report.Replay(r, a.style()))
+}
+
+// loadForReplay returns the file's statements, which an explore.Scenario keeps to itself, and what the flags gave.
+func (l *loader) loadForReplay(file string) (s *scenario.Scenario, flags scenario.Settings, err error) {
+	data, err := l.app.read(file)
+	if err != nil {
+		return nil, flags, err
+	}
+	if s, err = scenario.Parse(nameOf(file), data); err != nil {
+		return nil, flags, err
+	}
+	for _, f := range l.flags {
+		for _, value := range f.values {
+			if err := flags.Apply(f.directive, value); err != nil {
+				return nil, flags, err
+			}
+		}
+	}
+	s.Settings = flags.Over(s.Settings)
+	if l.schema != "" {
+		if data, err = l.app.read(l.schema); err == nil {
+			err = s.PrependSchema(nameOf(l.schema), data)
+		}
+	}
+	return s, flags, err
+}

@@ -1,0 +1,137 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/live"
+)
+
+// Replay returns the report of a scenario played on a real server: each step as predicted and as observed.
+func Replay(r *live.Report, style Style) string {
+	p := newPage(style)
+	switch {
+	case r.Agrees:
+		p.text(0, green.of(r.File+": the server did as predicted in "+counted(len(r.Observed.Steps), "step")))
+	case r.Behaviour == nil:
+		p.text(0, red.of(r.File+": the server behaved as predicted, but lists other locks"))
+	default:
+		p.text(0, red.of(r.File+": the server departs from the prediction"))
+	}
+	p.subject(r.Subject)
+	p.text(0, faint.of("Server version "+r.Server))
+	for _, words := range r.Unplayed {
+		p.gap()
+		p.text(0, yellow.of(words))
+	}
+	p.predictedAndObserved(r)
+	if !r.Agrees {
+		p.difference("First difference", r.Difference, r)
+	}
+	if r.Behaviour != nil && r.Difference.Aspect == live.Locks {
+		p.difference("First difference in behaviour", r.Behaviour, r)
+	}
+	p.gap()
+	p.text(0, faint.of(compared(r)))
+	if violations := r.Predicted.Violations; r.Behaviour == nil && len(violations) > 0 {
+		p.text(0, bold.of("This order, as the server played it, violates "+listed(violations, "and")+"."))
+	}
+	return p.String()
+}
+
+// ReplayWarnings returns what may make a server differ though the model's rules are right.
+func ReplayWarnings(r *live.Report) []string {
+	warnings := slices.Concat(r.Warnings, r.Notes)
+	for _, plan := range r.OtherPlans {
+		warnings = append(warnings, fmt.Sprintf("%s:%d: EXPLAIN shows another plan for %s (%s) than the model assumed (%s); "+
+			"an index hint or more rows can bring them together", r.File, plan.Line, plan.Table, plan.Explained, plan.Access))
+	}
+	return warnings
+}
+
+// predictedAndObserved writes the steps for as long as both sides sent the same statements.
+func (p *page) predictedAndObserved(r *live.Report) {
+	rows := [][]cell{cells(faint, []string{"step", "statement", "predicted", "observed"})}
+	for i, predicted := range r.Predicted.Steps[:min(len(r.Predicted.Steps), len(r.Observed.Steps))] {
+		observed := r.Observed.Steps[i].Step
+		if observed.Session != predicted.Session || observed.Line != predicted.Line {
+			break
+		}
+		number, ours, theirs := faint.of(stepNumber(i)), plain.of(course(predicted, i)), plain.of(course(observed, i))
+		for _, d := range []*live.Difference{r.Difference, r.Behaviour} {
+			if d != nil && d.Step == i && d.Aspect != live.Rows {
+				number, theirs.tone = red.of(stepNumber(i)+" !"), red
+			}
+		}
+		rows = append(rows, []cell{number, plain.of(clip(Safe(predicted.Session), maxSessionWidth) + ": " + oneLine(predicted.SQL)), ours, theirs})
+	}
+	if len(rows) > 1 {
+		p.gap()
+		p.table(0, rows)
+	}
+}
+
+// course says whether a step waited, and how it ended.
+func course(step result.Step, index int) string {
+	switch {
+	case step.Done == nil:
+		return "waits to the end"
+	case *step.Done > index:
+		return fmt.Sprintf("waits until step %s, then %s", stepNumber(*step.Done), brief(step.SQL, &step.Result))
+	}
+	return brief(step.SQL, &step.Result)
+}
+
+func (p *page) difference(title string, d *live.Difference, r *live.Report) {
+	labels := [2]string{"predicted", "observed"}
+	var where string
+	switch d.Aspect {
+	case live.Order:
+		where = "The statement sent as step " + stepNumber(d.Step)
+	case live.Answer:
+		where = fmt.Sprintf("%s's step %s, on line %d", d.Of, stepNumber(d.Step), r.Predicted.Steps[d.Step].Line)
+		if d.After != d.Step {
+			where += ", after step " + stepNumber(d.After)
+		}
+	case live.Locks:
+		where, labels = fmt.Sprintf("%s's locks after step %s", d.Of, stepNumber(d.After)), [2]string{"only predicted", "only observed"}
+	case live.Rows:
+		where, labels = "The final rows of "+d.Of, [2]string{"only predicted", "only observed"}
+	}
+	var rows [][]cell
+	for side, texts := range [2][]string{d.Predicted, d.Observed} {
+		for i, text := range atMost(maxRows, texts) {
+			rows = append(rows, []cell{{}, plain.of(clip(text, maxSQLWidth))})
+			if i == 0 {
+				rows[len(rows)-1][0] = faint.of(labels[side])
+			}
+		}
+	}
+	p.heading(title)
+	p.text(margin, plain.of(where+":"))
+	p.table(2*margin, rows)
+	if d.Aspect == live.Answer && r.Observed.Steps[d.Step].Message != "" {
+		p.text(margin, plain.of("The server said: "+r.Observed.Steps[d.Step].Message))
+	}
+}
+
+// compared says how much of the server could be seen, so that an agreement promises no more than that.
+func compared(r *live.Report) string {
+	lists := len(r.Observed.Steps) * len(r.Predicted.Sessions)
+	seen := lists
+	for _, step := range r.Observed.Steps {
+		seen -= len(step.Unlisted)
+	}
+	parts := []string{"waits", "results"}
+	if r.Observed.Final != nil {
+		parts = append(parts, "final rows")
+	}
+	switch {
+	case seen == lists:
+		parts = append(parts, "locks")
+	case seen > 0:
+		parts = append(parts, fmt.Sprintf("the %d of %d lock lists that the server printed in full", seen, lists))
+	}
+	return "Compared: " + listed(parts, "and") + "."
+}
