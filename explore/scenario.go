@@ -21,7 +21,7 @@ func Parse(name string, data []byte) (*Scenario, error) {
 // With returns the scenario with one directive overridden, as a flag does: With("isolation", "rc").
 func (s *Scenario) With(directive, value string) (*Scenario, error) {
 	var flag scenario.Settings
-	if err := flag.Set(directive, value); err != nil {
+	if err := flag.Apply(directive, value); err != nil {
 		return nil, err
 	}
 	file := *s.file

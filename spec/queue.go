@@ -30,3 +30,8 @@ var (
 		SplitsNextKey: true, OwnImplicitStaysImplicit: true, TableLockCoversRecords: true, NoWaitError: 1205,
 	}
 )
+
+// Passes reports whether a session that holds a record may take want ahead of a request that waits for it there.
+func (r *QueueRules) Passes(want, waiting Lock) bool {
+	return r.UpgradePassesWaiters && want.Mode == X && want.OnRecord() && waiting.Mode == X && waiting.OnRecord()
+}

@@ -1,6 +1,91 @@
 package spec
 
-// WriteRules are the ways in which the engines differ here.
-type WriteRules struct{}
+// DuplicateCheck gives the lock that a unique key's check takes on a record, at every isolation level
+// (row_ins_duplicate_error_in_clust, row_ins_scan_sec_index_for_duplicate). An upsert is a REPLACE or an
+// ON DUPLICATE KEY UPDATE. Past is set for the first greater entry, met when all equal ones are marked.
+func (p *Profile) DuplicateCheck(clustered, upsert, past bool) Lock {
+	lock := Lock{S, NextKey}
+	switch {
+	case clustered:
+		lock.Kind = RecordOnly
+	case past && !upsert && p.Writes.DuplicateCheckEndsInGap:
+		lock.Kind = Gap
+	}
+	if upsert {
+		lock.Mode = X
+	}
+	return lock
+}
 
-var mysql57Writes, mysql80Writes, mariadbWrites WriteRules
+// ForeignKeyCheck gives the lock that a foreign key's check takes on a record of the other table
+// (row_ins_check_foreign_constraint). The check ends at the first record that doesn't match.
+func ForeignKeyCheck(level Isolation, matches, marked bool) Decision {
+	v, gaps := Visit{Mode: S}, level >= RepeatableRead
+	switch {
+	case !matches && gaps:
+		return v.take(Gap, RuleForeignKey).ending()
+	case !matches:
+		return Decision{Ends: true}
+	case marked && gaps:
+		return v.take(NextKey, RuleForeignKey)
+	}
+	return v.take(RecordOnly, RuleForeignKey)
+}
+
+// Heir is the owner of a lock on a record that is being removed.
+type Heir struct {
+	Level     Isolation
+	Upserting bool // its running statement is an upsert
+	Checking  bool // its running statement has taken a lock for a unique or foreign key's check
+}
+
+// Inherits reports whether a lock on a removed record lives on as a gap lock on the next one
+// (lock_rec_inherit_to_gap). Below REPEATABLE READ only the locks that guard a constraint should.
+func (p *Profile) Inherits(l Lock, owner Heir) bool {
+	switch {
+	case l.Kind == InsertIntention:
+		return false
+	case p.LocksGaps(owner.Level):
+		return true
+	case p.Writes.InheritsWhileChecking:
+		return owner.Checking
+	}
+	return owner.Upserting == (l.Mode == X)
+}
+
+// ListsUndoneInserts reports whether a partial rollback first makes the lock on each entry that it removes
+// explicit, so that each leaves a gap lock behind (row_convert_impl_to_expl_if_needed).
+func (p *Profile) ListsUndoneInserts(level Isolation) bool {
+	return p.Writes.PartialRollbackLocks && level >= RepeatableRead
+}
+
+// VersionsNoOp reports whether a write that changes nothing still makes a version, which its transaction then
+// sees. A blind UPDATE sets a column that it does not read; a row binary log makes it read them all.
+func (p *Profile) VersionsNoOp(blindUpdate, replace bool) bool {
+	return p.Writes.WritesUnchangedRows && (replace || blindUpdate && !p.LogBin)
+}
+
+// TakesAutoIncLock reports whether an insert takes the table's AUTO_INC lock, to its statement's end
+// (ha_innobase::innobase_lock_autoinc). A bulk insert doesn't know its number of rows.
+func (p *Profile) TakesAutoIncLock(bulk, contended bool) bool {
+	return p.AutoIncLockMode == 0 || p.AutoIncLockMode == 1 && (bulk || contended)
+}
+
+// WriteRules are the ways in which the engines' writes differ.
+type WriteRules struct {
+	DuplicateCheckEndsInGap bool // see DuplicateCheck
+	InheritsWhileChecking   bool // see Inherits
+	PartialRollbackLocks    bool // see ListsUndoneInserts
+	WritesUnchangedRows     bool // see VersionsNoOp
+	// UpdateRaisesCounter: an UPDATE of the auto-increment column can raise the counter, as an insert does.
+	UpdateRaisesCounter bool
+}
+
+var (
+	mysql57Writes = WriteRules{PartialRollbackLocks: true, WritesUnchangedRows: true}
+	mysql80Writes = WriteRules{
+		DuplicateCheckEndsInGap: true, InheritsWhileChecking: true, PartialRollbackLocks: true,
+		WritesUnchangedRows: true, UpdateRaisesCounter: true,
+	}
+	mariadbWrites = WriteRules{UpdateRaisesCounter: true}
+)

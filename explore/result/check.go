@@ -27,15 +27,18 @@ type Check struct {
 
 // Subject says what was explored, and on which assumptions.
 type Subject struct {
-	File      string   `json:"file"`
-	Engine    string   `json:"engine"`
-	Isolation string   `json:"isolation"` // the SQL name of the level that sessions start with
-	Grain     string   `json:"grain,omitempty"`
-	Purge     string   `json:"purge,omitempty"`
-	Without   []string `json:"without,omitempty"`
-	Set       []string `json:"set,omitempty"` // as name=value
-	Plans     []Plan   `json:"plans,omitempty"`
-	Warnings  []string `json:"warnings,omitempty"`
+	File         string   `json:"file"`
+	Engine       string   `json:"engine"`
+	Isolation    string   `json:"isolation"` // the SQL name of the level that sessions start with
+	Grain        string   `json:"grain,omitempty"`
+	Purge        string   `json:"purge,omitempty"`
+	Without      []string `json:"without,omitempty"`
+	Set          []string `json:"set,omitempty"` // as name=value
+	OnError      string   `json:"on_error,omitempty"`
+	AllPlans     bool     `json:"all_plans,omitempty"`
+	LockTimeouts bool     `json:"lock_timeouts,omitempty"`
+	Plans        []Plan   `json:"plans,omitempty"`
+	Warnings     []string `json:"warnings,omitempty"`
 }
 
 // Plan is the access path assumed for one table of one statement.

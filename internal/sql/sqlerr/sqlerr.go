@@ -41,6 +41,7 @@ const (
 	NoReferencedRow   = 1452
 	AutoIncrementRead = 1467
 	TxnInProgress     = 1568
+	CascadeDuplicate  = 1761
 	ReadOnlyTxn       = 1792
 	CascadeTooDeep    = 3008
 	LockNoWait        = 3572

@@ -1,0 +1,220 @@
+package engine
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// LockKind is what a Lock is on.
+type LockKind uint8
+
+// The kinds of lock. The first two are InnoDB's.
+const (
+	RecordLock LockKind = iota
+	TableLock
+	MetadataLock
+	GlobalLock
+	CommitLock
+	OpenTable // no lock, but a running statement that a flush waits for
+)
+
+// Lock describes a lock for a report.
+type Lock struct {
+	Session int
+	Kind    LockKind
+	Waiting bool
+	Stamp   Stamp // the statement that it stems from; 0 for a metadata lock
+
+	Table    *schema.Table // nil for the global and commit locks
+	Index    *schema.Index // for a record lock, as are Key, Lock.Kind and Rule
+	Key      *value.Row    // nil for the supremum
+	Lock     spec.Lock
+	Rule     spec.Rule
+	Metadata spec.MetadataMode
+
+	serial uint32
+}
+
+func (l lock) listed(p place) Lock {
+	return Lock{
+		Session: int(l.owner), Waiting: l.waiting, Stamp: l.stamp, Table: p.index.Table, Index: p.index, Key: p.key,
+		Lock: l.Lock, Rule: l.rule, serial: l.serial,
+	}
+}
+
+func (l lockStruct) listed(owner int) Lock {
+	return Lock{Session: owner, Kind: TableLock, Waiting: l.waiting, Stamp: l.stamp, Table: l.index.Table, Lock: l.lock, serial: l.serial}
+}
+
+func (s *State) listTicket(owner int, t ticket, waiting bool) Lock {
+	l := Lock{Session: owner, Kind: MetadataLock, Waiting: waiting, Metadata: t.mode}
+	switch t.object {
+	case globalObject:
+		l.Kind = GlobalLock
+	case commitObject:
+		l.Kind = CommitLock
+	default:
+		l.Table = s.tables[t.object].def
+	}
+	return l
+}
+
+// Locks lists a session's explicit InnoDB locks: on tables first, then by index and key.
+func (s *State) Locks(who int) (locks []Lock) {
+	txn := &s.sessions[who].txn
+	for _, l := range txn.structs {
+		if l.onTable {
+			locks = append(locks, l.listed(who))
+		}
+	}
+	var places []place
+	for at := txn.locked; at != nil; at = at.next {
+		places = append(places, at.place)
+	}
+	order := func(a, b place) int {
+		if byIndex := cmp.Compare(indexTag(a.index), indexTag(b.index)); byIndex != 0 {
+			return byIndex
+		}
+		return compareKeys(a.index, a.key, b.key)
+	}
+	slices.SortFunc(places, order)
+	for _, p := range slices.CompactFunc(places, func(a, b place) bool { return order(a, b) == 0 }) {
+		if r := s.find(p); r != nil {
+			for _, l := range r.locks {
+				if int(l.owner) == who {
+					locks = append(locks, l.listed(place{p.index, r.key}))
+				}
+			}
+		}
+	}
+	return locks
+}
+
+// Awaited returns the request that a waiting session waits on.
+func (s *State) Awaited(who int) Lock {
+	session := s.sessions[who]
+	switch w := session.wait; w.kind {
+	case forRecord:
+		locks := s.find(w.place).locks
+		return locks[slices.IndexFunc(locks, func(l lock) bool { return l.serial == w.since })].listed(w.place)
+	case forTable:
+		return session.txn.structs[session.txn.waitingStruct()].listed(who)
+	case forMetadata:
+		return s.listTicket(who, w.ticket, true)
+	}
+	return Lock{Session: who, Kind: OpenTable, Waiting: true}
+}
+
+// Obstacles lists what a session waits for; nothing if it doesn't wait.
+func (s *State) Obstacles(who int) []Obstacle {
+	if s.sessions[who].wait == nil {
+		return nil
+	}
+	return s.obstacles(who)
+}
+
+// Catalog returns the tables' present definitions.
+func (s *State) Catalog() *schema.Catalog { return s.catalog }
+
+// Sent returns the stamp of the statement last sent.
+func (s *State) Sent() Stamp { return s.sent }
+
+// Running returns the stamp of a session's running statement, which it must have.
+func (s *State) Running(who int) Stamp { return s.sessions[who].run.stamp }
+
+// Rows returns a table's committed rows in key order, each followed by its hidden row id if it has one.
+func (s *State) Rows(t *schema.Table) []*value.Row { return s.tables[t.ID].committedRows() }
+
+// Contents fingerprints the committed rows of all tables, as a user sees them.
+func (s *State) Contents() (sum digest.Sum) {
+	for id, t := range s.tables {
+		sum = sum.Plus(t.contents.Tagged(digest.Sum{}, uint64(id)))
+	}
+	return sum
+}
+
+// TableSum fingerprints a table's committed rows, with their order.
+func (s *State) TableSum(t *schema.Table) digest.Sum { return s.tables[t.ID].committed }
+
+// Entry describes an index record for a report.
+type Entry struct {
+	Key       *value.Row // nil for the supremum
+	Marked    bool
+	Locked    bool
+	Writer    int     // the session whose open transaction wrote it, or -1
+	Newest    Version // in the clustered index; a marked record keeps its row here
+	Committed Version // in the clustered index
+}
+
+func (r *record) entry() Entry {
+	return Entry{r.key, r.marked, len(r.locks) > 0, int(r.writer), Version{r.row, r.stamp}, Version{r.committed, r.committedStamp}}
+}
+
+// Entries yields an index's records in order.
+func (s *State) Entries(ix *schema.Index) iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		s.root(ix).all(func(r *record) bool { return yield(r.entry()) })
+	}
+}
+
+// EntryOf returns the clustered record with a row's key.
+func (s *State) EntryOf(t *schema.Table, row *value.Row) (Entry, bool) {
+	if r := s.tables[t.ID].rowRecord(row); r != nil {
+		return r.entry(), true
+	}
+	return Entry{Writer: nobody}, false
+}
+
+// KeyOf returns a row's key in an index.
+func KeyOf(ix *schema.Index, row *value.Row) *value.Row { return keyOf(ix, row) }
+
+// Before returns the key before a key, or before the supremum; nil at the index's start.
+func (s *State) Before(ix *schema.Index, key *value.Row) *value.Row {
+	var prefix []value.Value
+	if key != nil {
+		prefix = key.Values
+	}
+	if r := s.root(ix).last(ix, prefix, key != nil); r != nil {
+		return r.key
+	}
+	return nil
+}
+
+// Position returns the record that a session's unfinished statement visited last, or the entry that it is writing.
+func (s *State) Position(who int) (ix *schema.Index, key *value.Row, writing bool) {
+	r := s.sessions[who].run
+	if r == nil || !r.executing() {
+		return nil, nil, false
+	}
+	if len(r.tasks) > 0 {
+		t := r.tasks[len(r.tasks)-1]
+		row := t.new
+		if row == nil || t.old != nil && t.stage <= cascading {
+			row = t.old
+		}
+		if t.stage <= entering || t.index == len(t.table.Indexes) {
+			return nil, nil, true
+		}
+		return t.table.Indexes[t.index], keyOf(t.table.Indexes[t.index], row), true
+	}
+	if scan := r.request.Scan; scan != nil {
+		return scan.Index, r.cursors[scan.ID].at, false
+	}
+	return nil, nil, false
+}
+
+// Snapshot returns what a session's read view shows of a table, without the session's own changes, and the
+// statement that opened the view. It is not ok if there is no such view.
+func (s *State) Snapshot(who int, t *schema.Table) (rows []*value.Row, opened Stamp, ok bool) {
+	v := s.sessions[who].txn.view
+	if v == nil || !v.covers(t.ID) {
+		return nil, 0, false
+	}
+	return v.tables[t.ID].committedRows(), v.stamp, true
+}

@@ -1,0 +1,241 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+)
+
+// wait is what a session waits for. It is immutable.
+type wait struct {
+	kind    waitKind
+	place          // forRecord; for forTable, the clustered index
+	ticket  ticket // forMetadata; for forFlush, only the object
+	since   uint32 // also the serial of an InnoDB request's struct
+	blocker int    // the one edge that some deadlock detectors follow
+}
+
+type waitKind uint8
+
+const (
+	forRecord waitKind = iota
+	forTable
+	forMetadata
+	forFlush
+)
+
+func (w *wait) inInnoDB() bool { return w != nil && w.kind <= forTable }
+
+// beginWait puts the moving session to sleep, and ends any deadlock that this makes.
+func (m *Machine) beginWait(w wait) {
+	m.self().wait = &w
+	m.waiters++
+	m.need(Unweighed)
+	if m.Precision == Exact {
+		m.Footprint.Everything = true // the order of all waits is now part of the state
+	}
+	m.emit(Event{Kind: Waits, Session: m.me})
+	m.noteAmbiguity()
+	m.breakDeadlocks(m.me)
+}
+
+// wake ends a session's wait. Its request, if still listed, has been granted.
+func (m *Machine) wake(who int) {
+	s := m.edit(who)
+	if at := s.txn.waitingStruct(); at >= 0 {
+		s.txn.structs = slices.Clone(s.txn.structs)
+		s.txn.structs[at].waiting = false
+	}
+	s.wait, s.wokenAt = nil, m.tick()
+	m.waiters--
+}
+
+func (t *transaction) waitingStruct() int {
+	return slices.IndexFunc(t.structs, func(s lockStruct) bool { return s.waiting })
+}
+
+// cancelWait withdraws a session's request, which may let those behind it go on.
+func (m *Machine) cancelWait(who int) {
+	s := m.edit(who)
+	w := s.wait
+	s.txn.structs = without(s.txn.structs, func(l lockStruct) bool { return l.waiting })
+	s.wait = nil
+	m.waiters--
+	switch w.kind {
+	case forRecord:
+		r := m.find(w.place)
+		r = m.storeLocks(w.index, r, without(r.locks, func(l lock) bool { return l.serial == w.since }))
+		m.grantWaiters(w.index, r, who)
+	case forTable:
+		m.grantTables()
+	default:
+		m.grantMetadata()
+	}
+}
+
+// TimeOut ends a session's wait in error 1205, which undoes only its statement.
+func (m *Machine) TimeOut(who int) {
+	m.me, m.Footprint.Everything = who, true
+	m.cancelWait(who)
+	m.fail(m.self().run, sqlerr.New(sqlerr.LockWaitTimeout, "Lock wait timeout exceeded; try restarting transaction"))
+	m.Advance(who, Unlimited)
+}
+
+// waitersInOrder lists the waiting sessions by arrival.
+func (s *State) waitersInOrder() []int {
+	var waiters []int
+	for who, session := range s.sessions {
+		if session.wait != nil {
+			waiters = append(waiters, who)
+		}
+	}
+	slices.SortFunc(waiters, func(a, b int) int { return cmp.Compare(s.sessions[a].wait.since, s.sessions[b].wait.since) })
+	return waiters
+}
+
+// releaseLocks drops all of a transaction's InnoDB locks, and serves their waiters in order of arrival.
+func (m *Machine) releaseLocks(who int) {
+	txn := &m.edit(who).txn
+	mine := func(l lock) bool { return int(l.owner) == who }
+	for at := txn.locked; at != nil; at = at.next {
+		if r := m.find(at.place); r != nil && slices.ContainsFunc(r.locks, mine) {
+			m.storeLocks(at.index, r, without(r.locks, mine))
+		}
+	}
+	m.Footprint.add(txn.held)
+	txn.structs, txn.locked, txn.held = nil, nil, Held{}
+	if m.waiters == 0 {
+		return
+	}
+	for _, waiter := range m.waitersInOrder() {
+		if w := m.sessions[waiter].wait; w != nil && w.kind == forRecord {
+			m.grantWaiters(w.index, m.find(w.place), who)
+		}
+	}
+	m.grantTables()
+}
+
+// grantWaiters serves a record's queue after the releaser has left it.
+func (m *Machine) grantWaiters(ix *schema.Index, r *record, releaser int) {
+	switch {
+	case !r.hasWaiter():
+	case m.Profile.Queues.ByWeight:
+		m.grantByWeight(ix, r, releaser)
+	default:
+		m.grantInOrder(ix, r)
+	}
+}
+
+// grantInOrder grants each waiter that conflicts with nothing ahead of it.
+func (m *Machine) grantInOrder(ix *schema.Index, r *record) {
+	for at, l := range r.locks {
+		if !l.waiting {
+			continue
+		}
+		if ahead := slices.IndexFunc(r.locks[:at], func(o lock) bool { return r.blocks(o, int(l.owner), l.Lock) }); ahead >= 0 {
+			m.setBlocker(int(l.owner), int(r.locks[ahead].owner))
+			continue
+		}
+		locks := slices.Clone(r.locks)
+		locks[at].waiting = false
+		r = m.storeLocks(ix, r, locks)
+		m.wake(int(l.owner))
+	}
+}
+
+// grantByWeight looks at the releaser's own waiters, the heaviest first, and at granted locks only.
+func (m *Machine) grantByWeight(ix *schema.Index, r *record, releaser int) {
+	candidates := without(r.locks, func(l lock) bool { return !l.waiting || m.sessions[l.owner].wait.blocker != releaser })
+	if len(candidates) > 1 {
+		m.Footprint.Everything = true // a wait anywhere could have changed the weights
+		slices.SortStableFunc(candidates, func(a, b lock) int {
+			return m.schedulingWeight(int(b.owner), len(m.sessions)) - m.schedulingWeight(int(a.owner), len(m.sessions))
+		})
+	}
+	for _, l := range candidates {
+		oldest := nobody
+		for _, o := range r.locks {
+			if !o.waiting && r.blocks(o, int(l.owner), l.Lock) {
+				oldest = int(o.owner)
+			}
+		}
+		if oldest != nobody {
+			m.setBlocker(int(l.owner), oldest)
+			continue
+		}
+		rest := without(r.locks, func(o lock) bool { return o == l })
+		l.waiting = false
+		r = m.storeLocks(ix, r, append([]lock{l}, rest...))
+		m.wake(int(l.owner))
+	}
+}
+
+// schedulingWeight counts a waiter and all that it holds up. The depth guards against a cycle not yet broken.
+func (s *State) schedulingWeight(who, depth int) int {
+	weight := 1
+	for other, session := range s.sessions {
+		if depth > 0 && session.wait.inInnoDB() && session.wait.blocker == who {
+			weight += s.schedulingWeight(other, depth-1)
+		}
+	}
+	return weight
+}
+
+func (m *Machine) setBlocker(who, blocker int) {
+	if w := *m.sessions[who].wait; w.blocker != blocker {
+		w.blocker = blocker
+		m.edit(who).wait = &w
+		m.redirected = append(m.redirected, who)
+	}
+}
+
+// Obstacle is another session's lock, granted or waiting, that a session waits for.
+type Obstacle struct {
+	Lock
+	ahead bool // in the queue; only then is it an edge for a detector that follows them all
+}
+
+// obstacles lists what stands in a waiter's way, in the queue's order.
+func (s *State) obstacles(who int) (found []Obstacle) {
+	switch w := s.sessions[who].wait; w.kind {
+	case forRecord:
+		r := s.find(w.place)
+		mine := slices.IndexFunc(r.locks, func(l lock) bool { return l.serial == w.since })
+		for at, l := range r.locks {
+			if (at < mine || !l.waiting) && r.blocks(l, who, r.locks[mine].Lock) {
+				found = append(found, Obstacle{l.listed(w.place), at < mine})
+			}
+		}
+		return found
+	case forTable:
+		txn := &s.sessions[who].txn
+		return s.tableObstacles(who, w.index.Table.ID, txn.structs[txn.waitingStruct()].lock.Mode, w.since)
+	case forMetadata:
+		return s.metadataObstacles(who, w.ticket)
+	default:
+		return s.flushObstacles(who, w.ticket.object)
+	}
+}
+
+// noteAmbiguity asks for Exact precision once the order of granted locks can decide who is served or rolled back.
+// That takes two waiters, one of them behind two holders.
+func (m *Machine) noteAmbiguity() {
+	if m.waiters < 2 || m.Needs == Exact || m.Precision == Exact {
+		return
+	}
+	for who, s := range m.sessions {
+		if s.wait == nil {
+			continue
+		}
+		holder := nobody
+		for _, o := range m.obstacles(who) {
+			if !o.Waiting && holder != nobody && o.Session != holder {
+				m.need(Exact)
+			} else if !o.Waiting {
+				holder = o.Session
+			}
+		}
+	}
+}
