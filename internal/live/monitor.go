@@ -85,10 +85,13 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 	}
 	waits := make([]wait, len(threads))
 	for i, thread := range threads {
-		if text, listed := status[thread]; !listed {
+		switch text, listed := status[thread]; {
+		case !listed:
 			waits[i] = unlisted
-		} else if innoDBWaitPattern.MatchString(text[:threadPattern.FindStringIndex(text)[0]]) {
+		case innoDBWaitPattern.MatchString(text[:threadPattern.FindStringIndex(text)[0]]): // what follows quotes the user's SQL
 			waits[i] = onInnoDBLock
+		default:
+			waits[i] = running
 		}
 	}
 	if slices.Min(waits) == onInnoDBLock {
