@@ -8,6 +8,14 @@ type ValueRules struct {
 	Unicode9Collations bool
 	// JSONIsText: JSON is a LONGTEXT with a check, so it keeps its spelling and compares as text.
 	JSONIsText bool
+	// JSONKeepsFirstKey: of an object's members with one key, the first stays. Otherwise the last does.
+	JSONKeepsFirstKey bool
+	// JSONDropsZeroFraction: the JSON number 2.0 is printed as 2.
+	JSONDropsZeroFraction bool
+	// QuotedHexIsText: x'41' is never the number 65, as 0x41 can be.
+	QuotedHexIsText bool
+	// IgnoredNullIsFirstMember: IGNORE turns a NULL for a NOT NULL ENUM into its first member, not into an empty string.
+	IgnoredNullIsFirstMember bool
 
 	// MaxScale is the most digits that a DECIMAL has after the point.
 	MaxScale int
@@ -26,6 +34,8 @@ type ValueRules struct {
 	ZoneOffsetsInDates bool
 	// BadDateComparisonFails: comparing a date with text that is none is error 1525, even in a read.
 	BadDateComparisonFails bool
+	// BadDateComparesAsText: a date is compared as text with a literal that is none, and not with the zero date.
+	BadDateComparesAsText bool
 
 	// MissingFunctions are functions of another engine, which are error 1305 on this one.
 	MissingFunctions []string
@@ -33,6 +43,8 @@ type ValueRules struct {
 	MissingCasts []string
 	// BranchesShareScale: IF and CASE show each DECIMAL branch with the most digits that any has.
 	BranchesShareScale bool
+	// ChosenFloatIsDouble: IF, COALESCE, MAX and the like show a FLOAT with a DOUBLE's digits.
+	ChosenFloatIsDouble bool
 	// ExtremaPreferText: GREATEST and LEAST compare a mix of numbers and text as text.
 	ExtremaPreferText bool
 	// RoundFixesDoubles: ROUND(x, 2) of a DOUBLE shows two digits, zeros too.
@@ -43,6 +55,8 @@ type ValueRules struct {
 	PosixRegexp bool
 	// DecodingWarns: UNHEX and INET_ATON of bad text are errors in a write.
 	DecodingWarns bool
+	// TextKeepsItsFraction: FROM_UNIXTIME and intervals give text's own digits of a second, not always six.
+	TextKeepsItsFraction bool
 	// TimeToSecKeepsFraction: TIME_TO_SEC gives a DECIMAL for a time with a fraction.
 	TimeToSecKeepsFraction bool
 	// UnixTimeOutOfRangeIsNull: UNIX_TIMESTAMP gives NULL, not 0, for what it cannot convert.
@@ -57,8 +71,9 @@ type ValueRules struct {
 
 var (
 	mysql57Value = ValueRules{
-		Collation: "utf8mb4_general_ci",
-		MaxScale:  30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
+		Collation:         "utf8mb4_general_ci",
+		JSONKeepsFirstKey: true, JSONDropsZeroFraction: true, BadDateComparesAsText: true, ChosenFloatIsDouble: true,
+		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
 		MissingFunctions:  []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like"},
 		MissingCasts:      []string{"float", "double", "real"},
 		RoundFixesDoubles: true, PosixRegexp: true, DecodingWarns: true,
@@ -72,12 +87,13 @@ var (
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{
-		Collation: "utf8mb4_general_ci", JSONIsText: true,
+		Collation: "utf8mb4_general_ci", JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366,
 		ZeroDates: true, TruncatesSeconds: true,
 		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value"},
 		MissingCasts:       []string{"json", "real"},
-		BranchesShareScale: true, RoundFixesDoubles: true, TimeToSecKeepsFraction: true, UnixTimeOutOfRangeIsNull: true,
+		BranchesShareScale: true, RoundFixesDoubles: true, TextKeepsItsFraction: true,
+		TimeToSecKeepsFraction: true, UnixTimeOutOfRangeIsNull: true,
 		LastUnixTime: 1<<31 - 1, LogarithmError: 1365, GroupConcatBytes: 1 << 20,
 	}
 )

@@ -192,6 +192,14 @@ func (f *frame) warn(number int, format string, args ...any) value.Value {
 	return value.Null
 }
 
+// unsure returns NULL for a trouble that each engine treats in its own way in a write, where it is refused.
+func (f *frame) unsure(what string) value.Value {
+	if f.env.Strict {
+		f.fail(sqlerr.Refuse("%s, in a write,", what))
+	}
+	return value.Null
+}
+
 func (f *frame) lost(loss value.Loss, as string, i int) {
 	if f.env.Strict {
 		f.fail(loss.Err(as, f.args[i], f.rules))

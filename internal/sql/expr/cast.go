@@ -29,7 +29,7 @@ func (c *Compiler) castFunction(to *sqlparser.ConvertType) (function, error) {
 	case "signed":
 		return function{result: signed, eval: castSigned}, nil
 	case "unsigned":
-		return function{result: unsigned, eval: func(f *frame) value.Value { return value.Uint(f.bits(0)) }}, nil
+		return function{result: unsigned, eval: castUnsigned}, nil
 	case "char", "nchar", "binary":
 		return c.castText(name, to)
 	}
@@ -49,8 +49,18 @@ func (c *Compiler) castFunction(to *sqlparser.ConvertType) (function, error) {
 }
 
 func castSigned(f *frame) value.Value {
-	f.bits(0)
+	if f.args[0].Type().Kind != value.Double {
+		f.bits(0)
+	}
 	return value.Int(f.args[0].Int64())
+}
+
+func castUnsigned(f *frame) value.Value {
+	if n := f.args[0]; n.IsDecimal() && n.Int64() < 0 {
+		f.unsure("a CAST of a negative DECIMAL to UNSIGNED")
+		return value.Uint(0)
+	}
+	return value.Uint(f.bits(0))
 }
 
 func castDecimal(f *frame) value.Value {
@@ -93,12 +103,15 @@ func (c *Compiler) castText(name string, to *sqlparser.ConvertType) (function, e
 		if !ok && f.args[0].Collation() == value.Binary {
 			return f.fail(sqlerr.Refuse("a CAST of bytes that are not valid %s", collation.Charset()))
 		}
+		if !ok {
+			f.unsure("a CAST of characters that " + collation.Charset() + " lacks")
+		}
 		if to.Length == nil {
 			return value.Str(s, collation)
 		}
 		end := collation.Offset(s, t.Length)
 		if end < len(s) {
-			f.warn(1292, "Truncated incorrect %s(%d) value: %.128s", strings.ToUpper(name), t.Length, f.args[0].Literal())
+			f.unsure("a CAST that shortens text")
 		}
 		if s = s[:end]; collation == value.Binary {
 			s += f.repeat("\x00", t.Length-end)

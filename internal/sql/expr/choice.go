@@ -56,6 +56,9 @@ func (c *Compiler) choice(args []Expr, hasSubject bool) (e Expr, err error) {
 
 func (c *Compiler) unify(branches []Expr) (value.Type, error) {
 	t, err := value.Unify(typesOf(branches)...)
+	if t.Kind == value.Float && c.Rules.ChosenFloatIsDouble {
+		t = numeric(t)
+	}
 	if t.Derivation == value.Printed {
 		t.Collation = value.DefaultCollation(c.Rules)
 	}
@@ -68,11 +71,35 @@ func (c *choice) Eval(env *Env) (value.Value, error) {
 		return value.Null, err
 	}
 	v, err := c.results[branch].Eval(env)
-	if c.of.Kind == value.Decimal && !c.rules.BranchesShareScale && !v.IsNull() {
+	switch {
+	case c.of.Kind == value.Decimal && !c.rules.BranchesShareScale && !v.IsNull():
 		v, _ = v.Exact()
 		return v, err
+	case c.of.Kind == value.Dynamic && c.rules.BranchesShareScale:
+		return widenDynamic(v, c.results, env, c.rules), err
 	}
 	return c.of.Widen(v), err
+}
+
+// widenDynamic shows an exact number with the most digits that any branch has, now that the variables are known.
+func widenDynamic(v value.Value, branches []Expr, env *Env, rules *spec.ValueRules) value.Value {
+	if !v.IsInteger() && !v.IsDecimal() {
+		return v
+	}
+	scale := v.Scale(rules)
+	for _, branch := range branches {
+		if name, ok := branch.(userVariable); ok {
+			if held := env.Session.Variables.Get(string(name)); held.IsDecimal() {
+				scale = held.Scale(rules)
+			}
+		} else if t := branch.Type(); t.Kind == value.Decimal {
+			scale = max(scale, t.Scale)
+		}
+	}
+	if scale == 0 {
+		return v
+	}
+	return (&value.Type{Kind: value.Decimal, Scale: scale}).Widen(v)
 }
 
 func (c *choice) branch(env *Env) (i int, err error) {
@@ -97,19 +124,26 @@ func (c *choice) branch(env *Env) (i int, err error) {
 }
 
 // coalesce is COALESCE or IFNULL.
-type coalesce struct{ operation }
+type coalesce struct {
+	operation
+	rules *spec.ValueRules
+}
 
 func (c *Compiler) coalesce(args []Expr) (Expr, error) {
 	t, err := c.unify(args)
 	if err != nil {
 		return nil, err
 	}
-	return fold(&coalesce{operation{t, args}}), nil
+	return fold(&coalesce{operation{t, args}, c.Rules}), nil
 }
 
 func (c *coalesce) Eval(env *Env) (value.Value, error) {
 	for _, arg := range c.args {
-		if v, err := arg.Eval(env); !v.IsNull() || err != nil {
+		switch v, err := arg.Eval(env); {
+		case v.IsNull() && err == nil:
+		case c.of.Kind == value.Dynamic:
+			return widenDynamic(v, c.args, env, c.rules), err
+		default:
 			return c.of.Widen(v), err
 		}
 	}
@@ -170,8 +204,11 @@ func (f *frame) extremum(r relation) value.Value {
 		types := make([]value.Type, len(f.args))
 		for i, arg := range f.args {
 			types[i] = arg.Type()
-			if types[i].Derivation = value.Coercible; i > 0 && types[0].Collation != nil {
-				types[i].Derivation = value.Printed
+			if arg.IsDecimal() {
+				types[i].Scale = arg.Scale(f.rules)
+			}
+			if _, constant := f.call.args[i].(*Constant); constant {
+				types[i].Derivation = value.Coercible
 			}
 		}
 		var err error
@@ -183,6 +220,11 @@ func (f *frame) extremum(r relation) value.Value {
 	for i, arg := range f.args {
 		if t.IsNumber() {
 			arg = f.number(i)
+		} else if t.IsTemporal() {
+			// The engines differ on text that is not spelt as the dates are.
+			if arg = f.temporal(i, t.Kind, t.Scale); arg.IsNull() || f.args[i].IsText() && f.args[i].String() != arg.String() {
+				return f.fail(sqlerr.Refuse("GREATEST or LEAST of a date and %s", f.args[i].Literal()))
+			}
 		}
 		if arg = t.Widen(arg); i == 0 || r.accepts(t.Compare(arg, best)) == yes {
 			best = arg
@@ -197,10 +239,10 @@ func (c *Compiler) extremumType(types []value.Type) (value.Type, error) {
 	if !t.IsString() || err != nil {
 		return t, err
 	}
-	temporal := slices.IndexFunc(types, func(t value.Type) bool { return t.IsTemporal() })
+	temporals := slices.DeleteFunc(slices.Clone(types), func(t value.Type) bool { return !t.IsTemporal() })
 	switch {
-	case temporal >= 0:
-		return t, sqlerr.Refuse("GREATEST or LEAST of a date and something else")
+	case len(temporals) > 0:
+		return value.Unify(temporals...)
 	case slices.ContainsFunc(types, func(t value.Type) bool { return t.IsNumber() }) && !c.Rules.ExtremaPreferText:
 		return value.Type{Kind: value.Double}, nil
 	}

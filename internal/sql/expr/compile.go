@@ -130,7 +130,7 @@ func (c *Compiler) functionSyntax(node sqlparser.Expr) (Expr, error) {
 	case *sqlparser.ExtractFuncExpr:
 		return c.call(extract(n.IntervalType), n.Expr)
 	}
-	return nil, reject(node)
+	return c.jsonSyntax(node)
 }
 
 // reject says why a node has no meaning here.

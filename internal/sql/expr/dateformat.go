@@ -181,7 +181,10 @@ func scanDate(f *frame) value.Value {
 		}
 	}
 	r, t := s.reading(), &f.call.of
-	if s.failed || !r.IsValid() || t.Kind != value.Time && !f.rules.ZeroDates && !r.IsComplete() {
+	if !s.failed && r.Month <= 12 && r.Day <= 31 && r.Day > r.DaysInMonth() {
+		return f.fail(sqlerr.Refuse("STR_TO_DATE() of a day past the end of its month"))
+	}
+	if s.failed || !r.IsValid() || !f.rules.ZeroDates && !r.IsComplete() {
 		return f.warn(1411, "Incorrect datetime value: %.128s for function str_to_date", f.args[0].Literal())
 	}
 	if strings.TrimSpace(s.rest) != "" {

@@ -45,10 +45,10 @@ func (f *frame) checked(r value.Reading, i int) (value.Reading, bool) {
 	return r, r.Loss != value.Unreadable
 }
 
-// moment reads an argument as a date. Its month or day may be zero if the engine allows that or a column holds it.
+// moment reads an argument as a date. The zero date is one only if the engine allows it or a column holds it.
 func (f *frame) moment(i int) (value.Reading, bool) {
 	r := f.args[i].AsMoment(f.rules)
-	if t := f.args[i].Type(); !r.IsComplete() && !f.rules.ZeroDates && !t.IsTemporal() {
+	if t := f.args[i].Type(); r.Moment == (value.Moment{}) && !f.rules.ZeroDates && !t.IsTemporal() {
 		r.Loss = value.Unreadable
 	}
 	return f.checked(r, i)
@@ -64,6 +64,10 @@ func (f *frame) calendarMoment(i int) (value.Reading, bool) {
 }
 
 func (f *frame) clock(i int) (value.Reading, bool) { return f.checked(f.args[i].AsTime(f.rules), i) }
+
+func (f *frame) clockOrMoment(i int) (value.Reading, bool) {
+	return f.checked(f.args[i].AsTimeOrMoment(f.rules), i)
+}
 
 // temporal converts an argument as CAST does.
 func (f *frame) temporal(i int, kind value.Kind, scale int) value.Value {
@@ -147,11 +151,11 @@ func extract(unit datetime.IntervalType) function {
 		return ofDate(1, week)
 	}
 	return function{least: 1, most: 1, result: signed, eval: func(f *frame) value.Value {
-		r, ok := f.checked(f.args[0].AsTimeOrMoment(f.rules), 0)
-		if !unit.HasTimeParts() {
-			f.err = nil
-			r, ok = f.checked(f.args[0].AsMoment(f.rules), 0)
+		read := f.moment
+		if unit.HasTimeParts() {
+			read = f.clockOrMoment
 		}
+		r, ok := read(0)
 		switch {
 		case !ok:
 			return value.Null

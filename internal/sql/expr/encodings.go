@@ -104,7 +104,7 @@ func sha2(f *frame) value.Value {
 	if newHash, ok := sha2Sizes[f.count(1)]; ok {
 		return f.checksum(newHash())
 	}
-	return f.warn(1583, "Incorrect parameters in the call to native function 'sha2'")
+	return value.Null
 }
 
 func toBase64(f *frame) value.Value {
@@ -119,7 +119,7 @@ func toBase64(f *frame) value.Value {
 func fromBase64(f *frame) value.Value {
 	bytes, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(f.args[0].String()), ""))
 	if err != nil {
-		return value.Null
+		return f.unsure("FROM_BASE64() of bad text")
 	}
 	return value.Str(string(bytes), value.Binary)
 }

@@ -140,10 +140,14 @@ func (f *frame) shift(by span, unit datetime.IntervalType) value.Value {
 // shifted makes the result of moving the first argument. From text comes text, with a fraction only if it has one.
 func (f *frame) shifted(r value.Reading, scale int) value.Value {
 	from := f.args[0].Type()
-	if !from.IsTemporal() {
-		if scale = 0; r.Clock%value.Second != 0 {
-			scale = value.MaxFraction
-		}
+	switch {
+	case from.IsTemporal():
+	case r.Clock%value.Second == 0:
+		scale = 0
+	case f.rules.TextKeepsItsFraction:
+		scale = max(scale, r.Scale)
+	default:
+		scale = value.MaxFraction
 	}
 	v := r.DateTime(scale)
 	switch r.Kind {

@@ -46,7 +46,10 @@ func (c *Compiler) literalValue(n *sqlparser.Literal) (value.Value, error) {
 		}
 		return value.Real(f), nil
 	case sqlparser.HexNum, sqlparser.HexVal:
-		if bytes, ok := unhex(strings.TrimPrefix(strings.ToLower(n.Val), "0x")); ok {
+		bytes, ok := unhex(strings.TrimPrefix(strings.ToLower(n.Val), "0x"))
+		if ok && n.Type == sqlparser.HexVal && c.Rules.QuotedHexIsText {
+			return value.Str(bytes, value.Binary), nil
+		} else if ok {
 			return value.Hex(bytes), nil
 		}
 	case sqlparser.BitNum:

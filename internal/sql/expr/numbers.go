@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"math/big"
 	"math/bits"
 	"strings"
 
@@ -50,6 +51,9 @@ func (f *frame) outcome(v value.Value, err error) value.Value {
 
 func abs(f *frame) value.Value {
 	n := f.number(0)
+	if n.IsDecimal() {
+		n = f.outcome(value.Plus.Apply(n, value.Int(0), f.rules)) // shows the digits of a computed value
+	}
 	if n.Sign() >= 0 {
 		return n
 	}
@@ -77,12 +81,13 @@ func round(rounding value.Rounding, least int) function {
 	return function{least: least, most: 2, result: roundedType, eval: func(f *frame) value.Value {
 		n, digits := f.number(0), min(f.countOr(1, 0), f.rules.MaxScale)
 		rounded := f.outcome(n.Round(digits, rounding))
-		if _, fixed := constantDigits(f.call.args); !fixed && n.Type().Kind == value.Decimal {
+		switch _, fixed := constantDigits(f.call.args); {
+		case !fixed && n.IsDecimal():
 			return f.outcome(rounded.Round(n.Type().Scale, rounding))
-		} else if !fixed || !f.rules.RoundFixesDoubles {
-			return rounded
+		case fixed && f.rules.RoundFixesDoubles:
+			return rounded.WithScale(digits)
 		}
-		return rounded.WithScale(digits)
+		return rounded
 	}}
 }
 
@@ -145,11 +150,29 @@ func ofDouble(fn func(float64) float64) function {
 }
 
 func pow(f *frame) value.Value {
-	x := math.Pow(f.float(0), f.float(1))
-	if math.IsNaN(x) {
+	base, exponent := f.float(0), f.float(1)
+	x := math.Pow(base, exponent)
+	switch {
+	case math.IsNaN(x):
 		x = math.Inf(1)
+	case base != 0 && exponent == math.Trunc(exponent) && math.Abs(exponent) <= 1024:
+		x = wholePower(base, int(exponent))
 	}
 	return f.outcome(value.Finite(x))
+}
+
+// wholePower rounds only once, as the C library does. math.Pow rounds at each multiplication.
+func wholePower(base float64, exponent int) float64 {
+	power := new(big.Float).SetPrec(256).SetInt64(1)
+	for range max(exponent, -exponent) {
+		if exponent > 0 {
+			power.Mul(power, big.NewFloat(base))
+		} else {
+			power.Quo(power, big.NewFloat(base))
+		}
+	}
+	x, _ := power.Float64()
+	return x
 }
 
 // log10 is exact for powers of ten, which math.Log10 is not.

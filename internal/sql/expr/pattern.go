@@ -2,6 +2,7 @@ package expr
 
 import (
 	"regexp"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"vitess.io/vitess/go/vt/sqlparser"
@@ -100,16 +101,21 @@ func (c *Compiler) regexp(left, right sqlparser.Expr, negated bool) (Expr, error
 		return nil, err
 	}
 	posix := c.Rules.PosixRegexp
-	m.matches = func(text, pattern string, under *value.Collation) (bool, error) {
-		flags := ""
+	var last atomic.Pointer[regexp.Regexp] // the pattern seldom changes from row to row
+	m.matches = func(text, pattern string, under *value.Collation) (_ bool, err error) {
+		source := pattern
 		if under.IgnoresCase() {
-			flags = "(?i)"
+			source = "(?i)" + pattern
 		}
-		compiled, err := regexp.Compile(flags + pattern)
-		switch {
-		case err != nil || bracketForms.MatchString(pattern) || posix && perlForms.MatchString(pattern):
-			return false, sqlerr.Refuse("the regular expression %q", pattern)
-		case !plainText.MatchString(text) && (posix || under == value.Binary || classForms.MatchString(pattern)):
+		compiled := last.Load()
+		if compiled == nil || compiled.String() != source {
+			compiled, err = regexp.Compile(source)
+			if err != nil || bracketForms.MatchString(pattern) || posix && perlForms.MatchString(pattern) {
+				return false, sqlerr.Refuse("the regular expression %q", pattern)
+			}
+			last.Store(compiled)
+		}
+		if !plainText.MatchString(text) && (posix || under == value.Binary || classForms.MatchString(pattern)) {
 			return false, sqlerr.Refuse("the regular expression %q on text that is not printable ASCII", pattern)
 		}
 		return compiled.MatchString(text), nil

@@ -237,9 +237,12 @@ func findInSet(f *frame) value.Value {
 		return integer(0)
 	}
 	// The final letter keeps trailing spaces significant.
-	return integer(1 + slices.IndexFunc(strings.Split(list, ","), func(member string) bool {
-		return f.collation.Compare(member+"x", needle+"x") == 0
-	}))
+	isNeedle := func(member string) bool { return f.collation.Compare(member+"x", needle+"x") == 0 }
+	place := slices.IndexFunc(strings.Split(list, ","), isNeedle)
+	if _, constant := f.call.args[0].(*Constant); constant && place >= 0 && f.call.args[1].Type().Kind == value.Set {
+		place = slices.IndexFunc(f.call.args[1].Type().Members, isNeedle) // the place in the column's definition
+	}
+	return integer(place + 1)
 }
 
 func trim(side sqlparser.TrimType) function {

@@ -164,8 +164,8 @@ func makeTime(f *frame) value.Value {
 }
 
 func timeDiff(f *frame) value.Value {
-	a, aOK := f.checked(f.args[0].AsTimeOrMoment(f.rules), 0)
-	b, bOK := f.checked(f.args[1].AsTimeOrMoment(f.rules), 1)
+	a, aOK := f.clockOrMoment(0)
+	b, bOK := f.clockOrMoment(1)
 	if !aOK || !bOK || a.Kind != b.Kind {
 		return value.Null
 	}
@@ -184,8 +184,8 @@ func addTime(sign int64) function {
 		return text(args)
 	}
 	return function{least: 2, most: 2, result: result, eval: func(f *frame) value.Value {
-		a, aOK := f.checked(f.args[0].AsTimeOrMoment(f.rules), 0)
-		b, bOK := f.checked(f.args[1].AsTimeOrMoment(f.rules), 1)
+		a, aOK := f.clockOrMoment(0)
+		b, bOK := f.clockOrMoment(1)
 		if !aOK || !bOK || b.Kind != value.Time {
 			return value.Null
 		}
@@ -209,8 +209,8 @@ func unixTimestamp(f *frame) value.Value {
 		return seconds(micros, f.fraction(0))
 	case f.rules.UnixTimeOutOfRangeIsNull:
 		return value.Null
-	case !ok:
-		return seconds(0, value.MaxFraction*min(f.fraction(0)+int(r.Loss/value.Unreadable), 1))
+	case !ok && f.args[0].IsText():
+		return seconds(0, value.MaxFraction)
 	}
 	return seconds(0, f.fraction(0))
 }
@@ -229,10 +229,14 @@ func fromUnixTimeType(args []Expr) value.Type {
 func fromUnixTime(f *frame) value.Value {
 	micros := f.micros(0)
 	if micros < 0 || micros/value.Second > f.rules.LastUnixTime {
-		return value.Null
+		return f.unsure("FROM_UNIXTIME() out of range")
 	}
 	m := value.Moment{Year: 1970, Month: 1, Day: 1}.Add(micros)
-	f.args[0] = m.DateTime(fractionOf(f.args[0].Type(), value.Null))
+	scale := fractionOf(f.args[0].Type(), value.Null)
+	if f.rules.TextKeepsItsFraction {
+		scale = f.fraction(0)
+	}
+	f.args[0] = m.DateTime(scale)
 	if len(f.args) > 1 {
 		return f.formatDate(f.text(1))
 	}

@@ -89,6 +89,9 @@ func (op Operator) exactly(a, b Value) Value {
 	case Minus:
 		return fromBig(a.big().Sub(b.big()), scale)
 	case Times:
+		if product, ok := multiply(a.n, b.n); ok && xFits && yFits {
+			return Fixed(product, a.scale()+b.scale())
+		}
 		return fromBig(a.big().Mul(b.big()), a.scale()+b.scale())
 	case Divide:
 		// Digits come in words of nine, and a quotient keeps all of its last word.
@@ -123,7 +126,7 @@ func (op Operator) onDecimals(a, b Value, rules *spec.ValueRules) (Value, error)
 	if !result.hasAtMost(bufferDigits + result.scale()) {
 		return Null, overflow("DECIMAL")
 	}
-	result.tag = scaled(decimalClass, result.scale(), op.Scale(a.shown(), b.shown(), rules))
+	result.tag = scaled(decimalClass, result.scale(), op.Scale(a.Scale(rules), b.Scale(rules), rules))
 	return result, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"vitess.io/vitess/go/hack"
@@ -24,6 +25,10 @@ type Collation struct {
 	padSpace  bool // trailing spaces do not count
 	bytewise  bool // the order is that of the bytes as they are kept here
 	transcode bool // the character set is not UTF-8, so the weights need other bytes than are kept here
+	extremes  struct {
+		once            sync.Once
+		least, greatest string
+	}
 }
 
 var (
@@ -35,7 +40,7 @@ var (
 
 	jsonCollation = collationByName["utf8mb4_bin"]
 	// printedCollation is that of a date or a number that became text where no connection is known.
-	printedCollation = collationByName["latin1_swedish_ci"]
+	printedCollation = collationByName["utf8mb4_general_ci"]
 )
 
 func loadCollations() ([]*Collation, map[string]*Collation) {

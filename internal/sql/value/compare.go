@@ -192,15 +192,18 @@ func (c *Comparer) withTemporal(a, b Value, strict bool) (int, error) {
 		}
 		return cmp.Compare(a.n, r.Clock), nil
 	}
-	r := b.AsMoment(rules)
+	r := b.AsMoment(rules).comparand(rules)
+	bad := r.Loss == Unreadable || b.IsText() && !r.IsComplete() && !rules.ZeroDates
 	switch {
+	case bad && b.IsText() && rules.BadDateComparisonFails:
+		return 0, sqlerr.New(1525, "Incorrect DATETIME value: %s", b.Literal())
+	case strict && (bad || r.Loss != Clean):
+		return 0, Unreadable.Err("datetime", b, rules)
 	case r.Loss == Unreadable && !b.IsText():
 		number, _ := b.Number()
 		return compareNumbers(a.temporalNumber(), number), nil
-	case r.Loss == Unreadable && rules.BadDateComparisonFails:
-		return 0, sqlerr.New(1525, "Incorrect DATETIME value: %s", b.Literal())
-	case r.Loss != Clean && strict:
-		return 0, r.Loss.Err("datetime", b, rules)
+	case r.Loss == Unreadable && rules.BadDateComparesAsText && !c.firm:
+		return strings.Compare(a.String(), b.s), nil
 	}
 	return cmp.Compare(a.AsMoment(rules).pack(), r.pack()), nil
 }

@@ -3,13 +3,13 @@ package value
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"maps"
+	"io"
 	"slices"
-	"strconv"
 	"strings"
 
-	"vitess.io/vitess/go/mysql/format"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 func jsonValue(text string) Value {
@@ -19,69 +19,125 @@ func jsonValue(text string) Value {
 // maxJSONDepth is how deep MySQL lets arrays and objects nest.
 const maxJSONDepth = 100
 
-// toJSON parses text, and keeps it as MySQL prints it: keys sorted and without repeats, and spaces after
-// commas and colons.
-func toJSON(v Value) (Value, trouble) {
+// toJSON parses text, and keeps it as MySQL prints it.
+func (t *Type) toJSON(v Value) (Value, trouble) {
 	switch {
 	case v.class() == jsonClass:
 		return v, none
 	case v.Collation() == Binary:
 		return Null, binaryJSON
-	case !v.IsText() || !json.Valid([]byte(v.s)):
+	case !v.IsText():
 		return Null, badJSON
 	}
-	text, ok := normalJSON([]byte(strings.TrimSpace(v.s)), maxJSONDepth)
+	document, ok := ParseJSON(v.s)
 	if !ok {
 		return Null, badJSON
 	}
-	return jsonValue(text), none
+	return document.Value(t.engine()), none
 }
 
-// normalJSON prints valid JSON that has no space around it.
-func normalJSON(raw json.RawMessage, depth int) (text string, ok bool) {
-	var parts []string
-	ok = depth > 0
-	add := func(prefix string, element json.RawMessage) {
-		if ok {
-			text, ok = normalJSON(element, depth-1)
-			parts = append(parts, prefix+text)
+// Document is valid JSON text with no space around it.
+type Document string
+
+// ParseJSON is not ok for text that is no JSON, or is past MySQL's limits.
+func ParseJSON(text string) (d Document, ok bool) {
+	if !json.Valid([]byte(text)) {
+		return "", false
+	}
+	tokens, depth := json.NewDecoder(strings.NewReader(text)), 0
+	for depth <= maxJSONDepth {
+		switch token, err := tokens.Token(); {
+		case err != nil: // the end, or a number that overflows a double
+			return Document(strings.TrimSpace(text)), errors.Is(err, io.EOF)
+		case token == json.Delim('['), token == json.Delim('{'):
+			depth++
+		case token == json.Delim(']'), token == json.Delim('}'):
+			depth--
 		}
 	}
-	switch raw[0] {
-	case '[':
-		var elements []json.RawMessage
-		ok = ok && json.Unmarshal(raw, &elements) == nil
-		for _, element := range elements {
-			add("", element)
-		}
-		return "[" + strings.Join(parts, ", ") + "]", ok
-	case '{':
-		var members map[string]json.RawMessage
-		ok = ok && json.Unmarshal(raw, &members) == nil
-		shortestFirst := func(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
-		for _, key := range slices.SortedFunc(maps.Keys(members), shortestFirst) {
-			add(QuoteJSON(key)+": ", members[key])
-		}
-		return "{" + strings.Join(parts, ", ") + "}", ok
-	case '"':
-		err := json.Unmarshal(raw, &text)
-		return QuoteJSON(text), err == nil
-	case 't', 'f', 'n':
-		return string(raw), true
-	}
-	return normalJSONNumber(string(raw))
+	return "", false
 }
 
-func normalJSONNumber(digits string) (string, bool) {
-	if n, loss := parseInteger(digits); loss == Clean {
-		return n.String(), true
+// Member is an object's member, or an array's element, which has no key.
+type Member struct {
+	Key   string
+	Value Document
+}
+
+// Members returns what an object or an array holds, in the order written.
+func (d Document) Members() (members []Member) {
+	if d[0] != '{' && d[0] != '[' {
+		return nil
 	}
-	f, err := strconv.ParseFloat(digits, 64)
-	text := string(format.FormatFloat(f))
-	if !strings.ContainsAny(text, ".e") {
-		text += ".0"
+	tokens := json.NewDecoder(strings.NewReader(string(d)))
+	for _, err := tokens.Token(); err == nil && tokens.More(); {
+		var key string
+		if d[0] == '{' {
+			token, _ := tokens.Token()
+			key, _ = token.(string)
+		}
+		var raw json.RawMessage
+		err = tokens.Decode(&raw)
+		members = append(members, Member{key, Document(raw)})
 	}
-	return text, err == nil
+	return members
+}
+
+// Unquoted returns the characters of a string, and any other document as it is.
+func (d Document) Unquoted() string {
+	var text string
+	if d[0] != '"' || json.Unmarshal([]byte(d), &text) != nil {
+		return string(d)
+	}
+	return text
+}
+
+// Value returns the document as the engine's JSON functions give it, with a space after each comma and colon.
+// Where JSON is a type, keys are also sorted and unique, and strings and numbers are spelt anew.
+func (d Document) Value(rules *spec.ValueRules) Value {
+	if rules.JSONIsText {
+		return Str(d.print(rules), jsonCollation)
+	}
+	return jsonValue(d.print(rules))
+}
+
+func (d Document) print(rules *spec.ValueRules) string {
+	switch {
+	case d[0] == '[' || d[0] == '{':
+		return d.printMembers(rules)
+	case rules.JSONIsText || d[0] >= 'a':
+		return string(d)
+	case d[0] == '"':
+		return QuoteJSON(d.Unquoted())
+	}
+	if n, loss := parseInteger(string(d)); loss == Clean {
+		return n.String()
+	}
+	f, _ := Str(string(d), nil).Number()
+	if digits := f.String(); strings.ContainsAny(digits, ".e") || rules.JSONDropsZeroFraction {
+		return digits
+	}
+	return f.String() + ".0"
+}
+
+func (d Document) printMembers(rules *spec.ValueRules) string {
+	members, isObject := d.Members(), d[0] == '{'
+	if isObject && !rules.JSONIsText {
+		if !rules.JSONKeepsFirstKey {
+			slices.Reverse(members)
+		}
+		slices.SortStableFunc(members, func(a, b Member) int {
+			return cmp.Or(len(a.Key)-len(b.Key), strings.Compare(a.Key, b.Key))
+		})
+		members = slices.CompactFunc(members, func(a, b Member) bool { return a.Key == b.Key })
+	}
+	parts := make([]string, len(members))
+	for i, member := range members {
+		if parts[i] = member.Value.print(rules); isObject {
+			parts[i] = QuoteJSON(member.Key) + ": " + parts[i]
+		}
+	}
+	return string(d[0]) + strings.Join(parts, ", ") + string(d[len(d)-1])
 }
 
 // QuoteJSON returns s as a JSON string.

@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"vitess.io/vitess/go/mysql/collations/charset"
+
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // Fit says how a key stands to the value that it was made from.
@@ -108,14 +110,15 @@ func rounded(side int) Fit {
 
 func (t *Type) temporalKey(v Value) (Value, Fit) {
 	rules := t.engine()
-	r := v.AsMoment(rules)
+	r := v.AsMoment(rules).comparand(rules)
 	exact := r.pack()
 	if t.Kind == Time {
 		r = v.AsTime(rules)
 		exact = r.Clock
 	}
-	key, ok := r.As(t.Kind, t.Scale, rules)
-	if !ok || r.Loss == Unreadable || t.Kind == Time && v.isTemporal() && v.class() != timeClass {
+	key, _ := r.As(t.Kind, t.Scale, &spec.ValueRules{TruncatesSeconds: true})
+	if v.IsText() && t.Kind != Time && !r.IsComplete() && rules.BadDateComparisonFails ||
+		r.Loss == Unreadable || t.Kind == Time && v.isTemporal() && v.class() != timeClass {
 		return Null, Unusable
 	}
 	return key, rounded(order(Int(key.n), Int(exact)))
@@ -157,12 +160,13 @@ func (t *Type) LikeRange(pattern Value, escape rune) (low, high Value, ok bool) 
 	}
 	// A server pads to the key's length. Longer runs of these characters than this do not occur in real keys.
 	const padding = 16
-	least, greatest := c.extremes()
+	c.extremes.once.Do(func() { c.extremes.least, c.extremes.greatest = c.findExtremes() })
+	least, greatest := c.extremes.least, c.extremes.greatest
 	return Str(start+strings.Repeat(least, padding), c), Str(start+strings.Repeat(greatest, padding), c), ok && start != ""
 }
 
-// extremes returns what to pad a prefix with to sort before and after every string that starts with it.
-func (c *Collation) extremes() (least, greatest string) {
+// findExtremes returns what to pad a prefix with to sort before and after every string that starts with it.
+func (c *Collation) findExtremes() (least, greatest string) {
 	if c == Binary {
 		return "", "\xff"
 	}

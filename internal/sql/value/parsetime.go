@@ -13,6 +13,8 @@ type Reading struct {
 	Kind  Kind // Date, DateTime or Time, whose Clock may be negative or longer than a day
 	Scale int  // the digits given after the point
 	Loss  Loss
+	// overrun is set, with the loss Unreadable, for a day such as 30 February, which comparisons still accept.
+	overrun Moment
 }
 
 var unreadable = Reading{Kind: DateTime, Loss: Unreadable}
@@ -158,8 +160,11 @@ func parseMoment(s string, rules *spec.ValueRules) Reading {
 	if shortYear && r.Moment != (Moment{}) {
 		r.Year = FullYear(r.Year)
 	}
-	if fields[4] > 59 || fields[5] > 59 || !r.IsValid() {
+	if fields[4] > 59 || fields[5] > 59 || r.Day > 31 || !(Moment{r.Year, r.Month, 0, r.Clock}).IsValid() {
 		return unreadable
+	}
+	if !r.IsValid() {
+		return Reading{Kind: DateTime, Loss: Unreadable, overrun: r.Moment}
 	}
 	shift := fraction
 	if offset, ok := parseOffset(rest); ok && rules.ZoneOffsetsInDates && r.IsComplete() {
@@ -232,6 +237,14 @@ func parseTime(s string, rules *spec.ValueRules) Reading {
 	}
 	if rest != "" {
 		r.Loss = Trailing
+	}
+	return r
+}
+
+// comparand returns the reading as a comparison takes it.
+func (r Reading) comparand(rules *spec.ValueRules) Reading {
+	if r.overrun.IsComplete() && !rules.BadDateComparisonFails {
+		return Reading{Moment: r.overrun, Kind: DateTime}
 	}
 	return r
 }

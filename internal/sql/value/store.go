@@ -38,7 +38,7 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 	switch {
 	case v.IsNull() && !to.NotNull:
 		return v, nil
-	case v.IsNull() && to.Ignore && t.Kind == Enum:
+	case v.IsNull() && to.Ignore && t.Kind == Enum && !t.engine().IgnoredNullIsFirstMember:
 		return t.member(0), nil
 	case v.IsNull() && to.Ignore:
 		return t.Zero(), nil
@@ -49,6 +49,8 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 	switch {
 	case trouble == tooLong && v.isReal():
 		return Null, sqlerr.Refuse("a floating-point number shortened to fit the column %s", to.Column)
+	case v.isTemporal() && (t.Kind == Year || t.IsInteger() && v.scale() > 0):
+		return Null, sqlerr.Refuse("a date or a time cut down to fit the %s column %s", t.Name(), to.Column)
 	case trouble == none, to.Ignore && trouble <= tooLong:
 		return stored, nil
 	}
@@ -94,7 +96,7 @@ func (t *Type) convert(v Value) (Value, trouble) {
 	case Set:
 		return t.toSet(v)
 	case JSON:
-		return toJSON(v)
+		return t.toJSON(v)
 	case Geometry:
 		return toGeometry(v)
 	}
@@ -134,9 +136,6 @@ func (t *Type) nearestInteger(v Value) (Value, trouble) {
 
 func (t *Type) toYear(v Value) (Value, trouble) {
 	year, why := new(Type).toInteger(v)
-	if v.isTemporal() {
-		year = Int(int64(v.AsMoment(t.engine()).Year))
-	}
 	n := year.n
 	switch {
 	case n == 0 && (v.class() != textClass || len(v.s) == 4 || why == incorrect):
@@ -191,6 +190,9 @@ func (t *Type) ToDecimal(v Value) (d Value, ok bool) {
 func (t *Type) toReal(v Value) (Value, trouble) {
 	f, loss := v.Float()
 	why := troubleOf(loss, trouble(t.engine().TextInDoubleError), truncated)
+	if loss == Trailing && math.Abs(f) == math.MaxFloat64 {
+		why = outOfRange
+	}
 	c, greatest, shown := doubleClass, math.MaxFloat64, 0
 	if t.Kind == Float {
 		c, greatest = floatClass, math.MaxFloat32
@@ -238,9 +240,15 @@ func (t *Type) toTemporal(v Value) (Value, trouble) {
 
 func (t *Type) toString(v Value) (Value, trouble) {
 	c, why := t.Collation, none
+	if !v.IsText() {
+		v = v.InVariable() // a number brings all its digits and no padding
+	}
 	text, ok := c.Convert(v)
 	if !ok {
 		why = incorrect
+		if v.Collation() == Binary { // bad bytes end the text, where a missing character is only replaced
+			text, _, _ = strings.Cut(text, "?")
+		}
 	}
 	if end := t.endOfRoom(text); end < len(text) {
 		if c == Binary || strings.Trim(text[end:], " ") != "" {

@@ -150,7 +150,6 @@ func (t *Type) Widen(v Value) Value {
 		return t.integer(v.n)
 	case t.Kind == Decimal:
 		exact, _ := v.Exact()
-		exact = exact.rescaled(max(exact.scale(), t.Scale), Nearest)
 		exact.tag = scaled(decimalClass, exact.scale(), t.Scale)
 		return exact
 	case t.IsString():

@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // Value is one SQL value. It is immutable, == means identical as stored, and the zero Value is NULL.
@@ -53,8 +54,21 @@ const small tag = 1 << 7
 
 func (v Value) class() class { return class(v.tag & (small - 1)) }
 func (v Value) scale() int   { return int(uint8(v.tag >> 8)) }
-func (v Value) shown() int   { return int(uint8(v.tag >> 16)) }
 func (v Value) width() int   { return int(v.tag >> 24) }
+
+// unbounded is the shown of a DECIMAL in a user variable. It prints the digits that it has, but what is
+// computed from it shows as many as there can be.
+const unbounded = math.MaxUint8
+
+func (v Value) shown() int {
+	if shown := int(uint8(v.tag >> 16)); shown != unbounded {
+		return shown
+	}
+	return v.scale()
+}
+
+// Scale returns the digits after the point that an integer or a DECIMAL passes on to what is computed from it.
+func (v Value) Scale(rules *spec.ValueRules) int { return min(int(uint8(v.tag>>16)), rules.MaxScale) }
 
 func scaled(c class, scale, shown int) tag { return tag(c) | tag(scale)<<8 | tag(shown)<<16 }
 
@@ -122,6 +136,9 @@ func (v Value) isNonZero() bool {
 
 // IsInteger reports whether v is an integer, signed or not.
 func (v Value) IsInteger() bool { return v.class() == signedClass || v.class() == unsignedClass }
+
+// IsDecimal reports whether v is a DECIMAL.
+func (v Value) IsDecimal() bool { return v.class() == decimalClass }
 
 // IsUnsigned reports whether v is an unsigned integer.
 func (v Value) IsUnsigned() bool { return v.class() == unsignedClass || v.class() == bitClass }
@@ -196,7 +213,7 @@ func (v Value) InVariable() Value {
 	case unsignedClass, bitClass:
 		return Uint(uint64(v.n))
 	case decimalClass:
-		v.tag = scaled(decimalClass, v.scale(), v.scale())
+		v.tag = scaled(decimalClass, v.scale(), unbounded)
 	case floatClass, doubleClass:
 		return Real(v.real())
 	case dateClass, dateTimeClass, timeClass:
