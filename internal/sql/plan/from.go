@@ -271,10 +271,17 @@ func (b fromBinder) derived(s *scope, ast sqlparser.TableStatement, alias string
 	return from{[]namedFields{{alias: alias, fields: fields}}, fields}
 }
 
+// maxMergedNodes keeps expressions from doubling at each level of derived tables.
+const maxMergedNodes = 5000
+
 func (b fromBinder) mergeable(inner *query, optional bool) bool {
 	// A write's subquery keeps its derived tables apart, which is the known way round error 1093.
 	apart := b.statement.Kind != Select && b.scope.outer != nil
 	if apart || !inner.simple() || inner.distinct || b.hasSubquery(inner.items...) || len(b.assigned) > 0 {
+		return false
+	}
+	size := 0
+	if b.walk(func(sqlparser.SQLNode) { size++ }, inner.items...); size > maxMergedNodes {
 		return false
 	}
 	computed := slices.ContainsFunc(inner.items, func(item sqlparser.Expr) bool {

@@ -92,13 +92,12 @@ func (j *joiner) extend(p joinPlan, read tableSet) joinPlan {
 func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
 	step, rows := joinStep{table: t}, 0.0
 	if t.nest != nil {
-		rows = max(j.planJoin(t.inside(j.nodes)).rows, 1)
-	} else if t.base == nil {
-		for _, b := range t.branches {
-			inner := j.planJoin(b.query)
-			rows += min(inner.rows, float64(b.limit))
+		if t.rows == 0 {
+			t.rows = max(j.planJoin(t.inside(j.nodes)).rows, 1)
 		}
-		if rows = max(rows, 2); read != j.constant && j.links(t, read) {
+		rows = t.rows
+	} else if t.base == nil {
+		if rows = j.derivedRows(t); read != j.constant && j.links(t, read) {
 			rows = min(rows, 10) // the server indexes it for the join
 		}
 	} else {
@@ -120,6 +119,16 @@ func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
 	p.cost += p.rows * rows
 	p.rows *= rows * j.selectivity(step)
 	return p
+}
+
+func (c *compiler) derivedRows(t *table) float64 {
+	if t.rows == 0 {
+		for _, b := range t.branches {
+			t.rows += min(c.planJoin(b.query).rows, float64(b.limit))
+		}
+		t.rows = max(t.rows, 2)
+	}
+	return t.rows
 }
 
 // links reports whether an equality ties a table to some of the others.

@@ -21,18 +21,30 @@ func (ch *chooser) merge(a analysis, conditions []sqlparser.Expr) []mergedPath {
 		return nil
 	}
 	for _, node := range conditions {
-		var paths []mergedPath
-		terms := disjuncts(node)
-		for _, term := range terms {
-			if p, ok := ch.bestFor(a.predicate(term, false)); ok && len(terms) > 1 {
-				paths = append(paths, mergedPath{p, term})
-			}
-		}
-		if len(paths) == len(terms) {
+		if paths := ch.mergeTerms(a, disjuncts(node)); len(paths) > 1 {
 			return paths
 		}
 	}
 	return nil
+}
+
+// mergeTerms returns one search for each index that serves some terms of an OR, or nil if a term has none.
+func (ch *chooser) mergeTerms(a analysis, terms []sqlparser.Expr) (paths []mergedPath) {
+	for _, term := range terms {
+		p, ok := ch.bestFor(a.predicate(term, false))
+		if !ok {
+			return nil
+		}
+		if i := slices.IndexFunc(paths, func(o mergedPath) bool { return o.index == p.index }); i >= 0 {
+			paths[i].term = &sqlparser.OrExpr{Left: paths[i].term, Right: term}
+		} else {
+			paths = append(paths, mergedPath{p, term})
+		}
+	}
+	for i, p := range paths {
+		paths[i].path = ch.searchBy(p.path, a.predicate(p.term, false))
+	}
+	return paths
 }
 
 func (ch *chooser) bestFor(search *ranges.Predicate) (path, bool) {

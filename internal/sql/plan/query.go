@@ -97,6 +97,7 @@ type table struct {
 	branches []branch // of a derived table
 	first    tableSet // of a UNION, which may read outer queries' rows: the first slot that is its own
 	routine  *routine // fills it
+	rows     float64  // the planner's guess at their number, or at a nest's, once it has made one
 
 	nest     *query           // of a join in parentheses that is optional as a whole; it has no slot of its own
 	padded   bool             // it is optional, or in a nest
