@@ -21,6 +21,8 @@ type ValueRules struct {
 	MaxScale int
 	// ComparesShownDigits: a quotient is rounded to the digits that it shows before it is compared.
 	ComparesShownDigits bool
+	// NoNegativeZero: arithmetic on doubles gives 0 where IEEE 754 gives -0.
+	NoNegativeZero bool
 	// BlankIsNoNumber: reading an empty string as a number is an error in a write.
 	BlankIsNoNumber bool
 	// TrailingInDecimalError is the error for storing '1x' in a DECIMAL, and TextInDoubleError for 'x' in a DOUBLE.
@@ -88,7 +90,8 @@ var (
 	}
 	mariadbValue = ValueRules{
 		Collation: "utf8mb4_general_ci", JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
-		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366,
+		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,
+		NoNegativeZero: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366,
 		ZeroDates: true, TruncatesSeconds: true,
 		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value"},
 		MissingCasts:       []string{"json", "real"},

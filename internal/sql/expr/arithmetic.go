@@ -154,7 +154,7 @@ func (c *Compiler) negation(node sqlparser.Expr) (Expr, error) {
 		},
 		eval: func(f *frame) value.Value {
 			n := f.number(0)
-			if n.IsDecimal() {
+			if n.IsDecimal() || n.Sign() == 0 && f.rules.NoNegativeZero && !n.IsInteger() {
 				return f.outcome(value.Minus.Apply(value.Int(0), n, f.rules))
 			}
 			if negated := n.Negate(); negated.IsInteger() || !n.IsInteger() {

@@ -22,6 +22,7 @@ type function struct {
 	texts     func(args []Expr) []Expr
 	result    func(args []Expr) value.Type // a VarChar with no collation gets the function's
 	eval      func(f *frame) value.Value
+	compares  bool   // it looks for one of its texts in another
 	takesNull bool   // otherwise a NULL argument makes the result NULL
 	reads     *Reads // set if it reads or changes the session
 	// compile is set, in place of all the above but the counts, for a function with a node of its own.
@@ -122,8 +123,12 @@ func (c *Compiler) apply(fn function, args ...Expr) (Expr, error) {
 	if fn.texts != nil {
 		texts = fn.texts(args)
 	}
+	collate := value.Collate
+	if fn.compares {
+		collate = value.CollateToCompare
+	}
 	var err error
-	if node.working, err = value.Collate(typesOf(texts)...); err != nil {
+	if node.working, err = collate(typesOf(texts)...); err != nil {
 		return nil, err
 	}
 	if node.working.Collation == nil {
@@ -153,13 +158,11 @@ func (c *call) Eval(env *Env) (value.Value, error) {
 	if err != nil || !c.fn.takesNull && slices.Contains(args, value.Null) {
 		return value.Null, err
 	}
-	f := &frame{call: c, env: env, args: args, rules: c.rules, collation: c.working.Collation}
+	working := c.working
 	for _, i := range c.dynamic {
-		own := args[i].Collation()
-		if own == value.Binary || own != nil && c.working.Derivation > value.Implicit && f.collation != value.Binary {
-			f.collation = own
-		}
+		working.Meet(args[i])
 	}
+	f := &frame{call: c, env: env, args: args, rules: c.rules, collation: working.Collation}
 	if result := c.fn.eval(f); f.err == nil {
 		return result, nil
 	}

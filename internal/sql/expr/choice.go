@@ -92,7 +92,7 @@ func widenDynamic(v value.Value, branches []Expr, env *Env, rules *spec.ValueRul
 			if held := env.Session.Variables.Get(string(name)); held.IsDecimal() {
 				scale = held.Scale(rules)
 			}
-		} else if t := branch.Type(); t.Kind == value.Decimal {
+		} else if t := branch.Type(); t.Kind == value.Decimal || t.Kind == value.Dynamic {
 			scale = max(scale, t.Scale)
 		}
 	}

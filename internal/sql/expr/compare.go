@@ -87,7 +87,18 @@ func (c *Compiler) comparers(left, right []value.Type) ([]value.Comparer, error)
 
 // comparersWith pairs one operand with each of several.
 func (c *Compiler) comparersWith(subject Expr, others []Expr) ([]value.Comparer, error) {
-	return c.comparers(slices.Repeat([]value.Type{subject.Type()}, len(others)), typesOf(others))
+	types := typesOf(append([]Expr{subject}, others...))
+	if len(types) > 2 && !slices.ContainsFunc(types, func(t value.Type) bool { return t.Collation == nil }) {
+		// All the pairs share one collation.
+		shared, err := value.CollateToCompare(types...)
+		if err != nil {
+			return nil, err
+		}
+		for i := range types {
+			types[i].Collation = shared.Collation
+		}
+	}
+	return c.comparers(slices.Repeat(types[:1], len(others)), types[1:])
 }
 
 func wrongWidth(columns int) error {
@@ -168,21 +179,27 @@ func (c *Compiler) comparison(n *sqlparser.ComparisonExpr) (Expr, error) {
 
 // against compiles a test of whether a value or a row stands in a relation to any of the candidates.
 func (c *Compiler) against(left []Expr, r relation, candidates ...sqlparser.Expr) (Expr, error) {
-	args, leftTypes := slices.Clone(left), typesOf(left)
-	var comparers []value.Comparer
+	args := slices.Clone(left)
 	for _, candidate := range candidates {
 		right, err := c.row(candidate)
 		if err != nil {
 			return nil, err
 		}
-		more, err := c.comparers(leftTypes, typesOf(right))
+		if len(right) != len(left) {
+			return nil, wrongWidth(len(left))
+		}
+		args = append(args, right...)
+	}
+	if len(left) == 1 {
+		comparers, err := c.comparersWith(left[0], args[1:])
 		if err != nil {
 			return nil, err
 		}
-		args, comparers = append(args, right...), append(comparers, more...)
-	}
-	if len(left) == 1 {
 		return fold(&comparison{operation{args: args}, r, comparers}), nil
+	}
+	comparers, err := c.comparers(slices.Repeat(typesOf(left), len(candidates)), typesOf(args[len(left):]))
+	if err != nil {
+		return nil, err
 	}
 	return fold(&rowComparison{operation{args: args}, r, comparers, len(left)}), nil
 }

@@ -137,15 +137,15 @@ func (f *frame) shift(by span, unit datetime.IntervalType) value.Value {
 	return f.shifted(r, scale)
 }
 
-// shifted makes the result of moving the first argument. From text comes text, with a fraction only if it has one.
+// shifted makes the result of moving the first argument. From text comes text.
 func (f *frame) shifted(r value.Reading, scale int) value.Value {
 	from := f.args[0].Type()
 	switch {
 	case from.IsTemporal():
-	case r.Clock%value.Second == 0:
-		scale = 0
 	case f.rules.TextKeepsItsFraction:
 		scale = max(scale, r.Scale)
+	case r.Clock%value.Second == 0:
+		scale = 0
 	default:
 		scale = value.MaxFraction
 	}

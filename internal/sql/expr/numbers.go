@@ -97,7 +97,7 @@ func constantDigits(args []Expr) (digits int, ok bool) {
 		return 0, true
 	}
 	if constant, ok := args[1].(*Constant); ok {
-		return int(min(max(constant.Value.Int64(), 0), 30)), true
+		return int(min(max(constant.Value.Int64(), 0), value.MaxRealScale)), true
 	}
 	return 0, args[1].Type().Kind == value.Dynamic
 }
@@ -117,7 +117,7 @@ func roundedType(args []Expr) value.Type {
 }
 
 func formatNumber(f *frame) value.Value {
-	n, digits := f.number(0), min(max(f.count(1), 0), 30)
+	n, digits := f.number(0), min(max(f.count(1), 0), value.MaxRealScale)
 	if n.IsInteger() {
 		n, _ = n.Exact()
 	}

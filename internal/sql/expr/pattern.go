@@ -32,7 +32,7 @@ func (c *Compiler) match(left, right sqlparser.Expr) (*match, error) {
 		}
 	}
 	comparer, err := value.NewComparer(types[0], types[1])
-	return &match{operation: operation{args: args}, comparer: comparer}, err
+	return &match{operation: operation{args: args}, comparer: comparer.For(c.Rules)}, err
 }
 
 func (m *match) Eval(env *Env) (value.Value, error) {

@@ -14,10 +14,10 @@ var stringFunctions = map[string]function{
 	"concat":          {least: 1, most: many, texts: allArgs, result: text, eval: concat},
 	"concat_ws":       {least: 2, most: many, texts: allArgs, result: text, takesNull: true, eval: concatWith},
 	"elt":             {least: 2, most: many, texts: laterArgs, result: text, takesNull: true, eval: elt},
-	"replace":         {least: 3, most: 3, texts: allArgs, result: text, eval: replace},
+	"replace":         {least: 3, most: 3, texts: allArgs, compares: true, result: text, eval: replace},
 	"insert":          {least: 4, most: 4, texts: outerArgs, result: text, eval: insert},
 	"substring":       {least: 2, most: 3, texts: firstArg, result: text, eval: substring},
-	"substring_index": {least: 3, most: 3, texts: firstTwoArgs, result: text, eval: substringIndex},
+	"substring_index": {least: 3, most: 3, texts: firstTwoArgs, compares: true, result: text, eval: substringIndex},
 	"left": {least: 2, most: 2, texts: firstArg, result: text, eval: func(f *frame) value.Value {
 		return f.str(f.slice(f.text(0), 0, f.count(1)))
 	}},
@@ -42,16 +42,16 @@ var stringFunctions = map[string]function{
 	"char_length": {least: 1, most: 1, texts: firstArg, result: signed, eval: func(f *frame) value.Value {
 		return integer(f.collation.Length(f.text(0)))
 	}},
-	"strcmp": {least: 2, most: 2, texts: allArgs, result: signed, eval: func(f *frame) value.Value {
+	"strcmp": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: func(f *frame) value.Value {
 		return integer(f.collation.Compare(f.text(0), f.text(1)))
 	}},
-	"locate": {least: 2, most: 3, texts: firstTwoArgs, result: signed, eval: func(f *frame) value.Value {
+	"locate": {least: 2, most: 3, texts: firstTwoArgs, compares: true, result: signed, eval: func(f *frame) value.Value {
 		return f.locate(f.text(0), f.text(1), f.countOr(2, 1))
 	}},
-	"instr": {least: 2, most: 2, texts: allArgs, result: signed, eval: func(f *frame) value.Value {
+	"instr": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: func(f *frame) value.Value {
 		return f.locate(f.text(1), f.text(0), 1)
 	}},
-	"find_in_set": {least: 2, most: 2, texts: allArgs, result: signed, eval: findInSet},
+	"find_in_set": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: findInSet},
 }
 
 func laterArgs(args []Expr) []Expr    { return args[1:] }

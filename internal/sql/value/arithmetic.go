@@ -24,6 +24,9 @@ const (
 // DivisionDigits is div_precision_increment: the digits that a quotient shows beyond its dividend's.
 const DivisionDigits = 4
 
+// MaxRealScale is the most digits that a FLOAT or a DOUBLE can be fixed to show after the point.
+const MaxRealScale = 30
+
 // ErrDivisionByZero is Apply's error for a quotient that is NULL, or error 1365 in a write.
 var ErrDivisionByZero = errors.New("division by 0")
 
@@ -33,7 +36,7 @@ func (op Operator) Apply(a, b Value, rules *spec.ValueRules) (Value, error) {
 	case op >= Divide && b.Sign() == 0:
 		return Null, ErrDivisionByZero
 	case op != IntegerDivide && (a.isReal() || b.isReal()):
-		return op.onDoubles(a, b)
+		return op.onDoubles(a, b, rules)
 	case op != IntegerDivide && (op == Divide || !a.IsInteger() || !b.IsInteger()):
 		return op.onDecimals(a, b, rules)
 	}
@@ -130,10 +133,10 @@ func (op Operator) onDecimals(a, b Value, rules *spec.ValueRules) (Value, error)
 	return result, nil
 }
 
-func (op Operator) onDoubles(a, b Value) (Value, error) {
+func (op Operator) onDoubles(a, b Value, rules *spec.ValueRules) (Value, error) {
 	x, _ := a.Float()
 	y, _ := b.Float()
-	scale, fixed := fixedScale(a, b)
+	scale, fixed := fixedScale(a, b, rules)
 	switch op {
 	case Plus:
 		x += y
@@ -146,20 +149,23 @@ func (op Operator) onDoubles(a, b Value) (Value, error) {
 	default:
 		x = math.Mod(x, y)
 	}
+	if x == 0 && rules.NoNegativeZero {
+		x = 0
+	}
 	result, err := Finite(x)
-	if fixed && scale <= 30 && err == nil {
+	if fixed && scale <= MaxRealScale && err == nil {
 		result.tag = scaled(doubleClass, 0, scale+1)
 	}
 	return result, err
 }
 
 // fixedScale returns the most digits that two numbers show after the point, if both have a fixed number.
-func fixedScale(a, b Value) (scale int, fixed bool) {
+func fixedScale(a, b Value, rules *spec.ValueRules) (scale int, fixed bool) {
 	digits := func(v Value) int {
 		if v.isReal() {
 			return v.shown() - 1
 		}
-		return v.shown()
+		return v.Scale(rules)
 	}
 	return max(digits(a), digits(b)), min(digits(a), digits(b)) >= 0
 }
@@ -207,7 +213,7 @@ func (v Value) Round(digits int, rounding Rounding) (Value, error) {
 
 // WithScale returns a DOUBLE that prints with so many digits after the point, and any other value as it is.
 func (v Value) WithScale(digits int) Value {
-	if v.isReal() && digits <= 30 {
+	if v.isReal() && digits <= MaxRealScale {
 		v.tag = scaled(doubleClass, 0, max(digits, 0)+1)
 	}
 	return v

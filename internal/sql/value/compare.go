@@ -73,9 +73,10 @@ func (t *Type) AppendKey(key []byte, v Value) []byte {
 type Comparer struct {
 	// collation is that of a comparison of text, unless a value of a Dynamic type may outrank it.
 	collation                 *Collation
+	derivation                Derivation
 	leftDynamic, rightDynamic bool
-	firm                      bool // the collation is a column's or was asked for
 	year                      bool // one side is a YEAR, so the other may be one of two digits
+	numeric                   bool // one side is a column of numbers, so a date on the other is read as a number
 	rules                     *spec.ValueRules
 }
 
@@ -83,14 +84,12 @@ type Comparer struct {
 func NewComparer(left, right Type) (Comparer, error) {
 	c := Comparer{leftDynamic: left.Kind == Dynamic, rightDynamic: right.Kind == Dynamic}
 	c.year, c.rules = left.Kind == Year || right.Kind == Year, cmp.Or(left.rules, right.engine())
+	c.numeric = left.rules != nil && left.IsNumber() || right.rules != nil && right.IsNumber()
 	if left.Kind != Untyped && right.Kind != Untyped && (left.Kind == JSON || right.Kind == JSON) {
 		return c, sqlerr.Refuse("a comparison of JSON values")
 	}
-	text, err := Collate(left, right)
-	if err == nil && text.Derivation == Conflicted {
-		err = illegalMix(cmp.Or(left.Collation, text.Collation), cmp.Or(right.Collation, text.Collation))
-	}
-	c.collation, c.firm = text.Collation, text.Derivation <= Implicit
+	text, err := CollateToCompare(left, right)
+	c.collation, c.derivation = text.Collation, text.Derivation
 	return c, err
 }
 
@@ -100,27 +99,21 @@ func (c Comparer) For(rules *spec.ValueRules) Comparer {
 	return c
 }
 
-// Collation returns the collation under which two values compare as text.
-func (c *Comparer) Collation(a, b Value) *Collation {
-	var left, right *Collation
+// under returns the collation under which two values compare as text.
+func (c *Comparer) under(a, b Value) *Collation {
+	text := Type{Collation: c.collation, Derivation: c.derivation}
 	if c.leftDynamic {
-		left = a.Collation()
+		text.Meet(a)
 	}
 	if c.rightDynamic {
-		right = b.Collation()
+		text.Meet(b)
 	}
-	switch {
-	case left == Binary || right == Binary:
-		return Binary
-	case c.firm:
-		return c.collation
-	}
-	return cmp.Or(left, right, c.collation, Binary)
+	return cmp.Or(text.Collation, printedCollation)
 }
 
 // Texts returns two values that are not NULL as text in the collation that they compare under.
 func (c *Comparer) Texts(a, b Value) (left, right string, under *Collation, err error) {
-	under = c.Collation(a, b)
+	under = c.under(a, b)
 	left, leftFits := under.Convert(a)
 	right, rightFits := under.Convert(b)
 	switch {
@@ -140,6 +133,7 @@ func (c *Comparer) Compare(a, b Value, strict bool) (int, error) {
 	case a.IsText() && b.IsText():
 		left, right, under, err := c.Texts(a, b)
 		return under.Compare(left, right), err
+	case c.numeric:
 	case a.isTemporal():
 		return c.withTemporal(a, b, strict)
 	case b.isTemporal():
@@ -151,7 +145,7 @@ func (c *Comparer) Compare(a, b Value, strict bool) (int, error) {
 		return 0, err
 	}
 	y, err := c.number(b, a, strict)
-	if scale, fixed := fixedScale(x, y); fixed && (x.isReal() || y.isReal()) {
+	if scale, fixed := fixedScale(x, y, c.rules); fixed && (x.isReal() || y.isReal()) {
 		// Doubles with a fixed number of digits are equal if they are within half of the last.
 		f, _ := x.Float()
 		g, _ := y.Float()
@@ -202,7 +196,7 @@ func (c *Comparer) withTemporal(a, b Value, strict bool) (int, error) {
 	case r.Loss == Unreadable && !b.IsText():
 		number, _ := b.Number()
 		return compareNumbers(a.temporalNumber(), number), nil
-	case r.Loss == Unreadable && rules.BadDateComparesAsText && !c.firm:
+	case r.Loss == Unreadable && rules.BadDateComparesAsText && c.derivation > Implicit:
 		return strings.Compare(a.String(), b.s), nil
 	}
 	return cmp.Compare(a.AsMoment(rules).pack(), r.pack()), nil

@@ -79,11 +79,14 @@ func (t *Type) numberKey(v Value) (Value, Fit) {
 	if v.class() == textClass && t.Kind < Float {
 		number, _ = v.Exact()
 	}
+	if t.Kind == Year {
+		number = v // '0' is 2000, and 0 is 0000
+	}
 	key, why := t.convert(number)
 	if t.Kind == Bit && number.Sign() < 0 {
 		return t.Zero(), TooLow
 	}
-	comparer := Comparer{year: t.Kind == Year, rules: t.engine()}
+	comparer := Comparer{year: t.Kind == Year, numeric: true, rules: t.engine()}
 	side, _ := comparer.Compare(key, v, false)
 	switch {
 	case side == 0:
@@ -127,7 +130,7 @@ func (t *Type) temporalKey(v Value) (Value, Fit) {
 // memberKey finds the one value of an ENUM or a SET that can equal v. If there is none, v is TooHigh.
 func (t *Type) memberKey(v Value) (Value, Fit) {
 	key, _ := t.convert(v)
-	comparer := Comparer{collation: t.Collation, firm: true, rules: t.engine()}
+	comparer := Comparer{collation: t.Collation, rules: t.engine()}
 	if side, err := comparer.Compare(key, v, false); side == 0 && err == nil {
 		return key, Exact
 	}

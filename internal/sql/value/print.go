@@ -7,8 +7,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"vitess.io/vitess/go/mysql/format"
 )
 
 // String prints v as the text protocol does, and NULL as "NULL".
@@ -39,9 +37,20 @@ func (v Value) numberString() string {
 		return fixedString(v.real(), v.shown()-1)
 	case v.class() == floatClass:
 		sixDigits, _ := strconv.ParseFloat(strconv.FormatFloat(v.real(), 'e', 5, 64), 64)
-		return string(format.FormatFloat(sixDigits))
+		return doubleString(sixDigits)
 	}
-	return string(format.FormatFloat(v.real()))
+	return doubleString(v.real())
+}
+
+// doubleString uses an exponent only where it saves many zeros.
+func doubleString(f float64) string {
+	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(f, 'e', -1, 64), "e")
+	power, _ := strconv.Atoi(exponent)
+	_, fraction, _ := strings.Cut(mantissa, ".")
+	if power < -15 || power >= 15 && len(fraction) <= power {
+		return mantissa + "e" + strconv.Itoa(power)
+	}
+	return strconv.FormatFloat(f, 'f', -1, 64)
 }
 
 // fixedString prints no more digits than tell f from its neighbours, then zeros.
@@ -65,7 +74,7 @@ func (v Value) Literal() string {
 	case bitClass:
 		return fmt.Sprintf("b'%b'", uint64(v.n))
 	case floatClass, doubleClass:
-		digits := string(format.FormatFloat(v.real()))
+		digits := doubleString(v.real())
 		if !strings.Contains(digits, "e") {
 			digits += "e0"
 		}

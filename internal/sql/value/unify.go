@@ -2,6 +2,8 @@ package value
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
 	"vitess.io/vitess/go/mysql/collations/charset"
 
@@ -21,7 +23,7 @@ const (
 )
 
 // Collate returns a VARCHAR type in the collation that wins among the types. That is nil if none of them has
-// one, and Conflicted or error 1267 if two tie.
+// one, and Conflicted or an error if two tie.
 func Collate(types ...Type) (Type, error) {
 	winner := Type{Kind: VarChar, Derivation: Printed}
 	for _, t := range types {
@@ -42,10 +44,31 @@ func Collate(types ...Type) (Type, error) {
 		case t.Derivation != Explicit && t.Collation.charset == winner.Collation.charset:
 			winner.Collation, winner.Derivation = collationByName[t.Collation.Charset()+"_bin"], Conflicted
 		default:
-			return winner, illegalMix(winner.Collation, t.Collation)
+			return winner, illegalMixOf(types)
 		}
 	}
 	return winner, nil
+}
+
+// CollateToCompare is Collate for operands that are compared, which a Conflicted collation cannot do.
+func CollateToCompare(types ...Type) (Type, error) {
+	winner, err := Collate(types...)
+	if err == nil && winner.Derivation == Conflicted {
+		err = illegalMixOf(types)
+	}
+	return winner, err
+}
+
+// Meet lets the value of a Dynamic operand take part in the result of Collate. Where it ties with a column, the
+// column wins. A server would fail there, unless the connection that set the variable had the column's collation.
+func (t *Type) Meet(v Value) {
+	own := v.Collation()
+	switch {
+	case own == nil || own == t.Collation || t.Derivation == Explicit:
+	case t.Collation == nil || t.Derivation > Implicit || own == Binary,
+		own.charset == t.Collation.charset && own.outranks(t.Collation):
+		t.Collation, t.Derivation = own, Implicit
+	}
 }
 
 // outranks breaks a tie: bytes beat text, a wider character set a narrower, and _bin the rest of its set.
@@ -74,6 +97,18 @@ func illegalMix(a, b *Collation) error {
 	return sqlerr.New(1267, "Illegal mix of collations (%s) and (%s)", a.name, b.name)
 }
 
+// illegalMixOf has one error number for two operands, one for three and one for more.
+func illegalMixOf(types []Type) error {
+	var names []string
+	for _, t := range types {
+		if t.Collation != nil && !slices.Contains(names, t.Collation.name) {
+			names = append(names, t.Collation.name)
+		}
+	}
+	number := [...]int{1267, 1267, 1267, 1270, 1271}[min(len(types), 4)]
+	return sqlerr.New(number, "Illegal mix of collations (%s)", strings.Join(names, "), ("))
+}
+
 // Unify returns the type of a UNION's column, or of a CASE, whose branches have the given types.
 func Unify(types ...Type) (Type, error) {
 	unified := Type{Kind: Untyped}
@@ -96,6 +131,8 @@ func unifyPair(a, b Type) Type {
 	}
 	scale := max(a.Scale, b.Scale)
 	switch {
+	case b.Kind == Dynamic && a.Kind == Decimal, a.Kind == Dynamic:
+		return Type{Kind: Dynamic, Scale: scale} // the least that an exact result shows
 	case b.Kind == Dynamic:
 		return b
 	case b.Kind == Untyped && a.Kind != Enum && a.Kind != Set, a.Kind == b.Kind && a.Kind >= JSON:

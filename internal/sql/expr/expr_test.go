@@ -1,0 +1,224 @@
+package expr_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// These follow the manual of MySQL 8.0. They were not recorded from a server.
+func TestMySQL80(t *testing.T) {
+	f := newFixture(t, "mysql-8.0")
+	for sql, want := range map[string]string{
+		"s = 'ÁNNA'":                       "'1'",
+		"s = 'anna '":                      "'0'",
+		"sb = 'Anna '":                     "'1'",
+		"'ß' = 'ss'":                       "'1'",
+		"'😀' = '😁'":                        "'0'",
+		"da > ''":                          "error 1525",
+		"da > '2024-02-30'":                "error 1525",
+		"dt = '2024-01-31 15:05:09+02:00'": "'1'",
+		"GREATEST('10', 9)":                "'9'",
+		"ROUND(g, 2)":                      "'2.5'",
+		"REGEXP_LIKE(num, '^\\\\d+a')":     "'1'",
+		`CAST('{"a":1,"a":2.0}' AS JSON)`:  `'{"a": 2.0}'`,
+		"IS_UUID(UUID())":                  "'1'",
+		"UUID_TO_BIN('x')":                 "error 1411",
+		"HEX(UUID_TO_BIN('00112233-4455-6677-8899-aabbccddeeff', 1))": "'66774455001122338899AABBCCDDEEFF'",
+		"BIN_TO_UUID(0x66774455001122338899AABBCCDDEEFF, 1)":          "'00112233-4455-6677-8899-aabbccddeeff'",
+	} {
+		if got := show(f.eval(sql, false)); got != want {
+			t.Errorf("%s: got %s, want %s", sql, got, want)
+		}
+	}
+}
+
+func TestRefusalsNameTheirCause(t *testing.T) {
+	f := newFixture(t, "mysql-8.0")
+	for sql, name := range map[string]string{
+		"1 + RAND()":               "RAND()",
+		"SLEEP(1)":                 "SLEEP()",
+		"GET_LOCK('a', 1)":         "GET_LOCK()",
+		"shop.price(1)":            "shop.price()",
+		"JSON_SET(j, '$.a', 1)":    "JSON_SET()",
+		"j->'$.*'":                 "JSON path",
+		"j = '1'":                  "comparison of JSON",
+		"ST_X(b)":                  "ST_X()",
+		"MATCH (s) AGAINST ('a')":  "MATCH",
+		"ROW_NUMBER() OVER ()":     "window function ROW_NUMBER()",
+		"SUM(i) OVER ()":           "window function SUM()",
+		"STDDEV(i)":                "STDDEV()",
+		"@@hostname":               "@@hostname",
+		"i = ?":                    "placeholder",
+		"(SELECT 1)":               "subquery",
+		`s REGEXP '(a)\\1'`:        "regular expression",
+		"REPEAT(s, 1e9)":           "4 MiB",
+		"CONVERT_TZ(dt, 'CET', 0)": "'CET'",
+	} {
+		if got := show(f.eval(sql, false)); !strings.HasPrefix(got, "refused") || !strings.Contains(got, name) {
+			t.Errorf("%s: got %s, want a refusal of %s", sql, got, name)
+		}
+	}
+}
+
+func TestSession(t *testing.T) {
+	f := newFixture(t, "mysql-8.0")
+	f.env.Session.RowCount = 3
+	before := f.env.Session
+	for _, step := range [][2]string{
+		{"ROW_COUNT()", "'3'"},
+		{"LAST_INSERT_ID(i + 1)", "'8'"},
+		{"LAST_INSERT_ID()", "'8'"},
+		{"@A.x := @i * 2", "'10'"},
+		{"0 AND (@a.X := 1)", "'0'"},
+		{"@a.X", "'10'"},
+		{"UUID() < UUID()", "'1'"},
+	} {
+		if got := show(f.eval(step[0], false)); got != step[1] {
+			t.Errorf("%s: got %s, want %s", step[0], got, step[1])
+		}
+	}
+	if !before.Variables.Get("a.x").IsNull() || f.env.Session.UUIDCount != 2 {
+		t.Errorf("the session went from %v to %v", before, f.env.Session)
+	}
+}
+
+func TestReadsAndFolding(t *testing.T) {
+	f := newFixture(t, "mysql-8.0")
+	for sql, want := range map[string]struct {
+		reads  expr.Reads
+		folded bool
+	}{
+		"NOW() - INTERVAL 1 + 1 DAY": {folded: true},
+		"1 / 0":                      {},
+		"CASE WHEN neg > i THEN ABS(i) ELSE @X END": {
+			reads: expr.Reads{Slots: 1, Columns: []expr.Place{{Place: 1}, {Place: 0}}, Variables: []string{"x"}},
+		},
+		"@y := ROW_COUNT()":                {reads: expr.Reads{Assigns: []string{"y"}, RowCount: true}},
+		"LAST_INSERT_ID(LAST_INSERT_ID())": {reads: expr.Reads{LastInsertID: true, SetsInsertID: true}},
+		"LENGTH(UUID())":                   {reads: expr.Reads{UUID: true}},
+	} {
+		e, err := f.compile(sql)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if diff := cmp.Diff(want.reads, expr.ReadsOf(e)); diff != "" {
+			t.Errorf("%s (-want +got):\n%s", sql, diff)
+		}
+		if _, folded := e.(*expr.Constant); folded != want.folded {
+			t.Errorf("%s: folded is %v", sql, folded)
+		}
+	}
+}
+
+// listed is a subquery with given rows, which counts how many were asked for.
+type listed struct {
+	types []value.Type
+	rows  [][]value.Value
+	asked int
+}
+
+func (l *listed) Types() []value.Type { return l.types }
+
+func (l *listed) Row(_ *expr.Env, i int) ([]value.Value, error) {
+	if l.asked = i + 1; i < len(l.rows) {
+		return l.rows[i], nil
+	}
+	return nil, nil
+}
+
+func TestSubqueries(t *testing.T) {
+	f := newFixture(t, "mysql-8.0")
+	null, one, seven := value.Null, value.Int(1), value.Int(7)
+	for _, c := range []struct {
+		sql   string
+		rows  [][]value.Value
+		want  string
+		asked int
+	}{
+		{"Q", nil, "NULL", 1},
+		{"Q + 1", [][]value.Value{{one}}, "'2'", 2},
+		{"Q", [][]value.Value{{one}, {one}, {one}}, "error 1242", 2},
+		{"Q", [][]value.Value{{one, one}}, "error 1241", 0},
+		{"(i, 1) = Q", [][]value.Value{{seven, one}}, "'1'", 2},
+		{"EXISTS Q", [][]value.Value{{null}, {null}}, "'1'", 1},
+		{"i IN Q", [][]value.Value{{null}, {seven}, {one}}, "'1'", 2},
+		{"i NOT IN Q", [][]value.Value{{null}, {one}}, "NULL", 3},
+		{"nul IN Q", nil, "'0'", 1},
+		{"nul IN Q", [][]value.Value{{one}, {one}}, "NULL", 1},
+		{"(i, nul) NOT IN Q", [][]value.Value{{one, one}}, "'1'", 2},
+		{"i > ALL Q", [][]value.Value{{one}, {seven}, {one}}, "'0'", 2},
+		{"i > ALL Q", nil, "'1'", 1},
+		{"i > ANY Q", [][]value.Value{{seven}, {one}}, "'1'", 2},
+	} {
+		query := &listed{types: make([]value.Type, 1), rows: c.rows}
+		if len(c.rows) > 0 {
+			query.types = make([]value.Type, len(c.rows[0]))
+		}
+		f.compiler.Subquery = func(*sqlparser.Subquery, expr.SubqueryUse) (expr.Subquery, error) { return query, nil }
+		got := show(f.eval(strings.ReplaceAll(c.sql, "Q", "(SELECT 1)"), false))
+		if got != c.want || query.asked != c.asked {
+			t.Errorf("%s over %v: got %s after %d rows, want %s after %d", c.sql, c.rows, got, query.asked, c.want, c.asked)
+		}
+	}
+}
+
+func TestLiteralsReadBack(t *testing.T) {
+	f := newFixture(t, "mysql-8.0")
+	cases := append(readTable(t, "testdata/stores.tsv"), []string{"TEXT", `CONCAT('\\''\n\0\Z%', CHAR(27 USING utf8mb4))`})
+	for _, c := range cases {
+		_, stored, err := f.store(c[0], c[1], false)
+		if err != nil || strings.HasPrefix(c[0], "ENUM") && stored.String() == "" {
+			continue
+		}
+		if _, again, err := f.store(c[0], stored.Literal(), false); again != stored || err != nil {
+			t.Errorf("%s: %s reads back as %s", c[0], stored.Literal(), show(again, err))
+		}
+	}
+}
+
+const hotCondition = "i >= @i AND i + 1 IN (3, 8) AND d - 0.5 > 1 AND s = 'anna'"
+
+func BenchmarkCondition(b *testing.B) {
+	for name, sql := range map[string]string{"integers": "i - 2 >= @i", "mixed": hotCondition} {
+		b.Run(name, func(b *testing.B) {
+			f := newFixture(b, "mysql-8.0")
+			e, err := f.compile(sql)
+			if err != nil {
+				b.Fatal(err)
+			}
+			b.ReportAllocs()
+			for b.Loop() {
+				if holds, _ := expr.Holds(e, &f.env); !holds {
+					b.Fatal("the condition is false")
+				}
+			}
+		})
+	}
+}
+
+// FuzzEval looks for panics, and checks what folding relies on: a value computed in a write holds in a read too.
+func FuzzEval(f *testing.F) {
+	for i, row := range readTable(f, "testdata/expressions.tsv") {
+		if i%8 == 0 {
+			f.Add(row[0])
+		}
+	}
+	engines := []*fixture{newFixture(f, "mysql-8.0"), newFixture(f, "mariadb-10.11")}
+	f.Fuzz(func(t *testing.T, sql string) {
+		for _, engine := range engines {
+			session := engine.env.Session
+			strict, err := engine.eval(sql, true)
+			engine.env.Session = session
+			if lenient := show(engine.eval(sql, false)); err == nil && lenient != show(strict, nil) {
+				t.Errorf("%s is %s in a write and %s in a read", sql, show(strict, nil), lenient)
+			}
+			engine.env.Session = session
+		}
+	})
+}
