@@ -89,6 +89,9 @@ func (c *compiler) plan(query parse.Query) *plan.Statement {
 	if c.Finish() != nil {
 		return nil
 	}
+	if insert, ok := query.AST.(*sqlparser.Insert); ok && c.options.Setup {
+		c.loadAsDumped(insert)
+	}
 	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{Profile: c.Profile, Index: c.options.Index, Locks: query.Locks})
 	c.Fail(parse.Token{}, err)
 	return s
@@ -98,6 +101,9 @@ func (c *compiler) define() *plan.Statement {
 	result, err := ddl.Read(c.Reader, c.catalog, c.options.Setup)
 	if err != nil {
 		return nil
+	}
+	if c.options.Setup && result.Change.Catalog == c.catalog {
+		return &plan.Statement{Kind: plan.Commit} // as most of a dump's DDL is
 	}
 	s := &plan.Statement{Kind: plan.Define, Change: result.Change}
 	for _, table := range result.Changed {

@@ -2,6 +2,7 @@ package compile
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -183,6 +184,25 @@ func TestRefusals(t *testing.T) {
 		if _, ok := errors.AsType[*sqlerr.Refusal](err); !ok || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%s\n got %v\nwant %s", sql, err, want)
 		}
+	}
+}
+
+func TestRowsOfADump(t *testing.T) {
+	o := Options{Profile: mysql80, Setup: true}
+	created, err := Statement(at(1, "CREATE TABLE t (a INT, g INT AS (a + 1), d DATE)"), &schema.Catalog{}, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	insert := at(2, "INSERT INTO t VALUES (1, 2, '0000-00-00')")
+	s, err := Statement(insert, created.Change.Catalog, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if rows := s.Writes[0].Rows; len(rows) != 1 || fmt.Sprint(rows[0].Values) != "[1 2 0000-00-00]" {
+		t.Errorf("the rows are %v", rows)
+	}
+	if _, err := Statement(insert, created.Change.Catalog, Options{Profile: mysql80}); err == nil {
+		t.Error("a session may write to a generated column")
 	}
 }
 

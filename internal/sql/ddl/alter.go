@@ -236,8 +236,11 @@ func (a *alteration) finish() {
 	a.settleColumns()
 	a.followColumns()
 	if len(a.added.references) > 0 {
-		// Whether it copies the table and checks the rows depends on the session's foreign_key_checks.
+		// A server checks the rows by copying them, unless foreign_key_checks is off, as INPLACE needs it to be.
 		a.setupOnly(parse.Token{}, "adding a foreign key")
+		if !a.algorithm.Is("INPLACE", "NOCOPY", "INSTANT") && !a.lock.Is("NONE") {
+			a.needs = copying
+		}
 	}
 	a.declare(d, a.added)
 	if a.newName.Text != "" && a.newName.Text != d.Name {

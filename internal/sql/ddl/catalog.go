@@ -8,15 +8,30 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
-// change makes the catalog from the drafts.
+// change keeps the very same catalog if the statement leaves everything as it was.
 func (e *editor) change() *schema.Change {
+	change := &schema.Change{Catalog: e.before, Excludes: e.excludes, Origins: make([]schema.Origin, len(e.drafts))}
+	for i, d := range e.drafts {
+		change.Origins[i] = d.origin
+	}
+	same := func(d *draft, t *schema.Table) bool {
+		o := d.origin
+		return o.Table == t && d.table.Sum == t.Sum && o.Convert == nil && !o.Rebuilt && !o.Recounts
+	}
+	if !slices.EqualFunc(e.drafts, e.before.Tables, same) || !slices.Equal(e.others, e.before.Others) || e.collation != e.before.Collation {
+		change.Catalog = e.catalog()
+	}
+	return change
+}
+
+// catalog makes a catalog from the drafts.
+func (e *editor) catalog() *schema.Catalog {
 	catalog := &schema.Catalog{Others: e.others, Collation: e.collation, Tables: make([]*schema.Table, len(e.drafts))}
-	change := &schema.Change{Catalog: catalog, Excludes: e.excludes, Origins: make([]schema.Origin, len(e.drafts))}
 	var h digest.Hasher
 	byName := make(map[string]*schema.Table, len(e.drafts))
 	for i, d := range e.drafts {
 		table := untied(d.table, i)
-		catalog.Tables[i], change.Origins[i], byName[table.Name] = table, d.origin, table
+		catalog.Tables[i], byName[table.Name] = table, table
 		h.Add(table.Sum)
 	}
 	for _, other := range e.others {
@@ -45,7 +60,7 @@ func (e *editor) change() *schema.Change {
 		slices.SortFunc(table.ForeignKeys, inOrder)
 		slices.SortFunc(table.ReferencedBy, inOrder)
 	}
-	return change
+	return catalog
 }
 
 // untied copies a table for a new catalog, without its foreign keys. Columns and key parts are shared.

@@ -94,6 +94,8 @@ func TestIndexes(t *testing.T) {
 		{mysql57, parent + "CREATE TABLE t (id INT KEY, x INT, FOREIGN KEY (x) REFERENCES p (id))", "PRIMARY!(id) x(x+id)"},
 		{mysql57, parent + "CREATE TABLE t (id INT KEY, x INT, CONSTRAINT f FOREIGN KEY i (x) REFERENCES p (id))", "PRIMARY!(id) f(x+id)"},
 		{mysql57, parent + "CREATE TABLE t (id INT KEY, x INT, FOREIGN KEY (x) REFERENCES p (id)); CREATE INDEX k ON t (x, id)", "PRIMARY!(id) k(x,id)"},
+		{mysql57, parent + "CREATE TABLE t (id INT KEY, x INT, y INT, KEY (x)); CREATE UNIQUE INDEX y ON t (y); ALTER TABLE t ADD FOREIGN KEY (x) REFERENCES p (id)",
+			"PRIMARY!(id) y!(y+id) x(x+id)"},
 		{mysql57, parent + "CREATE TABLE t (id INT KEY, x INT REFERENCES p (id))", "PRIMARY!(id)"},
 		{mariadb, parent + "CREATE TABLE t (id INT KEY, x INT REFERENCES p (id))", "PRIMARY!(id) x(x+id)"},
 	} {

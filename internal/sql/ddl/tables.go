@@ -37,6 +37,7 @@ func (e *editor) createTable(replace bool) {
 	name := e.TableName()
 	if replace && e.named(name.Text) != nil {
 		e.dropTable(name)
+		e.refuseOrphans("replacing")
 	}
 	if e.taken(name.Text) {
 		if !optional {
@@ -122,9 +123,7 @@ func (e *editor) dropTables() {
 		}
 	}
 	e.Accept("RESTRICT", "CASCADE")
-	for _, dropped := range e.result.Changed {
-		e.refuseParent(dropped, "dropping")
-	}
+	e.refuseOrphans("dropping")
 }
 
 func (e *editor) dropTable(name parse.Token) {
@@ -132,11 +131,13 @@ func (e *editor) dropTable(name parse.Token) {
 	e.drafts = slices.DeleteFunc(e.drafts, func(d *draft) bool { return d == dropped })
 }
 
-// refuseParent refuses what a server allows only while foreign_key_checks is off.
-func (e *editor) refuseParent(table *schema.Table, doing string) {
-	for _, key := range table.ReferencedBy {
-		if child := key.Child.Table; child != table && e.named(child.Name) != nil {
-			e.setupOnly(parse.Token{}, doing+" a table that a foreign key refers to")
+// refuseOrphans refuses to take a parent's rows away, which a server allows only while foreign_key_checks is off.
+func (e *editor) refuseOrphans(doing string) {
+	for _, table := range e.result.Changed {
+		for _, key := range table.ReferencedBy {
+			if !slices.Contains(e.result.Changed, key.Child.Table) {
+				e.setupOnly(parse.Token{}, doing+" a table that a foreign key refers to")
+			}
 		}
 	}
 }
@@ -144,7 +145,7 @@ func (e *editor) refuseParent(table *schema.Table, doing string) {
 func (e *editor) truncate() {
 	e.Accept("TABLE")
 	if d := e.take(e.TableName()); d != nil {
-		e.refuseParent(d.table, "truncating")
+		e.refuseOrphans("truncating")
 		d.AutoStart, d.origin = 1, schema.Origin{Rebuilt: true}
 		e.build(d)
 	}

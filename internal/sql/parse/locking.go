@@ -20,20 +20,35 @@ type lockClause struct {
 func (s *speller) lockClauses() {
 	at, first := s.Peek(), s.lockClause()
 	if first.of == nil {
-		s.write(at, first.lock.ToString())
+		s.writeLock(at, first.lock)
 		return
 	}
 	clauses := []lockClause{first}
 	for s.Sees("FOR UPDATE OF", "FOR SHARE OF") {
 		clauses = append(clauses, s.lockClause())
 	}
-	owner := s.selects[len(s.selects)-1]
+	owner := s.level().selectAt
 	if owner < 0 || !s.out[owner].Is("SELECT") || !s.Done() && !s.Sees(")", "INTO", "ON DUPLICATE") {
 		s.Fail(at, s.syntaxError(at))
 		return
 	}
 	s.out[owner].Text += fmt.Sprintf(" /*%d*/", len(s.clauses))
 	s.clauses = append(s.clauses, clauses)
+}
+
+// writeLock writes a locking clause where vitess wants it: inside its SELECT's parentheses, if a UNION
+// follows or that SELECT has some.
+func (s *speller) writeLock(at Token, lock sqlparser.Lock) {
+	switch owner := s.level().selectAt; {
+	case owner >= 0 && s.Sees("UNION"):
+		s.out = slices.Insert(s.out, owner, Token{"(", s.out[owner].Offset, Symbol})
+		s.write(at, lock.ToString()+" )")
+	case owner < 0 && s.last().Is(")") && s.tokens[0].Is("("):
+		s.out = s.out[:len(s.out)-1]
+		s.write(at, lock.ToString()+" )")
+	default:
+		s.write(at, lock.ToString())
+	}
 }
 
 func (s *speller) lockClause() lockClause {

@@ -102,14 +102,14 @@ func (r *Reader) query(tokens []Token) Query {
 	return query
 }
 
-// maxRequotes bounds the work on a long statement that is full of keywords used as names.
-const maxRequotes = 200
+// maxReread bounds the tokens that are parsed again for a long statement full of keywords used as names.
+const maxReread = 4 << 20
 
 // tree runs vitess's parser. That reserves words which the servers take as names, so a word at
 // which it stops is put in backticks, as long as that gets it further.
 func (r *Reader) tree(tokens []Token) sqlparser.Statement {
 	tree, stop, err := runVitess(tokens)
-	for tries := 0; err != nil && tries < maxRequotes; tries++ {
+	for reread := 0; err != nil && reread < maxReread; reread += len(tokens) {
 		stuck := stop
 		for i := min(stuck, len(tokens)-1); i >= max(stuck-1, 0) && stop == stuck; i-- {
 			if tokens[i].Kind != Word || !tokens[i].IsName() {

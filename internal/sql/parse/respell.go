@@ -2,6 +2,8 @@ package parse
 
 import (
 	"errors"
+	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -9,7 +11,7 @@ import (
 // respell rewrites what the servers accept and vitess refuses or misreads. It also returns the
 // locking clauses with OF, which vitess's tree has no place for.
 func (r *Reader) respell(tokens []Token) ([]Token, [][]lockClause) {
-	s := speller{Reader: r.over(tokens), out: make([]Token, 0, len(tokens)), selects: []int{-1}}
+	s := speller{Reader: r.over(tokens), out: make([]Token, 0, len(tokens)), levels: []level{{selectAt: -1}}}
 	for !s.Done() {
 		s.step()
 	}
@@ -20,9 +22,17 @@ func (r *Reader) respell(tokens []Token) ([]Token, [][]lockClause) {
 type speller struct {
 	*Reader
 	out     []Token
-	selects []int // for the statement and each open parenthesis, where in out its last SELECT is, or -1
+	levels  []level
 	clauses [][]lockClause
 }
+
+// level is the statement itself, or the inside of a parenthesis that is still open.
+type level struct {
+	selectAt int  // where in out its last SELECT is, or -1
+	grouping bool // a GROUP BY has come, and no ORDER BY since
+}
+
+func (s *speller) level() *level { return &s.levels[len(s.levels)-1] }
 
 func (s *speller) last() Token {
 	if len(s.out) == 0 {
@@ -74,9 +84,16 @@ func (s *speller) joinStrings() {
 func (s *speller) symbol(t Token) {
 	switch t.Text {
 	case "(":
-		s.selects = append(s.selects, -1)
+		s.levels = append(s.levels, level{selectAt: -1})
 	case ")":
-		s.selects = s.selects[:max(len(s.selects)-1, 1)]
+		s.levels = s.levels[:max(len(s.levels)-1, 1)]
+	case "{":
+		s.dateEscape()
+		return
+	case ".":
+		if len(s.levels) == 1 && s.tokens[0].Is("DELETE") && s.Accept("*") { // t.* among a DELETE's targets is t
+			return
+		}
 	case ":=":
 		if s.last().Kind != Variable {
 			t.Text = "="
@@ -89,35 +106,86 @@ func (s *speller) symbol(t Token) {
 	s.out = append(s.out, t)
 }
 
+// dateEscape reads the rest of JDBC's {d '...'}, {t '...'} or {ts '...'}.
+func (s *speller) dateEscape() {
+	kind := s.Peek()
+	s.Expect("d", "t", "ts")
+	s.write(kind, map[string]string{"d": "DATE", "t": "TIME", "ts": "TIMESTAMP"}[strings.ToLower(kind.Text)])
+	s.out = append(s.out, s.Next())
+	s.Expect("}")
+}
+
+// synonyms are phrases with the spelling that vitess knows.
+var synonyms = [][2]string{
+	{"DISTINCTROW", "DISTINCT"}, {"_utf8mb3", "_utf8"}, {"IS UNKNOWN", "IS NULL"}, {"IS NOT UNKNOWN", "IS NOT NULL"},
+	{"SIGNED INT", "SIGNED"}, {"UNSIGNED INT", "UNSIGNED"}, {"AS INT", "AS SIGNED"}, {"AS INTEGER", "AS SIGNED"},
+}
+
 func (s *speller) word(t Token) {
-	startsStatement := len(s.out) == 1
-	switch {
+	for _, synonym := range synonyms {
+		if s.Accept(synonym[0]) {
+			s.write(t, synonym[1])
+			return
+		}
+	}
+	modifies := len(s.out) <= 2 && s.last().Is("INSERT", "REPLACE", "UPDATE", "DELETE", "IGNORE")
+	switch level := s.level(); {
+	case s.refuses(t):
 	case s.Sees("FOR UPDATE", "FOR SHARE", "LOCK IN SHARE MODE"):
 		s.lockClauses()
-	case startsStatement && s.last().Is("INSERT", "REPLACE", "UPDATE", "DELETE") && s.Accept("LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED"),
-		startsStatement && s.last().Is("DELETE") && s.Accept("QUICK"):
-		// These mean nothing to InnoDB.
-	case s.Sees("INTO OUTFILE", "INTO DUMPFILE"):
-		s.Refuse(t, "SELECT ... INTO %s", strings.ToUpper(s.Ahead(1).Text))
-	case t.Is("INTERSECT", "EXCEPT") && s.Ahead(1).Is("SELECT", "ALL", "DISTINCT", "("),
-		t.Is("RETURNING") && len(s.selects) == 1 && !s.tokens[0].Is("SELECT") && (s.Ahead(1).IsName() || s.Ahead(1).Is("*")):
+	case t.Is("FETCH"), t.Is("OFFSET") && s.Ahead(2).Is("ROW", "ROWS"):
+		s.fetch()
+	case modifies && s.Accept("LOW_PRIORITY", "HIGH_PRIORITY", "DELAYED"), modifies && s.out[0].Is("DELETE") && s.Accept("QUICK"),
+		s.last().Is("(") && s.Accept("ALL"), level.grouping && s.Accept("ASC"):
+		// These change nothing.
+	case t.Is("SOME") && s.last().Is("=", "<>", "!=", "<", "<=", ">", ">=") && s.Ahead(1).Is("("):
+		s.write(s.Next(), "ANY")
+	case s.Sees("VALUE (") && s.last().Kind == Symbol && !s.last().Is(")"):
+		s.write(s.Next(), "VALUES")
+	default:
+		if t.Is("SELECT") {
+			level.selectAt = len(s.out)
+		}
+		if t.Is("GROUP", "ORDER") {
+			level.grouping = t.Is("GROUP")
+		}
+		s.out = append(s.out, s.Next())
+	}
+}
+
+// refuses names what vitess would call a syntax error although it is SQL.
+func (s *speller) refuses(t Token) bool {
+	switch next := s.Ahead(1); {
+	case s.Sees("INTO OUTFILE", "INTO DUMPFILE") && s.Ahead(2).Kind == String:
+		s.Refuse(t, "SELECT ... INTO %s", strings.ToUpper(next.Text))
+	case t.Is("INTERSECT", "EXCEPT") && next.Is("SELECT", "ALL", "DISTINCT", "("),
+		t.Is("RETURNING") && len(s.levels) == 1 && !s.tokens[0].Is("SELECT") && (next.IsName() || next.Is("*")):
 		s.Refuse(t, "%s", strings.ToUpper(t.Text))
 	case s.Sees("NEXT VALUE FOR", "PREVIOUS VALUE FOR"):
 		s.Refuse(t, "a sequence")
-	case s.Accept("DISTINCTROW"):
-		s.write(t, "DISTINCT")
-	case s.Accept("_utf8mb3"):
-		s.write(t, "_utf8")
-	case t.Is("SOME") && s.last().Is("=", "<>", "!=", "<", "<=", ">", ">=") && s.Ahead(1).Is("("):
-		s.write(s.Next(), "ANY")
-	case s.Accept("IS UNKNOWN"):
-		s.write(t, "IS NULL")
-	case s.Accept("IS NOT UNKNOWN"):
-		s.write(t, "IS NOT NULL")
-	case t.Is("SELECT"):
-		s.selects[len(s.selects)-1] = len(s.out)
-		fallthrough
-	default:
-		s.out = append(s.out, s.Next())
+	case t.Is("DESC") && s.level().grouping:
+		s.Refuse(t, "GROUP BY ... DESC")
 	}
+	return s.err != nil
+}
+
+// fetch turns the standard's OFFSET m ROWS FETCH FIRST n ROWS ONLY into a LIMIT.
+func (s *speller) fetch() {
+	at, offset, count := s.Peek(), uint64(0), uint64(math.MaxInt64)
+	if s.Accept("OFFSET") {
+		offset = s.Uint(63)
+		s.Expect("ROW", "ROWS")
+	}
+	if s.Accept("FETCH") {
+		s.Expect("FIRST", "NEXT")
+		if count = 1; s.Peek().Kind == Number {
+			count = s.Uint(63)
+		}
+		s.Expect("ROW", "ROWS")
+		if s.Sees("WITH TIES") {
+			s.Refuse(s.Peek(), "FETCH ... WITH TIES")
+		}
+		s.Expect("ONLY")
+	}
+	s.write(at, fmt.Sprintf("LIMIT %d , %d", offset, count))
 }

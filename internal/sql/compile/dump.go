@@ -1,0 +1,48 @@
+package compile
+
+import (
+	"slices"
+	"strings"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+// loadAsDumped lets a set-up's INSERT ... VALUES hold what a dump's does, since a dump is loaded
+// outside strict mode: values for generated columns, which are computed anew, and zero dates.
+func (c *compiler) loadAsDumped(insert *sqlparser.Insert) {
+	name, _ := insert.Table.TableName()
+	table := c.catalog.Table(name.Name.String())
+	rows, listed := insert.Rows.(sqlparser.Values)
+	if table == nil || !listed {
+		return
+	}
+	for i, column := range filledColumns(table, insert.Columns) {
+		for _, row := range rows {
+			switch {
+			case column == nil || i >= len(row):
+			case column.Generated != nil:
+				row[i] = &sqlparser.Default{}
+			case column.Type.IsTemporal() && !c.Profile.Values.ZeroDates && isZeroDate(row[i]):
+				insert.Ignore = true
+			}
+		}
+	}
+}
+
+// filledColumns returns the columns that an INSERT's values go to, with nil for a name that is none.
+func filledColumns(table *schema.Table, names sqlparser.Columns) (columns []*schema.Column) {
+	if len(names) == 0 {
+		return slices.DeleteFunc(slices.Clone(table.Columns), func(c *schema.Column) bool { return c.Invisible })
+	}
+	for _, name := range names {
+		columns = append(columns, table.Column(name.String()))
+	}
+	return columns
+}
+
+func isZeroDate(node sqlparser.Expr) bool {
+	literal, ok := node.(*sqlparser.Literal)
+	return ok && strings.HasPrefix(literal.Val, "0000-00-00")
+}
