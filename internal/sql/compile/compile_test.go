@@ -109,7 +109,7 @@ func TestSettings(t *testing.T) {
 		{"SET tx_isolation = 'read-committed'", false, []plan.Setting{{Name: plan.SessionIsolation, Isolation: spec.ReadCommitted}}},
 		{"SET @@transaction_isolation = 0", false, []plan.Setting{{Name: plan.NextIsolation, Isolation: spec.ReadUncommitted}}},
 		{"SET @@autocommit = OFF, LOCAL foreign_key_checks := DEFAULT", false, []plan.Setting{{Name: plan.Autocommit}, {Name: plan.ForeignKeyChecks, On: true}}},
-		{"SET optimizer_switch = 'index_merge=off,index_condition_pushdown=off'", false, []plan.Setting{{Name: plan.ConditionPushdown}}},
+		{"SET optimizer_switch = 'mrr=off,index_condition_pushdown=off'", false, []plan.Setting{{Name: plan.ConditionPushdown}}},
 		{"SET NAMES utf8mb4 COLLATE utf8mb4_bin, innodb_lock_wait_timeout = 2 * 3, time_zone = 'UTC'", false, nil},
 		{"SET @@SESSION.sql_mode = CONCAT(CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), ',NO_AUTO_VALUE_ON_ZERO'), sql_auto_is_null = 0", false,
 			[]plan.Setting{{Name: plan.KeepZeroID, On: true}}},
@@ -174,6 +174,7 @@ var refused = map[string]string{
 	"SET time_zone = '+08:00'":                            "f:99:5: time_zone = +08:00",
 	"SET unique_checks = 0":                               "f:99:5: unique_checks = 0",
 	"SET autocommit = @a":                                 "f:99:18: setting autocommit to anything but a constant",
+	"SET optimizer_switch = 'index_merge=off'":            "f:99:5: optimizer_switch's index_merge=off",
 	"SET insert_id = 5":                                   "f:99:5: the setting insert_id",
 }
 

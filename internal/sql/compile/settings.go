@@ -169,7 +169,13 @@ func modesIn(text string) map[string]bool {
 	return modes
 }
 
-// optimizerSwitch follows index condition pushdown, and lets off be switched what the planner never does.
+// unplanned are the optimizer's strategies that the planner never picks.
+var unplanned = []string{
+	"batched_key_access", "index_merge_intersection", "index_merge_sort_intersection", "index_merge_sort_union",
+	"mrr", "rowid_filter", "skip_scan",
+}
+
+// optimizerSwitch follows index condition pushdown, and lets the unplanned strategies be switched off.
 func (c *compiler) optimizerSwitch(a assignment, text string) (settings []plan.Setting) {
 	for item := range strings.SplitSeq(text, ",") {
 		switch name, state, _ := strings.Cut(strings.TrimSpace(item), "="); {
@@ -178,7 +184,7 @@ func (c *compiler) optimizerSwitch(a assignment, text string) (settings []plan.S
 		case name == "index_condition_pushdown":
 			settings = append(settings, plan.Setting{Name: plan.ConditionPushdown, On: c.flag(a, state, true)})
 		case state == byDefault:
-		case state == "off" && (strings.HasPrefix(name, "index_merge") || slices.Contains([]string{"mrr", "skip_scan", "rowid_filter", "batched_key_access"}, name)):
+		case state == "off" && slices.Contains(unplanned, name):
 		default:
 			c.Refuse(a.at, "optimizer_switch's %s", item)
 		}
