@@ -34,6 +34,8 @@ type ValueRules struct {
 	TruncatesSeconds bool
 	// ZoneOffsetsInDates: a DATETIME may be written with an offset, such as +02:00.
 	ZoneOffsetsInDates bool
+	// DatesBeatNumbers: a number is read as a date when compared with any date, not just with a column of dates.
+	DatesBeatNumbers bool
 	// BadDateComparisonFails: comparing a date with text that is none is error 1525, even in a read.
 	BadDateComparisonFails bool
 	// BadDateComparesAsText: a date is compared as text with a literal that is none, and not with the zero date.
@@ -92,7 +94,7 @@ var (
 		Collation: "utf8mb4_general_ci", JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,
 		NoNegativeZero: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366,
-		ZeroDates: true, TruncatesSeconds: true,
+		ZeroDates: true, DatesBeatNumbers: true, TruncatesSeconds: true,
 		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value"},
 		MissingCasts:       []string{"json", "real"},
 		BranchesShareScale: true, RoundFixesDoubles: true, TextKeepsItsFraction: true,

@@ -94,7 +94,7 @@ func (c *Compiler) named(name string, nodes ...sqlparser.Expr) (Expr, error) {
 	case err != nil:
 		return nil, err
 	case len(args) < fn.least || len(args) > fn.most:
-		return nil, sqlerr.New(1582, "Incorrect parameter count in the call to native function '%s'", strings.ToUpper(name))
+		return nil, sqlerr.Refuse("%s() with %d argument(s)", strings.ToUpper(name), len(args))
 	case fn.compile != nil:
 		return fn.compile(c, args)
 	}

@@ -182,10 +182,11 @@ func TestLiteralsReadBack(t *testing.T) {
 	}
 }
 
-const hotCondition = "i >= @i AND i + 1 IN (3, 8) AND d - 0.5 > 1 AND s = 'anna'"
-
 func BenchmarkCondition(b *testing.B) {
-	for name, sql := range map[string]string{"integers": "i - 2 >= @i", "mixed": hotCondition} {
+	for name, sql := range map[string]string{
+		"integers": "i - 2 >= @i",
+		"mixed":    "i >= @i AND i + 1 IN (3, 8) AND d - 0.5 > 1 AND s = 'anna'",
+	} {
 		b.Run(name, func(b *testing.B) {
 			f := newFixture(b, "mysql-8.0")
 			e, err := f.compile(sql)
@@ -199,6 +200,31 @@ func BenchmarkCondition(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+// Every function meets every pair of awkward arguments, and must end in a value or a proper error.
+func TestAwkwardArguments(t *testing.T) {
+	awkward := strings.Fields("NULL '' 'é%' 0xFF -1 ubig -9223372036854775808 -1e308 1e-300 '1e9999' '0000-00-00' '9999-12-31' tm e bt j @d")
+	calls := []string{"A + interval B second", "A - interval B week", "A + interval B day_microsecond", "A / B", "A DIV B", "A LIKE B"}
+	for name, count := range expr.ArgumentCounts() {
+		for n := max(count[0], 1); n <= min(count[1], 4); n++ {
+			calls = append(calls, name+"("+"A, B, B, A"[:3*n-2]+")")
+		}
+	}
+	f := newFixture(t, "mariadb-10.11")
+	for _, call := range calls {
+		for _, a := range awkward {
+			for _, b := range awkward {
+				sql := strings.ReplaceAll(strings.ReplaceAll(call, "A", a), "B", b)
+				if got := show(f.eval(sql, false)); strings.HasPrefix(got, "failed") {
+					t.Fatalf("%s: %s", sql, got)
+				}
+				if !strings.Contains(call, "B") {
+					break
+				}
+			}
+		}
 	}
 }
 

@@ -36,7 +36,9 @@ func newFixture(tb testing.TB, engine string) *fixture {
 	for _, fields := range readTable(tb, "testdata/row.tsv") {
 		name := fields[0]
 		if strings.HasPrefix(name, "@") {
-			f.eval(name+" := "+fields[1], false)
+			if _, err := f.eval(name+" := "+fields[1], false); err != nil {
+				tb.Fatalf("variable %s: %v", name, err)
+			}
 			continue
 		}
 		t, v, err := f.store(fields[1], fields[2], false)
@@ -57,11 +59,16 @@ func (f *fixture) resolve(node sqlparser.Expr) (expr.Expr, error) {
 }
 
 func (f *fixture) compile(sql string) (expr.Expr, error) {
-	node, err := parser.ParseExpr(sql)
+	statement, err := parser.Parse("SELECT " + sql)
 	if err != nil {
 		return nil, err
 	}
-	return f.compiler.Compile(node)
+	if query, ok := statement.(*sqlparser.Select); ok {
+		if column, ok := query.GetColumns()[0].(*sqlparser.AliasedExpr); ok {
+			return f.compiler.Compile(column.Expr)
+		}
+	}
+	return nil, errors.New("not an expression")
 }
 
 func (f *fixture) eval(sql string, strict bool) (value.Value, error) {

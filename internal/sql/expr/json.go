@@ -12,7 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-// jsonSyntax compiles the few JSON functions that are modelled: enough to check a document and to read one value.
+// jsonSyntax compiles the few JSON functions that are modelled: enough to check or build a document, and to read one value.
 func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 	document, err := value.ColumnType(&sqlparser.ColumnType{Type: "json"}, nil, c.Rules)
 	if err != nil {
@@ -30,15 +30,62 @@ func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 	case *sqlparser.JSONUnquoteExpr:
 		return c.unquoteJSON(n.JSONValue, document)
 	case *sqlparser.JSONArrayExpr:
-		if len(n.Params) == 0 {
-			return &Constant{value.Document("[]").Value(c.Rules), document}, nil
-		}
+		return c.buildJSON("[]", n.Params, document)
 	case *sqlparser.JSONObjectExpr:
-		if len(n.Params) == 0 {
-			return &Constant{value.Document("{}").Value(c.Rules), document}, nil
+		var nodes []sqlparser.Expr
+		for _, member := range n.Params {
+			nodes = append(nodes, member.Key, member.Value)
 		}
+		return c.buildJSON("{}", nodes, document)
 	}
 	return nil, reject(node)
+}
+
+// buildJSON is JSON_ARRAY, or JSON_OBJECT with its keys and values in turn.
+func (c *Compiler) buildJSON(brackets string, nodes []sqlparser.Expr, document value.Type) (Expr, error) {
+	return c.call(function{result: always(document), takesNull: true, eval: func(f *frame) value.Value {
+		var parts []string
+		for i, node := range nodes {
+			if brackets == "{}" && i%2 == 0 {
+				continue
+			}
+			part := f.jsonOf(i, node)
+			if brackets == "{}" && f.args[i-1].IsNull() {
+				return f.fail(sqlerr.Refuse("a JSON key that is NULL"))
+			} else if brackets == "{}" {
+				part = value.QuoteJSON(f.args[i-1].String()) + ": " + part
+			}
+			parts = append(parts, part)
+		}
+		text := brackets[:1] + strings.Join(parts, ", ") + brackets[1:]
+		if f.rules.JSONIsText {
+			return value.Str(text, document.Collation)
+		}
+		return value.Document(text).Value(f.rules)
+	}}, nodes...)
+}
+
+// jsonOf spells an argument as JSON. Whether 1 is true depends on how it was written, so that needs its node.
+func (f *frame) jsonOf(i int, node sqlparser.Expr) string {
+	v, t := f.args[i], f.call.args[i].Type()
+	switch node := node.(type) {
+	case sqlparser.BoolVal:
+		return strconv.FormatBool(bool(node))
+	case *sqlparser.Literal, *sqlparser.ColName, *sqlparser.BinaryExpr:
+		if v.IsInteger() {
+			return v.Literal()
+		}
+	}
+	switch {
+	case v.IsNull():
+		return "null"
+	case t.String() == "json":
+		return v.String()
+	case v.IsText() && v.Collation() != value.Binary:
+		return value.QuoteJSON(v.String())
+	}
+	f.fail(sqlerr.Refuse("%s inside JSON", sqlparser.String(node)))
+	return "null"
 }
 
 func validJSON(f *frame) value.Value {

@@ -44,8 +44,10 @@ func (vs Variables) find(name string) (int, bool) {
 
 // Get returns a variable's value, which is NULL if it was never set.
 func (vs Variables) Get(name string) value.Value {
-	if i, found := vs.find(name); found {
-		return vs[i].Value
+	for i := range vs { // there are few, and most names differ in length
+		if vs[i].Name == name {
+			return vs[i].Value
+		}
 	}
 	return value.Null
 }

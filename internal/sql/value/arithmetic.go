@@ -33,6 +33,8 @@ var ErrDivisionByZero = errors.New("division by 0")
 // Apply computes a op b for two results of Number that are not NULL.
 func (op Operator) Apply(a, b Value, rules *spec.ValueRules) (Value, error) {
 	switch {
+	case op <= Times && a.tag == b.tag && a.tag == tag(signedClass)|small:
+		return Int(op.onSmall(a.n, b.n)), nil
 	case op >= Divide && b.Sign() == 0:
 		return Null, ErrDivisionByZero
 	case op != IntegerDivide && (a.isReal() || b.isReal()):
@@ -41,15 +43,18 @@ func (op Operator) Apply(a, b Value, rules *spec.ValueRules) (Value, error) {
 		return op.onDecimals(a, b, rules)
 	}
 	unsigned := a.IsUnsigned() || b.IsUnsigned() && op != Modulo
-	if a.tag&b.tag&small != 0 {
+	if a.tag&b.tag&small != 0 || a.IsInteger() && b.IsInteger() && op != Times && min(a.n, b.n, a.n+b.n) >= 0 {
 		return integerResult(Int(op.onSmall(a.n, b.n)), true, unsigned)
 	}
 	a, _ = a.Exact()
-	b, _ = b.Exact()
+	if b, _ = b.Exact(); op >= Divide && b.Sign() == 0 { // a double too small for a DECIMAL
+		return Null, ErrDivisionByZero
+	}
 	n, ok := op.exactly(a, b).whole()
 	return integerResult(n, ok, unsigned)
 }
 
+// onSmall computes on integers whose result cannot overflow.
 func (op Operator) onSmall(a, b int64) int64 {
 	switch op {
 	case Plus:

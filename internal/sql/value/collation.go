@@ -3,6 +3,7 @@ package value
 import (
 	"bytes"
 	"cmp"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -25,7 +26,9 @@ type Collation struct {
 	padSpace  bool // trailing spaces do not count
 	bytewise  bool // the order is that of the bytes as they are kept here
 	transcode bool // the character set is not UTF-8, so the weights need other bytes than are kept here
-	extremes  struct {
+	// ranks orders printable ASCII, for the common collations in which each such character has one weight.
+	ranks    *[utf8.RuneSelf]uint8
+	extremes struct {
 		once            sync.Once
 		least, greatest string
 	}
@@ -54,9 +57,33 @@ func loadCollations() ([]*Collation, map[string]*Collation) {
 			bytewise:  native && weights.IsBinary(),
 			transcode: !native,
 		}
+		if slices.Contains(rankedCollations, name) {
+			c.ranks = c.rankASCII()
+		}
 		byID[c.id], byName[name] = c, c
 	}
 	return byID, byName
+}
+
+var rankedCollations = []string{
+	"utf8mb4_0900_ai_ci", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci",
+	"utf8mb3_general_ci", "utf8mb3_unicode_ci", "latin1_swedish_ci",
+}
+
+// rankASCII gives each printable character its place in the order, from 1.
+func (c *Collation) rankASCII() *[utf8.RuneSelf]uint8 {
+	var ranks [utf8.RuneSelf]uint8
+	var chars []string
+	for char := ' '; char <= '~'; char++ {
+		chars = append(chars, string(char))
+	}
+	slices.SortFunc(chars, c.Compare)
+	for i, char := range chars {
+		if ranks[char[0]] = uint8(i + 1); i > 0 && c.Compare(chars[i-1], char) == 0 {
+			ranks[char[0]] = ranks[chars[i-1][0]]
+		}
+	}
+	return &ranks
 }
 
 // DefaultCollation returns the collation of the server and of its connections.
@@ -175,6 +202,15 @@ func isPlain(s string) bool {
 
 // Compare orders two strings of this collation.
 func (c *Collation) Compare(a, b string) int {
+	for c.ranks != nil && a != "" && b != "" && a[0]|b[0] < utf8.RuneSelf {
+		x, y := c.ranks[a[0]], c.ranks[b[0]]
+		if x == 0 || y == 0 {
+			break
+		} else if x != y {
+			return cmp.Compare(x, y)
+		}
+		a, b = a[1:], b[1:]
+	}
 	if c.padSpace {
 		a, b = strings.TrimRight(a, " "), strings.TrimRight(b, " ")
 	}
@@ -191,7 +227,7 @@ func (c *Collation) Compare(a, b string) int {
 
 // comparePadded compares as if the shorter string went on with spaces.
 func (c *Collation) comparePadded(a, b string) int {
-	left, right, space := c.weigh(nil, a), c.weigh(nil, b), c.weigh(nil, " ")
+	left, right, space := c.weigh(a), c.weigh(b), c.weigh(" ")
 	for len(left) < len(right) {
 		left = append(left, space...)
 	}
@@ -201,15 +237,15 @@ func (c *Collation) comparePadded(a, b string) int {
 	return bytes.Compare(left, right)
 }
 
-func (c *Collation) weigh(weights []byte, s string) []byte {
-	return c.weights.WeightString(weights, hack.StringBytes(c.encode(s)), 0)
+func (c *Collation) weigh(s string) []byte {
+	return c.weights.WeightString(nil, hack.StringBytes(c.encode(s)), 0)
 }
 
 // key returns bytes that are equal for strings that compare equal.
 func (c *Collation) key(s string) []byte {
-	weights := c.weigh(nil, s)
+	weights := c.weigh(s)
 	if c.padSpace {
-		for space := c.weigh(nil, " "); bytes.HasSuffix(weights, space); {
+		for space := c.weigh(" "); bytes.HasSuffix(weights, space); {
 			weights = weights[:len(weights)-len(space)]
 		}
 	}

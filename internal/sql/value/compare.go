@@ -76,7 +76,7 @@ type Comparer struct {
 	derivation                Derivation
 	leftDynamic, rightDynamic bool
 	year                      bool // one side is a YEAR, so the other may be one of two digits
-	numeric                   bool // one side is a column of numbers, so a date on the other is read as a number
+	dates                     bool // one side is a column of dates or times, and the other is no column
 	rules                     *spec.ValueRules
 }
 
@@ -84,7 +84,7 @@ type Comparer struct {
 func NewComparer(left, right Type) (Comparer, error) {
 	c := Comparer{leftDynamic: left.Kind == Dynamic, rightDynamic: right.Kind == Dynamic}
 	c.year, c.rules = left.Kind == Year || right.Kind == Year, cmp.Or(left.rules, right.engine())
-	c.numeric = left.rules != nil && left.IsNumber() || right.rules != nil && right.IsNumber()
+	c.dates = left.isDateColumn() && right.rules == nil || right.isDateColumn() && left.rules == nil
 	if left.Kind != Untyped && right.Kind != Untyped && (left.Kind == JSON || right.Kind == JSON) {
 		return c, sqlerr.Refuse("a comparison of JSON values")
 	}
@@ -92,6 +92,8 @@ func NewComparer(left, right Type) (Comparer, error) {
 	c.collation, c.derivation = text.Collation, text.Derivation
 	return c, err
 }
+
+func (t *Type) isDateColumn() bool { return t.rules != nil && t.IsTemporal() }
 
 // For returns the comparer for an engine. Without it, a comparer knows its engine only if one side is a column.
 func (c Comparer) For(rules *spec.ValueRules) Comparer {
@@ -128,12 +130,12 @@ func (c *Comparer) Texts(a, b Value) (left, right string, under *Collation, err 
 // Compare orders two values that are not NULL. If strict, a failed conversion is an error, as in a write.
 func (c *Comparer) Compare(a, b Value, strict bool) (int, error) {
 	switch {
-	case a.tag&b.tag&small != 0 && !c.year:
+	case (a.tag&b.tag&small != 0 || a.IsInteger() && b.IsInteger() && a.n|b.n >= 0) && !c.year:
 		return cmp.Compare(a.n, b.n), nil
 	case a.IsText() && b.IsText():
 		left, right, under, err := c.Texts(a, b)
 		return under.Compare(left, right), err
-	case c.numeric:
+	case min(a.class(), b.class()) <= doubleClass && !c.dates && !c.rules.DatesBeatNumbers:
 	case a.isTemporal():
 		return c.withTemporal(a, b, strict)
 	case b.isTemporal():

@@ -53,7 +53,7 @@ func (t *Type) Key(v Value) (Value, Fit) {
 	switch {
 	case v.IsNull():
 		return v, Exact
-	case t.Kind > Set, t.IsString() && !v.IsText():
+	case t.Kind > Set, t.IsString() && !v.IsText(), t.IsNumber() && v.isTemporal() && t.engine().DatesBeatNumbers:
 		return Null, Unusable
 	case t.IsString():
 		text, ok := t.Collation.Convert(v)
@@ -86,7 +86,7 @@ func (t *Type) numberKey(v Value) (Value, Fit) {
 	if t.Kind == Bit && number.Sign() < 0 {
 		return t.Zero(), TooLow
 	}
-	comparer := Comparer{year: t.Kind == Year, numeric: true, rules: t.engine()}
+	comparer := Comparer{year: t.Kind == Year, rules: t.engine()}
 	side, _ := comparer.Compare(key, v, false)
 	switch {
 	case side == 0:

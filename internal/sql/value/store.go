@@ -148,8 +148,8 @@ func (t *Type) toYear(v Value) (Value, trouble) {
 }
 
 func (t *Type) toBit(v Value) (Value, trouble) {
-	n, greatest := uint64(0), uint64(math.MaxUint64)>>(64-t.Length)
-	tooWide := false
+	var n uint64
+	greatest, tooWide := uint64(math.MaxUint64)>>(64-t.Length), false
 	if v.IsText() || v.isTemporal() {
 		bytes := strings.TrimLeft(v.Bytes(), "\x00")
 		number, _ := Hex(bytes).Number()
