@@ -38,8 +38,8 @@ type heading struct {
 var (
 	sessionPattern = regexp.MustCompile(`^(?i:session)(?:` + space + `*:` + space + `*|` + space + `+)` + name +
 		`(?:` + space + `+[xX×*]` + space + `*(\d+))?` + space + `*(?:[:;.=-]*$|([:,.(#–—]|--? ).*)`)
-	tagPattern       = regexp.MustCompile(`^[Tt](\d+)(?:[:.]?$|([^\pL\pN_]))`)
-	directivePattern = regexp.MustCompile(`^([\pL_-]{1,24}(?: [\pL]{1,12})?)` + space + `*:`)
+	tagPattern       = regexp.MustCompile(`^[Tt](\d+)(?:[:.]?$|([^` + letter + `]))`)
+	directivePattern = regexp.MustCompile(`^([A-Za-z_-]+(?: [A-Za-z]+)?)` + space + `*:`)
 	plainNamePattern = regexp.MustCompile(`^` + plainName + `$`)
 )
 

@@ -19,8 +19,8 @@ var (
 	remarkPattern  = regexp.MustCompile(space + `(?:--|#).*$|[;.]$`)
 	verdictPattern = regexp.MustCompile(`(?i)\b(?:holds?|violat\w+|deadlock-free|phantom-free|serializable)\b`)
 	expectPattern  = regexp.MustCompile(`^(?i)(\S+) (holds|violated)(?: on (\S+))?(?: at (.+?))?(?: on (\S+))?$`)
-	choosePattern  = regexp.MustCompile(`^(?:` + name + space + `+)?@([\pL\pN_$.]+)` + space + `+(?i:in)` + space + `*\(`)
-	indexPattern   = regexp.MustCompile(`^(?:` + name + `|[\pL\pN_$]+)$`)
+	choosePattern  = regexp.MustCompile(`^(?:` + name + space + `+)?@([` + letter + `$.]+)` + space + `+(?i:in)` + space + `*\(`)
+	indexPattern   = regexp.MustCompile(`^(?:` + name + `|[` + letter + `$]+)$`)
 	recordPattern  = regexp.MustCompile(`^` + name + `\.` + name + ` (?:\((.*)\)|(".*"))$`)
 	steering       = map[string]struct {
 		kind    EntryKind

@@ -9,7 +9,11 @@ import (
 
 // Parse reads a scenario file as it was saved. Its errors are of type *source.Error.
 func Parse(name string, data []byte) (*Scenario, error) {
-	return parse(name, data, false)
+	s, err := parse(name, data, false)
+	if err == nil {
+		s.Own = s.Settings
+	}
+	return s, err
 }
 
 // PrependSchema puts the statements of a schema file or a dump before the set-up. Of such a file's comments only

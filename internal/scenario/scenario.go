@@ -11,6 +11,7 @@ type Scenario struct {
 	Name       string
 	Comment    string // the remarks that open the file, without their comment marks
 	Settings   Settings
+	Own        Settings // as the file has them, before any flag
 	Setup      []source.Text
 	Sessions   []string // in order of first appearance
 	Timeline   []Entry  // the file's order; `-- session A x3` gives all of A1, then A2, then A3

@@ -81,8 +81,10 @@ func (s *splitter) take(pattern *regexp.Regexp) []string {
 
 // Pieces of patterns.
 const (
-	space     = `[\t\p{Zs}\x{200b}]`
-	plainName = `[\pL\pN_][\pL\pN\pM_-]*`
+	space = `[\t\p{Zs}\x{200b}]`
+	// The letters beyond ASCII, loosely: all but the blocks of spaces and punctuation. \pL is slow to compile.
+	letter    = `\w\x{c0}-\x{167f}\x{1681}-\x{1fff}\x{3040}-\x{fdff}\x{10000}-\x{10ffff}`
+	plainName = `[` + letter + `][` + letter + `-]*`
 	name      = `(` + plainName + `|"(?:[^"\\\n]|\\.)+"|` + "`[^`\n]+`)"
 )
 
