@@ -3,33 +3,111 @@ package check
 
 import (
 	"context"
-	"errors"
+	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/explain"
+	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/shrink"
+	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-// Options are explore.Options.
-type Options struct {
-	MaxStates  int64
-	MaxMemory  int64
-	Workers    int
-	Unreduced  bool
-	RandomRuns int64
-	Seed       uint64
-	Scenes     bool
-	Progress   func(states int64)
-}
-
 // Scenario judges each property of a scenario.
-func Scenario(context.Context, *scenario.Scenario, Options) (*result.Check, error) {
-	return nil, errors.ErrUnsupported
+func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Check, error) {
+	m, err := world.Compile(s)
+	if err != nil {
+		return nil, err
+	}
+	v, err := Decide(ctx, m, o)
+	if err != nil {
+		return nil, err
+	}
+	c := v.Report()
+	for i := range c.Properties {
+		if p := &c.Properties[i]; p.Verdict == result.Violated {
+			if err := v.illustrate(ctx, p); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return c, nil
 }
 
-// Outcomes lists a scenario's outcomes.
-func Outcomes(context.Context, *scenario.Scenario, Options) (*result.Outcomes, error) {
-	return nil, errors.ErrUnsupported
+// Report returns the verdicts, without counterexamples.
+func (v *Verdicts) Report() *result.Check {
+	m := v.model
+	c := &result.Check{Format: result.Format, Subject: searchSubject(m, v.left), Verdict: result.Holds, States: v.States, Properties: []result.Property{}}
+	if v.Undecided != 0 {
+		c.Verdict, c.Stopped = result.Incomplete, &result.Stop{Reason: string(v.stopped), Covered: v.covered()}
+	}
+	for property := range m.Properties.Each() {
+		p := result.Property{Name: property.Name(), Verdict: result.Holds, Expected: expected(m, property)}
+		if v.Violated.Has(property) {
+			p.Verdict, c.Verdict = result.Violated, result.Violated
+		} else if v.Undecided.Has(property) {
+			p.Verdict = result.Incomplete
+		}
+		c.Properties = append(c.Properties, p)
+	}
+	if m.Properties.Has(props.Invariant) && len(m.Invariants)+len(m.Finally) == 0 && m.Properties == props.Invariant {
+		c.Warnings = append(c.Warnings, m.Scenario.Name+": there is no `-- invariant:` or `-- finally:` to check")
+	}
+	return c
+}
+
+func expected(m *world.Model, property props.Set) (verdict result.Verdict) {
+	for _, e := range m.Scenario.Expect {
+		if e.Property == property.Name() && m.Applies(e) {
+			if verdict = result.Violated; e.Holds {
+				verdict = result.Holds
+			}
+		}
+	}
+	return verdict
+}
+
+// illustrate gives a violation its trace, its shrunk counterexample and its explanation.
+func (v *Verdicts) illustrate(ctx context.Context, p *result.Property) error {
+	property := props.Named(p.Name)
+	path, err := v.Witness(ctx, property)
+	if err != nil {
+		return err
+	}
+	trace, err := v.model.Trace(path, property)
+	if err != nil {
+		return err
+	}
+	traced, err := v.model.Compile(trace)
+	if err != nil {
+		return err
+	}
+	small := shrink.Trace(ctx, traced, property)
+	if p.Run, err = explain.Run(small, property, v.options.Scenes); err != nil {
+		return err
+	}
+	if len(p.Run.Violations) == 0 {
+		return fmt.Errorf("internal error: the schedule that breaks %s does not break it again:\n%s", p.Name, small.Scenario)
+	}
+	p.Run.Subject = subject(small)
+	p.Trace, p.Counterexample = trace.String(), small.Scenario.String()
+	if len(p.Run.Findings) > 0 {
+		p.Finding = &p.Run.Findings[0]
+		p.Anomaly = p.Finding.Anomaly
+	}
+	return nil
 }
 
 // Run plays a scenario in the file's order.
-func Run(*scenario.Scenario, Options) (*result.Run, error) { return nil, errors.ErrUnsupported }
+func Run(s *scenario.Scenario, o Options) (*result.Run, error) {
+	m, err := world.Compile(s)
+	if err != nil {
+		return nil, err
+	}
+	run, err := explain.Run(m, m.Properties, o.Scenes)
+	if err != nil {
+		return nil, err
+	}
+	run.Subject = subject(m)
+	return run, nil
+}

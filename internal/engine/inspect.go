@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -217,4 +218,18 @@ func (s *State) Snapshot(who int, t *schema.Table) (rows []*value.Row, opened St
 		return nil, 0, false
 	}
 	return v.tables[t.ID].committedRows(), v.stamp, true
+}
+
+// LockData prints a key as performance_schema.data_locks does, but for a hidden row id, which is #3.
+func LockData(ix *schema.Index, key *value.Row) string {
+	if key == nil {
+		return "supremum pseudo-record"
+	}
+	parts := make([]string, len(key.Values))
+	for i, v := range key.Values {
+		if parts[i] = v.LockData(); ix.Parts[i].Column == len(ix.Table.Columns) {
+			parts[i] = "#" + parts[i]
+		}
+	}
+	return strings.Join(parts, ", ")
 }

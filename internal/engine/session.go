@@ -123,3 +123,9 @@ func (s *State) Variables(who int) expr.Variables { return s.sessions[who].env.V
 
 // Forget drops what an idle session would only need for more statements.
 func (m *Machine) Forget(who int) { m.edit(who).env = expr.Session{} }
+
+// SetUUIDSeries gives a session its own sequence of UUIDs. Each starts with the one of its own number.
+func (m *Machine) SetUUIDSeries(who int, series uint32) { m.edit(who).env.UUIDSeries = series }
+
+// Engaged reports whether a session's transaction has reached InnoDB.
+func (s *State) Engaged(who int) bool { return s.sessions[who].txn.engaged }

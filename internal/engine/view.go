@@ -141,8 +141,8 @@ type Version struct {
 	Stamp Stamp
 }
 
-// Sum fingerprints what the view shows.
-func (v *View) Sum() digest.Sum { return v.shown }
+// TableSum fingerprints what the view shows of a table that it covers.
+func (v *View) TableSum(t *schema.Table) digest.Sum { return v.tables[t.ID].committed }
 
 // Committed returns the version that the view shows of the row with a row's key.
 func (v *View) Committed(t *schema.Table, row *value.Row) Version {

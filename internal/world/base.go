@@ -1,0 +1,113 @@
+// Package world joins the engine, the sessions' programs and the properties into one state, and says which
+// moves lead on from it. It also plays a file's own order, and writes a path of moves as a file.
+package world
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/compile"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+const maxRows = 100_000
+
+// Base is a server after a scenario's set-up. It is immutable.
+type Base struct {
+	Settings scenario.Settings // with the defaults filled in, but for the properties
+	Profile  *spec.Profile
+	Data     *engine.State
+}
+
+// SetUp runs a scenario's set-up, commits it and purges.
+func SetUp(s *scenario.Scenario) (*Base, error) {
+	b := &Base{Settings: withDefaults(s.Settings), Data: new(engine.State)}
+	profile, err := profileOf(b.Settings)
+	if err != nil {
+		return nil, err
+	}
+	b.Profile = &profile
+	m := engine.New(engine.Config{Profile: b.Profile, Features: engine.Features{RowCount: true, LastInsertID: true}})
+	m.SetUUIDSeries(0, 2*engine.MaxSessions)
+	var result plan.Result
+	m.Observe = func(e *engine.Event) {
+		if e.Kind == engine.Finished {
+			result = *e.Result
+		}
+	}
+	var rows int64
+	for _, text := range append(s.Setup[:len(s.Setup):len(s.Setup)], source.Text{SQL: "COMMIT"}) {
+		statement, err := b.prepare(text, m.Catalog(), compile.Statement, compile.Options{Setup: true})
+		if err != nil {
+			return nil, err
+		}
+		if tooMany(statement.Plan, rows) {
+			return nil, tooManyRows(text)
+		}
+		m.Send(0, statement)
+		if m.Advance(0, engine.Unlimited); m.Err != nil {
+			return nil, m.Err
+		}
+		if result.Err != nil {
+			return nil, source.Errorf(text.Pos, "the set-up fails: %w", result.Err)
+		}
+		if m.PurgeAll(); statement.Plan.Kind == plan.Insert || statement.Plan.Kind == plan.Replace {
+			if rows += result.Affected; rows > maxRows {
+				return nil, tooManyRows(text)
+			}
+		}
+	}
+	m.Save(b.Data)
+	return b, nil
+}
+
+// tooMany refuses a VALUES list before it runs, since that is the slow part.
+func tooMany(p *plan.Statement, rows int64) bool {
+	return len(p.Writes) > 0 && rows+int64(p.Writes[0].Count) > maxRows
+}
+
+func tooManyRows(text source.Text) error {
+	return source.Errorf(text.Pos, "the set-up inserts more than 100,000 rows, which is the limit; keep the few that the transactions touch")
+}
+
+func withDefaults(s scenario.Settings) scenario.Settings {
+	s.Engine = cmp.Or(s.Engine, spec.Profiles()[0].Name)
+	s.Isolation = cmp.Or(s.Isolation, spec.RepeatableRead)
+	s.Grain = cmp.Or(s.Grain, scenario.LockGrain)
+	s.Purge = cmp.Or(s.Purge, scenario.PurgeAny)
+	s.OnError.Action = cmp.Or(s.OnError.Action, scenario.RollBack)
+	return s
+}
+
+func profileOf(s scenario.Settings) (spec.Profile, error) {
+	profile, ok := spec.ProfileNamed(s.Engine)
+	if !ok {
+		return profile, fmt.Errorf("unknown engine %q", s.Engine)
+	}
+	for _, rule := range s.Without {
+		profile.SwitchOff(rule)
+	}
+	var errs []error
+	for _, v := range s.Set {
+		errs = append(errs, profile.Set(v.Name, v.Value))
+	}
+	return profile, errors.Join(errs...)
+}
+
+type compiler func(source.Text, *schema.Catalog, compile.Options) (*plan.Statement, error)
+
+func (b *Base) prepare(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*engine.Statement, error) {
+	o.Profile = b.Profile
+	return engine.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return how(text, c, o) })
+}
+
+// Prepare compiles a session's statement against the set-up's tables.
+func (b *Base) Prepare(text source.Text) (*engine.Statement, error) {
+	return b.prepare(text, b.Data.Catalog(), compile.Statement, compile.Options{})
+}

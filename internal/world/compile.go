@@ -1,0 +1,221 @@
+package world
+
+import (
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/compile"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/suggest"
+)
+
+// Compile sets a scenario up and compiles its sessions.
+func Compile(s *scenario.Scenario) (*Model, error) {
+	base, err := SetUp(s)
+	if err != nil {
+		return nil, err
+	}
+	return base.Compile(s)
+}
+
+// Compile compiles the sessions of a scenario that has the base's set-up and settings.
+func (b *Base) Compile(s *scenario.Scenario) (*Model, error) {
+	if len(s.Sessions) == 0 {
+		return nil, source.Errorf(source.Pos{File: s.Name, Line: 1, Column: 1},
+			"no statement belongs to a session; start one with a line `-- session A`, or write `A: BEGIN;`")
+	}
+	m, err := NewModel(b, s, nil, engine.Features{})
+	if err != nil {
+		return nil, err
+	}
+	m.keepsVariables = slices.ContainsFunc(m.Finally, func(a *props.Assertion) bool { return len(a.Query.Plan.ReadsVariables) > 0 })
+	c := &timelineCompiler{Model: m, catalogs: []*schema.Catalog{b.Data.Catalog()}}
+	entries, err := c.compileAll()
+	if err != nil {
+		return nil, err
+	}
+	for who, name := range s.Sessions {
+		m.Clients = append(m.Clients, Client{Program: newScript(m, name, entries), Sessions: []int{who}})
+	}
+	m.analyse()
+	return m, nil
+}
+
+type timelineCompiler struct {
+	*Model
+	// catalogs are the tables as the set-up left them, and after each DDL statement in the file's order.
+	catalogs []*schema.Catalog
+}
+
+// compileAll fills in Statements, and returns each entry's options as entries.
+func (c *timelineCompiler) compileAll() ([][]scenario.Entry, error) {
+	timeline := c.Scenario.Timeline
+	c.Statements = make([][]*engine.Statement, len(timeline))
+	options := make([][]scenario.Entry, len(timeline))
+	var postponed []int // they may name a table or a column that another session's DDL makes
+	for at := range timeline {
+		var err error
+		if options[at], err = c.compileEntry(at); err != nil {
+			if _, ok := errors.AsType[*sqlerr.Error](err); !ok {
+				return nil, err
+			}
+			postponed = append(postponed, at)
+		}
+	}
+	for _, at := range postponed {
+		var err error
+		if options[at], err = c.compileEntry(at); err != nil {
+			return nil, err
+		}
+	}
+	return options, nil
+}
+
+func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err error) {
+	entry := c.Scenario.Timeline[at]
+	options = []scenario.Entry{entry}
+	switch entry.Kind {
+	case scenario.Choose:
+		options = nil
+		for _, v := range entry.Values {
+			chosen := entry
+			chosen.Values = []source.Text{v}
+			options = append(options, chosen)
+		}
+	case scenario.Statement, scenario.If:
+	default:
+		return options, nil
+	}
+	var statements []*engine.Statement
+	for i := 0; i < len(options); i++ {
+		s, err := c.compileOption(options[i])
+		if err != nil {
+			return nil, err
+		}
+		statements = append(statements, s)
+		if i == 0 && c.Settings.AllPlans && entry.Kind == scenario.Statement && entry.Index == "" {
+			options = append(options, otherPlans(entry, s.Plan)...)
+		}
+	}
+	if p := statements[0].Plan; p.Kind == plan.Define {
+		c.catalogs = append(c.catalogs, p.Change.Catalog)
+	}
+	c.Statements[at] = statements
+	return options, nil
+}
+
+func (c *timelineCompiler) compileOption(entry scenario.Entry) (*engine.Statement, error) {
+	text, how := entry.Text, compiler(compile.Statement)
+	switch entry.Kind {
+	case scenario.If:
+		how = compile.Expression
+	case scenario.Choose:
+		if _, err := compile.Expression(entry.Values[0], c.catalogs[0], compile.Options{Profile: c.Profile}); err != nil {
+			return nil, err
+		}
+		text.SQL = "SET @`" + entry.Variable + "` = " + entry.Values[0].SQL
+	}
+	var first error
+	for _, catalog := range slices.Backward(c.catalogs) {
+		s, err := c.prepare(text, catalog, how, compile.Options{Index: entry.Index})
+		if err == nil {
+			s.Quiet = entry.Kind != scenario.Statement
+			c.Features.Note(c.Profile, s.Plan)
+			return s, nil
+		}
+		if first == nil {
+			first = err
+		}
+	}
+	return nil, first
+}
+
+// otherPlans returns the statement with each other combination of access paths.
+func otherPlans(entry scenario.Entry, p *plan.Statement) (others []scenario.Entry) {
+	directives := []string{""}
+	var seen []string
+	for _, scan := range p.Scans {
+		if slices.Contains(seen, scan.Alias) {
+			continue
+		}
+		seen = append(seen, scan.Alias)
+		for _, before := range slices.Clone(directives) {
+			for _, index := range scan.Others {
+				if len(p.Scans) > 1 {
+					index = scan.Alias + "." + index
+				}
+				directives = append(directives, strings.TrimPrefix(before+","+index, ","))
+			}
+		}
+	}
+	for _, entry.Index = range directives[1:] {
+		others = append(others, entry)
+	}
+	return others
+}
+
+var startsQuery = regexp.MustCompile(`(?i)^\s*(select|with)\b`)
+
+func (m *Model) compileAssertions() error {
+	for i, text := range slices.Concat(m.Scenario.Invariants, m.Scenario.Finally) {
+		how := compiler(compile.Expression)
+		if startsQuery.MatchString(text.SQL) {
+			how = compile.Statement
+		}
+		query, err := m.prepare(text, m.Data.Catalog(), how, compile.Options{})
+		if err != nil {
+			return err
+		}
+		if query.Plan.Kind != plan.Select || query.Plan.Columns == nil {
+			return source.Errorf(text.Pos, "this must be a query that returns its answer")
+		}
+		final := i >= len(m.Scenario.Invariants)
+		variables, err := m.sessionVariables(query, final)
+		if err != nil {
+			return err
+		}
+		if a := props.Asserting(query, variables); final {
+			m.Finally = append(m.Finally, a)
+		} else {
+			m.Invariants = append(m.Invariants, a)
+		}
+	}
+	return nil
+}
+
+// sessionVariables returns a function that gathers the variables, such as @A.x, that an assertion reads.
+func (m *Model) sessionVariables(query *engine.Statement, final bool) (func(*engine.State) expr.Variables, error) {
+	names := query.Plan.ReadsVariables
+	owners := make([]int, len(names))
+	for i, name := range names {
+		session, _, dotted := strings.Cut(name, ".")
+		owners[i] = slices.IndexFunc(m.Scenario.Sessions, func(s string) bool { return strings.EqualFold(s, session) })
+		switch {
+		case !final:
+			return nil, source.Errorf(query.Text.Pos, "an invariant is about the committed data and cannot read @%s; `-- finally:` can", name)
+		case !dotted:
+			return nil, source.Errorf(query.Text.Pos, "say whose variable @%s is, as in @%s.%s", name, m.Scenario.Sessions[0], name)
+		case owners[i] < 0:
+			if near, ok := suggest.Closest(session, m.Scenario.Sessions); ok {
+				return nil, source.Errorf(query.Text.Pos, "@%s names no session; did you mean %s?", name, near)
+			}
+			return nil, source.Errorf(query.Text.Pos, "@%s names no session", name)
+		}
+	}
+	return func(s *engine.State) (variables expr.Variables) {
+		for i, name := range names {
+			_, own, _ := strings.Cut(name, ".")
+			variables = variables.With(name, s.Variables(owners[i]).Get(own))
+		}
+		return variables
+	}, nil
+}

@@ -1,0 +1,162 @@
+package world
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+)
+
+// Model is a compiled scenario: all that stays the same while it is explored. Goroutines may share it.
+type Model struct {
+	*Base
+	// Scenario is what traces are written from. Its Sessions name the engine's sessions, in order.
+	Scenario *scenario.Scenario
+	// Statements has, for each entry of the timeline, what it can send; the first is what `run` sends.
+	Statements [][]*engine.Statement
+	Clients    []Client
+	Features   engine.Features
+	Properties props.Set
+
+	Invariants, Finally []*props.Assertion
+
+	repeats          map[*engine.Statement]bool // nil if any statement may repeat a search
+	keepsVariables   bool
+	zones            *engine.Zones // nil if the programs' futures are not known
+	invariantZones   engine.ZoneSet
+	latched          bool
+	rollback, unlock *Point
+}
+
+// Client is one thread of control. It runs one statement at a time, on one of its connections.
+type Client struct {
+	Program  Program
+	Sessions []int // its connections, as the engine's sessions
+	class    int   // the first client that it can be swapped with
+}
+
+// Program decides what a client sends next, from the answers so far.
+type Program interface {
+	// Point returns what is sent at a place, or nil at the end. A program starts at the zero Place.
+	Point(Place) *Point
+	// After returns the place that follows an answer. An error ends the whole search.
+	After(Place, Answer) (Place, error)
+}
+
+// Place is all that a program remembers. Equal places must have equal futures.
+type Place struct {
+	At      int32
+	Begin   int32 // where the transaction began, if it may be retried
+	Tries   int16
+	Undoing bool // the next statement is the ROLLBACK that follows a failure at At
+}
+
+// Point is one thing that a program can send.
+type Point struct {
+	Connection int                 // a place in Client.Sessions
+	Options    []*engine.Statement // the search tries each
+	// Entries are the options as a timeline has them. Their sessions are filled in when a trace is written.
+	Entries []scenario.Entry
+
+	position  int // in the program's list of statements; -1 if it is not the user's own
+	analysed  bool
+	future    engine.Footprint // of this point and all that may follow
+	watches   engine.ZoneSet   // the rows that its searches are compared with, to find phantoms
+	readsView bool             // this transaction may yet read from its snapshot
+	latch     *engine.Latch    // set if waiting for the row is no different from asking later
+}
+
+// Answer is what a program learns when its statement ends.
+type Answer struct {
+	Result *plan.Result // valid only during the call
+	Plan   *plan.Statement
+	// Inside says that the statement ran in a transaction that was open before it.
+	Inside bool
+	// Manual says that autocommit is off.
+	Manual bool
+}
+
+// NewModel returns a model of clients whose programs are not known ahead, so that nothing is reduced. The
+// scenario gives the set-up, the sessions' names and the assertions in SQL; its timeline is not used.
+func NewModel(b *Base, s *scenario.Scenario, clients []Client, features engine.Features) (*Model, error) {
+	m := &Model{Base: b, Scenario: s, Clients: slices.Clone(clients), Features: features, keepsVariables: true}
+	for i := range m.Clients {
+		m.Clients[i].class = i
+	}
+	m.Features.NoteLevel(b.Profile, b.Settings.Isolation)
+	var err error
+	if m.rollback, err = m.housekeeping("ROLLBACK"); err != nil {
+		return nil, err
+	}
+	if m.unlock, err = m.housekeeping("UNLOCK TABLES"); err != nil {
+		return nil, err
+	}
+	if err := m.compileAssertions(); err != nil {
+		return nil, err
+	}
+	m.Properties = m.chosenProperties()
+	return m, nil
+}
+
+// housekeeping returns a statement that a client sends although its program doesn't have it.
+func (m *Model) housekeeping(sql string) (*Point, error) {
+	text := source.Text{SQL: sql, Pos: source.Pos{File: m.Scenario.Name}}
+	s, err := m.Prepare(text)
+	return &Point{Options: []*engine.Statement{s}, Entries: []scenario.Entry{{Text: text}}, position: -1, analysed: true}, err
+}
+
+func (m *Model) chosenProperties() (chosen props.Set) {
+	for _, name := range m.Settings.Properties {
+		chosen |= props.Named(name)
+	}
+	declared := len(m.Invariants)+len(m.Finally) > 0
+	if len(m.Settings.Properties) > 0 {
+		return chosen
+	}
+	if chosen = props.Default; !declared {
+		chosen &^= props.Invariant
+	}
+	for _, e := range m.Scenario.Expect {
+		if m.Applies(e) {
+			chosen |= props.Named(e.Property)
+		}
+	}
+	return chosen
+}
+
+// Applies reports whether an expectation is for the model's level and engine.
+func (m *Model) Applies(e scenario.Expectation) bool {
+	own := withDefaults(m.Scenario.Own)
+	level, name := e.Isolation, e.Engine
+	if level == 0 {
+		level = own.Isolation
+	}
+	if name == "" {
+		name = own.Engine
+	}
+	return level == m.Settings.Isolation && name == m.Settings.Engine
+}
+
+func (m *Model) judging(properties props.Set) *props.Config {
+	return &props.Config{
+		Properties: properties, Initial: m.Data, Invariants: m.Invariants, Finally: m.Finally,
+		Repeats: func(s *engine.Statement) bool { return m.repeats == nil || m.repeats[s] },
+	}
+}
+
+// machine returns a machine with the sessions connected, and an observer that is not yet told its events.
+func (m *Model) machine(properties props.Set, c engine.Config) (*engine.Machine, *props.Observer) {
+	c.Profile, c.Features, c.History = m.Profile, m.Features, c.History || properties.NeedsRecords()
+	c.Features.RealTime = properties.Has(props.StrictSerializable)
+	c.Searches = c.Searches || properties.Has(props.PhantomFree) && (m.repeats == nil || len(m.repeats) > 0)
+	machine := engine.New(c)
+	machine.Load(m.Data)
+	machine.Connect(len(m.Scenario.Sessions), m.Settings.Isolation)
+	config := m.judging(properties)
+	observer := props.NewObserver(config, machine)
+	observer.History = props.NewHistory(config, len(m.Scenario.Sessions))
+	return machine, observer
+}

@@ -1,0 +1,243 @@
+package world
+
+import (
+	"cmp"
+
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+)
+
+// Question is what one search asks of a model, and how it looks.
+type Question struct {
+	Properties props.Set
+	Outcomes   bool // keep each client's results
+	Grain      scenario.Grain
+	Purge      bool
+	// Reduce merges symmetric states, sends statements that touch nothing shared at once, and puts purge off
+	// until it matters. Prune also leaves out all but one order of independent moves.
+	Reduce, Prune bool
+	Precision     engine.Precision
+}
+
+// Ask returns the full question for some properties, at the coarsest precision that may do.
+func (m *Model) Ask(properties props.Set, reduce bool) Question {
+	q := Question{
+		Properties: properties, Grain: m.Settings.Grain, Purge: m.Settings.Purge == scenario.PurgeAny,
+		Reduce: reduce, Prune: reduce, Precision: engine.Unweighed,
+	}
+	if !reduce || m.Features.TableLocks {
+		q.Precision = engine.Exact
+	} else if m.latched {
+		q.Precision = engine.Unqueued
+	}
+	return q
+}
+
+// Stepper makes moves. Each goroutine of a search has its own.
+type Stepper struct {
+	// Needs is the finest precision that any move so far has asked for. Err is the first that ends the search.
+	Needs engine.Precision
+	Err   error
+
+	model     *Model
+	question  Question
+	machine   *engine.Machine
+	observer  *props.Observer
+	symmetric bool
+	clientOf  []int
+	free      []*World
+	next      *World // being made
+	expansion expansion
+	log       *[]stretch // set while a trace is written
+}
+
+// NewStepper returns a stepper and the first state, on which the invariants have been judged.
+func (m *Model) NewStepper(q Question) (*Stepper, *World) {
+	c := engine.Config{Precision: q.Precision, Purges: q.Purge}
+	if q.Prune {
+		c.Zones = m.zones
+	}
+	s := &Stepper{model: m, question: q, clientOf: make([]int, len(m.Scenario.Sessions))}
+	s.symmetric = q.Reduce && !q.Outcomes && !q.Properties.Has(props.StrictSerializable)
+	s.machine, s.observer = m.machine(q.Properties, c)
+	s.machine.Observe = s.observe
+	s.next = &World{clients: make([]client, len(m.Clients))}
+	for i, c := range m.Clients {
+		for _, who := range c.Sessions {
+			s.clientOf[who] = i
+		}
+		s.arrive(i)
+	}
+	s.observer.AtStart()
+	return s, s.save()
+}
+
+// Release gives back a state that is no longer needed.
+func (s *Stepper) Release(w *World) { s.free = append(s.free, w) }
+
+func (s *Stepper) load(from *World) {
+	if n := len(s.free); n > 0 {
+		s.next, s.free = s.free[n-1], s.free[:n-1]
+	} else {
+		s.next = new(World)
+	}
+	s.next.clients, s.next.stale, s.next.Left = append(s.next.clients[:0], from.clients...), from.stale, 0
+	s.machine.Load(&from.Server)
+	s.observer.CopyFrom(&from.history)
+}
+
+func (s *Stepper) save() *World {
+	w, m := s.next, s.machine
+	for who, i := range s.clientOf {
+		if m.Changed(who) {
+			w.stale |= 1 << i
+		}
+	}
+	m.Save(&w.Server)
+	w.history.CopyFrom(&s.observer.History)
+	w.footprint, w.Violated, s.observer.Violated = m.Footprint, s.observer.Violated, 0
+	if s.Needs = max(s.Needs, m.Needs); s.Err == nil {
+		s.Err = cmp.Or(m.Err, s.observer.Err)
+	}
+	return w
+}
+
+// Apply returns the state after a move.
+func (s *Stepper) Apply(from *World, move Move) *World {
+	s.load(from)
+	s.next.Move = move
+	switch i := int(move.Client); move.Kind {
+	case Purge:
+		s.note(stretch{move: move}, func() int { s.machine.Purge(move.Garbage); return 0 })
+	case Timeout:
+		who := int(s.next.clients[i].session)
+		s.note(stretch{move: move, session: who}, func() int { s.machine.TimeOut(who); return 0 })
+	case Step:
+		s.step(i, int(move.Option))
+		for s.question.Reduce && s.Err == nil && s.machine.Err == nil && s.isLocal(i) {
+			s.step(i, 0)
+		}
+	}
+	s.next.wakes = s.question.Grain == scenario.StatementGrain && s.anyRunnable(&s.machine.State)
+	return s.save()
+}
+
+func (s *Stepper) step(i, option int) {
+	m, c := s.machine, &s.next.clients[i]
+	who, point := int(c.session), c.point
+	limit := engine.OneVisible
+	if s.question.Grain == scenario.StatementGrain {
+		limit = engine.Unlimited
+	}
+	var sent stretch
+	if s.log != nil {
+		sent = stretch{session: who, client: i, place: c.place, point: point, option: option, sends: !c.busy, local: s.isLocal(i), leaving: c.leaving}
+	}
+	if !c.busy {
+		if c.leaving {
+			s.next.Left |= 1 << who
+		}
+		c.busy, c.inside = true, m.InTransaction(who)
+		m.Send(who, point.Options[option])
+	}
+	s.note(sent, func() int { return m.Advance(who, limit) })
+	if m.Footprint.OpensView {
+		m.Footprint.Sees = m.Footprint.Sees.Union(point.future.Sees)
+	}
+	if s.question.Properties.Has(props.PhantomFree) {
+		m.Footprint.Sees = m.Footprint.Sees.Union(point.watches)
+	}
+}
+
+// isLocal reports whether a client's next statement touches nothing that another session could.
+func (s *Stepper) isLocal(i int) bool {
+	c := &s.next.clients[i]
+	if c.busy || c.point == nil || len(c.point.Options) > 1 {
+		return false
+	}
+	switch p, who := c.point.Options[0].Plan, int(c.session); p.Kind {
+	case plan.Select, plan.Assign, plan.Savepoint, plan.ReleaseSavepoint:
+		return len(p.Tables) == 0
+	case plan.Begin, plan.Configure, plan.Rollback, plan.Commit:
+		return !p.Snapshot && !s.machine.InTransaction(who) && !s.machine.LocksTables(who)
+	}
+	return false
+}
+
+func (s *Stepper) observe(e *engine.Event) {
+	s.observer.Observe(e)
+	switch e.Kind {
+	case engine.Finished:
+		s.answer(e)
+	case engine.Began, engine.Committed:
+		f, chosen := &s.machine.Footprint, s.question.Properties
+		f.Ordered = f.Ordered || chosen.Has(props.StrictSerializable) || e.Kind == engine.Committed &&
+			(chosen.Has(props.BinlogConsistent) || chosen.Has(props.Invariant) && f.Publishes.Meets(s.model.invariantZones))
+	}
+}
+
+// answer gives a client the result of its statement.
+func (s *Stepper) answer(e *engine.Event) {
+	i := s.clientOf[e.Session]
+	c := &s.next.clients[i]
+	if position := c.point.position; s.question.Outcomes && position >= 0 {
+		c.results = c.results.Push(Result{position, e.Plan, *e.Result}, engine.ResultSum(e.Result, e.Plan.Ordered).Tagged(digest.Sum{}, uint64(position)))
+	}
+	if !c.leaving {
+		var err error
+		a := Answer{Result: e.Result, Plan: e.Plan, Inside: c.inside, Manual: !s.machine.Autocommits(e.Session)}
+		if c.place, err = s.model.Clients[i].Program.After(c.place, a); err != nil && s.Err == nil {
+			s.Err = err
+		}
+	}
+	c.busy, c.inside = false, false
+	s.arrive(i)
+}
+
+// arrive finds what a client sends next. At its program's end it disconnects, which rolls back and unlocks.
+func (s *Stepper) arrive(i int) {
+	c, model, m := &s.next.clients[i], &s.model.Clients[i], s.machine
+	s.next.stale |= 1 << i
+	if c.point = model.Program.Point(c.place); c.point != nil {
+		c.session = int8(model.Sessions[c.point.Connection])
+		return
+	}
+	for _, who := range model.Sessions {
+		c.session, c.leaving = int8(who), true
+		if m.InTransaction(who) {
+			c.point = s.model.rollback
+			return
+		}
+		if m.LocksTables(who) {
+			c.point = s.model.unlock
+			return
+		}
+		if c.leaving = false; !s.model.keepsVariables {
+			m.Forget(who)
+		}
+	}
+}
+
+func (s *Stepper) anyRunnable(server *engine.State) bool {
+	for who := range s.clientOf {
+		if server.Status(who) == engine.Runnable {
+			return true
+		}
+	}
+	return false
+}
+
+// judgeEnd returns what is violated by a state in which no client can move.
+func (s *Stepper) judgeEnd(w *World, ending props.Ending) props.Set {
+	s.machine.Load(&w.Server)
+	s.observer.CopyFrom(&w.history)
+	s.observer.AtEnd(ending)
+	violated := s.observer.Violated
+	if s.observer.Violated = 0; s.Err == nil {
+		s.Err = s.observer.Err
+	}
+	return violated
+}

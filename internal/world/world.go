@@ -1,0 +1,122 @@
+package world
+
+import (
+	"math/bits"
+
+	"github.com/nextkey-go/nextkey/internal/chain"
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+)
+
+// World is one state of a search: the server, the clients, and what the properties remember.
+type World struct {
+	Server  engine.State
+	history props.History
+	clients []client
+	stale   uint64 // the clients whose sums are out of date
+
+	// These tell of the move that led here.
+	Move     Move
+	Violated props.Set
+	// Left has a bit for each session that the move disconnected inside a transaction or holding table locks.
+	Left      uint64
+	footprint engine.Footprint
+	wakes     bool
+}
+
+// client is how far a client has come.
+type client struct {
+	place   Place
+	point   *Point // what it sends next, or has sent; nil when it is done
+	session int8   // the point's connection
+	busy    bool
+	inside  bool // the statement was sent inside a transaction
+	leaving bool // its program has ended, and the point only closes a connection
+	results *chain.List[Result]
+	sum     digest.Sum
+}
+
+// Result is how one of a program's statements ended.
+type Result struct {
+	Position int // among the program's statements
+	Plan     *plan.Statement
+	plan.Result
+}
+
+// Results returns a client's results in the order in which they came. They are kept only for Question.Outcomes.
+func (w *World) Results(client int) []Result { return w.clients[client].results.Slice() }
+
+// Place returns where a client's program stands.
+func (w *World) Place(client int) Place { return w.clients[client].place }
+
+// OutcomeSum fingerprints the results and the committed tables.
+func (w *World) OutcomeSum() digest.Sum {
+	sum := w.Server.Contents()
+	for i := range w.clients {
+		sum = sum.Then(w.clients[i].results.Sum())
+	}
+	return sum
+}
+
+// Move is one choice of a scheduler.
+type Move struct {
+	Kind    MoveKind
+	Client  int8
+	Option  int16          // of the client's point, if the move sends it
+	Garbage engine.Garbage // for Purge
+}
+
+// MoveKind is what a Move does.
+type MoveKind uint8
+
+// The kinds of move.
+const (
+	Step MoveKind = iota
+	Timeout
+	Purge
+)
+
+// Key returns a fingerprint that is equal for states with the same futures. With symmetry, that includes states
+// that differ only by swapping clients with equal programs. A marked client, if not negative, is told from the rest.
+func (s *Stepper) Key(w *World, marked int) digest.Sum {
+	m := s.machine
+	m.Load(&w.Server)
+	for ; w.stale != 0; w.stale &= w.stale - 1 {
+		i := bits.TrailingZeros64(w.stale)
+		w.clients[i].sum = s.clientSum(w, i)
+	}
+	key, entangled := m.SharedSum().Plus(w.history.SharedSum()), m.Entangled()
+	for i := range w.clients {
+		sum := w.clients[i].sum
+		if entangled {
+			for _, who := range s.model.Clients[i].Sessions {
+				sum = sum.Then(m.RankSum(who, func(other int) digest.Sum { return w.clients[s.clientOf[other]].sum }))
+			}
+		}
+		if i == marked {
+			sum = sum.Tagged(digest.Sum{}, 1)
+		}
+		key = key.Plus(sum)
+	}
+	return key
+}
+
+func (s *Stepper) clientSum(w *World, i int) digest.Sum {
+	var h digest.Hasher
+	c, class := &w.clients[i], i
+	if s.symmetric {
+		class = s.model.Clients[i].class
+	}
+	h.Word(uint64(c.place.At)<<32 | uint64(c.place.Begin))
+	h.Word(uint64(class)<<32 | uint64(c.place.Tries)<<16 | digest.Flags(c.place.Undoing, c.busy, c.inside, c.leaving))
+	if c.results != nil {
+		h.Add(c.results.Sum())
+	}
+	readsView := c.point != nil && (c.point.readsView || !c.point.analysed)
+	for _, who := range s.model.Clients[i].Sessions {
+		h.Add(s.machine.OwnSum(who, readsView).Plus(w.history.SessionSum(who)))
+	}
+	return h.Sum()
+}
