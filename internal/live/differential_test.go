@@ -89,7 +89,10 @@ func (j judge) examine(s *scenario.Scenario) (finding, *Report) {
 	r, err := j.glance(s)
 	for rerun := 0; err == nil && rerun < reruns && !r.Agrees && len(r.OtherPlans) == 0; rerun++ {
 		before := r
-		if r, err = j.replay(s, defaultPatience<<rerun/2); err == nil && (r.Agrees || rerun > 0 && !reflect.DeepEqual(before.Difference, r.Difference)) {
+		if r, err = j.replay(s, defaultPatience<<rerun/4); err != nil {
+			break
+		}
+		if r.Agrees || rerun > 0 && !reflect.DeepEqual([]*Difference{before.Difference, before.Behaviour}, []*Difference{r.Difference, r.Behaviour}) {
 			return races, r
 		}
 	}

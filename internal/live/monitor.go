@@ -108,7 +108,7 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 			mark(process["id"], onServerLock)
 		}
 	}
-	if err != nil || !thorough || slices.Min(waits) != unlisted {
+	if err != nil || !thorough || m.listsReadOnly() || slices.Min(waits) != unlisted {
 		return waits, err
 	}
 	transactions, err := m.transactions(ctx)
@@ -149,11 +149,9 @@ func (m *monitor) locks(ctx context.Context, threads []int) (map[int][]result.Lo
 		return nil, nil
 	}
 	status, err := m.status(ctx)
-	// MariaDB lists every started transaction. The holder's is read-only, so it shows whether this server does.
-	_, listsAll := status[m.holder.thread]
 	locks := map[int][]result.Lock{}
 	for _, thread := range threads {
-		if text, listed := status[thread]; listed || listsAll {
+		if text, listed := status[thread]; listed || m.listsReadOnly() {
 			if held, whole := m.keys.statusLocks(text); whole {
 				locks[thread] = held
 			}

@@ -107,6 +107,9 @@ func (s *server) hasDataLocks() bool {
 	return engine == "mysql-8.0" && s.variables["performance_schema"] == "ON"
 }
 
+// listsReadOnly reports whether InnoDB's status shows transactions that have not written.
+func (s *server) listsReadOnly() bool { return strings.Contains(s.variables["version"], "MariaDB") }
+
 // fit returns the settings with the server's own in place of the file's, and a note for each that may surprise.
 func (s *server) fit(file scenario.Settings, engine string) (fitted scenario.Settings, notes []string) {
 	nearest, exact := s.engine()
