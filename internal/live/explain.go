@@ -12,6 +12,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
 )
 
 // OtherPlan is an access path of the model that the server's EXPLAIN does not bear out.
@@ -20,29 +21,66 @@ type OtherPlan struct {
 	Explained string `json:"explained"` // the server's, in words
 }
 
-// A plan for a variable that is not yet set says nothing of the plan for its value.
-var variableSearchPattern = regexp.MustCompile(`(?i)\b(?:where|on)\b.*@`)
+var (
+	// A plan for a variable that is not yet set says nothing of the plan for its value.
+	variableSearchPattern = regexp.MustCompile(`(?i)\b(?:where|on)\b.*@`)
+	changePattern         = regexp.MustCompile(`(?i)^(?:update|delete from) `)
+	serverLockPattern     = regexp.MustCompile(`(?i)^(?:lock|flush|alter|create|drop|rename|truncate)\b`)
+)
 
-// otherPlans asks for each statement's plan on the starting rows.
-func otherPlans(ctx context.Context, conn *connection, plans []result.Plan) (others []OtherPlan, err error) {
-	explained := map[string][]record{}
+// explainer holds the model's plans against the server's.
+type explainer struct {
+	conn   *connection
+	plans  []result.Plan
+	others []OtherPlan
+	// midway is whether an EXPLAIN can run among the sessions without waiting for a table or metadata lock.
+	midway bool
+}
+
+// newExplainer asks for each statement's plan on the starting rows.
+func newExplainer(ctx context.Context, conn *connection, s *scenario.Scenario, plans []result.Plan) (*explainer, error) {
+	e := &explainer{conn: conn, plans: plans}
+	e.midway = !slices.ContainsFunc(s.Timeline, func(entry scenario.Entry) bool { return serverLockPattern.MatchString(entry.Text.SQL) })
 	for _, plan := range plans {
-		sql := scenario.OneLine(plan.SQL)
-		rows, asked := explained[sql]
-		if !asked && !variableSearchPattern.MatchString(unquoted(sql)) {
-			rows, err = ask(ctx, conn, "EXPLAIN "+sql)
-			if _, refused := errors.AsType[*mysql.MySQLError](err); err != nil && !refused {
-				return nil, err
-			}
-			explained[sql] = rows
-		}
-		if path, differs := otherPath(plan, rows); differs && !slices.ContainsFunc(others, func(o OtherPlan) bool {
-			return o.Line == plan.Line && o.Alias == plan.Alias && o.Table == plan.Table
-		}) {
-			others = append(others, OtherPlan{plan, path})
+		if err := e.explain(ctx, plan); err != nil {
+			return nil, err
 		}
 	}
-	return others, nil
+	return e, nil
+}
+
+// again asks once more just before a statement is sent, since on a small table one new row can change the plan.
+// Only a one-table UPDATE or DELETE allows that: explaining anything else may read rows, and lock them.
+func (e *explainer) again(ctx context.Context, statement source.Text) error {
+	sql := scenario.OneLine(statement.SQL)
+	if !e.midway || !changePattern.MatchString(sql) {
+		return nil
+	}
+	own := slices.DeleteFunc(slices.Clone(e.plans), func(p result.Plan) bool {
+		return p.Line != statement.Pos.Line || scenario.OneLine(p.SQL) != sql
+	})
+	if len(own) != 1 {
+		return nil
+	}
+	return e.explain(ctx, own[0])
+}
+
+func (e *explainer) explain(ctx context.Context, plan result.Plan) error {
+	sql := scenario.OneLine(plan.SQL)
+	known := slices.ContainsFunc(e.others, func(o OtherPlan) bool {
+		return o.Line == plan.Line && o.Table == plan.Table && o.Alias == plan.Alias
+	})
+	if known || variableSearchPattern.MatchString(unquoted(sql)) {
+		return nil
+	}
+	rows, err := ask(ctx, e.conn, "EXPLAIN "+sql)
+	if _, refused := errors.AsType[*mysql.MySQLError](err); refused {
+		return nil // the statement's own turn will show why
+	}
+	if path, differs := otherPath(plan, rows); differs {
+		e.others = append(e.others, OtherPlan{plan, path})
+	}
+	return err
 }
 
 // otherPath returns the server's path for the plan's table, unless one of its paths is the plan.

@@ -25,12 +25,13 @@ const (
 
 // player sends a timeline to the server, in the order of `explore run`.
 type player struct {
-	monitor  *monitor
-	patience time.Duration
-	sessions []*session
-	unsent   []scenario.Entry
-	answers  chan reply
-	steps    []Step
+	monitor   *monitor
+	explainer *explainer
+	patience  time.Duration
+	sessions  []*session
+	unsent    []scenario.Entry
+	answers   chan reply
+	steps     []Step
 }
 
 type session struct {
@@ -48,8 +49,8 @@ type reply struct {
 	err     error
 }
 
-func newPlayer(ctx context.Context, m *monitor, s *scenario.Scenario, patience time.Duration) (*player, error) {
-	p := &player{monitor: m, patience: patience, unsent: slices.Clone(s.Timeline), answers: make(chan reply, len(s.Sessions))}
+func newPlayer(ctx context.Context, m *monitor, e *explainer, s *scenario.Scenario, patience time.Duration) (*player, error) {
+	p := &player{monitor: m, explainer: e, patience: patience, unsent: slices.Clone(s.Timeline), answers: make(chan reply, len(s.Sessions))}
 	for _, name := range s.Sessions {
 		timeout := longTimeout
 		if slices.ContainsFunc(s.Timeline, func(e scenario.Entry) bool { return e.Kind == scenario.Timeout && e.Session == name }) {
@@ -104,6 +105,9 @@ func (p *player) take(ctx context.Context, entry scenario.Entry) error {
 			}
 		}
 	case scenario.Statement:
+		if err := p.explainer.again(ctx, entry.Text); err != nil {
+			return err
+		}
 		s.step = len(p.steps)
 		p.steps = append(p.steps, Step{Step: result.Step{Session: s.name, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}})
 		fallthrough

@@ -113,14 +113,16 @@ func (r *Report) observe(ctx context.Context, db *scratch, s *scenario.Scenario,
 	if err != nil {
 		return err
 	}
-	if r.OtherPlans, err = otherPlans(ctx, m.conn, r.Plans); err != nil {
+	e, err := newExplainer(ctx, m.conn, s, r.Plans)
+	if err != nil {
 		return err
 	}
-	p, err := newPlayer(ctx, m, s, patience)
+	p, err := newPlayer(ctx, m, e, s, patience)
 	if err != nil {
 		return err
 	}
 	r.Observed, err = p.play(ctx)
+	r.OtherPlans = e.others
 	return err
 }
 
