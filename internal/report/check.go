@@ -163,6 +163,13 @@ func coverage(s result.Subject) string {
 	if s.Purge == "never" {
 		purge = "never"
 	}
-	return `"Holds" covers every interleaving of these statements on these rows: sessions switch ` + switches +
-		", and purge runs " + purge + ". It says nothing of other rows or statements."
+	text := `"Holds" covers every interleaving of these statements on these rows: sessions switch ` + switches +
+		", and purge runs " + purge + "."
+	if s.LockTimeouts {
+		text += " Any wait may time out."
+	}
+	if s.AllPlans {
+		return text + " Every usable index and the table scan were tried. It says nothing of other rows or statements."
+	}
+	return text + " It says nothing of other rows, statements or plans (--plans all tries the other indexes and table scans)."
 }

@@ -43,16 +43,9 @@ func (p *page) plans(title string, plans []result.Plan) {
 
 func accessPath(plan result.Plan) string {
 	path := plan.Table + ": " + plan.Access
-	var others []string
-	for _, index := range plan.Others {
-		if index == "none" {
-			others = append(others, "a table scan")
-		} else {
-			others = append(others, "index "+index)
-		}
-	}
-	if len(others) > 0 {
-		path += " (also possible: " + strings.Join(others, ", ") + ")"
+	// A table scan is always possible, so it is not worth naming.
+	if others := slices.DeleteFunc(slices.Clone(plan.Others), func(index string) bool { return index == "none" }); len(others) > 0 {
+		path += " (also usable: " + strings.Join(others, ", ") + ")"
 	}
 	return path
 }

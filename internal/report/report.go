@@ -41,6 +41,15 @@ func (p *page) subject(s result.Subject, more ...string) {
 	if len(s.Without) > 0 {
 		parts = append(parts, "without "+listed(s.Without, "and"))
 	}
+	if s.OnError != "" && s.OnError != "rollback" {
+		parts = append(parts, "on error "+s.OnError)
+	}
+	if s.LockTimeouts {
+		parts = append(parts, "lock timeouts")
+	}
+	if s.AllPlans {
+		parts = append(parts, "all plans")
+	}
 	if parts = slices.Concat(parts, s.Set, more); len(parts) > 0 {
 		p.text(0, faint.of(strings.Join(parts, ", ")))
 	}
