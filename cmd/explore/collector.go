@@ -28,3 +28,7 @@ func tuneCollector() {
 }
 
 func gcPercent(live uint64) int { return max(leanPercent, int(100*headroom/max(live, smallestHeap))) }
+
+// limitMemory keeps garbage from carrying the process far past --max-memory, which the search applies to what is
+// live. The slack lets the search reach its limit before the collector starts to thrash.
+func limitMemory(bytes int64) { debug.SetMemoryLimit(bytes + bytes/8 + headroom) }

@@ -46,6 +46,9 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 		ctx, cancel = context.WithTimeout(ctx, time.Duration(s.timeout))
 		defer cancel()
 	}
+	if s.maxMemory > 0 {
+		limitMemory(int64(s.maxMemory))
+	}
 	options := explore.Options{
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
 		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed,

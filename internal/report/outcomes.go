@@ -53,26 +53,31 @@ func (p *page) outcomes(o *result.Outcomes) {
 		return slices.ContainsFunc(o.Outcomes, func(other result.Outcome) bool { return !sameRows(first.Final[table], other.Final[table]) })
 	}
 	fixedTables := tablesWhere(first.Final, func(name string) bool { return !varies(name) })
+	if len(o.Outcomes) > 1 {
+		p.distinctions(o, varying, fixedTables)
+	}
 	if len(fixed) > 0 || len(fixedTables) > 0 {
 		p.section(bold.of("in every outcome"))
 		p.results(fixed, first, fixedTables, o.Columns)
 	}
-	if len(o.Outcomes) == 1 {
-		return
-	}
+	p.gap()
+	p.text(0, faint.of("--format json has each outcome in full, with a schedule for `explore run`."))
+}
+
+// distinctions writes what sets each outcome apart.
+func (p *page) distinctions(o *result.Outcomes, varying []statement, fixedTables result.Tables) {
 	for i, outcome := range o.Outcomes[:min(len(o.Outcomes), maxOutcomes)] {
 		p.section(bold.of(fmt.Sprint("outcome ", i+1)))
 		changing := tablesWhere(outcome.Final, func(name string) bool { _, same := fixedTables[name]; return !same })
 		p.results(varying, outcome, changing, o.Columns)
 		if turns := turnsOf(outcome.Schedule); turns != "" {
-			p.item(margin, faint.of("order:"), faint.of(turns))
+			p.item(margin, faint.of("order of statements:"), faint.of(turns))
 		}
 	}
-	p.gap()
 	if more := len(o.Outcomes) - maxOutcomes; more > 0 {
+		p.gap()
 		p.text(0, plain.of("And "+counted(more, "more outcome")+"."))
 	}
-	p.text(0, faint.of("--format json has each outcome in full, with a schedule for `explore run`."))
 }
 
 // splitStatements tells the statements with one result from those with several, and drops those with none to tell.

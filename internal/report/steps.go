@@ -186,7 +186,7 @@ func brief(sql string, r *result.Result) string {
 	case first == "SELECT" && *r.Affected == 0:
 		return "no rows"
 	case first == "SELECT":
-		return "a row"
+		return "finds a row"
 	case *r.Affected > 0 || slices.Contains([]string{"INSERT", "REPLACE", "UPDATE", "DELETE"}, first):
 		return counted(*r.Affected, "row") + " affected"
 	}
