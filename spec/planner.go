@@ -2,8 +2,9 @@ package spec
 
 // PlannerRules are the ways in which the engines differ in the choice of access paths and the running of statements.
 type PlannerRules struct {
-	// WritesPreferSecondaryKey: an UPDATE or DELETE that gives both the primary key and a unique key uses the latter.
-	WritesPreferSecondaryKey bool
+	// PrefersShortKeys: of searches that find the same rows, an UPDATE or DELETE takes the one by the shortest key, and
+	// that may be a secondary index which goes on into the primary key, even where the primary key alone would do.
+	PrefersShortKeys bool
 	// StopsAtPrimarySuffix: a SELECT that gives all of a plain index and the primary key reads no further than the hit.
 	StopsAtPrimarySuffix bool
 	// PushesDownBackwards: index condition pushdown also serves descending scans.
@@ -30,6 +31,8 @@ type PlannerRules struct {
 	SortsGroups bool
 	// FullGroupBy: sql_mode has ONLY_FULL_GROUP_BY.
 	FullGroupBy bool
+	// StrictDeletes: a failed conversion in a DELETE is an error, as in the other writes.
+	StrictDeletes bool
 
 	GeneratedError int // the error for a value given to a generated column
 }
@@ -37,15 +40,15 @@ type PlannerRules struct {
 var (
 	mysql57Planner = PlannerRules{
 		PushesDownBackwards: true, SortsFromRange: true,
-		SortsGroups: true, FullGroupBy: true, GeneratedError: 3105,
+		SortsGroups: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
 		PushesDownBackwards:     true,
 		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
-		FullGroupBy: true, GeneratedError: 3105,
+		FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
-		WritesPreferSecondaryKey: true, StopsAtPrimarySuffix: true, EliminatesTables: true,
+		PrefersShortKeys: true, StopsAtPrimarySuffix: true, EliminatesTables: true,
 		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, JoinsExists: true, WritesMayReadTarget: true,
 		SortsGroups: true, GeneratedError: 1906,
 	}

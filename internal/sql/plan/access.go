@@ -9,6 +9,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 // path is one way to read a base table.
@@ -34,6 +35,7 @@ const (
 	uniqueKeys
 	equalPrefix
 	keyRange
+	nullKey // IS NULL alone, which as a test for soft deletes is true of most rows
 	wholeIndex
 )
 
@@ -45,6 +47,8 @@ func (p *path) class() class {
 		return uniqueKey
 	case unique:
 		return uniqueKeys
+	case p.shape.Nulls && p.shape.Count == 1 && (p.index.Declared == 1 || p.shape.Points == 1 && p.shape.Exactly):
+		return nullKey
 	case p.shape.Points > 0:
 		return equalPrefix
 	}
@@ -61,7 +65,7 @@ func (p *path) rows() float64 {
 		return float64(p.shape.Count)
 	case equalPrefix:
 		return min(float64(p.shape.Count)*(2+8/float64(p.shape.Points+min(p.shape.Bounds, 1))), bigTable/10)
-	case keyRange:
+	case keyRange, nullKey:
 		return bigTable / float64(2+2*p.shape.Bounds)
 	}
 	return bigTable
@@ -148,8 +152,11 @@ func (ch *chooser) useful(p *path) bool {
 		return p.covering || h.forced || q.limit != unlimited || len(q.groupBy) > 0
 	}
 	// An index that has all the table's columns is no shorter than the table.
-	return p.covering && p.index.ID > 0 && slices.Contains(h.search, p.index) &&
-		(h.forced || p.index.Declared < len(ch.table.base.Columns))
+	width := p.index.Declared
+	if ch.rules.PrefersShortKeys && !ch.table.base.HiddenKey {
+		width = len(p.index.Parts)
+	}
+	return p.covering && p.index.ID > 0 && slices.Contains(h.search, p.index) && (h.forced || width < len(ch.table.base.Columns))
 }
 
 // others names the indexes that a server with other statistics might use.
@@ -169,14 +176,15 @@ func (ch *chooser) others(chosen *path) (names []string) {
 
 // rank orders paths, the best first.
 func (ch *chooser) rank(a, b path) int {
+	if ch.rules.PrefersShortKeys && a.pinsRows() && b.pinsRows() && a.shape.Count == b.shape.Count &&
+		(ch.query.direct || a.class() != uniqueKey && b.class() != uniqueKey) {
+		return cmp.Or(cmp.Compare(lookupCost(a.index), lookupCost(b.index)), cmp.Compare(a.index.ID, b.index.ID))
+	}
 	if order := cmp.Compare(a.class(), b.class()); order != 0 {
 		return order
 	}
 	switch a.class() {
 	case uniqueKey:
-		if ch.query.direct && ch.rules.WritesPreferSecondaryKey {
-			return cmp.Or(first(a.index.ID > 0, b.index.ID > 0), cmp.Compare(a.index.ID, b.index.ID))
-		}
 		return cmp.Or(first(!a.joined, !b.joined), cmp.Compare(a.index.ID, b.index.ID))
 	case uniqueKeys:
 		return cmp.Or(cmp.Compare(a.shape.Count, b.shape.Count), cmp.Compare(a.index.ID, b.index.ID))
@@ -193,8 +201,30 @@ func (ch *chooser) rank(a, b path) int {
 		cmp.Compare(a.shape.Count, b.shape.Count),
 		first(a.covering, b.covering),
 		first(a.covering && a.index.ID > 0, b.covering && b.index.ID > 0),
+		ch.shorter(a.index, b.index),
 		cmp.Compare(a.index.ID, b.index.ID),
 	)
+}
+
+// pinsRows reports whether each of a path's ranges has one row at most.
+func (p *path) pinsRows() bool {
+	return !p.joined && (p.class() <= uniqueKeys || p.shape.Points == len(p.index.Parts))
+}
+
+// lookupCost is what MariaDB reckons one row to cost, in bytes of key. The formula for the primary key was fitted to EXPLAIN.
+func lookupCost(ix *schema.Index) int {
+	if ix.ID == 0 {
+		return 61 + 3*keyBytes(ix)/2
+	}
+	return keyBytes(ix)
+}
+
+// shorter breaks a write's tie between secondary indexes.
+func (ch *chooser) shorter(a, b *schema.Index) int {
+	if !ch.rules.PrefersShortKeys || !ch.query.direct || a.ID == 0 || b.ID == 0 {
+		return 0
+	}
+	return cmp.Compare(keyBytes(a), keyBytes(b))
 }
 
 // first orders what is true before what is not.
@@ -208,9 +238,13 @@ func first(a, b bool) int {
 	return 1
 }
 
+// keyBytes returns the length of an index's key as EXPLAIN gives it.
 func keyBytes(ix *schema.Index) (n int) {
 	for _, part := range ix.Parts[:ix.Declared] {
 		n += part.Type.KeyBytes(part.Prefix)
+		if part.Type.Kind == value.VarChar || part.Type.Kind == value.Text {
+			n += 2
+		}
 		if part.Column < len(ix.Table.Columns) && !ix.Table.Columns[part.Column].NotNull {
 			n++
 		}
@@ -304,6 +338,9 @@ func (ch *chooser) gives(ix *schema.Index) (ordered, backward bool) {
 	parts, fixed := ix.Parts, equated(ch.constant)
 	if ch.joined != nil {
 		fixed = equated(ch.joined)
+	}
+	if ch.query.direct {
+		fixed = equated(ch.constant.Keep(isPlainEquality)) // a write overlooks that IS NULL fixes a column too
 	}
 	for i, o := range ch.order {
 		col, _ := ch.columnOf(o.node)

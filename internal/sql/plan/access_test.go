@@ -70,6 +70,7 @@ func TestAccessPaths(t *testing.T) {
 		{"", "SELECT * FROM o WHERE cid = 1 AND state = 0 AND day = 2", "lookup on index due", "cid none"},
 		{"", "SELECT * FROM o WHERE cid = 1 AND id IN (1, 2)", "2 lookups on the primary key", "cid none"},
 		{"", "SELECT * FROM o WHERE cid > 1 AND state = 0", "lookup on index due", "cid none"},
+		{"", "SELECT * FROM o WHERE cid IS NULL AND id > 3", "range on the primary key", "cid none"},
 		{"", "SELECT * FROM o WHERE cid > 1", "range on index cid", "none"},
 		{"", "SELECT * FROM o WHERE total = 1", "table scan", ""},
 		{"", "SELECT * FROM o ORDER BY cid", "table scan", "cid"},
@@ -86,6 +87,20 @@ func TestAccessPaths(t *testing.T) {
 		scan := s.compile(c.sql).Scans[0]
 		if others := strings.Join(scan.Others, " "); scan.Access != c.want || others != c.others {
 			t.Errorf("%s: got %q or else %q, want %q or else %q", c.sql, scan.Access, others, c.want, c.others)
+		}
+	}
+}
+
+func TestMariaDBWritesByTheShortestKey(t *testing.T) {
+	for _, c := range [][3]string{
+		{"id = 1 AND city = 10", "PRIMARY", "city"},
+		{"id = 1 AND name = 'ann'", "PRIMARY", "name"},
+		{"id = 1 AND city > 5", "PRIMARY", "PRIMARY"},
+	} {
+		for i, engine := range []string{"mysql-5.7", "mariadb-10.11"} {
+			if got := shop(t, engine).compile("DELETE FROM c WHERE " + c[0]).Scans[0].Index.Name; got != c[i+1] {
+				t.Errorf("%s on %s: got index %s, want %s", c[0], engine, got, c[i+1])
+			}
 		}
 	}
 }

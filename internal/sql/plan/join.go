@@ -56,7 +56,7 @@ func (c *compiler) planJoin(q *query) joinPlan {
 }
 
 func (j *joiner) constantStep(t *table) (joinStep, bool) {
-	if t.nest != nil || t.bit()&j.constant != 0 || !t.after.within(j.constant) && t.optional {
+	if t.nest != nil || t.bit()&j.constant != 0 || !t.after.within(j.constant) {
 		return joinStep{}, false
 	}
 	if t.base == nil {

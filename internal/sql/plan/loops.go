@@ -13,7 +13,9 @@ type placed struct {
 	then       []sqlparser.Expr // are tested afterwards, and on an outer join's padded row too
 	constant   bool
 	feedsSort  bool // its rows are sorted as they come from the engine
-	lenient    bool // the join goes on with a rejected row, since other constant tables are read first
+	// The server reads all constant tables before it looks at what it got.
+	lenient bool  // so the join goes on if this one's row is missing or rejected
+	present []int // and ends after the last if one of these slots is empty
 }
 
 // once yields one row of no table.
@@ -58,7 +60,14 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 // distribute gives each conjunct to the first step that can test it, or returns it to be tested before all.
 func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, steps []placed) {
 	for i, step := range p.steps {
-		steps = append(steps, placed{joinStep: step, conditions: step.table.on, constant: i < p.constants})
+		lenient := i < p.constants-1 && step.table.base != nil && !step.table.optional
+		steps = append(steps, placed{joinStep: step, conditions: step.table.on, constant: i < p.constants, lenient: lenient})
+	}
+	for _, step := range steps {
+		if step.lenient {
+			last := &steps[p.constants-1]
+			last.present = append(last.present, step.table.slot)
+		}
 	}
 	for _, node := range q.where {
 		at, missing := -1, c.tablesOf(node)&q.tableSet()
@@ -75,8 +84,7 @@ func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, st
 		step, last := &steps[at], &steps[max(at, p.constants-1)]
 		late := slices.ContainsFunc(q.late, func(l sqlparser.Expr) bool { return sqlparser.Equals.Expr(l, node) })
 		if !step.table.optional && !late && (step == last || !c.hasSubquery(node)) {
-			step.conditions, step.lenient = append(step.conditions, node), step != last
-			if !step.lenient {
+			if step.conditions = append(step.conditions, node); !step.lenient {
 				continue
 			}
 		}
@@ -107,7 +115,12 @@ func (c *compiler) scanned(outer producer, q *query, step placed) producer {
 				c.emitOptional(step, onlyOne, next, end, func() { body(stop) })
 				return
 			}
-			c.when(c.compileAnd(step.then), func() { body(stop) })
+			if step.lenient {
+				c.place(end)
+				body(stop)
+				return
+			}
+			c.passing(step, func() { body(stop) })
 			if !onlyOne {
 				c.emit(&jump{next})
 			}
@@ -119,6 +132,16 @@ func (c *compiler) scanned(outer producer, q *query, step placed) producer {
 	}
 }
 
+// passing emits code for the rows that pass what is tested after a step has accepted them.
+func (c *compiler) passing(step placed, body func()) {
+	skip := new(label)
+	for _, slot := range step.present {
+		c.emit(&ifAbsent{slot, skip})
+	}
+	c.when(c.compileAnd(step.then), body)
+	c.place(skip)
+}
+
 // emitFetch emits the head of a loop, up to where a row is accepted, and says whether there can be no second row.
 func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne bool) {
 	t := step.table
@@ -128,7 +151,7 @@ func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne b
 		c.emit(&rewind{r.rows, cursor})
 		c.place(next)
 		c.emit(&pop{cursor, []int{t.slot}, end})
-		if condition := c.compileAnd(step.conditions); condition != nil && !step.lenient {
+		if condition := c.compileAnd(step.conditions); condition != nil {
 			c.emit(&test{condition, next})
 		}
 		return false
@@ -141,9 +164,7 @@ func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne b
 	onlyOne = step.class() == uniqueKey && !step.end && step.isLookup() || opening.style.single > 0
 	verdict := &judge{opening.scan, opening.scan.whole, next, next}
 	c.ask(verdict)
-	if step.lenient {
-		verdict.rejected = c.here()
-	} else if onlyOne {
+	if onlyOne || step.lenient {
 		verdict.rejected = end
 	}
 	return onlyOne
@@ -154,7 +175,7 @@ func (c *compiler) emitOptional(step placed, onlyOne bool, next, end *label, bod
 	t, matched, done := step.table, c.newRegister(), new(label)
 	c.emit(&count{register: matched, limit: 1})
 	row := c.here()
-	c.when(c.compileAnd(step.then), body)
+	c.passing(step, body)
 	if onlyOne || slices.ContainsFunc(step.then, func(node sqlparser.Expr) bool { return c.wantsNoMatch(t, node) }) {
 		c.emit(&jump{done})
 	} else {

@@ -50,7 +50,7 @@ func (ch *chooser) mergeTerms(a analysis, terms []sqlparser.Expr) (paths []merge
 func (ch *chooser) bestFor(search *ranges.Predicate) (path, bool) {
 	var paths []path
 	for _, ix := range ch.table.hints.search {
-		if p := ch.searchBy(path{index: ix, key: searchKey(ix), covering: true}, search); p.class() <= equalPrefix {
+		if p := ch.searchBy(path{index: ix, key: searchKey(ix), covering: true}, search); p.shape.Points > 0 {
 			paths = append(paths, p)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 // isLookup reports whether the search is for one key.
@@ -27,6 +28,9 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	t, s := step.table, c.statement
 	lookup := step.isLookup() && !q.direct && !step.end
 	asRange := lookup && step.feedsSort && c.rules.SortsFromRange && step.shape.Points < step.index.Declared
+	if lookup {
+		step.conditions = slices.DeleteFunc(slices.Clone(step.conditions), func(node sqlparser.Expr) bool { return c.rounded(step, node) })
+	}
 	scan := &Scan{
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
 		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end,
@@ -36,7 +40,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	}
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
-	if !step.covering && !q.writes && !step.constant && (!step.backward || c.rules.PushesDownBackwards) && step.shape.Narrows() {
+	if !step.covering && !q.writes && !step.constant && (!step.backward || c.rules.PushesDownBackwards && !lookup) && step.shape.Narrows() {
 		scan.pushed = c.pushed(step, lookup && !asRange)
 		scan.Pushdown = scan.pushed != nil
 	}
@@ -70,6 +74,21 @@ func (c *compiler) served(step placed, node sqlparser.Expr) bool {
 	}
 	_, constant := c.compile(other).(*expr.Constant)
 	return constant && step.table.base.Columns[place].Type.IsInteger() && isInteger(other)
+}
+
+// rounded reports whether a conjunct equates a key's DATETIME with a constant that has more digits. A look-up
+// searches for what the column would store, and trusts the rows that it finds.
+func (c *compiler) rounded(step placed, node sqlparser.Expr) bool {
+	place, other := c.keyEquality(step, node)
+	if other == nil {
+		return false
+	}
+	constant, ok := c.compile(other).(*expr.Constant)
+	if of := &step.table.base.Columns[place].Type; ok && (of.Kind == value.DateTime || of.Kind == value.Timestamp) {
+		_, fit := of.Key(constant.Value)
+		return fit == value.RoundedDown || fit == value.RoundedUp
+	}
+	return false
 }
 
 func isInteger(node sqlparser.Expr) bool {

@@ -52,6 +52,7 @@ func (c *compiler) compileDelete(ast *sqlparser.Delete) {
 		c.refuse("PARTITION", "a partition")
 	}
 	ch := c.newChanger(c.newWriter(Delete, ast.Ignore), ast.With, ast.TableExprs, len(ast.Targets) == 0)
+	c.statement.code.strict = c.statement.code.strict && c.rules.StrictDeletes
 	s := ch.query.scope
 	for _, name := range ast.Targets {
 		ch.markTarget(c.source(s, name.Name.String(), 1109).table, name.Name.String())
@@ -156,19 +157,19 @@ func (ch *changer) blind(t *table) bool {
 // emitJoined changes the join's first table as it goes, if that is safe, and the others when the join is over.
 func (ch *changer) emitJoined(p joinPlan) {
 	q, lead := ch.query, p.steps[0]
-	if t := lead.table; t.changed && !ch.readsAgain(t) && (lead.class() == uniqueKey || !ch.movesRows(t, lead.index)) {
+	if t := lead.table; t.changed && !ch.readsAgain(t) && ch.safeAsItGoes(lead) {
 		t.written = ch.newRegister()
 	}
 	var later []postponed
 	rows, _ := ch.joined(q, p)
 	rows(func(*label) {
-		if t, skip := lead.table, new(label); t.written != none {
-			ch.emit(&count{register: t.written, limit: 1, reached: skip})
-			ch.emitChange(t)
-			ch.place(skip)
-		}
 		for _, t := range q.leaves() {
-			if t.changed && t.written == none {
+			switch skip := new(label); {
+			case t.written != none:
+				ch.emit(&count{register: t.written, limit: 1, reached: skip})
+				ch.emitChange(t)
+				ch.place(skip)
+			case t.changed:
 				later = append(later, ch.postpone(t))
 			}
 		}
@@ -183,6 +184,14 @@ func (ch *changer) emitJoined(p joinPlan) {
 	for _, changes := range later {
 		changes.emit()
 	}
+}
+
+// safeAsItGoes reports whether the server changes a join's first table as it reads it. It updates none that it reads by a range.
+func (ch *changer) safeAsItGoes(step joinStep) bool {
+	if ch.statement.Kind == Delete || step.class() == uniqueKey {
+		return true
+	}
+	return (step.isLookup() || step.class() == wholeIndex && step.merge == nil) && !ch.movesRows(step.table, step.index)
 }
 
 // postponed is a buffer of changes to a table, and what emits the making of them.
