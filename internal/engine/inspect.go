@@ -97,6 +97,18 @@ func (s *State) Locks(who int) (locks []Lock) {
 	return locks
 }
 
+// ServerLocks lists a session's metadata and global locks, the awaited one last. They are kept only where one could wait.
+func (s *State) ServerLocks(who int) (locks []Lock) {
+	session := s.sessions[who]
+	for _, t := range session.tickets {
+		locks = append(locks, s.listTicket(who, t, false))
+	}
+	if w := session.wait; w != nil && w.kind == forMetadata {
+		locks = append(locks, s.listTicket(who, w.ticket, true))
+	}
+	return locks
+}
+
 // Awaited returns the request that a waiting session waits on.
 func (s *State) Awaited(who int) Lock {
 	session := s.sessions[who]
@@ -210,14 +222,52 @@ func (s *State) Position(who int) (ix *schema.Index, key *value.Row, writing boo
 	return nil, nil, false
 }
 
-// Snapshot returns what a session's read view shows of a table, without the session's own changes, and the
-// statement that opened the view. It is not ok if there is no such view.
-func (s *State) Snapshot(who int, t *schema.Table) (rows []*value.Row, opened Stamp, ok bool) {
-	v := s.sessions[who].txn.view
-	if v == nil || !v.covers(t.ID) {
-		return nil, 0, false
+// Concluded reports whether a session's unfinished statement has its result, and has only to commit or undo.
+func (s *State) Concluded(who int) bool { return s.sessions[who].run.phase >= undoing }
+
+// View returns a session's open read view, or nil.
+func (s *State) View(who int) *View {
+	if r := s.sessions[who].run; r != nil && r.view != nil {
+		return r.view
 	}
-	return v.tables[t.ID].committedRows(), v.stamp, true
+	return s.sessions[who].txn.view
+}
+
+// Opened returns the statement that opened the view, and the clock at that moment.
+func (v *View) Opened() (Stamp, uint32) { return v.stamp, v.at }
+
+// Clock returns a number that grows with each commit and each new view.
+func (s *State) Clock() uint32 { return s.clock }
+
+// Snapshot returns what a session's open view shows of a table, with the session's own changes.
+// It is not ok if DDL has made the table anew since the view was opened.
+func (s *State) Snapshot(who int, t *schema.Table) (rows []*value.Row, ok bool) {
+	v, clustered := s.View(who), t.Indexes[0]
+	if !v.covers(t.ID) {
+		return nil, false
+	}
+	rows = slices.DeleteFunc(v.tables[t.ID].committedRows(), func(row *value.Row) bool {
+		r := s.tables[t.ID].rowRecord(row)
+		return r != nil && int(r.writer) == who
+	})
+	s.root(clustered).all(func(r *record) bool {
+		if int(r.writer) == who && !r.marked {
+			rows = append(rows, r.row)
+		}
+		return true
+	})
+	slices.SortFunc(rows, func(a, b *value.Row) int { return CompareRows(clustered, a, b) })
+	return rows, true
+}
+
+// CompareRows orders two rows as an index does.
+func CompareRows(ix *schema.Index, a, b *value.Row) int {
+	return compareKeys(ix, keyOf(ix, a), keyOf(ix, b))
+}
+
+// HasKey reports whether a row's key in an index starts with some values.
+func HasKey(ix *schema.Index, row *value.Row, prefix []value.Value) bool {
+	return compareKey(ix, keyOf(ix, row), prefix) == 0
 }
 
 // LockData prints a key as performance_schema.data_locks does, but for a hidden row id, which is #3.
@@ -227,9 +277,15 @@ func LockData(ix *schema.Index, key *value.Row) string {
 	}
 	parts := make([]string, len(key.Values))
 	for i, v := range key.Values {
-		if parts[i] = v.LockData(); ix.Parts[i].Column == len(ix.Table.Columns) {
-			parts[i] = "#" + parts[i]
-		}
+		parts[i] = KeyPart(ix, i, v)
 	}
 	return strings.Join(parts, ", ")
+}
+
+// KeyPart prints one part of a key, as LockData does.
+func KeyPart(ix *schema.Index, part int, v value.Value) string {
+	if ix.Parts[part].Column == len(ix.Table.Columns) {
+		return "#" + v.LockData()
+	}
+	return v.LockData()
 }

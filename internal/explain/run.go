@@ -2,110 +2,189 @@
 package explain
 
 import (
-	"slices"
+	"errors"
+	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/engine"
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
-	"github.com/nextkey-go/nextkey/internal/sql/plan"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // Run plays a model's timeline and judges some properties. The result's Subject is left for the caller.
 func Run(m *world.Model, properties props.Set, scenes bool) (*result.Run, error) {
-	_ = scenes
-	run := &result.Run{Format: result.Format, Sessions: m.Scenario.Sessions, Steps: []result.Step{}, Violations: []string{}}
-	open := make([]int, len(run.Sessions))
-	var p *world.Player
-	p = m.NewPlayer(properties, world.Listener{
-		Sending: func(who, at int) {
-			e := m.Scenario.Timeline[at]
-			if open[who] = -1; e.Kind == scenario.Statement {
-				open[who] = len(run.Steps)
-				run.Steps = append(run.Steps, result.Step{Session: e.Session, SQL: scenario.OneLine(e.Text.SQL), Line: e.Text.Pos.Line})
-			}
-		},
-		Event: func(e *engine.Event) {
-			if e.Kind == engine.Finished && open[e.Session] >= 0 {
-				step := &run.Steps[open[e.Session]]
-				step.Done, step.Result = new(len(run.Steps)-1), Result(e.Result, e.Plan)
-			}
-		},
-		Settled: func() {
-			if len(run.Steps) > 0 {
-				run.Steps[len(run.Steps)-1].Locks = locks(&p.Machine.State, run.Sessions)
-			}
-		},
-	})
-	run.Initial = Tables(m.Data)
-	if err := p.Play(); err != nil {
+	n := newNarrator(m, properties)
+	if scenes {
+		n.painter = &painter{narrator: n}
+	}
+	if err := n.player.Play(); err != nil {
 		return nil, err
 	}
-	run.Final, run.Columns = Tables(&p.Machine.State), Columns(&p.Machine.State)
-	for property := range p.Observer.Violated.Each() {
-		run.Violations = append(run.Violations, property.Name())
+	n.run.Final, n.run.Columns = Tables(n.server), Columns(n.server)
+	for property := range n.player.Observer.Violated.Each() {
+		n.run.Violations = append(n.run.Violations, property.Name())
 	}
-	return run, nil
+	return n.run, nil
 }
 
-func locks(s *engine.State, sessions []string) []result.Lock {
-	listed := []result.Lock{}
-	for who, name := range sessions {
-		for _, l := range s.Locks(who) {
-			lock := result.Lock{Session: name, Table: l.Table.Name, Mode: l.Lock.Mode.String(), Waiting: l.Waiting}
-			if l.Kind == engine.RecordLock {
-				lock.Index, lock.Mode, lock.Data, lock.Rule = l.Index.Name, l.Lock.Listed(l.Key == nil), engine.LockData(l.Index, l.Key), l.Rule.String()
-			}
-			if !slices.Contains(listed, lock) {
-				listed = append(listed, lock)
-			}
+// narrator follows a player and writes down what it sees.
+type narrator struct {
+	model  *world.Model
+	player *world.Player
+	server *engine.State
+	run    *result.Run
+
+	sent     []*statement // by stamp, from 1
+	sessions []session
+	painter  *painter // nil unless scenes are wanted
+}
+
+// session is what the narrator keeps in mind of one.
+type session struct {
+	sent      []*statement
+	begun     int            // where in sent its open transaction starts
+	variables expr.Variables // as its last statement found them
+	stopped   bool           // this move of its has ended in a wait or a deadlock, and so is no pause
+	victim    bool
+}
+
+func (s *session) last() *statement { return s.sent[len(s.sent)-1] }
+
+func newNarrator(m *world.Model, properties props.Set) *narrator {
+	n := &narrator{model: m, sessions: make([]session, len(m.Scenario.Sessions)), run: &result.Run{
+		Format: result.Format, Sessions: m.Scenario.Sessions, Initial: Tables(m.Data),
+		Steps: []result.Step{}, Events: []result.Event{}, Violations: []string{},
+	}}
+	n.player = m.NewPlayer(properties, world.Listener{
+		Sending: n.sending, Event: n.observe, Stopped: n.stopped, Purged: n.purged, Settled: n.settled,
+	})
+	n.server = &n.player.Machine.State
+	return n
+}
+
+func (n *narrator) name(who int) string { return n.run.Sessions[who] }
+
+func (n *narrator) stamped(stamp engine.Stamp) *statement { return n.sent[stamp-1] }
+
+func (n *narrator) sending(who, at int) {
+	entry := &n.model.Scenario.Timeline[at]
+	st := &statement{who: who, entry: entry, plan: n.model.Statements[at][0].Plan, step: -1}
+	if entry.Kind == scenario.Statement {
+		st.step = len(n.run.Steps)
+		step := result.Step{Session: entry.Session, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}
+		if entry.Text.Pos.File != n.model.Scenario.Name {
+			step.File = entry.Text.Pos.File
+		}
+		n.run.Steps = append(n.run.Steps, step)
+	}
+	s := &n.sessions[who]
+	n.sent, s.sent, s.variables = append(n.sent, st), append(s.sent, st), n.server.Variables(who)
+}
+
+func (n *narrator) observe(e *engine.Event) {
+	s := &n.sessions[e.Session]
+	switch e.Kind {
+	case engine.Waits:
+		s.stopped = true
+		text, holders := n.waiting(e.Session)
+		n.tell(s.last(), result.Event{Kind: result.Waits, Text: text, WaitsFor: holders})
+	case engine.Deadlock:
+		s.victim, n.sessions[e.Cycle[0]].stopped = true, true
+	case engine.Committed, engine.RolledBack:
+		s.begun = len(s.sent)
+	case engine.Finished:
+		n.finished(s, e)
+	}
+}
+
+// tell adds an event of a statement.
+func (n *narrator) tell(st *statement, e result.Event) {
+	e.Session, e.Step, e.Resumed = n.name(st.who), st.step, st.told && st.step >= 0
+	if st.entry.Kind == scenario.If {
+		e.Text = "IF " + scenario.OneLine(st.entry.Text.SQL) + ": " + e.Text
+	}
+	st.told = true
+	n.add(e)
+}
+
+func (n *narrator) add(e result.Event) {
+	if n.painter != nil {
+		e.Scene = n.painter.paint()
+	}
+	n.run.Events = append(n.run.Events, e)
+}
+
+func (n *narrator) finished(s *session, e *engine.Event) {
+	st := s.last()
+	st.plan, st.result = e.Plan, *e.Result
+	event := result.Event{Kind: result.Finishes, Text: n.aftermath(s, e)}
+	switch st.entry.Kind {
+	case scenario.If:
+		event.Kind, event.Text = result.Tests, truth(e)
+	case scenario.Choose:
+		variable := st.entry.Variable
+		event.Kind, event.Text = result.Chooses, fmt.Sprintf("has @%s = %s", variable, literal(n.server.Variables(st.who).Get(variable)))
+	default:
+		step := &n.run.Steps[st.step]
+		step.Done, step.Result, step.Message = new(len(n.run.Steps)-1), Result(e.Result, e.Plan), message(e.Result.Err)
+		if e.Result.Err == nil {
+			step.Columns, step.Assigned = resultColumns(e.Plan), assigned(st, s.variables, n.server.Variables(st.who))
 		}
 	}
-	return listed
+	s.victim = false
+	n.tell(st, event)
 }
 
-// Result returns how a statement ended.
-func Result(r *plan.Result, p *plan.Statement) result.Result {
-	switch {
-	case r.Err != nil:
-		return result.Result{Error: engine.ErrorNumber(r.Err)}
-	case p.Columns == nil:
-		return result.Result{Affected: new(r.Affected)}
+// aftermath says what an error has undone, where the error's own text does not.
+func (n *narrator) aftermath(s *session, e *engine.Event) string {
+	switch number := engine.ErrorNumber(e.Result.Err); {
+	case s.victim:
+		return "is the deadlock's victim: its whole transaction is rolled back"
+	case number == sqlerr.RecordChanged:
+		return "loses its whole transaction, since the row is newer than its snapshot"
+	case number == sqlerr.LockWaitTimeout && n.server.InTransaction(e.Session):
+		return "gives up this statement only: its transaction stays open and keeps its locks"
 	}
-	return result.Result{Rows: rows(r.Rows, len(p.Columns))}
+	return ""
 }
 
-func rows(from []*value.Row, width int) []result.Row {
-	rows := make([]result.Row, len(from))
-	for i, row := range from {
-		rows[i] = make(result.Row, width)
-		for column, v := range row.Values[:width] {
-			if !v.IsNull() {
-				rows[i][column] = new(v.String())
-			}
-		}
+func truth(e *engine.Event) string {
+	if err := e.Result.Err; err != nil {
+		return fmt.Sprintf("ERROR %d: %s", engine.ErrorNumber(err), message(err))
 	}
-	return rows
+	return fmt.Sprint(len(e.Result.Rows) > 0 && e.Result.Rows[0].Values[0].IsTrue())
 }
 
-// Tables returns the committed rows.
-func Tables(s *engine.State) result.Tables {
-	tables := result.Tables{}
-	for _, t := range s.Catalog().Tables {
-		tables[t.Name] = rows(s.Rows(t), len(t.Columns))
+func message(err error) string {
+	if failure, ok := errors.AsType[*sqlerr.Error](err); ok {
+		return failure.Message
 	}
-	return tables
+	return ""
 }
 
-// Columns returns each table's column names.
-func Columns(s *engine.State) map[string][]string {
-	columns := map[string][]string{}
-	for _, t := range s.Catalog().Tables {
-		for _, c := range t.Columns {
-			columns[t.Name] = append(columns[t.Name], c.Name)
-		}
+func (n *narrator) stopped(who int) {
+	s := &n.sessions[who]
+	if n.server.Status(who) == engine.Runnable && !s.stopped {
+		n.tell(s.last(), result.Event{Kind: result.Pauses, Text: n.pausing(who)})
 	}
-	return columns
+	for i := range n.sessions {
+		n.sessions[i].stopped = false
+	}
+}
+
+func (n *narrator) purged(at int) {
+	text := "purge removes the deleted records that no snapshot needs"
+	if r := n.model.Scenario.Timeline[at].Record; r != (scenario.Record{}) {
+		text = fmt.Sprintf("purge removes the deleted record (%s) from index %s of %s, which joins the gaps around it", r.Key, r.Index, r.Table)
+	}
+	n.add(result.Event{Kind: result.Purges, Step: -1, Text: text})
+}
+
+func (n *narrator) settled() {
+	if steps := n.run.Steps; len(steps) > 0 {
+		steps[len(steps)-1].Locks = n.locks()
+	}
 }

@@ -1,0 +1,74 @@
+package explain
+
+import (
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// Result returns how a statement ended.
+func Result(r *plan.Result, p *plan.Statement) result.Result {
+	switch {
+	case r.Err != nil:
+		return result.Result{Error: engine.ErrorNumber(r.Err)}
+	case p.Columns == nil:
+		return result.Result{Affected: new(r.Affected)}
+	}
+	return result.Result{Rows: printRows(r.Rows, len(p.Columns))}
+}
+
+// Tables returns the committed rows.
+func Tables(s *engine.State) result.Tables {
+	tables := result.Tables{}
+	for _, t := range s.Catalog().Tables {
+		tables[t.Name] = tableRows(s, t)
+	}
+	return tables
+}
+
+// Columns returns each table's column names.
+func Columns(s *engine.State) map[string][]string {
+	columns := map[string][]string{}
+	for _, t := range s.Catalog().Tables {
+		columns[t.Name] = tableColumns(t)
+	}
+	return columns
+}
+
+func tableRows(s *engine.State, t *schema.Table) []result.Row {
+	return printRows(s.Rows(t), len(t.Columns))
+}
+
+func tableColumns(t *schema.Table) (names []string) {
+	for _, c := range t.Columns {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+func resultColumns(p *plan.Statement) (names []string) {
+	for _, c := range p.Columns {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+func printRows(rows []*value.Row, width int) []result.Row {
+	printed := make([]result.Row, len(rows))
+	for i, row := range rows {
+		printed[i] = printRow(row, width)
+	}
+	return printed
+}
+
+func printRow(row *value.Row, width int) result.Row {
+	printed := make(result.Row, width)
+	for column, v := range row.Values[:width] {
+		if !v.IsNull() {
+			printed[column] = new(v.String())
+		}
+	}
+	return printed
+}

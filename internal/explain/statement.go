@@ -1,0 +1,104 @@
+package explain
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// statement is one that was sent, an IF or a choice.
+type statement struct {
+	who    int
+	entry  *scenario.Entry
+	plan   *plan.Statement
+	step   int  // -1 for an IF or a choice
+	told   bool // it has had an event
+	result plan.Result
+}
+
+// String names the statement as a sentence's subject: "A's UPDATE".
+func (st *statement) String() string { return st.session() + "'s " + st.verb() }
+
+func (st *statement) session() string { return st.entry.Session }
+
+// verb returns the keywords that a reader will know the statement by.
+func (st *statement) verb() string {
+	if st.entry.Kind == scenario.If {
+		return "IF"
+	}
+	sql := strings.ToUpper(scenario.OneLine(st.entry.Text.SQL))
+	switch st.plan.Kind {
+	case plan.Select:
+		return "SELECT" + st.lockingClause(sql)
+	case plan.Insert:
+		return "INSERT" + st.insertForm()
+	case plan.Update:
+		return "UPDATE"
+	case plan.Delete:
+		return "DELETE"
+	case plan.LockTables:
+		return "LOCK TABLES"
+	case plan.FlushReadLock:
+		return "FLUSH TABLES WITH READ LOCK"
+	}
+	return leadingKeywords.FindString(sql)
+}
+
+var leadingKeywords = regexp.MustCompile(`^[A-Z]*(?: (?:UNIQUE )?(?:TABLES?|INDEX|TRANSACTION)\b)?`)
+
+func (st *statement) lockingClause(sql string) string {
+	reads := func(intent spec.Intent) bool {
+		return slices.ContainsFunc(st.plan.Scans, func(s *plan.Scan) bool { return s.Intent == intent })
+	}
+	switch {
+	case reads(spec.UpdateRead):
+		return " ... FOR UPDATE"
+	case !reads(spec.ShareRead):
+		return ""
+	case strings.Contains(sql, "LOCK IN SHARE MODE"):
+		return " ... LOCK IN SHARE MODE"
+	}
+	return " ... FOR SHARE"
+}
+
+func (st *statement) insertForm() string {
+	switch {
+	case st.upserts():
+		return " ... ON DUPLICATE KEY UPDATE"
+	case slices.ContainsFunc(st.plan.Writes, func(w *plan.Write) bool { return w.Count == 0 }):
+		return " ... SELECT"
+	}
+	return ""
+}
+
+func (st *statement) upserts() bool {
+	return slices.ContainsFunc(st.plan.Writes, func(w *plan.Write) bool { return w.Upsert })
+}
+
+func (st *statement) inserts() bool {
+	return st.plan.Kind == plan.Insert || st.plan.Kind == plan.Replace
+}
+
+// assigned lists the variables that a statement changed, and those that its INTO gave the value they had.
+func assigned(st *statement, before, after expr.Variables) (settings []string) {
+	var targets []string
+	if st.plan.Kind == plan.Select && st.plan.Columns == nil && len(st.result.Rows) > 0 {
+		targets = variableName.FindAllString(intoClause.FindString(strings.ToLower(st.entry.Text.SQL)), -1)
+	}
+	for _, v := range after {
+		if !slices.Contains(before, v) || slices.Contains(targets, "@"+v.Name) {
+			settings = append(settings, "@"+v.Name+" = "+literal(v.Value))
+		}
+	}
+	return settings
+}
+
+var (
+	intoClause   = regexp.MustCompile(`\binto\s*(?:@[\w$.]+\s*,?\s*)+`)
+	variableName = regexp.MustCompile(`@[\w$.]+`)
+)

@@ -1,0 +1,198 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// conflict is a request and one lock that stands in its way.
+type conflict struct {
+	waiter, holder *statement
+	want, held     engine.Lock
+}
+
+// conflicts lists what a session waits for, the granted locks first.
+func (n *narrator) conflicts(who int) []conflict {
+	var granted, queued []conflict
+	waiter, want := n.sessions[who].last(), n.server.Awaited(who)
+	for _, o := range n.server.Obstacles(who) {
+		if c := (conflict{waiter, n.taker(o.Lock), want, o.Lock}); o.Waiting {
+			queued = append(queued, c)
+		} else {
+			granted = append(granted, c)
+		}
+	}
+	return append(granted, queued...)
+}
+
+// taker returns the statement that a lock stems from. The engine does not keep that for metadata locks.
+func (n *narrator) taker(l engine.Lock) *statement {
+	if l.Stamp != 0 {
+		return n.stamped(l.Stamp)
+	}
+	s := &n.sessions[l.Session]
+	latest := func(kind plan.Kind) *statement {
+		for _, st := range slices.Backward(s.sent) {
+			if st.plan.Kind == kind {
+				return st
+			}
+		}
+		return s.last()
+	}
+	switch mode := l.Metadata; {
+	case l.Waiting:
+	case mode == spec.GlobalShared:
+		return latest(plan.FlushReadLock)
+	case mode == spec.SharedReadOnly, mode == spec.SharedNoAccess, l.Kind == engine.GlobalLock && n.server.LocksTables(l.Session):
+		return latest(plan.LockTables)
+	case mode <= spec.SharedWriting:
+		opens := func(use plan.TableUse) bool {
+			return use.Table.ID == l.Table.ID && (use.Write || mode == spec.SharedReading)
+		}
+		for _, st := range s.sent[s.begun:] {
+			if slices.ContainsFunc(st.plan.Tables, opens) {
+				return st
+			}
+		}
+	}
+	return s.last()
+}
+
+// waiting says what a session waits for and why, and names all the sessions in its way.
+func (n *narrator) waiting(who int) (text string, holders []string) {
+	conflicts := n.conflicts(who)
+	for _, c := range conflicts {
+		holders = appendNew(holders, c.holder.session())
+	}
+	if text = n.waitsFor(conflicts[0]); len(holders) > 1 {
+		text += "; it also waits for " + listed(holders[1:])
+	}
+	return text, holders
+}
+
+// waitsFor says "waits for A, whose ...".
+func (n *narrator) waitsFor(c conflict) string {
+	return fmt.Sprintf("waits for %s, whose %s %s%s", c.holder.session(), c.holder.verb(), n.holding(c), n.purpose(c))
+}
+
+// holding says what the holder's statement did, or is trying to do.
+func (n *narrator) holding(c conflict) string {
+	switch held := c.held; {
+	case held.Kind == engine.OpenTable:
+		return "still has table " + held.Table.Name + " open, so that the flush cannot close it"
+	case held.Waiting:
+		return "is ahead in the queue, waiting for " + n.lockName(held)
+	case held.Kind == engine.RecordLock:
+		return n.holdingRecord(c)
+	case held.Kind == engine.TableLock && held.Lock.Mode == spec.AutoInc:
+		return "holds " + n.lockName(held) + " until it ends"
+	case held.Kind == engine.MetadataLock && held.Metadata <= spec.SharedWriting:
+		return "took " + n.lockName(held) + ", which lasts until its transaction ends"
+	case held.Metadata == spec.GlobalIntention && c.holder.plan.Kind == plan.LockTables:
+		return "has locked a table for writing"
+	case held.Metadata == spec.GlobalIntention:
+		return "is a write that has not finished"
+	}
+	return "took " + n.lockName(c.held)
+}
+
+// lockName names a lock, as the object of "took" or "waiting for".
+func (n *narrator) lockName(l engine.Lock) string {
+	switch {
+	case l.Kind == engine.RecordLock && l.Lock.Kind == spec.NextKey:
+		return fmt.Sprintf("the next-key lock %s of %s", n.interval(l.Index, l.Key, spec.NextKey), n.indexName(l.Index))
+	case l.Kind == engine.RecordLock:
+		return n.recordName(l.Index, l.Key)
+	case l.Kind == engine.TableLock && l.Lock.Mode == spec.AutoInc:
+		return "the AUTO_INC lock of table " + l.Table.Name
+	case l.Kind == engine.TableLock:
+		return fmt.Sprintf("an %s lock on table %s", l.Lock.Mode, l.Table.Name)
+	case l.Kind != engine.MetadataLock:
+		return "the global read lock"
+	case l.Metadata == spec.SharedReadOnly:
+		return "a READ lock on table " + l.Table.Name
+	case l.Metadata == spec.SharedNoAccess:
+		return "a WRITE lock on table " + l.Table.Name
+	}
+	return fmt.Sprintf("the metadata lock %s on table %s", l.Metadata, l.Table.Name)
+}
+
+func (n *narrator) holdingRecord(c conflict) string {
+	held := c.held
+	target := n.recordName(held.Index, held.Key)
+	switch {
+	case c.want.Lock.Kind == spec.InsertIntention:
+		target = "the gap " + n.interval(held.Index, held.Key, spec.Gap) + " of " + n.indexName(held.Index)
+	case held.Lock.Mode == spec.S:
+		target += " in shared mode"
+	}
+	switch held.Rule {
+	case spec.RuleImplicit:
+		return "wrote " + target + " and has not committed"
+	case spec.RuleInherited:
+		return "left it a lock on " + target + " (inherited when a record there was added or removed)"
+	case spec.RuleDuplicateCheck:
+		return "locked " + target + " while checking for a duplicate key"
+	case spec.RuleForeignKey:
+		return "locked " + target + " for a foreign key"
+	case spec.RuleRangeOvershoot:
+		return "locked " + target + " by going one record past its range"
+	case spec.RuleDescendingStart:
+		return "locked " + target + " to start a descending scan"
+	}
+	return "locked " + target
+}
+
+// purpose says why the waiter wants the lock, where its SQL does not show that.
+func (n *narrator) purpose(c conflict) string {
+	switch {
+	case c.want.Kind == engine.CommitLock && c.want.Metadata == spec.GlobalIntention:
+		return " (no write can commit under it)"
+	case c.want.Kind != engine.RecordLock:
+		return ""
+	case c.want.Rule == spec.RuleDuplicateCheck:
+		return " (" + c.waiter.session() + " must check it for a duplicate key)"
+	case c.want.Rule == spec.RuleForeignKey:
+		return " (" + c.waiter.session() + " must lock it for a foreign key)"
+	case c.want.Rule == spec.RuleWrite:
+		return " (" + c.waiter.session() + " must change that entry along with its row)"
+	case c.want.Rule == spec.RuleRangeOvershoot:
+		return " (" + c.waiter.session() + " goes one record past its range)"
+	case c.want.Rule == spec.RuleInsertIntention && !c.waiter.inserts():
+		return " (the changed row's new entry, " + n.newKey(c.waiter.who) + ", falls there)"
+	}
+	return ""
+}
+
+// newKey writes the key that a session waits to insert: "c = 8".
+func (n *narrator) newKey(who int) string {
+	ix, key, _ := n.server.Position(who)
+	return equation(ix, key.Values[:ix.Declared])
+}
+
+// pausing says where in its work a statement stands.
+func (n *narrator) pausing(who int) string {
+	ix, key, writing := n.server.Position(who)
+	switch {
+	case writing && ix == nil:
+		return "pauses between two steps of writing a row"
+	case writing:
+		return "pauses while writing a row; next comes " + n.recordName(ix, key)
+	case ix != nil && key == nil:
+		return "pauses in its search of " + n.indexName(ix) + ", before the next record"
+	case ix == nil && n.server.Concluded(who):
+		return "pauses with its work done, before it ends and lets go of its locks"
+	case ix == nil:
+		return "pauses before it goes on to any row"
+	}
+	for _, l := range n.server.Locks(who) {
+		if l.Index == ix && l.Key != nil && l.Key.Sum == key.Sum && l.Lock.OnRecord() {
+			return "pauses after locking " + n.recordName(ix, key)
+		}
+	}
+	return "pauses after visiting " + n.recordName(ix, key)
+}
