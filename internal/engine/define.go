@@ -141,7 +141,7 @@ func rebuild(def *schema.Table, origin schema.Origin, from []*table) (*table, er
 	if origin.Table == nil {
 		return t, nil
 	}
-	old := from[origin.Table.ID]
+	old, now := from[origin.Table.ID], epoch(0).next()
 	if !origin.Recounts {
 		t.autoInc = max(t.autoInc, old.autoInc)
 	}
@@ -153,7 +153,7 @@ func rebuild(def *schema.Table, origin schema.Origin, from []*table) (*table, er
 				return nil, err
 			}
 		}
-		if err := t.load(slices.Clone(values)); err != nil {
+		if err := t.load(slices.Clone(values), now); err != nil {
 			return nil, err
 		}
 	}
@@ -161,7 +161,7 @@ func rebuild(def *schema.Table, origin schema.Origin, from []*table) (*table, er
 }
 
 // load adds a committed row to a table that no one uses yet.
-func (t *table) load(values []value.Value) error {
+func (t *table) load(values []value.Value, now epoch) error {
 	if column := t.def.AutoColumn; column != nil {
 		if !values[column.ID].IsTrue() {
 			values[column.ID], _ = column.Type.FromCounter(t.autoInc)
@@ -182,7 +182,7 @@ func (t *table) load(values []value.Value) error {
 		if ix.ID == 0 {
 			r.row, r.committed = row, row
 		}
-		t.roots[ix.ID] = t.roots[ix.ID].put(ix, r)
+		t.roots[ix.ID] = t.roots[ix.ID].put(ix, r, now)
 	}
 	t.publish(nil, row)
 	return nil

@@ -60,6 +60,7 @@ type Machine struct {
 
 	owned       uint64   // the sessions copied since Load, which may be changed in place
 	ownedTables []*table // likewise
+	epoch       epoch
 	spare       *running
 	event       Event
 	redirected  []int // waiters whose blocker has changed, and so may be on a cycle
@@ -84,6 +85,7 @@ type Effects struct {
 func New(c Config) *Machine {
 	m := &Machine{Config: c}
 	m.catalog = &schema.Catalog{}
+	m.freezeTables()
 	m.Connect(1, spec.RepeatableRead)
 	return m
 }
@@ -109,7 +111,13 @@ func (m *Machine) Save(s *State) {
 	m.disown()
 }
 
-func (m *Machine) disown() { m.owned, m.ownedTables = 0, m.ownedTables[:0] }
+func (m *Machine) disown() {
+	m.owned = 0
+	m.freezeTables()
+}
+
+// freezeTables makes the tables immutable, so that they can be shared.
+func (m *Machine) freezeTables() { m.ownedTables, m.epoch = m.ownedTables[:0], m.epoch.next() }
 
 func (m *Machine) tick() uint32 {
 	m.clock++

@@ -54,7 +54,7 @@ type place struct {
 func newTable(def *schema.Table) *table {
 	t := &table{def: def, counters: counters{def.AutoStart, 1}}
 	for _, ix := range def.Indexes {
-		t.roots = append(t.roots, (*node)(nil).put(ix, newRecord(ix, nil)))
+		t.roots = append(t.roots, &node{record: newRecord(ix, nil)})
 	}
 	return t
 }
@@ -170,7 +170,7 @@ func (m *Machine) store(ix *schema.Index, old, updated *record) {
 	if updated == nil {
 		t.roots[ix.ID] = t.roots[ix.ID].remove(ix, old.key)
 	} else {
-		t.roots[ix.ID] = t.roots[ix.ID].put(ix, updated)
+		t.roots[ix.ID] = t.roots[ix.ID].put(ix, updated, m.epoch)
 	}
 	m.account(old, updated)
 }

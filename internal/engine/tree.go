@@ -1,17 +1,41 @@
 package engine
 
 import (
+	"sync/atomic"
+
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-// node is an immutable treap of an index's records. A change copies one path, so states share the rest.
+// node is a treap of an index's records. A change copies one path, so states share the rest.
 // The supremum is its last record.
 type node struct {
 	left, right *node
 	record      *record
-	priority    uint64
+	birth       epoch // with its priority in the low bits
 }
+
+// epoch names a stretch of a machine's work in which it saves no state. The nodes that it makes meanwhile are
+// its own, so it changes them in place, and a move copies each path only once.
+type epoch uint64
+
+const (
+	priorityBits epoch = 1<<20 - 1
+	epochStep          = priorityBits + 1
+	epochBlock         = epochStep << 10
+)
+
+var epochs atomic.Uint64
+
+// next returns an epoch that has never been. Machines take them in blocks, so as not to contend.
+func (e epoch) next() epoch {
+	if e == 0 || (e+epochStep)%epochBlock == 0 {
+		return epoch(epochs.Add(uint64(epochBlock)))
+	}
+	return e + epochStep
+}
+
+func (n *node) priority() epoch { return n.birth & priorityBits }
 
 // compareKey orders a record's key against a prefix of a key. Nil is the supremum's key.
 func compareKey(ix *schema.Index, key *value.Row, prefix []value.Value) int {
@@ -79,28 +103,30 @@ func (n *node) find(ix *schema.Index, key *value.Row) *record {
 }
 
 // put adds a record, or replaces the one with its key.
-func (n *node) put(ix *schema.Index, r *record) *node {
+func (n *node) put(ix *schema.Index, r *record, now epoch) *node {
 	if n == nil {
-		return &node{record: r, priority: r.id.Lo}
+		return &node{record: r, birth: now | epoch(r.id.Lo)&priorityBits}
 	}
-	top := *n
+	if n.birth&^priorityBits != now {
+		n = &node{n.left, n.right, n.record, now | n.priority()}
+	}
 	switch order := compareKeys(ix, n.record.key, r.key); {
 	case order > 0:
-		top.left = n.left.put(ix, r)
-		if child := top.left; child.priority > top.priority {
-			top.left, child.right = child.right, &top
+		n.left = n.left.put(ix, r, now)
+		if child := n.left; child.priority() > n.priority() {
+			n.left, child.right = child.right, n
 			return child
 		}
 	case order < 0:
-		top.right = n.right.put(ix, r)
-		if child := top.right; child.priority > top.priority {
-			top.right, child.left = child.left, &top
+		n.right = n.right.put(ix, r, now)
+		if child := n.right; child.priority() > n.priority() {
+			n.right, child.left = child.left, n
 			return child
 		}
 	default:
-		top.record = r
+		n.record = r
 	}
-	return &top
+	return n
 }
 
 func (n *node) remove(ix *schema.Index, key *value.Row) *node {
@@ -108,7 +134,7 @@ func (n *node) remove(ix *schema.Index, key *value.Row) *node {
 	if order == 0 {
 		return join(n.left, n.right)
 	}
-	top := *n
+	top := node{n.left, n.right, n.record, n.priority()}
 	if order > 0 {
 		top.left = n.left.remove(ix, key)
 	} else {
@@ -123,10 +149,10 @@ func join(low, high *node) *node {
 		return high
 	case high == nil:
 		return low
-	case low.priority > high.priority:
-		return &node{low.left, join(low.right, high), low.record, low.priority}
+	case low.priority() > high.priority():
+		return &node{low.left, join(low.right, high), low.record, low.priority()}
 	}
-	return &node{join(low, high.left), high.right, high.record, high.priority}
+	return &node{join(low, high.left), high.right, high.record, high.priority()}
 }
 
 // all yields the records in order.

@@ -22,7 +22,7 @@ type View struct {
 
 // Now returns a view of the present.
 func (m *Machine) Now() *View {
-	m.ownedTables = m.ownedTables[:0]
+	m.freezeTables()
 	v := &View{tables: slices.Clone(m.tables), at: m.tick()}
 	for id, t := range v.tables {
 		v.shown = v.shown.Plus(t.committed.Tagged(digest.Sum{}, uint64(id)))

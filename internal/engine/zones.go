@@ -278,9 +278,14 @@ func (z *Zones) addChecks(f *Footprint, t *schema.Table, written func(*schema.In
 
 // Latch is a permanent row that a statement locks exclusively by its primary key, before it does anything else.
 type Latch struct {
+	Row  Row
 	Zone ZoneSet
-	row  place
+	// Alone is set if the statement touches nothing else: no other index, table or counter.
+	Alone bool
 }
+
+// Row names a permanent row. Equal rows are the same.
+type Row struct{ place }
 
 // Latch returns a statement's latch, if it has one and searches nothing else.
 func (z *Zones) Latch(s *plan.Statement) (Latch, bool) {
@@ -297,14 +302,16 @@ func (z *Zones) Latch(s *plan.Statement) (Latch, bool) {
 		return Latch{}, false
 	}
 	zones := z.index(scan.Index)
-	latch := Latch{row: place{scan.Index, zones.cuts[zone-zones.first]}}
+	latch := Latch{Row: Row{place{scan.Index, zones.cuts[zone-zones.first]}}}
 	latch.Zone.set(zone)
+	f := z.Footprint(s)
+	latch.Alone = f.Writes == latch.Zone && f.Shares == ZoneSet{}
 	return latch, true
 }
 
 // Holder returns the session that has a latch's row locked, if one other than who does.
 func (s *State) Holder(l *Latch, who int) (holder int, taken bool) {
-	if locks := s.find(l.row).locks; len(locks) > 0 && int(locks[0].owner) != who {
+	if locks := s.find(l.Row.place).locks; len(locks) > 0 && int(locks[0].owner) != who {
 		return int(locks[0].owner), true
 	}
 	return 0, false

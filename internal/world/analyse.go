@@ -45,14 +45,8 @@ func (m *Model) analyse() {
 func (m *Model) findRepeats(s *script) {
 	type condition struct{ table, text string }
 	users := map[condition][]*Point{}
-	depth := 0
 	for at, l := range s.lines {
-		switch {
-		case l.kind == scenario.If:
-			depth++
-		case l.kind == scenario.EndIf:
-			depth--
-		case depth == 0 && s.ends(int32(at)):
+		if s.endsAlways(at) {
 			clear(users)
 		}
 		if l.point == nil {
@@ -75,14 +69,9 @@ func (m *Model) findRepeats(s *script) {
 // findFutures goes backwards through a script, which jumps only forwards unless it retries.
 func (m *Model) findFutures(s *script) {
 	var future engine.Footprint
-	readsView, depth := false, 0
+	readsView := false
 	for at, l := range slices.Backward(s.lines) {
-		switch {
-		case l.kind == scenario.EndIf:
-			depth++
-		case l.kind == scenario.If:
-			depth--
-		case depth == 0 && s.ends(int32(at)):
+		if s.endsAlways(at) {
 			readsView = false
 		}
 		if l.point == nil {
@@ -113,35 +102,6 @@ func (m *Model) addFootprint(future *engine.Footprint, p *Point, s *engine.State
 			p.watches = p.watches.Union(m.zones.Rows(scan))
 		}
 		future.Sees = future.Sees.Union(p.watches)
-	}
-}
-
-// findLatches finds the rows that are only ever locked exclusively, by primary key, as the first thing that a
-// statement does. Such a row is a plain mutex: as long as nothing deadlocks, to queue for it and be served is
-// the same as to ask at the moment of being served.
-func (m *Model) findLatches() {
-	var otherwise engine.ZoneSet
-	var candidates []*Point
-	for _, c := range m.Clients {
-		for _, l := range c.Program.(*script).lines {
-			if l.point == nil {
-				continue
-			}
-			for _, s := range l.point.Options {
-				f := m.zones.Footprint(s.Plan)
-				if latch, ok := m.zones.Latch(s.Plan); ok && len(l.point.Options) == 1 {
-					l.point.latch, f.Writes = &latch, f.Writes.Except(latch.Zone)
-					candidates = append(candidates, l.point)
-				}
-				otherwise = otherwise.Union(f.Writes).Union(f.Shares)
-			}
-		}
-	}
-	for _, p := range candidates {
-		if p.latch.Zone.Meets(otherwise) {
-			p.latch = nil
-		}
-		m.latched = m.latched || p.latch != nil
 	}
 }
 

@@ -6,7 +6,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"sync"
 
+	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/engine"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -23,16 +26,24 @@ type Base struct {
 	Settings scenario.Settings // with the defaults filled in, but for the properties
 	Profile  *spec.Profile
 	Data     *engine.State
+
+	plans *sync.Map // a planKey to its *plan.Statement; nil unless the base is Caching
 }
 
 // SetUp runs a scenario's set-up, commits it and purges.
 func SetUp(s *scenario.Scenario) (*Base, error) {
-	b := &Base{Settings: withDefaults(s.Settings), Data: new(engine.State)}
+	b := &Base{Settings: withDefaults(s.Settings)}
 	profile, err := profileOf(b.Settings)
 	if err != nil {
 		return nil, err
 	}
 	b.Profile = &profile
+	return b.WithSetUp(s.Setup)
+}
+
+// WithSetUp returns a server with the same settings after another set-up.
+func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
+	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(engine.State), plans: b.plans}
 	m := engine.New(engine.Config{Profile: b.Profile, Features: engine.Features{RowCount: true, LastInsertID: true}})
 	m.SetUUIDSeries(0, 2*engine.MaxSessions)
 	var result plan.Result
@@ -42,7 +53,7 @@ func SetUp(s *scenario.Scenario) (*Base, error) {
 		}
 	}
 	var rows int64
-	for _, text := range append(s.Setup[:len(s.Setup):len(s.Setup)], source.Text{SQL: "COMMIT"}) {
+	for _, text := range append(slices.Clip(setup), source.Text{SQL: "COMMIT"}) {
 		statement, err := b.prepare(text, m.Catalog(), compile.Statement, compile.Options{Setup: true})
 		if err != nil {
 			return nil, err
@@ -104,7 +115,43 @@ type compiler func(source.Text, *schema.Catalog, compile.Options) (*plan.Stateme
 
 func (b *Base) prepare(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*engine.Statement, error) {
 	o.Profile = b.Profile
-	return engine.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return how(text, c, o) })
+	return engine.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return b.planOf(text, c, how, o) })
+}
+
+// Caching returns a base that compiles each statement only once, for callers that compile many like scenarios.
+// The bases that WithSetUp derives from it share its cache.
+func (b *Base) Caching() *Base {
+	caching := *b
+	caching.plans = new(sync.Map)
+	return &caching
+}
+
+// planKey leaves out the compiler, since a text at one place is always a statement or always an expression.
+type planKey struct {
+	text    source.Text
+	catalog *schema.Catalog // nil for the empty one, which each set-up makes anew
+	options compile.Options
+}
+
+// maxCached keeps long lists of rows out of the cache, in bytes.
+const maxCached = 1 << 13
+
+func (b *Base) planOf(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*plan.Statement, error) {
+	if b.plans == nil || len(text.SQL) > maxCached {
+		return how(text, catalog, o)
+	}
+	key := planKey{text, catalog, o}
+	if catalog.Sum == (digest.Sum{}) {
+		key.catalog = nil
+	}
+	if known, ok := b.plans.Load(key); ok {
+		return known.(*plan.Statement), nil
+	}
+	p, err := how(text, catalog, o)
+	if err == nil {
+		b.plans.Store(key, p)
+	}
+	return p, err
 }
 
 // Prepare compiles a session's statement against the set-up's tables.

@@ -50,13 +50,14 @@ func (s *Stepper) Expand(w *World) Fan {
 	for i := range eachOf(x.tried &^ chosen) {
 		s.free = append(s.free, x.clients[i].worlds...)
 	}
+	stuck := len(x.next) == 0
 	if chosen == x.enabled {
 		s.addOptionalMoves(w, woken)
 	}
-	fan := Fan{Next: x.next, Ends: x.enabled == 0}
+	fan := Fan{Next: x.next, Ends: stuck}
 	switch {
-	case !fan.Ends:
-	case x.behind != 0: // with real queues this is a deadlock
+	case !stuck:
+	case x.behind|x.enabled != 0: // with real queues this is a deadlock
 		s.Needs, fan.Ends = max(s.Needs, engine.Unweighed), false
 	case x.waiting != 0:
 		fan.Violated = s.judgeEnd(w, props.Deadlocked)
@@ -82,14 +83,12 @@ func (s *Stepper) survey(w *World) (woken bool) {
 			x.waiting |= 1 << i
 		case c.busy:
 			running |= 1 << i
-		case c.point.latch != nil && s.question.Precision == engine.Unqueued:
-			if holder, taken := w.Server.Holder(c.point.latch, who); taken {
-				x.behind, x.clients[i].enablers = x.behind|1<<i, 1<<s.clientOf[holder]
-				continue
-			}
-			fallthrough
 		default:
-			x.enabled |= 1 << i
+			if x.clients[i].enablers = s.holderOfNext(&w.Server, c); x.clients[i].enablers != 0 {
+				x.behind |= 1 << i
+			} else {
+				x.enabled |= 1 << i
+			}
 		}
 	}
 	if woken = running != 0 && s.question.Grain == scenario.StatementGrain; woken {
@@ -106,15 +105,19 @@ func (s *Stepper) try(i int) *prospect {
 	if x.tried&(1<<i) != 0 {
 		return p
 	}
-	x.tried, p.worlds, p.step = x.tried|1<<i, p.worlds[:0], engine.Footprint{}
+	x.tried, p.worlds, p.step, p.enablers = x.tried|1<<i, p.worlds[:0], engine.Footprint{}, 0
 	options := 1
 	if c := &x.from.clients[i]; !c.busy {
 		options = len(c.point.Options)
 	}
 	for option := range options {
 		next := s.Apply(x.from, Move{Client: int8(i), Option: int16(option)})
-		p.worlds = append(p.worlds, next)
 		p.step.Add(&next.footprint)
+		if p.enablers |= next.behind; next.behind != 0 {
+			s.Release(next)
+			continue
+		}
+		p.worlds = append(p.worlds, next)
 		p.step.Everything = p.step.Everything || next.wakes || len(s.machine.Met) > 0
 		for _, g := range s.machine.Met {
 			if !slices.Contains(x.met, g) {

@@ -27,7 +27,8 @@ type Model struct {
 	keepsVariables   bool
 	zones            *engine.Zones // nil if the programs' futures are not known
 	invariantZones   engine.ZoneSet
-	latched          bool
+	latched          bool // some point has a latch
+	latchOrder       bool // all transactions take their latches in one order
 	rollback, unlock *Point
 }
 

@@ -21,6 +21,7 @@ type line struct {
 	entry scenario.Entry
 	// For an IF, other is its ELSE or else its END IF. For an IF and an ELSE, end is the END IF.
 	other, end int32
+	depth      int // of the IFs around it
 }
 
 func newScript(m *Model, session string, options [][]scenario.Entry) *script {
@@ -31,7 +32,7 @@ func newScript(m *Model, session string, options [][]scenario.Entry) *script {
 		if entry.Session != session || entry.Kind > scenario.Choose || m.isUnreadNumber(entry) {
 			continue
 		}
-		l, at := line{kind: entry.Kind, entry: entry}, int32(len(s.lines))
+		l, at := line{kind: entry.Kind, entry: entry, depth: len(open)}, int32(len(s.lines))
 		if m.Statements[i] != nil {
 			l.point = &Point{Options: m.Statements[i], Entries: options[i], position: -1}
 		}
@@ -154,6 +155,9 @@ func (s *script) ends(at int32) bool {
 	kind, ok := s.statementKind(at)
 	return ok && (kind == plan.Commit || kind == plan.Rollback)
 }
+
+// endsAlways reports whether a line ends the transaction whichever branches are taken.
+func (s *script) endsAlways(at int) bool { return s.lines[at].depth == 0 && s.ends(int32(at)) }
 
 // transactionEnd returns the line after the end of the transaction that is open at a line, and whether there is
 // one before the limit. An IF counts as the end only if both its branches have one.

@@ -50,6 +50,7 @@ type Stepper struct {
 	clientOf  []int
 	free      []*World
 	next      *World // being made
+	ended     bool   // a transaction has ended in this step
 	expansion expansion
 	log       *[]stretch // set while a trace is written
 }
@@ -84,7 +85,8 @@ func (s *Stepper) load(from *World) {
 	} else {
 		s.next = new(World)
 	}
-	s.next.clients, s.next.stale, s.next.Left = append(s.next.clients[:0], from.clients...), from.stale, 0
+	s.next.clients, s.next.stale = append(s.next.clients[:0], from.clients...), from.stale
+	s.next.Left, s.next.behind = 0, 0
 	s.machine.Load(&from.Server)
 	s.observer.CopyFrom(&from.history)
 }
@@ -116,13 +118,44 @@ func (s *Stepper) Apply(from *World, move Move) *World {
 		who := int(s.next.clients[i].session)
 		s.note(stretch{move: move, session: who}, func() int { s.machine.TimeOut(who); return 0 })
 	case Step:
-		s.step(i, int(move.Option))
-		for s.question.Reduce && s.Err == nil && s.machine.Err == nil && s.isLocal(i) {
-			s.step(i, 0)
-		}
+		s.steps(i, int(move.Option))
 	}
 	s.next.wakes = s.question.Grain == scenario.StatementGrain && s.anyRunnable(&s.machine.State)
 	return s.save()
+}
+
+// steps takes a client's step, and those after it that no one need come between.
+//
+// Where latches cannot deadlock, taking one is a right-mover in Lipton's sense: whatever others do before the
+// client's next step, they could have done first. If that step finds its own latch taken, the whole move must wait.
+func (s *Stepper) steps(i, option int) {
+	c, m := &s.next.clients[i], s.machine
+	for {
+		latch := c.point.latch
+		movesRight := latch != nil && !c.busy && s.model.latchOrder && s.question.Precision == engine.Unqueued
+		s.ended = false
+		s.step(i, option)
+		movesRight = movesRight && !s.ended && (s.question.Grain == scenario.LockGrain || latch.Alone) && m.Needs == engine.Unqueued
+		for s.question.Reduce && s.Err == nil && m.Err == nil && s.isLocal(i) {
+			s.step(i, 0)
+		}
+		if option = 0; !movesRight || s.Err != nil || m.Err != nil || c.point == nil || !c.busy && len(c.point.Options) > 1 {
+			return
+		}
+		if s.next.behind = s.holderOfNext(&m.State, c); s.next.behind != 0 {
+			return
+		}
+	}
+}
+
+// holderOfNext returns the client, as a set, that holds the latch which a client is about to ask for.
+func (s *Stepper) holderOfNext(server *engine.State, c *client) uint64 {
+	if !c.busy && c.point.latch != nil && s.question.Precision == engine.Unqueued {
+		if holder, taken := server.Holder(c.point.latch, int(c.session)); taken {
+			return 1 << s.clientOf[holder]
+		}
+	}
+	return 0
 }
 
 func (s *Stepper) step(i, option int) {
@@ -169,6 +202,7 @@ func (s *Stepper) isLocal(i int) bool {
 
 func (s *Stepper) observe(e *engine.Event) {
 	s.observer.Observe(e)
+	s.ended = s.ended || e.Kind == engine.Committed || e.Kind == engine.RolledBack
 	switch e.Kind {
 	case engine.Finished:
 		s.answer(e)

@@ -51,20 +51,21 @@ func (s *Stepper) closure(seed int, live uint64, written engine.ZoneSet, limit i
 	for pending != 0 {
 		i := bits.TrailingZeros64(pending)
 		pending &= pending - 1
-		needed := x.clients[i].enablers
+		var needed uint64
 		if x.enabled&(1<<i) != 0 {
 			step := s.try(i).step
 			if step.Everything {
 				return 0, false
 			}
 			// Shared locks commute only where no one writes. Elsewhere their order shapes a queue.
-			step.Writes, needed = step.Writes.Union(step.Shares.Within(written)), 0
+			step.Writes = step.Writes.Union(step.Shares.Within(written))
 			for other := range eachOf(live &^ set) {
 				if step.Conflicts(&x.clients[other].future) {
 					needed |= 1 << other
 				}
 			}
 		}
+		needed |= x.clients[i].enablers
 		if set, pending = set|needed, pending|needed&^set; bits.OnesCount64(set&x.enabled) >= limit {
 			return 0, false
 		}

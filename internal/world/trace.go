@@ -58,14 +58,14 @@ func (s *Stepper) note(st stretch, run func() (steps int)) {
 // It names the given properties as those to check.
 func (m *Model) Trace(path Path, properties props.Set) (*scenario.Scenario, error) {
 	q := path.Question
-	q.Prune, q.Precision = false, engine.Exact
+	q.Prune = false
 	s, w := m.NewStepper(q)
 	var log []stretch
 	s.log = &log
 	for _, move := range path.Moves {
 		w = s.Apply(w, move)
 	}
-	for s.Err == nil {
+	for s.question.Precision = engine.Exact; s.Err == nil; {
 		if s.survey(w); s.expansion.enabled == 0 {
 			break
 		}

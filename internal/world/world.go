@@ -24,6 +24,7 @@ type World struct {
 	Left      uint64
 	footprint engine.Footprint
 	wakes     bool
+	behind    uint64 // if the move could not be finished, the client whose latch it must wait for
 }
 
 // client is how far a client has come.
