@@ -1,0 +1,65 @@
+package parse
+
+import (
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// Values is an INSERT or REPLACE cut apart at the rows of its VALUES list.
+type Values struct {
+	Head, Tail string
+	Rows       []string // each with its parentheses
+}
+
+// String puts the statement together again.
+func (v Values) String() string { return v.Head + strings.Join(v.Rows, ", ") + v.Tail }
+
+// SplitValues cuts a statement apart. It is not ok if the statement has no VALUES list.
+func SplitValues(text source.Text, profile *spec.Profile) (v Values, ok bool) {
+	r := NewReader(text, profile)
+	if !r.Accept("INSERT", "REPLACE") {
+		return Values{}, false
+	}
+	if r.Until("VALUES", "VALUE", "SELECT", "SET"); !r.Accept("VALUES", "VALUE") {
+		return Values{}, false
+	}
+	v.Head = text.SQL[:r.Peek().Offset]
+	for more := true; more; more = r.Accept(",") {
+		start := r.Peek().Offset
+		r.Accept("ROW")
+		r.Expect("(")
+		r.Until()
+		end := r.Peek().Offset + 1
+		if r.Expect(")"); r.Err() != nil {
+			return Values{}, false
+		}
+		v.Rows, v.Tail = append(v.Rows, text.SQL[start:end]), text.SQL[end:]
+	}
+	return v, true
+}
+
+// Assigned lists the user variables that a statement or an expression assigns to, in lower case.
+func Assigned(text source.Text, profile *spec.Profile) (names []string) {
+	r := NewReader(text, profile)
+	isSet := r.Accept("SET")
+	startsItem, depth := isSet, 0
+	for !r.Done() {
+		t := r.Next()
+		switch {
+		case t.Is("("):
+			depth++
+		case t.Is(")"):
+			depth--
+		case t.Is("INTO"):
+			for more := true; more && r.Peek().Kind == Variable; more = r.Accept(",") {
+				names = append(names, strings.ToLower(r.Next().Text))
+			}
+		case t.Kind == Variable && (startsItem || r.Sees(":=")):
+			names = append(names, strings.ToLower(t.Text))
+		}
+		startsItem = isSet && depth == 0 && t.Is(",")
+	}
+	return names
+}
