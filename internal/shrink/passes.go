@@ -64,7 +64,9 @@ func (s *shrinker) dropBulk() {
 
 func (s *shrinker) dropSessions() { bisect(s.best.scripts(), 1, s.playing.spent, s.dropEntries) }
 
-func (s *shrinker) dropTransactions() { bisect(s.best.transactions(), 1, s.playing.spent, s.dropEntries) }
+func (s *shrinker) dropTransactions() {
+	bisect(s.best.transactions(), 1, s.playing.spent, s.dropEntries)
+}
 
 func (s *shrinker) dropStatements() {
 	if s.cutsTransactions() {

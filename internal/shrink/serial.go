@@ -12,33 +12,57 @@ import (
 // maxSerialRuns covers three sessions of two transactions. Larger drafts are judged by the first so many orders.
 const maxSerialRuns = 90
 
+// serialVerdicts say, for each run without a race, whether the failing assertion fails there too.
+type serialVerdicts struct{ bySession, byTransaction []bool }
+
+func (v serialVerdicts) anyFail() [2]bool {
+	return [2]bool{slices.Contains(v.bySession, true), slices.Contains(v.byTransaction, true)}
+}
+
 // sameSerially keeps a cut from making an assertion false by itself, as dropping a deposit or an account would.
 func (s *shrinker) sameSerially(t *trial) bool {
 	if s.property != props.Invariant {
 		return true
 	}
-	failsAnyway := slices.Contains(s.original.serial, true)
+	failsAnyway := slices.Contains(s.original.serial.bySession, true)
 	if failsAnyway && slices.Contains(t.finally, t.evidence.assertion) && t.asserted != s.original.asserted {
 		return false // nothing else would show that the final condition is false for the old reason
 	}
-	if t.serial = s.serialRuns(t); len(t.timeline) == len(s.best.timeline) {
-		return slices.Equal(t.serial, s.best.serial)
+	if t.serial = s.judgeSerially(t); s.playing.spent() {
+		return false
 	}
-	return slices.Contains(t.serial, true) == failsAnyway
+	if len(t.timeline) == len(s.best.timeline) {
+		return slices.Equal(t.serial.bySession, s.best.serial.bySession) && slices.Equal(t.serial.byTransaction, s.best.serial.byTransaction)
+	}
+	return t.serial.anyFail() == s.original.serial.anyFail()
 }
 
-// serialRuns reports, for each order of whole transactions, whether the failing assertion fails there too.
-func (s *shrinker) serialRuns(t *trial) (fails []bool) {
+func (s *shrinker) judgeSerially(t *trial) (v serialVerdicts) {
 	if s.property != props.Invariant {
-		return nil
+		return v
 	}
 	units := t.transactions()
 	slices.SortStableFunc(units, func(a, b []entry) int { return cmp.Compare(a[0].Session, b[0].Session) })
+	apart := runs(units, func(unit []entry) string { return unit[0].Session })
+	var whole [][][]entry
+	for _, transactions := range apart {
+		whole = append(whole, [][]entry{slices.Concat(transactions...)})
+	}
+	if v.bySession = s.playInEachOrder(t, whole); len(units) > len(whole) {
+		v.byTransaction = s.playInEachOrder(t, apart)
+	} else {
+		v.byTransaction = v.bySession
+	}
+	return v
+}
+
+// playInEachOrder takes each session's entries in blocks, and interrupts no block.
+func (s *shrinker) playInEachOrder(t *trial, blocks [][][]entry) (fails []bool) {
 	place := map[int]int{}
 	for at, e := range t.timeline {
 		place[e.id] = at
 	}
-	for order := range interleavings(runs(units, func(unit []entry) string { return unit[0].Session })) {
+	for order := range interleavings(blocks) {
 		serial, script := *t.model, *t.model.Scenario
 		serial.Scenario, serial.Statements, script.Timeline = &script, nil, nil
 		for _, e := range slices.Concat(order...) {
@@ -48,8 +72,8 @@ func (s *shrinker) serialRuns(t *trial) (fails []bool) {
 		err := serial.NewPlayer(props.Invariant, world.Listener{Evidence: func(e props.Evidence) {
 			failed = failed || e.Assertion.Text == t.evidence.assertion
 		}}).Play()
-		s.playing.spend(len(script.Timeline))
-		if fails = append(fails, failed || err != nil); len(fails) == maxSerialRuns {
+		s.playing.spend(t.cost())
+		if fails = append(fails, failed || err != nil); len(fails) == maxSerialRuns || s.playing.spent() {
 			break
 		}
 	}

@@ -51,7 +51,7 @@ type trial struct {
 	draft
 	model *world.Model
 	*conduct
-	serial []bool // for an invariant: whether each serial run breaks it
+	serial serialVerdicts // for an invariant
 }
 
 type shrinker struct {
@@ -80,7 +80,7 @@ func newShrinker(ctx context.Context, trace *world.Model, property props.Set) *s
 	if s.explanation, ok = explanationOf(trace, property); !ok {
 		return nil
 	}
-	s.best, s.original.serial = s.original, s.serialRuns(s.original)
+	s.best, s.original.serial = s.original, s.judgeSerially(s.original)
 	return s
 }
 
@@ -123,7 +123,7 @@ func (s *shrinker) judge(d draft, base *world.Base) *trial {
 	if s.playing.spent() {
 		return nil
 	}
-	s.playing.spend(len(d.timeline) + d.rows()/rowsPerEntry)
+	s.playing.spend(d.cost())
 	model, err := base.Compile(d.scenario(s.original.model.Scenario))
 	if err != nil {
 		return nil
@@ -150,6 +150,9 @@ const (
 	rowsPerEntry                 = 8           // playing may scan every row
 	lateWork                     = 5_000       // what is left of either when the context has ended
 )
+
+// cost is the work of playing a draft once.
+func (d draft) cost() int { return len(d.timeline) + d.rows()/rowsPerEntry }
 
 type budget struct {
 	ctx  context.Context
