@@ -12,6 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/report"
+	"github.com/nextkey-go/nextkey/internal/report/html"
 )
 
 const checkHelp = `Check explores every interleaving of a scenario's sessions, and gives a verdict
@@ -41,6 +42,7 @@ type checker struct {
 	spaced  bool // the last thing printed needs an empty line after it
 	tally   report.Tally
 	junit   report.JUnit
+	page    html.Checks
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -54,7 +56,7 @@ func (a *app) checkCommand() *cobra.Command {
   explore check scenarios --shard 1/4 --timeout 1m --format junit > report.xml`,
 		Args: fileArguments(true),
 	}
-	c := &checker{app: a, loader: a.newLoader(cmd), searcher: a.newSearcher(cmd), format: formatFlag(cmd, "junit")}
+	c := &checker{app: a, loader: a.newLoader(cmd), searcher: a.newSearcher(cmd), format: formatFlag(cmd, "html", "junit")}
 	cmd.Flags().StringVar(&c.saver.dir, "save", "", "write each counterexample into this `directory`, as a regression test")
 	cmd.Flags().Var(&c.shard, "shard", "check only part `I/N` of the files")
 	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
@@ -64,6 +66,7 @@ func (a *app) checkCommand() *cobra.Command {
 }
 
 func (c *checker) checkAll(ctx context.Context, args []string) error {
+	c.searcher.scenes = c.format.name == "html"
 	for _, file := range c.shard.pick(c.expand(args)) {
 		if ctx.Err() != nil {
 			c.skip(file)
@@ -83,6 +86,8 @@ func (c *checker) checkAll(ctx context.Context, args []string) error {
 	switch {
 	case c.format.name == "junit":
 		return c.junit.Write(c.stdout)
+	case c.format.name == "html":
+		return c.page.Write(c.stdout)
 	case c.format.name == "text" && c.several:
 		return c.paragraph(c.tally.Text(c.style()), true)
 	}
@@ -118,13 +123,19 @@ func (c *checker) refuse(file string, err error) {
 	err = placed(file, err)
 	c.fail(err)
 	c.tally.Refused++
-	c.junit.AddError(nameOf(file), err)
+	c.unchecked(file, err)
 }
 
 func (c *checker) skip(file string) {
 	c.earn(incomplete)
 	c.tally.Unchecked++
-	c.junit.AddError(nameOf(file), errors.New("interrupted before this file was reached"))
+	c.unchecked(file, errors.New("interrupted before this file was reached"))
+}
+
+// unchecked gives a file without a verdict its place in the reports that are written at the end.
+func (c *checker) unchecked(file string, why error) {
+	c.junit.AddError(nameOf(file), why)
+	c.page.AddError(nameOf(file), why)
 }
 
 // show reports one file's check. Its error is that of standard output.
@@ -145,6 +156,9 @@ func (c *checker) show(checked *result.Check, took time.Duration) error {
 		return report.JSON(c.stdout, checked)
 	case c.format.name == "junit":
 		c.junit.Add(checked, took)
+		return nil
+	case c.format.name == "html":
+		c.page.Add(checked)
 		return nil
 	case c.several && standing == report.Passed:
 		return c.paragraph(report.Headline(checked, c.style()), false)

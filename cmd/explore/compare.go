@@ -8,6 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/report"
+	"github.com/nextkey-go/nextkey/internal/report/html"
 )
 
 const compareHelp = `Compare checks a scenario at READ COMMITTED and at REPEATABLE READ, or at the
@@ -24,11 +25,12 @@ func (a *app) compareCommand() *cobra.Command {
 		Short: "Set isolation levels or engines side by side",
 		Long:  compareHelp,
 		Example: `  explore compare corpus:binlog
+  explore compare corpus:binlog --format html > report.html
   explore compare booking.sql --isolation rc,rr,serializable
   explore compare booking.sql --engine mysql-5.7,mysql-8.0`,
 		Args: fileArguments(false),
 	}
-	loader, searcher, format := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd)
+	loader, searcher, format := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd, "html")
 	engines := loader.withhold(cmd, "engine", "a `list` of mysql-8.0, mysql-5.7 and mariadb-10.11")
 	levels := loader.withhold(cmd, "isolation", "a `list` of ru, rc, rr and serializable (default rc,rr for one engine)")
 	compare := func(ctx context.Context, s *explore.Scenario, o explore.Options) (*result.Comparison, error) {
@@ -39,6 +41,7 @@ func (a *app) compareCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		searcher.scenes = format.name == "html"
 		comparison, err := search(cmd.Context(), searcher, nameOf(args[0]), s, compare)
 		if err != nil {
 			return err
@@ -47,8 +50,11 @@ func (a *app) compareCommand() *cobra.Command {
 		if !comparison.Complete() {
 			a.earn(incomplete)
 		}
-		if format.name == "json" {
+		switch format.name {
+		case "json":
 			return report.JSON(a.stdout, comparison)
+		case "html":
+			return html.Comparison(a.stdout, comparison)
 		}
 		return a.print(report.Comparison(comparison, a.style()))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/internal/report"
+	"github.com/nextkey-go/nextkey/internal/report/html"
 )
 
 const runHelp = `Run plays a scenario in the file's order, and shows what each statement returns
@@ -22,20 +23,23 @@ func (a *app) runCommand() *cobra.Command {
   explore run bug-report.sql --engine mysql-5.7 --isolation rc`,
 		Args: fileArguments(false),
 	}
-	loader, format := a.newLoader(cmd), formatFlag(cmd)
+	loader, format := a.newLoader(cmd), formatFlag(cmd, "html")
 	locks := cmd.Flags().Bool("locks", false, "show the lock table after each step that changes it")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		s, err := loader.load(args[0])
 		if err != nil {
 			return err
 		}
-		run, err := explore.Run(s, explore.Options{})
+		run, err := explore.Run(s, explore.Options{Scenes: format.name == "html"})
 		if err != nil {
 			return err
 		}
 		a.warn(run.Warnings...)
-		if format.name == "json" {
+		switch format.name {
+		case "json":
 			return report.JSON(a.stdout, run)
+		case "html":
+			return html.Run(a.stdout, run)
 		}
 		return a.print(report.Run(run, a.style(), *locks))
 	}

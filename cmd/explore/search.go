@@ -19,6 +19,7 @@ type searcher struct {
 	maxStates, workers, random count
 	seed                       uint64
 	reduce                     bool
+	scenes                     bool // the report draws the server after each step
 }
 
 func (a *app) newSearcher(cmd *cobra.Command) *searcher {
@@ -51,7 +52,7 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 	}
 	options := explore.Options{
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
-		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed,
+		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed, Scenes: s.scenes,
 	}
 	if line := newProgressLine(s.app.stderr, label); line != nil {
 		options.Progress = line.update

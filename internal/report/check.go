@@ -8,7 +8,6 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 )
 
-// promises says in a few words what each property means when it holds.
 var promises = map[string]string{
 	"deadlock-free":       "no deadlock, and no wait without end",
 	"serializable":        "every result is that of some serial order",
@@ -19,6 +18,9 @@ var promises = map[string]string{
 	"error-free":          "no statement fails",
 }
 
+// Promise says in a few words what a property means when it holds.
+func Promise(property string) string { return promises[property] }
+
 // Rerun says how to play a violation again: a few words, and lines to be copied as they are.
 type Rerun func(result.Property) (words, verbatim string)
 
@@ -27,7 +29,7 @@ type Rerun func(result.Property) (words, verbatim string)
 func Check(c *result.Check, style Style, rerun Rerun) string {
 	p := newPage(style)
 	p.headline(c)
-	p.subject(c.Subject, counted(c.States, "state"))
+	p.subject(c.Subject, Counted(c.States, "state"))
 	p.gap()
 	p.verdicts(c)
 	for _, surprise := range Surprises(c) {
@@ -51,7 +53,10 @@ func Headline(c *result.Check, style Style) string {
 	return p.String()
 }
 
-func (p *page) headline(c *result.Check) {
+func (p *page) headline(c *result.Check) { p.text(0, StandingOf(c).tone().of(c.File+": "+Status(c))) }
+
+// Status sums up a check in a few words.
+func Status(c *result.Check) string {
 	var violated []string
 	for _, property := range c.Properties {
 		if anomaly := cmp.Or(property.Anomaly, property.Name); property.Verdict == result.Violated && !slices.Contains(violated, anomaly) {
@@ -69,13 +74,13 @@ func (p *page) headline(c *result.Check) {
 	case len(violated) > 0:
 		words = "violated, as expected: " + strings.Join(violated, ", ")
 	}
-	p.text(0, standing.tone().of(c.File+": "+words))
+	return words
 }
 
 func (p *page) verdicts(c *result.Check) {
 	var rows [][]cell
 	for _, property := range c.Properties {
-		detail := faint.of(promises[property.Name])
+		detail := faint.of(Promise(property.Name))
 		switch {
 		case property.Verdict == result.Incomplete:
 			detail = faint.of("no violation found so far")
@@ -101,12 +106,12 @@ func verdictCell(v result.Verdict) cell {
 
 // violation explains one property's counterexample. A schedule that an earlier one has shown is not shown again.
 func (p *page) violation(property result.Property, earlier []result.Property, rerun Rerun) {
-	finding := cmp.Or(property.Finding, &result.Finding{Property: property.Name, Anomaly: property.Anomaly})
+	finding := FindingOf(property)
 	p.section(findingTitle(finding))
-	p.text(0, plain.of(sentence(finding.Summary)))
+	p.text(0, plain.of(Sentence(finding.Summary)))
 	if run := property.Run; run != nil {
-		schedule := scheduleText(run)
-		twin := slices.IndexFunc(earlier, func(e result.Property) bool { return e.Run != nil && scheduleText(e.Run) == schedule })
+		schedule := ScheduleText(run)
+		twin := slices.IndexFunc(earlier, func(e result.Property) bool { return e.Run != nil && ScheduleText(e.Run) == schedule })
 		if twin >= 0 {
 			p.gap()
 			p.text(0, plain.of("The schedule is the one shown for "+earlier[twin].Name+"."))
@@ -128,13 +133,19 @@ func (p *page) violation(property result.Property, earlier []result.Property, re
 	}
 }
 
+// FindingOf returns a violation's finding, or what is known without one.
+func FindingOf(property result.Property) *result.Finding {
+	return cmp.Or(property.Finding, &result.Finding{Property: property.Name, Anomaly: property.Anomaly})
+}
+
 func (p *page) schedule(run *result.Run) {
 	p.startingRows(run)
 	p.heading("Schedule")
 	p.steps(run, false)
 }
 
-func scheduleText(run *result.Run) string {
+// ScheduleText returns a run's rows and steps. It is equal for runs that show the same.
+func ScheduleText(run *result.Run) string {
 	p := newPage(Style{})
 	p.schedule(run)
 	return p.String()
@@ -151,11 +162,12 @@ func (p *page) assumptions(c *result.Check) {
 	p.plans(plansTitle, c.Plans)
 	if has(result.Holds) {
 		p.gap()
-		p.text(0, faint.of(coverage(c.Subject)))
+		p.text(0, faint.of(Coverage(c.Subject)))
 	}
 }
 
-func coverage(s result.Subject) string {
+// Coverage says how far a "holds" reaches.
+func Coverage(s result.Subject) string {
 	switches, purge := "between any two lock requests", "at any moment"
 	if s.Grain == "statement" {
 		switches = "only where a statement ends or waits"

@@ -19,15 +19,12 @@ func Comparison(c *result.Comparison, style Style) string {
 		labels = append(labels, v.Label)
 	}
 	p.text(0, bold.of(c.File+": "+strings.Join(labels, " against ")))
-	p.subject(sharedSubject(c))
+	p.subject(SharedSubject(c))
 	p.gap()
 	p.verdictGrid(c)
-	var stops []string
-	for _, v := range c.Variants {
-		if stop := cmp.Or(v.Check.Stopped, v.Stopped); stop != nil && !slices.Contains(stops, stop.Reason) {
-			stops = append(stops, stop.Reason)
-			p.stopped(&result.Stop{Reason: stop.Reason, Covered: "There may be more violations and outcomes than are shown"})
-		}
+	for _, why := range WhyIncomplete(c) {
+		p.gap()
+		p.text(0, yellow.of(why))
 	}
 	p.differences(c.Differences)
 	p.statementLocks(c.Statements, labels)
@@ -37,8 +34,21 @@ func Comparison(c *result.Comparison, style Style) string {
 	return p.String()
 }
 
-// sharedSubject is the first variant's subject, without what sets the variants apart.
-func sharedSubject(c *result.Comparison) result.Subject {
+// WhyIncomplete has a few sentences for each reason that stopped one of a comparison's searches.
+func WhyIncomplete(c *result.Comparison) (reasons []string) {
+	for _, v := range c.Variants {
+		if stop := cmp.Or(v.Check.Stopped, v.Stopped); stop != nil {
+			why := WhyStopped(&result.Stop{Reason: stop.Reason, Covered: "There may be more violations and outcomes than are shown"})
+			if !slices.Contains(reasons, why) {
+				reasons = append(reasons, why)
+			}
+		}
+	}
+	return reasons
+}
+
+// SharedSubject is the first variant's subject, without what sets the variants apart.
+func SharedSubject(c *result.Comparison) result.Subject {
 	s := c.Variants[0].Check.Subject
 	for _, v := range c.Variants {
 		if v.Check.Engine != s.Engine {
@@ -68,7 +78,7 @@ func (p *page) verdictGrid(c *result.Comparison) {
 			}
 			grid[1+i] = append(grid[1+i], verdict)
 		}
-		count := plain.of(grouped(v.Outcomes))
+		count := plain.of(Grouped(v.Outcomes))
 		if v.Stopped != nil {
 			count = yellow.of(count.text + " so far")
 		}
@@ -88,24 +98,36 @@ func (p *page) verdictGrid(c *result.Comparison) {
 	}
 }
 
+// Differences is the outcomes that the same variants have.
+type Differences struct {
+	Title    string
+	Outcomes []result.Difference
+}
+
+// GroupDifferences keeps the order in which the groups first appear.
+func GroupDifferences(all []result.Difference) (groups []Differences) {
+	for _, d := range all {
+		sides := "with " + Listed(d.Possible, "or") + ", never with " + Listed(d.Impossible, "or")
+		at := slices.IndexFunc(groups, func(g Differences) bool { return g.Title == sides })
+		if at < 0 {
+			at, groups = len(groups), append(groups, Differences{Title: sides})
+		}
+		groups[at].Outcomes = append(groups[at].Outcomes, d)
+	}
+	for i, g := range groups {
+		groups[i].Title = Counted(len(g.Outcomes), "outcome") + " " + g.Title
+	}
+	return groups
+}
+
 // differences writes the outcomes that have a Run, under the variants that have them, and counts the rest.
 func (p *page) differences(all []result.Difference) {
-	var titles []string
-	groups := map[string][]result.Difference{}
-	for _, d := range all {
-		title := "with " + listed(d.Possible, "or") + ", never with " + listed(d.Impossible, "or")
-		if groups[title] == nil {
-			titles = append(titles, title)
-		}
-		groups[title] = append(groups[title], d)
-	}
-	for _, title := range titles {
-		group := groups[title]
-		p.section(bold.of(counted(len(group), "outcome") + " " + title))
-		for i, d := range group {
+	for _, group := range GroupDifferences(all) {
+		p.section(bold.of(group.Title))
+		for i, d := range group.Outcomes {
 			if d.Run == nil {
 				p.gap()
-				p.text(0, faint.of(fmt.Sprintf("And %s more: --format json has each with its schedule.", grouped(len(group)-i))))
+				p.text(0, faint.of(fmt.Sprintf("And %s more: --format json has each with its schedule.", Grouped(len(group.Outcomes)-i))))
 				break
 			}
 			p.oneSidedOutcome(d, i+1)
@@ -126,7 +148,7 @@ func (p *page) oneSidedOutcome(d result.Difference, number int) {
 	}
 	p.heading(title)
 	p.steps(d.Run, false)
-	p.endings(changedTables(d.Run), d.Run.Columns)
+	p.endings(ChangedTables(d.Run), d.Run.Columns)
 }
 
 func (p *page) statementLocks(statements []result.StatementLocks, labels []string) {
@@ -137,7 +159,7 @@ func (p *page) statementLocks(statements []result.StatementLocks, labels []strin
 	for _, s := range statements {
 		p.gap()
 		p.item(0, bold.of(fmt.Sprintf("%s, line %d:", sessionName(s.Session), s.Line)), plain.of(oneLine(s.SQL)))
-		if !slices.ContainsFunc(s.Locks, func(locks []result.Lock) bool { return !slices.EqualFunc(locks, s.Locks[0], sameLock) }) {
+		if SameLocks(s) {
 			p.table(margin, lockRows("the same on each", s.Locks[0]))
 			continue
 		}
@@ -147,6 +169,11 @@ func (p *page) statementLocks(statements []result.StatementLocks, labels []strin
 		}
 		p.table(margin, rows)
 	}
+}
+
+// SameLocks reports whether a statement takes the same locks in every variant.
+func SameLocks(s result.StatementLocks) bool {
+	return !slices.ContainsFunc(s.Locks, func(locks []result.Lock) bool { return !slices.EqualFunc(locks, s.Locks[0], sameLock) })
 }
 
 func sameLock(a, b result.Lock) bool {
@@ -161,19 +188,24 @@ func lockRows(label string, locks []result.Lock) (rows [][]cell) {
 	for i := range unruled {
 		unruled[i].Rule = ""
 	}
-	for _, g := range groupLocks(unruled) {
-		rows = append(rows, []cell{faint.of(label), plain.of(g.kind() + " on " + g.target() + ": " + g.covers(maxComparedIntervals))})
+	for _, g := range GroupLocks(unruled) {
+		rows = append(rows, []cell{faint.of(label), plain.of(g.Kind() + " on " + g.Target() + ": " + g.covers(maxComparedIntervals))})
 		label = ""
 	}
 	return rows
 }
 
+// SamePlans reports whether all variants assume the same plans.
+func SamePlans(c *result.Comparison) bool {
+	samePlan := func(a, b result.Plan) bool { return a.Line == b.Line && AccessPath(a) == AccessPath(b) }
+	first := c.Variants[0].Check.Plans
+	return !slices.ContainsFunc(c.Variants, func(v result.Variant) bool { return !slices.EqualFunc(v.Check.Plans, first, samePlan) })
+}
+
 // comparedPlans writes the plans once, or for each variant if they differ.
 func (p *page) comparedPlans(c *result.Comparison) {
-	samePlan := func(a, b result.Plan) bool { return a.Line == b.Line && accessPath(a) == accessPath(b) }
-	first := c.Variants[0].Check.Plans
-	if !slices.ContainsFunc(c.Variants, func(v result.Variant) bool { return !slices.EqualFunc(v.Check.Plans, first, samePlan) }) {
-		p.plans(plansTitle, first)
+	if SamePlans(c) {
+		p.plans(plansTitle, c.Variants[0].Check.Plans)
 		return
 	}
 	for _, v := range c.Variants {

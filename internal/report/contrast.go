@@ -6,21 +6,21 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 )
 
-// version is what is shown of one side of a contrast.
-type version struct {
-	label   string
-	rows    []markedRow
-	omitted int
+// Version is what is shown of one side of a contrast.
+type Version struct {
+	Label   string
+	Rows    []MarkedRow
+	Omitted int
 }
 
-// markedRow is a row, and whether some other side lacks it.
-type markedRow struct {
-	values  result.Row
-	differs bool
+// MarkedRow is a row, and whether some other side lacks it.
+type MarkedRow struct {
+	Values  result.Row
+	Differs bool
 }
 
-func (r markedRow) mark() (cell, tone) {
-	if r.differs {
+func (r MarkedRow) mark() (cell, tone) {
+	if r.Differs {
 		return yellow.of("*"), yellow
 	}
 	return plain.of(" "), plain
@@ -30,34 +30,35 @@ func (r markedRow) mark() (cell, tone) {
 // A star marks each row that they do not share.
 func (p *page) contrast(c result.Contrast) {
 	p.heading(c.Title)
-	versions := versionsOf(c)
+	versions := VersionsOf(c)
 	if p.versionsAbreast(c.Columns, versions) {
 		return
 	}
 	for _, v := range versions {
-		p.text(margin, plain.of(v.label+":"))
-		for _, row := range v.rows {
+		p.text(margin, plain.of(v.Label+":"))
+		for _, row := range v.Rows {
 			mark, tone := row.mark()
-			p.item(margin, mark, tone.of(record(c.Columns, row.values)))
+			p.item(margin, mark, tone.of(record(c.Columns, row.Values)))
 		}
-		if remark := v.remark(); remark != "" {
+		if remark := v.Remark(); remark != "" {
 			p.text(2*margin, faint.of(remark))
 		}
 	}
 }
 
-func (v version) remark() string {
+// Remark says what is left out, or that there are no rows.
+func (v Version) Remark() string {
 	switch {
-	case v.omitted > 0:
-		return "and " + counted(v.omitted, "more row")
-	case len(v.rows) == 0:
+	case v.Omitted > 0:
+		return "and " + Counted(v.Omitted, "more row")
+	case len(v.Rows) == 0:
 		return "no rows"
 	}
 	return ""
 }
 
 // versionsAbreast writes nothing and returns false if the versions do not fit.
-func (p *page) versionsAbreast(columns []string, versions []version) bool {
+func (p *page) versionsAbreast(columns []string, versions []Version) bool {
 	var starts [][]int // of each line's cells
 	var lines [][]cell
 	put := func(n int, at []int, cells ...cell) {
@@ -70,7 +71,7 @@ func (p *page) versionsAbreast(columns []string, versions []version) bool {
 	for _, v := range versions {
 		grid := v.grid(columns)
 		widths := columnWidths(grid)
-		label, remark, inset := plain.of(v.label), faint.of(v.remark()), left+len("*")+gutter
+		label, remark, inset := plain.of(v.Label), faint.of(v.Remark()), left+len("*")+gutter
 		right := max(left+span(widths), inset+width(label.text), inset+width(remark.text))
 		if right > p.width {
 			return false
@@ -90,19 +91,19 @@ func (p *page) versionsAbreast(columns []string, versions []version) bool {
 	return true
 }
 
-func (v version) grid(columns []string) (grid [][]cell) {
+func (v Version) grid(columns []string) (grid [][]cell) {
 	if len(columns) > 0 {
 		grid = append(grid, cells(faint, append([]string{" "}, columns...)))
 	}
-	for _, row := range v.rows {
+	for _, row := range v.Rows {
 		mark, tone := row.mark()
-		grid = append(grid, append([]cell{mark}, cells(tone, literals(row.values))...))
+		grid = append(grid, append([]cell{mark}, cells(tone, Literals(row.Values))...))
 	}
 	return grid
 }
 
-// versionsOf marks the rows that differ. Of a long side it keeps those before any other.
-func versionsOf(c result.Contrast) (versions []version) {
+// VersionsOf marks the rows that differ. Of a long side it keeps those before any other.
+func VersionsOf(c result.Contrast) (versions []Version) {
 	counts := make([]map[string]int, len(c.Sides))
 	for i, side := range c.Sides {
 		counts[i] = map[string]int{}
@@ -111,19 +112,19 @@ func versionsOf(c result.Contrast) (versions []version) {
 		}
 	}
 	for _, side := range c.Sides {
-		var rows []markedRow
+		var rows []MarkedRow
 		seen := map[string]int{}
 		for _, row := range side.Rows {
 			key := rowKey(row)
 			seen[key]++
 			lacks := func(other map[string]int) bool { return other[key] < seen[key] }
-			rows = append(rows, markedRow{row, slices.ContainsFunc(counts, lacks)})
+			rows = append(rows, MarkedRow{row, slices.ContainsFunc(counts, lacks)})
 		}
-		if len(rows) > maxRows && slices.ContainsFunc(rows, func(r markedRow) bool { return r.differs }) {
-			rows = slices.DeleteFunc(rows, func(r markedRow) bool { return !r.differs })
+		if len(rows) > maxRows && slices.ContainsFunc(rows, func(r MarkedRow) bool { return r.Differs }) {
+			rows = slices.DeleteFunc(rows, func(r MarkedRow) bool { return !r.Differs })
 		}
 		rows = rows[:min(len(rows), maxRows)]
-		versions = append(versions, version{side.Label, rows, len(side.Rows) - len(rows)})
+		versions = append(versions, Version{side.Label, rows, len(side.Rows) - len(rows)})
 	}
 	return versions
 }

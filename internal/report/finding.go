@@ -22,14 +22,14 @@ func (p *page) evidence(f *result.Finding) {
 		p.heading("Why")
 	}
 	for _, edge := range f.Edges {
-		p.item(margin, faint.of("-"), plain.of(sentence(edge.Why)+edgeSteps(edge)))
+		p.item(margin, faint.of("-"), plain.of(Sentence(edge.Why)+edgeSteps(edge)))
 	}
 	for _, c := range f.Contrasts {
 		p.contrast(c)
 	}
 	for _, note := range f.Notes {
 		p.gap()
-		p.text(0, plain.of(sentence(note)))
+		p.text(0, plain.of(Sentence(note)))
 	}
 }
 
@@ -49,7 +49,7 @@ func (p *page) startingRows(run *result.Run) {
 	}
 }
 
-// changedTables returns the final rows of the tables that a run changed.
-func changedTables(run *result.Run) result.Tables {
+// ChangedTables returns the final rows of the tables that a run changed.
+func ChangedTables(run *result.Run) result.Tables {
 	return tablesWhere(run.Final, func(name string) bool { return !sameRows(run.Initial[name], run.Final[name]) })
 }

@@ -10,37 +10,38 @@ import (
 
 const maxIntervals = 40 // of one group; JSON has them all
 
-// lockGroup is the locks that differ only in what they cover.
-type lockGroup struct {
+// LockGroup is the locks that differ only in what they cover.
+type LockGroup struct {
 	result.Lock
-	intervals []string
+	Intervals []string
 }
 
-// groupLocks keeps the order in which the groups first appear.
-func groupLocks(locks []result.Lock) (groups []lockGroup) {
+// GroupLocks keeps the order in which the groups first appear.
+func GroupLocks(locks []result.Lock) (groups []LockGroup) {
 	for _, lock := range locks {
 		interval := cmp.Or(lock.Interval, lock.Data)
 		lock.Interval, lock.Data, lock.Step = "", "", 0
-		at := slices.IndexFunc(groups, func(g lockGroup) bool { return g.Lock == lock })
+		at := slices.IndexFunc(groups, func(g LockGroup) bool { return g.Lock == lock })
 		if at < 0 {
-			at, groups = len(groups), append(groups, lockGroup{Lock: lock})
+			at, groups = len(groups), append(groups, LockGroup{Lock: lock})
 		}
 		if interval != "" {
-			groups[at].intervals = append(groups[at].intervals, interval)
+			groups[at].Intervals = append(groups[at].Intervals, interval)
 		}
 	}
 	return groups
 }
 
-func (g lockGroup) target() string {
+// Target names the table, and the index of a record lock.
+func (g LockGroup) Target() string {
 	if g.Index == "" {
 		return g.Table
 	}
 	return g.Table + "." + g.Index
 }
 
-// kind puts a mode of data_locks into the manual's words.
-func (g lockGroup) kind() string {
+// Kind puts a mode of data_locks into the manual's words.
+func (g LockGroup) Kind() string {
 	mode, flags, _ := strings.Cut(g.Mode, ",")
 	switch {
 	case g.Index == "":
@@ -55,7 +56,7 @@ func (g lockGroup) kind() string {
 	return mode + " next-key"
 }
 
-func (g lockGroup) covers(limit int) string { return strings.Join(atMost(limit, g.intervals), " ") }
+func (g LockGroup) covers(limit int) string { return strings.Join(AtMost(limit, g.Intervals), " ") }
 
 // lockTable writes every session's locks, with the rule that took each.
 func (t timeline) lockTable(indent int, locks []result.Lock) {
@@ -64,7 +65,7 @@ func (t timeline) lockTable(indent int, locks []result.Lock) {
 		return
 	}
 	var rows [][]cell
-	for _, g := range groupLocks(locks) {
+	for _, g := range GroupLocks(locks) {
 		tone, verb, covers := faint, " holds", g.covers(maxIntervals)
 		if g.Waiting {
 			tone, verb = yellow, " WANTS"
@@ -72,7 +73,7 @@ func (t timeline) lockTable(indent int, locks []result.Lock) {
 		if g.Rule != "" {
 			covers = strings.TrimSpace(covers + " by " + g.Rule)
 		}
-		rows = append(rows, cells(tone, []string{"| " + g.Session + verb, g.kind(), g.target(), covers}))
+		rows = append(rows, cells(tone, []string{"| " + g.Session + verb, g.Kind(), g.Target(), covers}))
 	}
 	t.table(indent, rows)
 }

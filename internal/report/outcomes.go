@@ -32,12 +32,12 @@ func (s statement) resultIn(o result.Outcome) *result.Result {
 // Outcomes returns the report of a scenario's outcomes. What they all share is shown once.
 func Outcomes(o *result.Outcomes, style Style) string {
 	p := newPage(style)
-	if found := counted(len(o.Outcomes), "outcome"); o.Stopped != nil {
+	if found := Counted(len(o.Outcomes), "outcome"); o.Stopped != nil {
 		p.text(0, yellow.of(o.File+": INCOMPLETE: "+found+" so far"))
 	} else {
 		p.text(0, bold.of(o.File+": "+found))
 	}
-	p.subject(o.Subject, counted(o.States, "state"))
+	p.subject(o.Subject, Counted(o.States, "state"))
 	p.stopped(o.Stopped)
 	if len(o.Outcomes) > 0 {
 		p.outcomes(o)
@@ -76,7 +76,7 @@ func (p *page) distinctions(o *result.Outcomes, varying []statement, fixedTables
 	}
 	if more := len(o.Outcomes) - maxOutcomes; more > 0 {
 		p.gap()
-		p.text(0, plain.of("And "+counted(more, "more outcome")+"."))
+		p.text(0, plain.of("And "+Counted(more, "more outcome")+"."))
 	}
 }
 
@@ -141,7 +141,7 @@ func turnsOf(schedule string) string {
 		}
 		inside = inside || entry.Kind == scenario.Pause
 	}
-	summary := strings.Join(atMost(maxTurns, turns), " ")
+	summary := strings.Join(AtMost(maxTurns, turns), " ")
 	if inside {
 		summary += ", with a switch inside a statement"
 	}

@@ -18,7 +18,7 @@ func (p *page) plans(title string, plans []result.Plan) {
 	var paths []string
 	lines := map[string][]string{}
 	for _, plan := range plans {
-		path, line := accessPath(plan), strconv.Itoa(plan.Line)
+		path, line := AccessPath(plan), strconv.Itoa(plan.Line)
 		if lines[path] == nil {
 			paths = append(paths, path)
 		}
@@ -35,13 +35,14 @@ func (p *page) plans(title string, plans []result.Plan) {
 		if len(lines[path]) > 1 {
 			label = "lines "
 		}
-		rows = append(rows, []cell{faint.of(label + strings.Join(atMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
+		rows = append(rows, []cell{faint.of(label + strings.Join(AtMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
 	}
 	p.heading(title)
 	p.table(margin, rows)
 }
 
-func accessPath(plan result.Plan) string {
+// AccessPath names a plan's table, its path, and the others that are possible.
+func AccessPath(plan result.Plan) string {
 	path := plan.Table + ": " + plan.Access
 	// A table scan is always possible, so it is not worth naming.
 	if others := slices.DeleteFunc(slices.Clone(plan.Others), func(index string) bool { return index == "none" }); len(others) > 0 {

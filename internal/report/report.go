@@ -20,7 +20,7 @@ type Style struct {
 func Progress(label string, states int64, elapsed time.Duration, columns int) string {
 	rate := int64(float64(states) / max(elapsed, time.Millisecond).Seconds())
 	line := fmt.Sprintf("%s in %s (%s a second): %s",
-		counted(states, "state"), elapsed.Round(time.Second), grouped(rate), Safe(label))
+		Counted(states, "state"), elapsed.Round(time.Second), Grouped(rate), Safe(label))
 	return clip(line, Style{Width: columns}.columns()-1)
 }
 
@@ -37,9 +37,16 @@ func Listing(entries [][2]string, style Style) string {
 
 // subject writes the line that says on which server a result was found.
 func (p *page) subject(s result.Subject, more ...string) {
+	if parts := append(Facts(s), more...); len(parts) > 0 {
+		p.text(0, faint.of(strings.Join(parts, ", ")))
+	}
+}
+
+// Facts lists the engine, the level, and each setting that is not the default.
+func Facts(s result.Subject) []string {
 	parts := slices.DeleteFunc([]string{s.Engine, s.Isolation}, func(part string) bool { return part == "" })
 	if len(s.Without) > 0 {
-		parts = append(parts, "without "+listed(s.Without, "and"))
+		parts = append(parts, "without "+Listed(s.Without, "and"))
 	}
 	if s.OnError != "" && s.OnError != "rollback" {
 		parts = append(parts, "on error "+s.OnError)
@@ -50,15 +57,20 @@ func (p *page) subject(s result.Subject, more ...string) {
 	if s.AllPlans {
 		parts = append(parts, "all plans")
 	}
-	if parts = slices.Concat(parts, s.Set, more); len(parts) > 0 {
-		p.text(0, faint.of(strings.Join(parts, ", ")))
+	return append(parts, s.Set...)
+}
+
+func (p *page) stopped(stop *result.Stop) {
+	if stop != nil {
+		p.gap()
+		p.text(0, yellow.of(WhyStopped(stop)))
 	}
 }
 
-// stopped says why a search ended early, what it covered, and what would let it finish.
-func (p *page) stopped(stop *result.Stop) {
+// WhyStopped says why a search ended early, what it covered, and what would let it finish. It is empty for nil.
+func WhyStopped(stop *result.Stop) string {
 	if stop == nil {
-		return
+		return ""
 	}
 	why := map[string]string{
 		"timeout":    "The search ran out of time (--timeout).",
@@ -67,6 +79,5 @@ func (p *page) stopped(stop *result.Stop) {
 		"interrupt":  "The search was interrupted.",
 		"random":     "Random schedules can find a violation, but never rule one out.",
 	}[stop.Reason]
-	p.gap()
-	p.text(0, yellow.of(strings.TrimSpace(why+" "+sentence(stop.Covered))))
+	return strings.TrimSpace(why + " " + Sentence(stop.Covered))
 }

@@ -27,7 +27,8 @@ func literal(value *string) string {
 	return "'" + strings.ReplaceAll(*value, "'", "''") + "'"
 }
 
-func literals(row result.Row) []string {
+// Literals writes each value as SQL would, shortened if it is long.
+func Literals(row result.Row) []string {
 	values := make([]string, len(row))
 	for i, value := range row {
 		values[i] = clip(literal(value), maxValueWidth)
@@ -37,7 +38,7 @@ func literals(row result.Row) []string {
 
 // record writes a row as "id = 1, name = 'a'", or as "(1, 'a')" if its columns have no names.
 func record(columns []string, row result.Row) string {
-	values := literals(row)
+	values := Literals(row)
 	if len(columns) != len(values) {
 		return "(" + strings.Join(values, ", ") + ")"
 	}
@@ -56,7 +57,7 @@ func tuples(rows []result.Row) string {
 	for i, row := range rows {
 		written[i] = record(nil, row)
 	}
-	return strings.Join(atMost(maxRows, written), ", ")
+	return strings.Join(AtMost(maxRows, written), ", ")
 }
 
 // rowKey is equal for equal rows only.
@@ -88,7 +89,7 @@ func (p *page) rows(indent int, columns []string, rows []result.Row) {
 		grid = append(grid, cells(faint, columns))
 	}
 	for _, row := range shown {
-		grid = append(grid, cells(plain, literals(row)))
+		grid = append(grid, cells(plain, Literals(row)))
 	}
 	if p.fits(indent, grid) {
 		p.table(indent, grid)
@@ -98,7 +99,7 @@ func (p *page) rows(indent int, columns []string, rows []result.Row) {
 		}
 	}
 	if more := len(rows) - len(shown); more > 0 {
-		p.text(indent, faint.of("and "+counted(more, "more row")))
+		p.text(indent, faint.of("and "+Counted(more, "more row")))
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 // Run returns the report of one schedule. With locks, the lock table follows each step that changes it.
 func Run(run *result.Run, style Style, locks bool) string {
 	p := newPage(style)
-	if played := run.File + ": " + counted(len(run.Steps), "step"); len(run.Violations) > 0 {
-		p.text(0, red.of(played+"; this order violates "+listed(run.Violations, "and")))
+	if played := run.File + ": " + Counted(len(run.Steps), "step"); len(run.Violations) > 0 {
+		p.text(0, red.of(played+"; this order violates "+Listed(run.Violations, "and")))
 	} else {
 		p.text(0, bold.of(played+"; no violation in this order"))
 	}
@@ -21,7 +21,7 @@ func Run(run *result.Run, style Style, locks bool) string {
 		p.steps(run, locks)
 	}
 	p.unfinished(run)
-	if changed := changedTables(run); len(changed) > 0 {
+	if changed := ChangedTables(run); len(changed) > 0 {
 		p.heading("Rows at the end")
 		p.tables(changed, run.Columns)
 	} else {
@@ -31,7 +31,7 @@ func Run(run *result.Run, style Style, locks bool) string {
 	p.plans(plansTitle, run.Plans)
 	for i := range run.Findings {
 		p.section(findingTitle(&run.Findings[i]))
-		p.text(0, plain.of(sentence(run.Findings[i].Summary)))
+		p.text(0, plain.of(Sentence(run.Findings[i].Summary)))
 		p.evidence(&run.Findings[i])
 	}
 	return p.String()

@@ -79,11 +79,11 @@ func (t Tally) Text(style Style) string {
 		{t.Unchecked, "not reached", Undecided},
 	} {
 		if kind.count > 0 {
-			parts = append(parts, grouped(kind.count)+" "+kind.words)
+			parts = append(parts, Grouped(kind.count)+" "+kind.words)
 			total, worst = total+kind.count, max(worst, kind.standing)
 		}
 	}
 	p := newPage(style)
-	p.text(0, worst.tone().of(strings.TrimSuffix(counted(total, "file")+": "+strings.Join(parts, ", "), ": ")))
+	p.text(0, worst.tone().of(strings.TrimSuffix(Counted(total, "file")+": "+strings.Join(parts, ", "), ": ")))
 	return p.String()
 }

@@ -60,7 +60,7 @@ func newTimeline(p *page, run *result.Run) timeline {
 	header := []cell{faint.of("step"), {}, {}}
 	rows := [][]cell{header}
 	for i, step := range run.Steps {
-		rows = append(rows, []cell{plain.of(stepNumber(i)), plain.of(place(step))})
+		rows = append(rows, []cell{plain.of(stepNumber(i)), plain.of(Place(step))})
 		if step.Line > 0 {
 			header[1] = faint.of("line")
 		}
@@ -76,7 +76,8 @@ func newTimeline(p *page, run *result.Run) timeline {
 // stepNumber counts from 1, as people do.
 func stepNumber(index int) string { return strconv.Itoa(index + 1) }
 
-func place(step result.Step) string {
+// Place is a step's line, with its file if that is not the scenario's.
+func Place(step result.Step) string {
 	switch {
 	case step.Line == 0:
 		return ""
@@ -92,7 +93,7 @@ func oneLine(sql string) string { return clip(scenario.OneLine(sql), maxSQLWidth
 
 func (t timeline) event(e result.Event) {
 	if e.Step < 0 {
-		t.say(e.Session, "", "", faint.of(aside(e)))
+		t.say(e.Session, "", "", faint.of(Aside(e)))
 		return
 	}
 	step := t.run.Steps[e.Step]
@@ -100,7 +101,7 @@ func (t timeline) event(e result.Event) {
 	if e.Resumed {
 		indent = t.say(e.Session, "", "", faint.of(fmt.Sprintf("(step %s goes on)", stepNumber(e.Step))))
 	} else {
-		indent = t.say(e.Session, stepNumber(e.Step), place(step), plain.of(oneLine(step.SQL)))
+		indent = t.say(e.Session, stepNumber(e.Step), Place(step), plain.of(oneLine(step.SQL)))
 	}
 	switch e.Kind {
 	case result.Finishes:
@@ -109,9 +110,9 @@ func (t timeline) event(e result.Event) {
 			t.text(indent+len("-> "), faint.of(e.Text))
 		}
 	case result.Waits:
-		t.arrow(indent, yellow.of(waiting(e)))
+		t.arrow(indent, yellow.of(Waiting(e)))
 	default:
-		t.arrow(indent, faint.of(aside(e)))
+		t.arrow(indent, faint.of(Aside(e)))
 	}
 }
 
@@ -134,37 +135,51 @@ func (t timeline) say(session, number, place string, words cell) int {
 
 func (p *page) arrow(indent int, c cell) { p.item(indent, faint.of("->"), c) }
 
-func aside(e result.Event) string {
+// Aside is the text of an event that is neither a result nor a wait.
+func Aside(e result.Event) string {
 	if e.Text == "" {
 		return string(e.Kind)
 	}
 	return e.Text
 }
 
-func waiting(e result.Event) string {
+// Waiting says what an event waits for.
+func Waiting(e result.Event) string {
 	if e.Text == "" {
-		return "waits for " + listed(e.WaitsFor, "and")
+		return "waits for " + Listed(e.WaitsFor, "and")
 	}
 	return e.Text
 }
 
-// ending writes what a statement returned. Where there is nothing to tell, it says so only if that is news.
 func (p *page) ending(indent int, step result.Step, waited bool) {
+	tone := green
+	if step.Error != 0 {
+		tone = red
+	}
+	if words := Answer(step, waited); words != "" {
+		p.arrow(indent, tone.of(words))
+	}
+	if len(step.Rows) > 1 && len(step.Assigned) == 0 {
+		p.rows(indent+len("-> "), step.Columns, step.Rows)
+	}
+}
+
+// Answer says what a statement returned. Where there is nothing to tell, it says so only if that is news.
+func Answer(step result.Step, waited bool) string {
 	switch {
 	case step.Error != 0:
-		p.arrow(indent, red.of(strings.TrimSuffix(fmt.Sprintf("ERROR %d: %s", step.Error, step.Message), ": ")))
+		return strings.TrimSuffix(fmt.Sprintf("ERROR %d: %s", step.Error, step.Message), ": ")
 	case len(step.Assigned) > 0:
-		p.arrow(indent, green.of(strings.Join(step.Assigned, ", ")))
+		return strings.Join(step.Assigned, ", ")
 	case len(step.Rows) == 1:
-		p.arrow(indent, green.of(record(step.Columns, step.Rows[0])))
+		return record(step.Columns, step.Rows[0])
 	case len(step.Rows) > 1:
-		p.arrow(indent, green.of(counted(len(step.Rows), "row")))
-		p.rows(indent+len("-> "), step.Columns, step.Rows)
-	default:
-		if words := brief(step.SQL, &step.Result); words != done || waited {
-			p.arrow(indent, green.of(words))
-		}
+		return Counted(len(step.Rows), "row")
 	}
+	if words := brief(step.SQL, &step.Result); words != done || waited {
+		return words
+	}
+	return ""
 }
 
 const done = "done"
@@ -188,7 +203,7 @@ func brief(sql string, r *result.Result) string {
 	case first == "SELECT":
 		return "finds a row"
 	case *r.Affected > 0 || slices.Contains([]string{"INSERT", "REPLACE", "UPDATE", "DELETE"}, first):
-		return counted(*r.Affected, "row") + " affected"
+		return Counted(*r.Affected, "row") + " affected"
 	}
 	return done
 }
