@@ -7,6 +7,8 @@ type PlannerRules struct {
 	PrefersShortKeys bool
 	// StopsAtPrimarySuffix: a SELECT that gives all of a plain index and the primary key reads no further than the hit.
 	StopsAtPrimarySuffix bool
+	// ScansForUniqueInequality: <> and NOT IN on a unique column make no ranges.
+	ScansForUniqueInequality bool
 	// PushesDownBackwards: index condition pushdown also serves descending scans.
 	PushesDownBackwards bool
 	// SortsFromRange: a SELECT that sorts the rows of an equality on a part of an index reads them as a range.
@@ -29,6 +31,8 @@ type PlannerRules struct {
 
 	// SortsGroups: GROUP BY implies ORDER BY.
 	SortsGroups bool
+	// KeepsDerivedOrder: a query of one merged derived table takes over its ORDER BY.
+	KeepsDerivedOrder bool
 	// FullGroupBy: sql_mode has ONLY_FULL_GROUP_BY.
 	FullGroupBy bool
 	// StrictDeletes: a failed conversion in a DELETE is an error, as in the other writes.
@@ -40,15 +44,15 @@ type PlannerRules struct {
 var (
 	mysql57Planner = PlannerRules{
 		PushesDownBackwards: true, SortsFromRange: true,
-		SortsGroups: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
+		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
 		PushesDownBackwards:     true,
 		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
-		FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
+		KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
-		PrefersShortKeys: true, StopsAtPrimarySuffix: true, EliminatesTables: true,
+		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, EliminatesTables: true,
 		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, JoinsExists: true, WritesMayReadTarget: true,
 		SortsGroups: true, GeneratedError: 1906,
 	}

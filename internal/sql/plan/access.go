@@ -22,6 +22,7 @@ type path struct {
 	shape  ranges.Shape
 
 	joined   bool // the search takes values from an outer row
+	orNull   bool // it is a look-up of a key, and then of the same with NULL
 	covering bool
 	ordered  bool // it gives the rows in the order wanted
 	backward bool
@@ -276,10 +277,18 @@ func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 		}
 	}
 	p.covering = ix.ID == 0 || !ch.table.changed && !slices.ContainsFunc(ch.reads, func(place int) bool { return !holds(ix, place) })
-	if ch.order != nil && slices.Contains(ch.table.hints.order, ix) {
+	p.orNull = !ch.query.direct && p.isKeyOrNull()
+	if ch.order != nil && !p.orNull && slices.Contains(ch.table.hints.order, ix) {
 		p.ordered, p.backward = ch.gives(ix)
 	}
 	return p
+}
+
+func (p *path) isKeyOrNull() bool {
+	if !p.shape.Exactly || !p.shape.Nulls || p.shape.Count != 2 || !p.fixed {
+		return p.shape.Exactly && p.shape.Nulls && p.shape.Count == 2
+	}
+	return !slices.ContainsFunc(p.ranges[1].Low, value.Value.IsNull)
 }
 
 func isEquality(test *ranges.Predicate) bool {

@@ -11,11 +11,12 @@ import (
 
 // open starts a scan, unless its ranges turn out to be empty.
 type open struct {
-	scan   *Scan
-	key    ranges.Key
-	search *ranges.Predicate // nil if the scan's ranges are fixed
-	style  rangeStyle
-	empty  *label
+	scan     *Scan
+	key      ranges.Key
+	search   *ranges.Predicate // nil if the scan's ranges are fixed
+	style    rangeStyle
+	nullLast bool // of a key and NULL, search for the key first
+	empty    *label
 }
 
 func (in *open) request(x *Execution) (Request, error) {
@@ -30,6 +31,9 @@ func (in *open) request(x *Execution) (Request, error) {
 	if len(found) == 0 {
 		x.jump(in.empty)
 		return Request{Op: proceed}, nil
+	}
+	if in.nullLast && len(found) == 2 {
+		found = []Range{found[1], found[0]}
 	}
 	return Request{Op: Open, Scan: in.scan, Ranges: found}, nil
 }

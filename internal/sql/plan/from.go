@@ -261,7 +261,7 @@ func (b fromBinder) derived(s *scope, ast sqlparser.TableStatement, alias string
 		return fromTable(t)
 	}
 	q.tables, q.where = append(q.tables, inner.tables...), append(q.where, inner.where...)
-	if len(q.tables) == len(inner.tables) {
+	if b.rules.KeepsDerivedOrder {
 		b.scope.inheritedOrder = inner.orderBy
 	}
 	fields := make([]field, len(inner.items))

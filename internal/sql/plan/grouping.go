@@ -87,3 +87,20 @@ func keyKnown(t *table, known func(field) bool) bool {
 		return ix.Unique && !slices.ContainsFunc(ix.Parts[:ix.Declared], func(p schema.Part) bool { return !known(t.fields[p.Column]) })
 	})
 }
+
+// checkSelected fails if HAVING, or the ORDER BY of a DISTINCT, reads a column that the result lacks.
+func (c *compiler) checkSelected(q *query) {
+	selected := map[*sqlparser.ColName]bool{}
+	c.eachColumn(func(name *sqlparser.ColName, _ column) { selected[name] = true }, slices.Concat(q.items, nodesOf(q.groupBy))...)
+	check := func(nodes []sqlparser.Expr, number int, format string) {
+		c.eachColumn(func(name *sqlparser.ColName, col column) {
+			if !selected[name] && col.table.bit()&q.tableSet() != 0 {
+				c.reject(name.Name.String(), number, format, name.Name.String())
+			}
+		}, slices.DeleteFunc(slices.Clone(nodes), func(node sqlparser.Expr) bool { return c.hasSubquery(node) })...)
+	}
+	check(q.having, 1054, "Unknown column '%s' in 'having clause'")
+	if q.distinct && c.rules.FullGroupBy {
+		check(nodesOf(q.orderBy), 3065, "ORDER BY reads the column '%s', which SELECT DISTINCT does not list")
+	}
+}

@@ -37,6 +37,17 @@ func indexNamed(t *schema.Table, name string) *schema.Index {
 	return nil
 }
 
+// indexStarting finds an index as a hint does, which may shorten a name as long as only one fits.
+func indexStarting(t *schema.Table, name string) *schema.Index {
+	fitting := slices.DeleteFunc(visibleIndexes(t), func(ix *schema.Index) bool {
+		return !strings.HasPrefix(strings.ToLower(ix.Name), strings.ToLower(name))
+	})
+	if len(fitting) == 1 {
+		return fitting[0]
+	}
+	return indexNamed(t, name)
+}
+
 func indexNames(indexes []*schema.Index) (names []string) {
 	for _, ix := range indexes {
 		names = append(names, ix.Name)
@@ -64,7 +75,7 @@ func (c *compiler) hinted(t *table, list sqlparser.IndexHints, purposes ...sqlpa
 		}
 		restricted = restricted || hint.Type != sqlparser.IgnoreOp
 		for _, name := range hint.Indexes {
-			ix := indexNamed(t.base, name.String())
+			ix := indexStarting(t.base, name.String())
 			if ix == nil {
 				c.unknown(name.String(), name.String(), indexNames(visibleIndexes(t.base)),
 					sqlerr.New(1176, "Key '%s' doesn't exist in table '%s'", name.String(), t.alias))

@@ -165,11 +165,27 @@ func (in *inserter) bindValues(s *scope, row sqlparser.ValTuple, number int) []a
 	}
 	given := make([]assignment, 0, len(row))
 	for i, node := range row {
-		if !isDefault(node) {
-			given = append(given, in.given(in.listed[i], in.compile(in.bind(s, node))))
+		if isDefault(node) {
+			continue
 		}
+		e := in.compile(in.bind(s, node))
+		if _, constant := e.(*expr.Constant); !constant {
+			in.checkReadsEarlier(e, i)
+		}
+		given = append(given, in.given(in.listed[i], e))
 	}
 	return given
+}
+
+func (in *inserter) checkReadsEarlier(e expr.Expr, place int) {
+	for _, read := range expr.ReadsOf(e).Columns {
+		if read.Slot != in.target.slot {
+			continue
+		}
+		if col := in.target.base.Columns[read.Place]; col == in.target.base.AutoColumn || slices.Contains(in.listed[place:], col) {
+			in.refuse(col.Name, "a value that reads the column %s before the new row has it", col.Name)
+		}
+	}
 }
 
 func (in *inserter) insertSelect(ast sqlparser.TableStatement) {

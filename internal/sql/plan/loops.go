@@ -90,7 +90,25 @@ func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, st
 		}
 		last.then = append(last.then, node)
 	}
+	c.rejectNullKeys(steps)
 	return guards, steps
+}
+
+// rejectNullKeys has a table reject the rows whose NULL an inner join would look up in vain, and so unlock them.
+func (c *compiler) rejectNullKeys(steps []placed) {
+	for _, step := range steps {
+		if !step.joined || step.table.optional {
+			continue
+		}
+		for _, node := range step.conditions {
+			_, other := c.keyEquality(step, node)
+			col, ok := c.columnOf(other)
+			i := slices.IndexFunc(steps, func(s placed) bool { return s.table == col.table && !s.constant && !s.table.optional })
+			if ok && i >= 0 && !c.notNull(other) {
+				steps[i].conditions = append(steps[i].conditions, &sqlparser.IsExpr{Left: other, Right: sqlparser.IsNotNullOp})
+			}
+		}
+	}
 }
 
 // scanned yields, for each outer row, those of the step's table that go with it.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
 // classes sorts columns into those that a condition makes equal. What holds of one then holds of the others.
@@ -213,7 +214,7 @@ func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser
 	var terms []*ranges.Predicate
 	for _, member := range a.classes.of(name) {
 		col := a.columns[member]
-		if col.table != a.table || member != name && op == ranges.Like {
+		if col.table != a.table || member != name && op == ranges.Like || op == ranges.NotIn && a.excludesFew(col) {
 			continue
 		}
 		p := &ranges.Predicate{Op: op, Column: col.place, Values: a.compileAll(values)}
@@ -226,6 +227,13 @@ func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser
 		}
 	}
 	return ranges.All(terms...)
+}
+
+// excludesFew reports whether the server sees no point in ranges around some values of a column, because it is unique.
+func (a analysis) excludesFew(col column) bool {
+	return a.rules.ScansForUniqueInequality && slices.ContainsFunc(col.table.base.Indexes, func(ix *schema.Index) bool {
+		return ix.Unique && ix.Declared == 1 && ix.Parts[0].Column == col.place
+	})
 }
 
 // equated returns the columns to which a predicate allows one value.

@@ -224,6 +224,12 @@ func (c *compiler) hasSubquery(nodes ...sqlparser.Expr) (found bool) {
 
 // stable reports whether an expression's value depends on its columns alone while the statement runs.
 func (c *compiler) stable(node sqlparser.Expr) bool {
+	if row, ok := node.(sqlparser.ValTuple); ok {
+		return !slices.ContainsFunc(row, func(member sqlparser.Expr) bool { return !c.stable(member) })
+	}
+	if isSubquery(node) { // it may be a row, which does not compile alone
+		return true
+	}
 	reads := expr.ReadsOf(c.compile(node))
 	return !reads.UUID && !reads.SetsInsertID && len(reads.Assigns) == 0 &&
 		!slices.ContainsFunc(reads.Variables, func(name string) bool { return slices.Contains(c.assigned, name) })

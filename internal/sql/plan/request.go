@@ -19,7 +19,7 @@ const (
 type Request struct {
 	Op     Op
 	Scan   *Scan
-	Ranges []Range // sorted, disjoint and immutable; never empty, since an impossible search opens nothing
+	Ranges []Range // disjoint, immutable and sorted, but that a NULL key may come last; never empty, since an impossible search opens nothing
 	Write  *Write
 	// Old is the row as delivered, and nil for an insert. New is nil for a delete. An inserted row lacks
 	// the hidden row id, and has NULL or 0 for an id to be generated. An update is sent even if New equals Old.

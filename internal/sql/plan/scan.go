@@ -26,8 +26,8 @@ func hasGuard(p *ranges.Predicate) bool {
 // newScan adds the scan of a step to the statement, and returns the instruction that opens it.
 func (c *compiler) newScan(q *query, step placed) *open {
 	t, s := step.table, c.statement
-	lookup := step.isLookup() && !q.direct && !step.end
-	asRange := lookup && step.feedsSort && c.rules.SortsFromRange && step.shape.Points < step.index.Declared
+	lookup := (step.isLookup() || step.orNull) && !q.direct && !step.end
+	asRange := lookup && !step.orNull && step.feedsSort && c.rules.SortsFromRange && step.shape.Points < step.index.Declared
 	if lookup {
 		step.conditions = slices.DeleteFunc(slices.Clone(step.conditions), func(node sqlparser.Expr) bool { return c.rounded(step, node) })
 	}
@@ -46,7 +46,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	}
 	s.Scans, t.scan = append(s.Scans, scan), scan
 
-	in := &open{scan: scan, key: step.key, search: step.search}
+	in := &open{scan: scan, key: step.key, search: step.search, nullLast: step.orNull}
 	if in.style.loose = step.end || step.backward && !lookup; in.style.loose && !step.end && !step.sortsBySuffix() {
 		in.style.forward = step.index.Declared
 	}

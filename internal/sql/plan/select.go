@@ -27,7 +27,7 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	for i, item := range items {
 		s.Columns = append(s.Columns, Column{q.names[i], item.Type(), !q.grouped() && c.notNull(q.items[i])})
 	}
-	s.Ordered, c.ending.returnsRows = len(q.orderBy) > 0, true
+	s.Ordered, c.ending.returnsRows = len(ast.GetOrderBy()) > 0 || len(q.orderBy) > 0, true
 	c.rowsOfQuery(q)(func(*label) { c.emit(&push{register: s.code.output, frame: frame{exprs: items}}) })
 }
 
@@ -89,8 +89,8 @@ func (c *compiler) bindSelect(outer *scope, ast *sqlparser.Select, lock sqlparse
 		c.refuse("WINDOW", "a window")
 	case ast.GroupBy != nil && ast.GroupBy.WithRollup:
 		c.refuse("ROLLUP", "WITH ROLLUP")
-	case ast.SQLCalcFoundRows:
-		c.refuse("SQL_CALC_FOUND_ROWS", "SQL_CALC_FOUND_ROWS")
+	case ast.SQLCalcFoundRows && outer != nil:
+		c.refuse("SQL_CALC_FOUND_ROWS", "SQL_CALC_FOUND_ROWS inside another query")
 	case ast.Into != nil && outer != nil:
 		c.refuse("INTO", "INTO inside another query")
 	}
@@ -116,7 +116,22 @@ func (c *compiler) bindSelect(outer *scope, ast *sqlparser.Select, lock sqlparse
 		q.orderBy = s.inheritedOrder
 	}
 	c.checkGrouping(q)
+	c.checkSelected(q)
+	if ast.SQLCalcFoundRows {
+		return c.readToTheEnd(q)
+	}
 	return q
+}
+
+// readToTheEnd returns a query that applies LIMIT only to the finished result of q.
+func (c *compiler) readToTheEnd(q *query) *query {
+	cut := &query{offset: q.offset, limit: q.limit, names: q.names, scope: &scope{}}
+	q.offset, q.limit = 0, unlimited
+	cut.tables = []*table{c.derivedTable("", branch{query: q})}
+	for _, f := range cut.tables[0].fields {
+		cut.items = append(cut.items, f.node)
+	}
+	return cut
 }
 
 func (c *compiler) bindItem(s *scope, item sqlparser.SelectExpr) {

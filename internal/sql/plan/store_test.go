@@ -131,7 +131,10 @@ func (s *store) run(statement *plan.Statement) plan.Result {
 func (s *store) step(x *plan.Execution) (more bool) {
 	switch r := x.Next(); r.Op {
 	case plan.Open:
-		s.cursors[r.Scan] = &cursor{ranges: r.Ranges}
+		s.cursors[r.Scan] = &cursor{ranges: slices.Clone(r.Ranges)}
+		if r.Scan.Backward {
+			slices.Reverse(s.cursors[r.Scan].ranges)
+		}
 	case plan.Fetch:
 		x.Deliver(s.fetch(x, r.Scan))
 	case plan.Change:
@@ -176,18 +179,20 @@ func (s *store) fetch(x *plan.Execution, scan *plan.Scan) *value.Row {
 		direction = -1
 	}
 	order := func(a, b *value.Row) int { return direction * compareKey(ix, a, keyOf(ix.Parts, b)) }
-	for _, row := range slices.SortedFunc(slices.Values(s.rows[ix.Table.ID]), order) {
-		if c.last != nil && order(row, c.last) <= 0 || !slices.ContainsFunc(c.ranges, func(r plan.Range) bool { return inRange(ix, row, r) }) {
-			continue
+	for ; len(c.ranges) > 0; c.ranges, c.last = c.ranges[1:], nil {
+		for _, row := range slices.SortedFunc(slices.Values(s.rows[ix.Table.ID]), order) {
+			if c.last != nil && order(row, c.last) <= 0 || !inRange(ix, row, c.ranges[0]) {
+				continue
+			}
+			if c.last = row; scan.Pushdown && !x.Pushed(scan, entryOf(ix, row)) {
+				continue
+			}
+			s.log(scan.Alias, ix.Table, row)
+			if scan.Covering && ix.ID > 0 {
+				return entryOf(ix, row)
+			}
+			return row
 		}
-		if c.last = row; scan.Pushdown && !x.Pushed(scan, entryOf(ix, row)) {
-			continue
-		}
-		s.log(scan.Alias, ix.Table, row)
-		if scan.Covering && ix.ID > 0 {
-			return entryOf(ix, row)
-		}
-		return row
 	}
 	return nil
 }
