@@ -85,8 +85,9 @@ func (m *Machine) touch(ix *schema.Index, key *value.Row, mode spec.Mode) {
 func (m *Machine) hold(who int, ix *schema.Index, key *value.Row, mode spec.Mode) {
 	if m.Zones != nil {
 		zone := m.Zones.of(ix, key)
-		m.Footprint.mark(zone, mode)
-		m.edit(who).txn.held.mark(zone, mode)
+		if m.edit(who).txn.held.mark(zone, mode); who == m.me {
+			m.Footprint.mark(zone, mode)
+		}
 	}
 }
 

@@ -46,6 +46,7 @@ type Config struct {
 	Zones     *Zones // nil if no one asks for footprints
 	Purges    bool   // purge may run, so it matters what holds it back
 	History   bool   // Executed events carry a Record
+	SettingUp bool   // statements get no stamps
 	Searches  bool   // searches and writes are events too
 }
 

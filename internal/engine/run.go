@@ -68,7 +68,9 @@ func (r *running) executing() bool { return r.phase == asking || r.phase == serv
 // Send gives an idle session a statement, which Advance then runs.
 func (m *Machine) Send(who int, s *Statement) {
 	session, r := m.edit(who), m.newRunning()
-	m.sent++
+	if !m.SettingUp {
+		m.sent++
+	}
 	r.statement, r.plan, r.stamp, r.mark = s, s.Plan, m.sent, session.txn.undo
 	if current, err := s.planFor(m.catalog); err == nil {
 		r.plan = current
