@@ -125,6 +125,29 @@ func TestReductionsKeepOutcomes(t *testing.T) {
 	})
 }
 
+// A random walk keeps no fingerprints, so it would reach what a fingerprint that leaves out too much merges away.
+func TestRandomWalksFindNothingNew(t *testing.T) {
+	forEachShape(t, func(t *rapid.T, shape generate.Options) {
+		shape.Statements++
+		m := compile(t, drawScenario(t, shape))
+		q := m.Ask(0, true)
+		q.Outcomes = true
+		all, violated := exhaust(t, m, q), exhaust(t, m, m.Ask(everyProperty, true)).Violated
+		q = m.Ask(everyProperty&^violated, false)
+		q.Outcomes = true
+		walks, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 30, 1)
+		if err != nil || walks.Violated != 0 {
+			t.Fatalf("only a walk breaks %v (%v) in\n%s", names(walks.Violated), err, m.Scenario)
+		}
+		for sum, end := range walks.Outcomes {
+			if _, ok := all.Outcomes[sum]; !ok {
+				trace, _ := m.Trace(end.Path, 0)
+				t.Fatalf("only a walk ends like\n%s\nof\n%s", trace, m.Scenario)
+			}
+		}
+	})
+}
+
 // replay plays a scenario's text, as `explore run` would.
 func replay(t rapid.TB, text string) *result.Run {
 	s, err := scenario.Parse("trace.sql", []byte(text))

@@ -1,0 +1,48 @@
+package check
+
+import (
+	"testing"
+
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/search"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+func countStates(t *testing.T, text string, change func(*world.Question)) int64 {
+	t.Helper()
+	m := compile(t, parse(t, text))
+	q := m.Ask(m.Properties, true)
+	change(&q)
+	found, err := search.Exhaustive(t.Context(), search.Task{Model: m, Question: q})
+	if err != nil || found.Stopped != "" {
+		t.Fatal(found.Stopped, err)
+	}
+	return found.States
+}
+
+func TestEachReductionPays(t *testing.T) {
+	for _, c := range []struct {
+		name, text string
+		want       [4]int64
+	}{
+		{"neighbours", neighbours(4), [4]int64{1097, 908, 334, 20}},
+		{"queue", queue(4), [4]int64{865, 137, 98, 9}},
+	} {
+		got := [4]int64{
+			countStates(t, c.text, func(q *world.Question) { q.Reduce, q.Prune, q.Precision = false, false, engine.Exact }),
+			countStates(t, c.text, func(q *world.Question) { q.Prune, q.Precision = false, engine.Unweighed }),
+			countStates(t, c.text, func(q *world.Question) { q.Precision = engine.Unweighed }),
+			countStates(t, c.text, func(*world.Question) {}),
+		}
+		if got != c.want {
+			t.Errorf("%s: unreduced, merged, pruned and with latches there are %v states, want %v", c.name, got, c.want)
+		}
+	}
+}
+
+func TestUntouchedRowsAddNoStates(t *testing.T) {
+	asIs := func(*world.Question) {}
+	if few, many := countStates(t, indexed(100), asIs), countStates(t, indexed(1000), asIs); few != many {
+		t.Errorf("%d states with 100 rows, %d with 1,000", few, many)
+	}
+}
