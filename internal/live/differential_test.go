@@ -32,9 +32,12 @@ var (
 func TestDifferential(t *testing.T) {
 	livetest.Each(t, func(t *testing.T, engine, dsn string) {
 		t.Parallel()
-		options := generate.Options{Engine: engine, Features: generate.Statements, Sessions: 3, Statements: 5, Rows: 6}
 		j, counts := judge{t, dsn}, map[finding]int{}
 		for n := range *scenarios {
+			options := generate.Options{Engine: engine, Features: generate.Statements, Sessions: 3, Statements: 5, Rows: 6}
+			if n%5 == 0 {
+				options.Features |= generate.TableLocks | generate.Branches
+			}
 			s := mustParse(t, generate.Example(options, *seed, n))
 			found, _ := j.examine(s)
 			if counts[found]++; found == differs || found == listsOtherLocks {
@@ -132,12 +135,16 @@ func (j judge) modelAllows(s *scenario.Scenario, r *Report) bool {
 		j.Fatalf("%v\n%s", err, s)
 	}
 	return slices.ContainsFunc(all.Outcomes, func(o result.Outcome) bool {
-		sent := map[string]int{}
+		left := map[string][]*result.Result{}
+		for session, results := range o.Sessions {
+			left[session] = slices.DeleteFunc(slices.Clone(results), func(r *result.Result) bool { return r == nil })
+		}
 		for _, step := range r.Observed.Steps {
-			ours := o.Sessions[step.Session][sent[step.Session]]
-			if sent[step.Session]++; ours == nil || resultText(*ours, false) != resultText(step.Result, false) {
+			ours := left[step.Session]
+			if len(ours) == 0 || resultText(*ours[0], false) != resultText(step.Result, false) {
 				return false
 			}
+			left[step.Session] = ours[1:]
 		}
 		return finalDifference(o.Final, r.Observed.Final, 0) == nil
 	})

@@ -24,7 +24,9 @@ type OtherPlan struct {
 var (
 	// A plan for a variable that is not yet set says nothing of the plan for its value.
 	variableSearchPattern = regexp.MustCompile(`(?i)\b(?:where|on)\b.*@`)
-	changePattern         = regexp.MustCompile(`(?i)^(?:update|delete from) `)
+	searchPattern         = regexp.MustCompile(`(?i)^(?:select|update|delete from) `)
+	lockingClausePattern  = regexp.MustCompile(`(?i) (?:for update|for share|lock in share mode)(?: nowait| skip locked)?$`)
+	lockingWordPattern    = regexp.MustCompile(`(?i).\b(?:update|share)\b`)
 	serverLockPattern     = regexp.MustCompile(`(?i)^(?:lock|flush|alter|create|drop|rename|truncate)\b`)
 )
 
@@ -42,7 +44,7 @@ func newExplainer(ctx context.Context, conn *connection, s *scenario.Scenario, p
 	e := &explainer{conn: conn, plans: plans}
 	e.midway = !slices.ContainsFunc(s.Timeline, func(entry scenario.Entry) bool { return serverLockPattern.MatchString(entry.Text.SQL) })
 	for _, plan := range plans {
-		if err := e.explain(ctx, plan); err != nil {
+		if err := e.explain(ctx, plan, scenario.OneLine(plan.SQL)); err != nil {
 			return nil, err
 		}
 	}
@@ -50,10 +52,11 @@ func newExplainer(ctx context.Context, conn *connection, s *scenario.Scenario, p
 }
 
 // again asks once more just before a statement is sent, since on a small table one new row can change the plan.
-// Only a one-table UPDATE or DELETE allows that: explaining anything else may read rows, and lock them.
+// That must lock nothing, and EXPLAIN may read rows: so it is only for one table, and without the locking clause.
 func (e *explainer) again(ctx context.Context, statement source.Text) error {
 	sql := scenario.OneLine(statement.SQL)
-	if !e.midway || !changePattern.MatchString(sql) {
+	plain := lockingClausePattern.ReplaceAllString(sql, "")
+	if !e.midway || !searchPattern.MatchString(sql) || lockingWordPattern.MatchString(unquoted(plain)) {
 		return nil
 	}
 	own := slices.DeleteFunc(slices.Clone(e.plans), func(p result.Plan) bool {
@@ -62,11 +65,10 @@ func (e *explainer) again(ctx context.Context, statement source.Text) error {
 	if len(own) != 1 {
 		return nil
 	}
-	return e.explain(ctx, own[0])
+	return e.explain(ctx, own[0], plain)
 }
 
-func (e *explainer) explain(ctx context.Context, plan result.Plan) error {
-	sql := scenario.OneLine(plan.SQL)
+func (e *explainer) explain(ctx context.Context, plan result.Plan, sql string) error {
 	known := slices.ContainsFunc(e.others, func(o OtherPlan) bool {
 		return o.Line == plan.Line && o.Table == plan.Table && o.Alias == plan.Alias
 	})
