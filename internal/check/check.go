@@ -4,6 +4,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"math/bits"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
@@ -56,6 +57,14 @@ func (v *Verdicts) Report() *result.Check {
 	return c
 }
 
+// Disconnects returns a session that, on some path, ends inside a transaction or holding table locks.
+func (v *Verdicts) Disconnects() (session string, found bool) {
+	if v.left == 0 {
+		return "", false
+	}
+	return v.model.Scenario.Sessions[bits.TrailingZeros64(v.left)], true
+}
+
 func expected(m *world.Model, property props.Set) (verdict result.Verdict) {
 	for _, e := range m.Scenario.Expect {
 		if e.Property == property.Name() && m.Applies(e) {
@@ -82,8 +91,12 @@ func (v *Verdicts) illustrate(ctx context.Context, p *result.Property) error {
 	if err != nil {
 		return err
 	}
-	small := shrink.Trace(ctx, traced, property)
-	if p.Run, err = explain.Run(small, property, v.options.Scenes); err != nil {
+	return Illustrate(p, trace, shrink.Trace(ctx, traced, property), v.options)
+}
+
+// Illustrate fills in a violation from its trace and the counterexample that was shrunk from it.
+func Illustrate(p *result.Property, trace *scenario.Scenario, small *world.Model, o Options) (err error) {
+	if p.Run, err = explain.Run(small, props.Named(p.Name), o.Scenes); err != nil {
 		return err
 	}
 	if len(p.Run.Violations) == 0 {

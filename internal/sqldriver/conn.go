@@ -1,0 +1,180 @@
+package sqldriver
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"strings"
+	"sync/atomic"
+)
+
+// conn is a connection.
+type conn struct {
+	pool   *Pool
+	number int
+	tx     context.Context // of its open transaction; guarded by the pool's mutex
+	unread atomic.Bool     // a result set is still open
+}
+
+var errUnreadRows = errors.New("a statement is sent while the rows of the last query on its connection are still open, " +
+	"which breaks a real connection: read them all, or close them, first")
+
+// send is the way of every statement. A server's error comes back as the real driver has it.
+func (c *conn) send(query string, args []driver.NamedValue) (*Answer, error) {
+	p := c.pool
+	if err := p.server.Admit(); err != nil {
+		return nil, err
+	}
+	if err := p.Settle(); err != nil {
+		return nil, err
+	}
+	if c.unread.Load() {
+		p.server.Refuse(errUnreadRows)
+		return nil, errUnreadRows
+	}
+	t := p.config.template(query)
+	if t.answer != nil {
+		return t.answer, nil
+	}
+	text, err := p.config.fill(t, args)
+	if err != nil {
+		return nil, err
+	}
+	answer, err := p.server.Send(c.number, text)
+	if err == nil && answer.Err != nil {
+		err = driverError(answer.Err)
+	}
+	return answer, err
+}
+
+func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	answer, err := c.send(query, args)
+	if err != nil {
+		return nil, err
+	}
+	r := execResult{affected: answer.Affected, insertID: int64(answer.InsertID)}
+	if answer.Columns != nil {
+		r.affected = 0
+	} else if c.pool.config.dsn.ClientFoundRows {
+		r.affected = max(answer.Affected, answer.Matched)
+	}
+	return r, nil
+}
+
+type execResult struct{ affected, insertID int64 }
+
+func (r execResult) LastInsertId() (int64, error) { return r.insertID, nil }
+func (r execResult) RowsAffected() (int64, error) { return r.affected, nil }
+
+func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
+	return c.query(ctx, query, args, len(args) > 0 && !c.pool.config.dsn.InterpolateParams)
+}
+
+func (c *conn) query(ctx context.Context, query string, args []driver.NamedValue, prepared bool) (driver.Rows, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	answer, err := c.send(query, args)
+	if err != nil {
+		return nil, err
+	}
+	r := &rows{conn: c, columns: answer.Columns, prepared: prepared}
+	if answer.Columns != nil {
+		r.left = answer.Rows
+		c.unread.Store(true)
+	}
+	return r, nil
+}
+
+func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(), driver.TxOptions{}) }
+
+func (c *conn) BeginTx(ctx context.Context, o driver.TxOptions) (driver.Tx, error) {
+	switch level := sql.IsolationLevel(o.Isolation); level {
+	case sql.LevelDefault:
+	case sql.LevelReadUncommitted, sql.LevelReadCommitted, sql.LevelRepeatableRead, sql.LevelSerializable:
+		if _, err := c.send("SET TRANSACTION ISOLATION LEVEL "+strings.ToUpper(level.String()), nil); err != nil {
+			return nil, err
+		}
+	default:
+		return nil, fmt.Errorf("mysql: unsupported isolation level: %d", level)
+	}
+	start := "START TRANSACTION"
+	if o.ReadOnly {
+		start += " READ ONLY"
+	}
+	if _, err := c.send(start, nil); err != nil {
+		return nil, err
+	}
+	c.pool.mutex.Lock()
+	defer c.pool.mutex.Unlock()
+	c.tx = ctx
+	return transaction{c, ctx}, nil
+}
+
+type transaction struct {
+	conn *conn
+	ctx  context.Context
+}
+
+func (t transaction) Commit() error { return t.end("COMMIT") }
+
+func (t transaction) Rollback() error {
+	if t.ctx.Err() != nil {
+		return nil // left to Pool.Settle
+	}
+	return t.end("ROLLBACK")
+}
+
+func (t transaction) end(statement string) error {
+	t.conn.pool.mutex.Lock()
+	t.conn.tx = nil
+	t.conn.pool.mutex.Unlock()
+	_, err := t.conn.send(statement, nil)
+	return err
+}
+
+func (c *conn) Ping(ctx context.Context) error { return ctx.Err() }
+func (c *conn) Close() error                   { return nil }
+
+// IsValid is false once another connection has taken this one's number.
+func (c *conn) IsValid() bool {
+	c.pool.mutex.Lock()
+	defer c.pool.mutex.Unlock()
+	return c.pool.conns[c.number] == c
+}
+
+// ResetSession tells database/sql, by being there, that a connection outlives a cancelled transaction.
+func (c *conn) ResetSession(context.Context) error {
+	if !c.IsValid() {
+		return driver.ErrBadConn
+	}
+	return nil
+}
+
+func (c *conn) Prepare(query string) (driver.Stmt, error) { return statement{c, query}, nil }
+
+// statement is a prepared statement. Preparing takes no lock that outlasts it, so the server hears only of executions.
+type statement struct {
+	conn *conn
+	text string
+}
+
+var errNoContext = errors.New("call this driver through database/sql")
+
+func (s statement) NumInput() int                            { return len(s.conn.pool.config.template(s.text).parts) - 1 }
+func (statement) Close() error                               { return nil }
+func (statement) Exec([]driver.Value) (driver.Result, error) { return nil, errNoContext }
+func (statement) Query([]driver.Value) (driver.Rows, error)  { return nil, errNoContext }
+
+func (s statement) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
+	return s.conn.ExecContext(ctx, s.text, args)
+}
+
+func (s statement) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
+	return s.conn.query(ctx, s.text, args, true)
+}
