@@ -1,6 +1,7 @@
 package live
 
 import (
+	"context"
 	"slices"
 	"strings"
 	"testing"
@@ -40,7 +41,7 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 	head, err := ask(ctx, server.db, "SHOW MASTER STATUS")
 	must(t, err)
 	origin, replica, r := newScratch(server), newScratch(server), &Report{}
-	must(t, origin.within(ctx, func() error { return r.observe(ctx, origin, s, defaultPatience) }))
+	must(t, origin.within(ctx, func(ctx context.Context) error { return r.observe(ctx, origin, s, defaultPatience) }))
 	events, err := ask(ctx, server.db, "SHOW BINLOG EVENTS IN '"+head[0]["file"]+"' FROM "+head[0]["position"])
 	must(t, err)
 	var logged []source.Text
@@ -50,7 +51,7 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 		}
 	}
 	observed := map[string][]string{"source": rowTexts(r.Observed.Final["t"], false)}
-	must(t, replica.within(ctx, func() error {
+	must(t, replica.within(ctx, func(ctx context.Context) error {
 		must(t, replica.setUp(ctx, logged))
 		_, rows, err := query(ctx, server.db, "SELECT * FROM "+replica.name+".t")
 		observed["replica"] = rowTexts(rows, false)

@@ -185,16 +185,22 @@ var cuts = []*regexp.Regexp{
 	regexp.MustCompile(` AND v \S+ \d| LIMIT \d| ORDER BY \w+(?: DESC)?| AUTO_INCREMENT| IGNORE`),
 }
 
+// branchLines can only go together.
+var branchLines = regexp.MustCompile(`(?m)^\w+: (?:IF .*|ELSE|END IF;)\n`)
+
 // shrink makes cuts, the last of each kind first, for as long as one leaves a scenario that still fails.
 func shrink(s *scenario.Scenario, fails func(*scenario.Scenario) bool) *scenario.Scenario {
 	for text, before := s.String(), ""; text != before; {
 		before = text
+		try := func(shorter string) {
+			if candidate, err := scenario.Parse(s.Name, []byte(shorter)); shorter != text && err == nil && fails(candidate) {
+				s, text = candidate, shorter
+			}
+		}
+		try(branchLines.ReplaceAllString(text, ""))
 		for _, cut := range cuts {
 			for _, span := range slices.Backward(cut.FindAllStringIndex(text, -1)) {
-				shorter := text[:span[0]] + text[span[1]:]
-				if candidate, err := scenario.Parse(s.Name, []byte(shorter)); err == nil && fails(candidate) {
-					s, text = candidate, shorter
-				}
+				try(text[:span[0]] + text[span[1]:])
 			}
 		}
 	}

@@ -35,14 +35,13 @@ type explainer struct {
 	conn   *connection
 	plans  []result.Plan
 	others []OtherPlan
-	// midway is whether an EXPLAIN can run among the sessions without waiting for a table or metadata lock.
-	midway bool
+	// mayWait is set once a session has asked for a table or metadata lock, for which an EXPLAIN would wait.
+	mayWait bool
 }
 
 // newExplainer asks for each statement's plan on the starting rows.
-func newExplainer(ctx context.Context, conn *connection, s *scenario.Scenario, plans []result.Plan) (*explainer, error) {
+func newExplainer(ctx context.Context, conn *connection, plans []result.Plan) (*explainer, error) {
 	e := &explainer{conn: conn, plans: plans}
-	e.midway = !slices.ContainsFunc(s.Timeline, func(entry scenario.Entry) bool { return serverLockPattern.MatchString(entry.Text.SQL) })
 	for _, plan := range plans {
 		if err := e.explain(ctx, plan, scenario.OneLine(plan.SQL)); err != nil {
 			return nil, err
@@ -56,7 +55,8 @@ func newExplainer(ctx context.Context, conn *connection, s *scenario.Scenario, p
 func (e *explainer) again(ctx context.Context, statement source.Text) error {
 	sql := scenario.OneLine(statement.SQL)
 	plain := lockingClausePattern.ReplaceAllString(sql, "")
-	if !e.midway || !searchPattern.MatchString(sql) || lockingWordPattern.MatchString(unquoted(plain)) {
+	e.mayWait = e.mayWait || serverLockPattern.MatchString(sql)
+	if e.mayWait || !searchPattern.MatchString(sql) || lockingWordPattern.MatchString(unquoted(plain)) {
 		return nil
 	}
 	own := slices.DeleteFunc(slices.Clone(e.plans), func(p result.Plan) bool {

@@ -97,7 +97,10 @@ func Replay(ctx context.Context, s *scenario.Scenario, o Options) (*Report, erro
 	}
 	r.Subject = r.Predicted.Subject
 	db := newScratch(server)
-	if err := db.within(ctx, func() error { return r.observe(ctx, db, playable, cmp.Or(o.Patience, defaultPatience)) }); err != nil {
+	observe := func(ctx context.Context) error {
+		return r.observe(ctx, db, playable, cmp.Or(o.Patience, defaultPatience))
+	}
+	if err := db.within(ctx, observe); err != nil {
 		return nil, err
 	}
 	r.Difference, r.Behaviour = firstDifference(r.Predicted, r.Observed, true), firstDifference(r.Predicted, r.Observed, false)
@@ -113,7 +116,7 @@ func (r *Report) observe(ctx context.Context, db *scratch, s *scenario.Scenario,
 	if err != nil {
 		return err
 	}
-	e, err := newExplainer(ctx, m.conn, s, r.Plans)
+	e, err := newExplainer(ctx, m.conn, r.Plans)
 	if err != nil {
 		return err
 	}

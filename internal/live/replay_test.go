@@ -105,7 +105,9 @@ func TestScratchDatabaseIsAlwaysDropped(t *testing.T) {
 			ctx, cancel := context.WithCancel(t.Context())
 			db := newScratch(server)
 			go cancelOnSleep(ctx, db, cancel)
-			err := db.within(ctx, func() error { return new(Report).observe(ctx, db, mustParse(t, text), defaultPatience) })
+			err := db.within(ctx, func(ctx context.Context) error {
+				return new(Report).observe(ctx, db, mustParse(t, text), defaultPatience)
+			})
 			cancel()
 			if (err == nil) != (wantError == "") || err != nil && !strings.Contains(err.Error(), wantError) {
 				t.Errorf("got %v, want %q", err, wantError)

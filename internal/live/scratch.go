@@ -39,38 +39,47 @@ func newScratch(s *server) *scratch {
 }
 
 // within runs work on a new database, and drops that however the work ends.
-func (s *scratch) within(ctx context.Context, work func() error) (err error) {
+func (s *scratch) within(ctx context.Context, work func(context.Context) error) (err error) {
 	// Cancelling the CREATE would leave it unknown whether there is a database to drop.
 	creating, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanUpTimeout)
 	defer cancel()
 	if _, err := s.db.ExecContext(creating, "CREATE DATABASE "+s.name+" CHARACTER SET utf8mb4"); err != nil {
 		return fmt.Errorf("cannot create the scratch database %s: %w", s.name, err)
 	}
-	defer func() { err = errors.Join(err, s.drop(context.WithoutCancel(ctx))) }()
-	return work()
+	working, hangUp := context.WithCancel(ctx)
+	defer func() {
+		hangUp() // the driver now closes each connection that has a statement under way
+		if dropErr := s.drop(context.WithoutCancel(ctx)); dropErr != nil {
+			err = errors.Join(err, fmt.Errorf("cannot drop the scratch database %s, so drop it yourself: %w", s.name, dropErr))
+		}
+	}()
+	return work(working)
 }
 
 func (s *scratch) drop(ctx context.Context) error {
+	for _, c := range s.connections {
+		c.Close()
+	}
 	ctx, cancel := context.WithTimeout(ctx, cleanUpTimeout)
 	defer cancel()
 	conn, err := s.db.Conn(ctx)
-	if err == nil {
-		defer conn.Close()
-		// A waiting statement doesn't notice that its client has gone. A thread that has ended can't be killed,
-		// and any other failure shows in the DROP.
-		for _, c := range s.connections {
-			_ = execute(ctx, conn, fmt.Sprint("KILL ", c.thread))
-		}
-		err = execute(ctx, conn, "DROP DATABASE IF EXISTS "+s.name)
-	}
-	for _, c := range s.connections {
-		go c.Close() // returns only once the connection's statement has, which the server may never allow
-	}
 	if err != nil {
-		return fmt.Errorf("cannot drop the scratch database %s, so drop it yourself: %w", s.name, err)
+		return err
 	}
-	return nil
+	defer conn.Close()
+	for {
+		// A waiting statement doesn't notice that its client has gone. KILL CONNECTION would do, but now and then
+		// it leaves an idle thread of MySQL 5.7 hanging. Most threads have ended by now, and so can't be killed.
+		for _, c := range s.connections {
+			_ = execute(ctx, conn, fmt.Sprint("KILL QUERY ", c.thread))
+		}
+		if err := execute(ctx, conn, "SET lock_wait_timeout = 2", "DROP DATABASE IF EXISTS "+s.name); !timedOut(err) {
+			return err
+		}
+	}
 }
+
+func timedOut(err error) bool { return errors.Is(err, &mysql.MySQLError{Number: 1205}) }
 
 // connect opens a connection that is set as the model's sessions are, then runs the given statements on it.
 func (s *scratch) connect(ctx context.Context, statements ...string) (*connection, error) {
@@ -108,7 +117,6 @@ func (s *scratch) setUp(ctx context.Context, statements []source.Text) error {
 
 // committed reads every table, or returns nil if a session's table lock hides one.
 func committed(ctx context.Context, conn *connection) (result.Tables, error) {
-	const lockWaitTimeout = 1205
 	_, names, err := query(ctx, conn, "SHOW FULL TABLES WHERE Table_type = 'BASE TABLE'")
 	if err != nil {
 		return nil, err
@@ -116,7 +124,7 @@ func committed(ctx context.Context, conn *connection) (result.Tables, error) {
 	tables := result.Tables{}
 	for _, name := range names {
 		_, tables[*name[0]], err = query(ctx, conn, "SELECT * FROM "+quoteName(*name[0]))
-		if errors.Is(err, &mysql.MySQLError{Number: lockWaitTimeout}) {
+		if timedOut(err) {
 			return nil, nil
 		} else if err != nil {
 			return nil, err
