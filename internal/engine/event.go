@@ -23,9 +23,11 @@ const (
 	// These come only with Config.Searches.
 	Searching // Search
 	Found     // Search, Row
+	Skipped   // Search, Row: a locked record, as its index has it, that SKIP LOCKED passed over
 	Exhausted // Search: it has no more rows
 	Wrote     // Table, Old, Row; nil stands for no row
 	Undid     // the same, for a write that is taken back
+	Checked   // Check, Table; Row has the key columns of the live entry that it met, and is nil for none
 )
 
 // Event is something that happened to a session.
@@ -42,6 +44,7 @@ type Event struct {
 	Record    *Record
 
 	Search   Search
+	Check    Check
 	Table    *schema.Table
 	Old, Row *value.Row
 }
@@ -52,6 +55,13 @@ type Search struct {
 	Execution *plan.Execution
 	Reading   spec.Reading
 	View      *View // nil unless the reading is from a snapshot
+}
+
+// Check is a constraint's look for a key: for a duplicate, or for a foreign key's parent or child.
+type Check struct {
+	Index   *schema.Index
+	Key     []value.Value
+	Foreign bool
 }
 
 func (m *Machine) emit(e Event) {
@@ -68,4 +78,22 @@ func (m *Machine) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
 		search.View = m.viewOf(r)
 	}
 	m.emit(Event{Kind: kind, Session: m.me, Statement: r.statement, Search: search, Table: scan.Index.Table, Row: c.row})
+}
+
+// emitCheck reports a check's answer: the key of the entry that it met, or nil.
+func (m *Machine) emitCheck(c Check, met *value.Row) {
+	if !m.Searches || !c.Foreign && !c.Index.Unique {
+		return
+	}
+	e := Event{Kind: Checked, Session: m.me, Check: c, Table: c.Index.Table}
+	if met != nil {
+		e.Row = entryRow(c.Index, met)
+	}
+	m.emit(e)
+}
+
+func (w *walk) emitSkipped() {
+	if w.Searches && w.at != nil {
+		w.emit(Event{Kind: Skipped, Session: w.me, Search: Search{Scan: w.scan}, Table: w.index.Table, Row: entryRow(w.index, w.at)})
+	}
 }

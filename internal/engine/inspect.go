@@ -22,7 +22,7 @@ const (
 	MetadataLock
 	GlobalLock
 	CommitLock
-	OpenTable // no lock, but a running statement that a flush waits for
+	OpenTable // no lock, but a running statement or a LOCK TABLES that a flush waits for
 )
 
 // Lock describes a lock for a report.
@@ -53,17 +53,8 @@ func (l lockStruct) listed(owner int) Lock {
 	return Lock{Session: owner, Kind: TableLock, Waiting: l.waiting, Stamp: l.stamp, Table: l.index.Table, Lock: l.lock, serial: l.serial}
 }
 
-func (s *State) listTicket(owner int, t ticket, waiting bool) Lock {
-	l := Lock{Session: owner, Kind: MetadataLock, Waiting: waiting, Metadata: t.mode}
-	switch t.object {
-	case globalObject:
-		l.Kind = GlobalLock
-	case commitObject:
-		l.Kind = CommitLock
-	default:
-		l.Table = s.tables[t.object].def
-	}
-	return l
+func (t ticket) listed(owner int, waiting bool) Lock {
+	return Lock{Session: owner, Kind: t.kind, Waiting: waiting, Table: t.table, Metadata: t.mode}
 }
 
 // Locks lists a session's explicit InnoDB locks: on tables first, then by index and key.
@@ -101,10 +92,12 @@ func (s *State) Locks(who int) (locks []Lock) {
 func (s *State) ServerLocks(who int) (locks []Lock) {
 	session := s.sessions[who]
 	for _, t := range session.tickets {
-		locks = append(locks, s.listTicket(who, t, false))
+		if t.kind != OpenTable {
+			locks = append(locks, t.listed(who, false))
+		}
 	}
 	if w := session.wait; w != nil && w.kind == forMetadata {
-		locks = append(locks, s.listTicket(who, w.ticket, true))
+		locks = append(locks, w.ticket.listed(who, true))
 	}
 	return locks
 }
@@ -119,7 +112,7 @@ func (s *State) Awaited(who int) Lock {
 	case forTable:
 		return session.txn.structs[session.txn.waitingStruct()].listed(who)
 	case forMetadata:
-		return s.listTicket(who, w.ticket, true)
+		return w.ticket.listed(who, true)
 	}
 	return Lock{Session: who, Kind: OpenTable, Waiting: true}
 }
@@ -221,6 +214,9 @@ func (s *State) Position(who int) (ix *schema.Index, key *value.Row, writing boo
 	}
 	return nil, nil, false
 }
+
+// Level returns the isolation level of a session's open transaction.
+func (s *State) Level(who int) spec.Isolation { return s.sessions[who].txn.level }
 
 // Concluded reports whether a session's unfinished statement has its result, and has only to commit or undo.
 func (s *State) Concluded(who int) bool { return s.sessions[who].run.phase >= undoing }

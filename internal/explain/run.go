@@ -26,6 +26,7 @@ func Run(m *world.Model, properties props.Set, scenes bool) (*result.Run, error)
 	n.run.Final, n.run.Columns = Tables(n.server), Columns(n.server)
 	for property := range n.player.Observer.Violated.Each() {
 		n.run.Violations = append(n.run.Violations, property.Name())
+		n.run.Findings = append(n.run.Findings, n.findings[property])
 	}
 	return n.run, nil
 }
@@ -39,6 +40,8 @@ type narrator struct {
 
 	sent     []*statement // by stamp, from 1
 	sessions []session
+	findings map[props.Set]result.Finding
+	history  *history // nil unless a property needs the dependency graph
 	painter  *painter // nil unless scenes are wanted
 }
 
@@ -59,9 +62,12 @@ func newNarrator(m *world.Model, properties props.Set) *narrator {
 		Steps: []result.Step{}, Events: []result.Event{}, Violations: []string{},
 	}}
 	n.player = m.NewPlayer(properties, world.Listener{
-		Sending: n.sending, Event: n.observe, Stopped: n.stopped, Purged: n.purged, Settled: n.settled,
+		Sending: n.sending, Event: n.observe, Evidence: n.witness, Stopped: n.stopped, Purged: n.purged, Settled: n.settled,
 	})
-	n.server = &n.player.Machine.State
+	n.server, n.findings = &n.player.Machine.State, map[props.Set]result.Finding{}
+	if properties.NeedsRecords() {
+		n.history = newHistory(n.server, len(n.sessions))
+	}
 	return n
 }
 
@@ -71,7 +77,7 @@ func (n *narrator) stamped(stamp engine.Stamp) *statement { return n.sent[stamp-
 
 func (n *narrator) sending(who, at int) {
 	entry := &n.model.Scenario.Timeline[at]
-	st := &statement{who: who, entry: entry, plan: n.model.Statements[at][0].Plan, step: -1}
+	st := &statement{who: who, entry: entry, plan: n.model.Statements[at][0].Plan, step: -1, order: len(n.sent)}
 	if entry.Kind == scenario.Statement {
 		st.step = len(n.run.Steps)
 		step := result.Step{Session: entry.Session, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}
@@ -86,6 +92,9 @@ func (n *narrator) sending(who, at int) {
 
 func (n *narrator) observe(e *engine.Event) {
 	s := &n.sessions[e.Session]
+	if n.history != nil {
+		n.history.observe(e, s.last())
+	}
 	switch e.Kind {
 	case engine.Waits:
 		s.stopped = true
@@ -142,11 +151,11 @@ func (n *narrator) finished(s *session, e *engine.Event) {
 func (n *narrator) aftermath(s *session, e *engine.Event) string {
 	switch number := engine.ErrorNumber(e.Result.Err); {
 	case s.victim:
-		return "is the deadlock's victim: its whole transaction is rolled back"
+		return "(the deadlock's victim: its whole transaction is rolled back)"
 	case number == sqlerr.RecordChanged:
-		return "loses its whole transaction, since the row is newer than its snapshot"
+		return "(the row is newer than its snapshot, so its whole transaction is rolled back)"
 	case number == sqlerr.LockWaitTimeout && n.server.InTransaction(e.Session):
-		return "gives up this statement only: its transaction stays open and keeps its locks"
+		return "(only this statement is undone: its transaction stays open and keeps its locks)"
 	}
 	return ""
 }

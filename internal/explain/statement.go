@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,12 +18,22 @@ type statement struct {
 	entry  *scenario.Entry
 	plan   *plan.Statement
 	step   int  // -1 for an IF or a choice
+	order  int  // among all that were sent
 	told   bool // it has had an event
 	result plan.Result
+	txn    *transaction // set where a history is kept
 }
 
 // String names the statement as a sentence's subject: "A's UPDATE".
 func (st *statement) String() string { return st.session() + "'s " + st.verb() }
+
+// placed names the statement with its step: "A's UPDATE (step 3)".
+func (st *statement) placed() string {
+	if st.step < 0 {
+		return st.String()
+	}
+	return fmt.Sprintf("%s (step %d)", st, st.step+1)
+}
 
 func (st *statement) session() string { return st.entry.Session }
 

@@ -1,0 +1,219 @@
+package explain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// moment counts the engine's events, from 1.
+type moment int
+
+// history is every read and write of a run, from which the dependency graph is built.
+type history struct {
+	server  *engine.State
+	now     moment
+	open    []*transaction        // by session
+	tables  map[int]*tableHistory // by ID, since the table's last DDL
+	written []*rowHistory
+	reads   []*read
+	running map[runningScan]*read
+}
+
+type runningScan struct {
+	by   *statement
+	scan *plan.Scan
+}
+
+type transaction struct {
+	first, last *statement
+	level       spec.Isolation
+	committed   moment // 0 unless it did
+	rolledBack  bool
+	clock       uint32 // the engine's, at its commit
+}
+
+// tableHistory has the rows that were written, by their clustered keys.
+type tableHistory struct {
+	byKey map[digest.Sum]*rowHistory
+	rows  []*rowHistory
+}
+
+// rowHistory is the versions written under one clustered key. The first is the one that the run found there.
+type rowHistory struct {
+	table    *schema.Table
+	key      digest.Sum
+	versions []*version
+}
+
+type version struct {
+	row        *value.Row // nil for none
+	by         *statement // nil for the first
+	at, undone moment
+}
+
+func newHistory(server *engine.State, sessions int) *history {
+	return &history{server: server, open: make([]*transaction, sessions), tables: map[int]*tableHistory{}, running: map[runningScan]*read{}}
+}
+
+func clusteredKey(t *schema.Table, row *value.Row) digest.Sum {
+	return engine.KeyOf(t.Indexes[0], row).Sum
+}
+
+func (h *history) observe(e *engine.Event, st *statement) {
+	h.now++
+	switch e.Kind {
+	case engine.Searching:
+		h.running[runningScan{st, e.Search.Scan}] = h.search(e, st)
+	case engine.Found, engine.Exhausted:
+		h.running[runningScan{st, e.Search.Scan}].follow(e, h.now)
+	case engine.Skipped:
+		h.running[runningScan{st, e.Search.Scan}].skip(e, h.server)
+	case engine.Checked:
+		h.check(e, st)
+	case engine.Wrote:
+		h.join(st)
+		row := h.row(e)
+		row.versions = append(row.versions, &version{row: e.Row, by: st, at: h.now})
+	case engine.Undid:
+		h.row(e).undo(h.now)
+	case engine.Executed:
+		h.executed(st)
+	case engine.Committed, engine.RolledBack:
+		h.end(st, e.Kind == engine.Committed)
+	case engine.Finished:
+		if e.Plan.Kind == plan.Define {
+			h.redefine(e.Plan)
+		}
+		if !h.server.InTransaction(st.who) {
+			h.open[st.who] = nil
+		}
+	}
+}
+
+// join puts a statement into its session's open transaction.
+func (h *history) join(st *statement) {
+	if h.open[st.who] == nil {
+		h.open[st.who] = &transaction{first: st}
+	}
+	st.txn = h.open[st.who]
+	st.txn.last, st.txn.level = st, h.server.Level(st.who)
+}
+
+func (h *history) executed(st *statement) {
+	h.join(st)
+	for _, scan := range st.plan.Scans {
+		if r := h.running[runningScan{st, scan}]; r != nil && r.end == 0 {
+			r.end = h.now
+		}
+	}
+}
+
+func (h *history) end(st *statement, committed bool) {
+	t := h.open[st.who]
+	if h.open[st.who] = nil; t == nil {
+		return
+	}
+	if t.last, t.rolledBack = st, !committed; committed {
+		t.committed, t.clock = h.now, h.server.Clock()
+	}
+}
+
+// redefine starts the history of altered tables anew, since their old rows may have other columns.
+func (h *history) redefine(p *plan.Statement) {
+	for _, use := range p.Tables {
+		if use.Write {
+			delete(h.tables, use.Table.ID)
+		}
+	}
+}
+
+func (h *history) table(t *schema.Table) *tableHistory {
+	if h.tables[t.ID] == nil {
+		h.tables[t.ID] = &tableHistory{byKey: map[digest.Sum]*rowHistory{}}
+	}
+	return h.tables[t.ID]
+}
+
+// row returns the history of the row that a Wrote or an Undid event is about.
+func (h *history) row(e *engine.Event) *rowHistory {
+	some := e.Row
+	if some == nil {
+		some = e.Old
+	}
+	t, key := h.table(e.Table), clusteredKey(e.Table, some)
+	if t.byKey[key] == nil {
+		row := &rowHistory{table: e.Table, key: key, versions: []*version{{row: e.Old}}}
+		t.byKey[key], t.rows, h.written = row, append(t.rows, row), append(h.written, row)
+	}
+	return t.byKey[key]
+}
+
+func (r *rowHistory) undo(now moment) {
+	for _, v := range slices.Backward(r.versions[1:]) {
+		if v.undone == 0 {
+			v.undone = now
+			return
+		}
+	}
+}
+
+// installed returns the first version, and then the one that each committed writer left.
+func (r *rowHistory) installed() []*version {
+	kept := []*version{r.versions[0]}
+	for _, v := range r.versions[1:] {
+		switch last := kept[len(kept)-1]; {
+		case v.undone != 0 || v.by.txn.committed == 0:
+		case last.writer() == v.by.txn:
+			kept[len(kept)-1] = v
+		default:
+			kept = append(kept, v)
+		}
+	}
+	return kept
+}
+
+// writer is nil for a row's first version.
+func (v *version) writer() *transaction {
+	if v.by == nil {
+		return nil
+	}
+	return v.by.txn
+}
+
+func (h *history) newRead(st *statement, t *schema.Table) *read {
+	h.join(st)
+	r := &read{by: st, table: h.table(t), start: h.now, view: math.MaxUint32, found: map[digest.Sum]moment{}}
+	h.reads = append(h.reads, r)
+	return r
+}
+
+func (h *history) search(e *engine.Event, st *statement) *read {
+	if earlier := h.running[runningScan{st, e.Search.Scan}]; earlier != nil && earlier.end == 0 {
+		earlier.end = h.now
+	}
+	r := h.newRead(st, e.Table)
+	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, columnsRead(st.plan, e.Search.Scan, e.Search.Reading)
+	r.execution.CopyFrom(e.Search.Execution)
+	if view := e.Search.View; view != nil {
+		_, r.view = view.Opened()
+	}
+	return r
+}
+
+func (h *history) check(e *engine.Event, st *statement) {
+	if slices.ContainsFunc(e.Check.Key, value.Value.IsNull) {
+		return
+	}
+	r := h.newRead(st, e.Table)
+	r.check, r.reading, r.end = e.Check, spec.SharedRead, h.now
+	if e.Row != nil {
+		r.found[clusteredKey(e.Table, e.Row)], r.last = h.now, e.Row
+	}
+}
