@@ -6,6 +6,8 @@
 //	explore run FILE         play the file's order, showing results, waits and locks
 //	explore outcomes FILE    list the distinct outcomes
 //	explore compare FILE     READ COMMITTED against REPEATABLE READ, or other levels and engines
+//	explore replay FILE      play the file on a real server, beside the model's prediction
+//	explore sweep            check every program up to a bound
 //	explore corpus [NAME]    list the built-in scenarios, or print one
 //
 // Run explore help for the rest.

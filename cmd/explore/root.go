@@ -43,7 +43,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(usageError)
-	root.AddCommand(a.checkCommand(), a.runCommand(), a.outcomesCommand(), a.replayCommand(), a.compareCommand(), a.corpusCommand())
+	root.AddCommand(a.checkCommand(), a.runCommand(), a.outcomesCommand(), a.replayCommand(), a.compareCommand(), a.sweepCommand(), a.corpusCommand())
 	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 80 "))
 	return root
 }

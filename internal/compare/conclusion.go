@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -145,9 +146,17 @@ func cure(c *result.Comparison) string {
 	case 0:
 		return start + "."
 	case len(c.Variants):
-		return start + ", or retry on error 1213."
+		return start + ", or retry on error 1213" + checkRetry(c)
 	}
-	return start + ", or use " + listed(onlyDeadlocks, "or") + " and retry on error 1213."
+	return start + ", or use " + listed(onlyDeadlocks, "or") + " and retry on error 1213" + checkRetry(c)
+}
+
+// checkRetry ends the advice to retry, which the verdicts vouch for only if the sessions did retry.
+func checkRetry(c *result.Comparison) string {
+	if strings.HasPrefix(c.Variants[0].Check.OnError, string(scenario.Retry)) {
+		return "."
+	}
+	return " (--on-error 'retry 1' checks that)."
 }
 
 func listed(items []string, conjunction string) string {

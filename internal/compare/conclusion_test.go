@@ -35,7 +35,8 @@ func TestConclusion(t *testing.T) {
 	}{
 		{"a trade", []result.Variant{variant(rc, "", "write skew", "broken"), variant(rr, "deadlock", "", "")}, 1,
 			"Compared with REPEATABLE READ, READ COMMITTED removes the deadlock but allows a write skew and a broken invariant. " +
-				"Switching alone does not make these transactions safe: change them, or use REPEATABLE READ and retry on error 1213."},
+				"Switching alone does not make these transactions safe: change them, or use REPEATABLE READ " +
+				"and retry on error 1213 (--on-error 'retry 1' checks that)."},
 		{"a gain", []result.Variant{variant(rc, "", "", ""), variant(rr, "deadlock", "", "")}, 1,
 			"Compared with REPEATABLE READ, READ COMMITTED removes the deadlock. " +
 				"Use READ COMMITTED for these transactions, or change them before you use REPEATABLE READ."},

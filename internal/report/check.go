@@ -168,15 +168,15 @@ func (p *page) assumptions(c *result.Check) {
 
 // Coverage says how far a "holds" reaches.
 func Coverage(s result.Subject) string {
-	switches, purge := "between any two lock requests", "at any moment"
+	switches, purge := "between any two lock requests", "may run at any moment"
 	if s.Grain == "statement" {
 		switches = "only where a statement ends or waits"
 	}
 	if s.Purge == "never" {
-		purge = "never"
+		purge = "never runs"
 	}
 	text := `"Holds" covers every interleaving of these statements on these rows: sessions switch ` + switches +
-		", and purge runs " + purge + "."
+		", and purge " + purge + "."
 	if s.LockTimeouts {
 		text += " Any wait may time out."
 	}

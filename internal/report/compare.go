@@ -26,6 +26,7 @@ func Comparison(c *result.Comparison, style Style) string {
 		p.gap()
 		p.text(0, yellow.of(why))
 	}
+	p.summaries(c)
 	p.differences(c.Differences)
 	p.statementLocks(c.Statements, labels)
 	p.comparedPlans(c)
@@ -98,6 +99,30 @@ func (p *page) verdictGrid(c *result.Comparison) {
 	}
 }
 
+// summaries says in a sentence what each violation is, once for the variants that agree on it.
+func (p *page) summaries(c *result.Comparison) {
+	var sentences []string
+	labels := map[string][]string{}
+	for _, v := range c.Variants {
+		for _, property := range v.Check.Properties {
+			if property.Finding == nil {
+				continue
+			}
+			text := Sentence(property.Finding.Summary)
+			if labels[text] == nil {
+				sentences = append(sentences, text)
+			}
+			if !slices.Contains(labels[text], v.Label) {
+				labels[text] = append(labels[text], v.Label)
+			}
+		}
+	}
+	p.gap()
+	for _, text := range sentences {
+		p.item(margin, faint.of("-"), plain.of("With "+Listed(labels[text], "or")+": "+text))
+	}
+}
+
 // Differences is the outcomes that the same variants have.
 type Differences struct {
 	Title    string
@@ -122,6 +147,9 @@ func GroupDifferences(all []result.Difference) (groups []Differences) {
 
 // differences writes the outcomes that have a Run, under the variants that have them, and counts the rest.
 func (p *page) differences(all []result.Difference) {
+	if len(all) > 0 && all[0].Run != nil {
+		p.startingRows(all[0].Run)
+	}
 	for _, group := range GroupDifferences(all) {
 		p.section(bold.of(group.Title))
 		for i, d := range group.Outcomes {
@@ -148,6 +176,7 @@ func (p *page) oneSidedOutcome(d result.Difference, number int) {
 	}
 	p.heading(title)
 	p.steps(d.Run, false)
+	p.gap()
 	p.endings(ChangedTables(d.Run), d.Run.Columns)
 }
 
@@ -189,7 +218,7 @@ func lockRows(label string, locks []result.Lock) (rows [][]cell) {
 		unruled[i].Rule = ""
 	}
 	for _, g := range GroupLocks(unruled) {
-		rows = append(rows, []cell{faint.of(label), plain.of(g.Kind() + " on " + g.Target() + ": " + g.covers(maxComparedIntervals))})
+		rows = append(rows, []cell{faint.of(label), plain.of(g.words(maxComparedIntervals))})
 		label = ""
 	}
 	return rows

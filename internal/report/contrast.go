@@ -49,6 +49,8 @@ func (p *page) contrast(c result.Contrast) {
 // Remark says what is left out, or that there are no rows.
 func (v Version) Remark() string {
 	switch {
+	case v.Omitted > 0 && len(v.Rows) == 0:
+		return Counted(v.Omitted, "row") + " in common"
 	case v.Omitted > 0:
 		return "and " + Counted(v.Omitted, "more row")
 	case len(v.Rows) == 0:
@@ -102,7 +104,7 @@ func (v Version) grid(columns []string) (grid [][]cell) {
 	return grid
 }
 
-// VersionsOf marks the rows that differ. Of a long side it keeps those before any other.
+// VersionsOf marks the rows that differ. If a side is long, it keeps only those, on every side.
 func VersionsOf(c result.Contrast) (versions []Version) {
 	counts := make([]map[string]int, len(c.Sides))
 	for i, side := range c.Sides {
@@ -111,6 +113,7 @@ func VersionsOf(c result.Contrast) (versions []Version) {
 			counts[i][rowKey(row)]++
 		}
 	}
+	long, differ := false, false
 	for _, side := range c.Sides {
 		var rows []MarkedRow
 		seen := map[string]int{}
@@ -120,11 +123,14 @@ func VersionsOf(c result.Contrast) (versions []Version) {
 			lacks := func(other map[string]int) bool { return other[key] < seen[key] }
 			rows = append(rows, MarkedRow{row, slices.ContainsFunc(counts, lacks)})
 		}
-		if len(rows) > maxRows && slices.ContainsFunc(rows, func(r MarkedRow) bool { return r.Differs }) {
-			rows = slices.DeleteFunc(rows, func(r MarkedRow) bool { return !r.Differs })
-		}
+		long = long || len(rows) > maxRows
+		differ = differ || slices.ContainsFunc(rows, func(r MarkedRow) bool { return r.Differs })
+		versions = append(versions, Version{Label: side.Label, Rows: rows})
+	}
+	for i, v := range versions {
+		rows := slices.DeleteFunc(v.Rows, func(r MarkedRow) bool { return long && differ && !r.Differs })
 		rows = rows[:min(len(rows), maxRows)]
-		versions = append(versions, Version{side.Label, rows, len(side.Rows) - len(rows)})
+		versions[i].Rows, versions[i].Omitted = rows, len(v.Rows)-len(rows)
 	}
 	return versions
 }

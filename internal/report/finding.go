@@ -46,6 +46,9 @@ func (p *page) startingRows(run *result.Run) {
 	if filled := tablesWhere(run.Initial, func(name string) bool { return len(run.Initial[name]) > 0 }); len(filled) > 0 {
 		p.heading("Rows at the start")
 		p.tables(filled, run.Columns)
+	} else {
+		p.gap()
+		p.text(0, plain.of("There are no rows at the start."))
 	}
 }
 

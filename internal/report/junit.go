@@ -44,13 +44,13 @@ type junitProblem struct {
 func (j *JUnit) Add(c *result.Check, took time.Duration) {
 	var cases []junitCase
 	for _, property := range c.Properties {
-		test, p := junitCase{Name: property.Name}, newPage(Style{})
+		test, p := junitCase{Name: Safe(property.Name)}, newPage(Style{})
 		switch standing := standingOf(property); {
 		case standing == Undecided:
 			p.stopped(c.Stopped)
 			test.Error = &junitProblem{"incomplete", "the search stopped before the verdict was known", p.String()}
 		case standing == Failed && property.Verdict == result.Holds:
-			test.Failure = &junitProblem{Type: "unexpected", Message: surprise(property)}
+			test.Failure = &junitProblem{Type: "unexpected", Message: Safe(surprise(property))}
 		case standing == Failed:
 			p.subject(c.Subject)
 			p.violation(property, nil, nil)

@@ -56,24 +56,33 @@ func (g LockGroup) Kind() string {
 	return mode + " next-key"
 }
 
-func (g LockGroup) covers(limit int) string { return strings.Join(AtMost(limit, g.Intervals), " ") }
-
-// lockTable writes every session's locks, with the rule that took each.
-func (t timeline) lockTable(indent int, locks []result.Lock) {
-	if len(locks) == 0 {
-		t.text(indent, faint.of("| no locks"))
-		return
+// words is a group as "X gap on t.c: (5, 10)".
+func (g LockGroup) words(limit int) string {
+	if g.Index == "" {
+		return g.Mode + " on table " + g.Table
 	}
-	var rows [][]cell
+	return g.Kind() + " on " + g.Target() + ": " + strings.Join(AtMost(limit, g.Intervals), " ")
+}
+
+// lockTable writes every session's locks behind a bar, with the rule that took each.
+func (p *page) lockTable(indent int, locks []result.Lock) {
+	const bar, hang = "| ", "    "
+	write := func(t tone, text string) {
+		for i, line := range wrap(Safe(text), p.width-indent-len(bar+hang)) {
+			p.line([]int{indent, indent + len(bar) + min(i, 1)*len(hang)}, []cell{faint.of("|"), t.of(line)})
+		}
+	}
+	if len(locks) == 0 {
+		write(faint, "no locks")
+	}
 	for _, g := range GroupLocks(locks) {
-		tone, verb, covers := faint, " holds", g.covers(maxIntervals)
+		tone, verb, rule := faint, " holds ", ""
 		if g.Waiting {
-			tone, verb = yellow, " WANTS"
+			tone, verb = yellow, " WANTS "
 		}
 		if g.Rule != "" {
-			covers = strings.TrimSpace(covers + " by " + g.Rule)
+			rule = " (rule: " + g.Rule + ")"
 		}
-		rows = append(rows, cells(tone, []string{"| " + g.Session + verb, g.Kind(), g.Target(), covers}))
+		write(tone, g.Session+verb+g.words(maxIntervals)+rule)
 	}
-	t.table(indent, rows)
 }

@@ -8,7 +8,7 @@ import (
 
 const (
 	defaultWidth = 80
-	minWidth     = 40
+	minWidth     = 60
 	maxWidth     = 100 // longer lines are hard to read
 	gutter       = 2   // between columns
 	margin       = 2   // of what stands under a heading

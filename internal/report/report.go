@@ -2,6 +2,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -21,7 +22,7 @@ func Progress(label string, states int64, elapsed time.Duration, columns int) st
 	rate := int64(float64(states) / max(elapsed, time.Millisecond).Seconds())
 	line := fmt.Sprintf("%s in %s (%s a second): %s",
 		Counted(states, "state"), elapsed.Round(time.Second), Grouped(rate), Safe(label))
-	return clip(line, Style{Width: columns}.columns()-1)
+	return clip(line, cmp.Or(columns, defaultWidth)-1)
 }
 
 // Listing returns names beside their descriptions.

@@ -12,11 +12,12 @@ import (
 )
 
 const (
-	maxSQLWidth     = 600
-	maxSessionWidth = 16
-	maxPlaceWidth   = 20
-	stagger         = 4 // how much further right each session stands than the one before
-	maxStaggered    = 4
+	maxSQLWidth       = 600
+	maxSessionWidth   = 16
+	maxPlaceWidth     = 20
+	stagger           = 4 // how much further right each session stands than the one before
+	maxStaggered      = 4
+	minStaggeredWidth = 60
 )
 
 var sessionTones = []tone{"1;36", "1;35", "1;34", "1;32", "1;33"}
@@ -37,15 +38,17 @@ func (p *page) steps(run *result.Run, withLocks bool) {
 	settle := func() {
 		if withLocks && sent >= 0 && !slices.Equal(shown, run.Steps[sent].Locks) {
 			shown = run.Steps[sent].Locks
-			t.lockTable(t.starts[2], shown)
+			p.lockTable(t.starts[2], shown)
 		}
 	}
+	previous := -1
 	for _, e := range run.Events {
 		if e.Step > sent {
 			settle()
 			sent = e.Step
 		}
-		t.event(e)
+		t.event(e, e.Step == previous)
+		previous = e.Step
 	}
 	settle()
 }
@@ -91,18 +94,22 @@ func sessionName(name string) string { return clip(Safe(name), maxSessionWidth) 
 
 func oneLine(sql string) string { return clip(scenario.OneLine(sql), maxSQLWidth) }
 
-func (t timeline) event(e result.Event) {
+// event writes one event. One that directly follows another of its step needs no introduction.
+func (t timeline) event(e result.Event, follows bool) {
 	if e.Step < 0 {
-		t.say(e.Session, "", "", faint.of(Aside(e)))
+		if !t.isIdleChoice(e) {
+			t.say(e.Session, "", "", faint.of(Aside(e)))
+		}
 		return
 	}
 	step := t.run.Steps[e.Step]
-	var indent int
-	if e.Resumed {
-		indent = t.say(e.Session, "", "", faint.of(fmt.Sprintf("(step %s goes on)", stepNumber(e.Step))))
-	} else {
-		indent = t.say(e.Session, stepNumber(e.Step), Place(step), plain.of(oneLine(step.SQL)))
+	switch {
+	case !e.Resumed:
+		t.say(e.Session, stepNumber(e.Step), Place(step), plain.of(oneLine(step.SQL)))
+	case !follows:
+		t.say(e.Session, "", "", faint.of(fmt.Sprintf("(step %s goes on)", stepNumber(e.Step))))
 	}
+	_, _, indent := t.label(e.Session)
 	switch e.Kind {
 	case result.Finishes:
 		t.ending(indent, step, e.Resumed)
@@ -116,21 +123,33 @@ func (t timeline) event(e result.Event) {
 	}
 }
 
-// say writes a session's line, and returns the column where its words start.
-func (t timeline) say(session, number, place string, words cell) int {
-	left, label := t.starts[2], cell{}
+// isIdleChoice reports whether an event only numbers a copy of a session, in a run that makes no use of the number.
+func (t timeline) isIdleChoice(e result.Event) bool {
+	numbers := func(text string) bool { return strings.Contains(strings.ToLower(text), "@session") }
+	return e.Kind == result.Chooses && numbers(e.Text) &&
+		!slices.ContainsFunc(t.run.Steps, func(s result.Step) bool { return numbers(s.SQL) }) &&
+		!slices.ContainsFunc(t.run.Events, func(e result.Event) bool { return e.Kind == result.Tests && numbers(e.Text) })
+}
+
+// say writes a session's line.
+func (t timeline) say(session, number, place string, words cell) {
+	label, left, indent := t.label(session)
+	t.row([]int{t.starts[0], t.starts[1], left, indent}, faint.of(number), faint.of(place), label, words)
+}
+
+// label returns a session's label, the column where that starts, and the column of the words after it.
+func (t timeline) label(session string) (label cell, left, indent int) {
+	left = t.starts[2]
 	if n := slices.Index(t.sessions, session); n >= 0 {
-		if len(t.sessions) <= maxStaggered && t.width-left > minWidth {
+		if len(t.sessions) <= maxStaggered && t.width-left >= minStaggeredWidth {
 			left += n * stagger
 		}
 		label = sessionTones[n%len(sessionTones)].of(sessionName(session) + ":")
 	}
-	indent := left
-	if label.text != "" {
-		indent += width(label.text) + 1
+	if label.text == "" {
+		return label, left, left
 	}
-	t.row([]int{t.starts[0], t.starts[1], left, indent}, faint.of(number), faint.of(place), label, words)
-	return indent
+	return label, left, left + width(label.text) + 1
 }
 
 func (p *page) arrow(indent int, c cell) { p.item(indent, faint.of("->"), c) }

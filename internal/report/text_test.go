@@ -33,6 +33,8 @@ func TestWrap(t *testing.T) {
 		{"", []string{""}},
 		{"one two three", []string{"one two", "three"}},
 		{"ten chars! and on", []string{"ten chars!", "and on"}},
+		{"gap (5, 10]", []string{"gap", "(5, 10]"}},
+		{"row id = 100", []string{"row", "id = 100"}},
 		{"a  b", []string{"a  b"}},
 		{"a 0123456789abc", []string{"a 01234567", "89abc"}},
 		{"x账户余额不足请充值", []string{"x账户余额", "不足请充值"}},

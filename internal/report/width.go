@@ -38,15 +38,40 @@ func wrap(text string, columns int) (lines []string) {
 		if tail == "" {
 			return append(lines, head)
 		}
-		if space := strings.LastIndexByte(head, ' '); tail[0] != ' ' && space > 0 {
-			word, _, _ := strings.Cut(text[space+1:], " ")
-			if _, over := cut(word, columns); over == "" {
-				head, tail = text[:space], text[space:]
-			}
-		}
-		lines = append(lines, strings.TrimRight(head, " "))
-		if text = strings.TrimLeft(tail, " "); text == "" {
+		at := lineBreak(text, len(head), columns)
+		lines = append(lines, strings.TrimRight(text[:at], " "))
+		if text = strings.TrimLeft(text[at:], " "); text == "" {
 			return lines
 		}
 	}
+}
+
+// lineBreak chooses where to end a line that is full after so many bytes.
+func lineBreak(text string, full, columns int) int {
+	last := strings.LastIndexByte(text[:full+1], ' ')
+	if last <= 0 {
+		return full
+	}
+	word, _, _ := strings.Cut(text[last+1:], " ")
+	if _, over := cut(word, columns); over != "" {
+		return full
+	}
+	for at := last; at > 0 && last-at < maxPhrase; at = strings.LastIndexByte(text[:at], ' ') {
+		if !inPhrase(text, at) {
+			return at
+		}
+	}
+	return last
+}
+
+const maxPhrase = 24 // bytes
+
+// inPhrase reports whether a space is inside something short that is read as one, such as (5, 10] or id = 7.
+func inPhrase(text string, space int) bool {
+	before, after := text[max(0, space-maxPhrase):space], text[space+1:min(len(text), space+maxPhrase)]
+	if strings.HasSuffix(before, " =") || strings.HasPrefix(after, "= ") {
+		return true
+	}
+	opens, closes := strings.LastIndexAny(before, "()]"), strings.IndexAny(after, "()]")
+	return opens >= 0 && closes >= 0 && before[opens] == '(' && after[closes] != '(' && len(before)-opens+closes < maxPhrase
 }
