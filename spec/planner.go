@@ -29,6 +29,10 @@ type PlannerRules struct {
 	// WritesMayReadTarget: a subquery of a write may read the table being changed, without error 1093.
 	WritesMayReadTarget bool
 
+	// SortsWideRowsByKey: a sort of rows too wide to carry along breaks ties by the primary key, as a write's always does.
+	SortsWideRowsByKey bool
+	// TiesRiseInHeap: in the heap of a sort with LIMIT, a new row moves above an equal one.
+	TiesRiseInHeap bool
 	// SortsGroups: GROUP BY implies ORDER BY.
 	SortsGroups bool
 	// KeepsDerivedOrder: a query of one merged derived table takes over its ORDER BY.
@@ -43,17 +47,17 @@ type PlannerRules struct {
 
 var (
 	mysql57Planner = PlannerRules{
-		PushesDownBackwards: true, SortsFromRange: true,
+		PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
 		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
-		PushesDownBackwards:     true,
+		PushesDownBackwards: true, TiesRiseInHeap: true,
 		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
 		KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, EliminatesTables: true,
 		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, JoinsExists: true, WritesMayReadTarget: true,
-		SortsGroups: true, GeneratedError: 1906,
+		SortsWideRowsByKey: true, SortsGroups: true, GeneratedError: 1906,
 	}
 )

@@ -104,11 +104,12 @@ func (c *compiler) link() {
 		c.backlog[i]()
 	}
 	for _, t := range c.tables {
-		c.useTable(t.base, t.intent == spec.UpdateRead)
+		c.useTable(t.base, t.alias, t.intent == spec.UpdateRead)
 	}
 }
 
-func (c *compiler) useTable(t *schema.Table, write bool) {
+func (c *compiler) useTable(t *schema.Table, alias string, write bool) {
+	c.statement.Mentions = append(c.statement.Mentions, Mention{TableUse{t, write}, alias})
 	uses := &c.statement.Tables
 	if i := slices.IndexFunc(*uses, func(u TableUse) bool { return u.Table == t }); i >= 0 {
 		(*uses)[i].Write = (*uses)[i].Write || write

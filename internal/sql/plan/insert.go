@@ -31,7 +31,7 @@ func (c *compiler) compileInsert(ast *sqlparser.Insert) {
 		c.refuse("PARTITION", "a partition")
 	}
 	in.target = c.baseTable(ast.Table)
-	c.useTable(in.target.base, true)
+	c.useTable(in.target.base, in.target.alias, true)
 	in.write = c.addWrite(Write{Kind: InsertRow, Table: in.target.base, Upsert: c.statement.Kind == Replace || len(ast.OnDup) > 0})
 	in.bindColumns()
 	if in.write.Upsert {

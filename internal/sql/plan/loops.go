@@ -36,7 +36,7 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 	for i, step := range steps {
 		if i == p.constants {
 			rows = c.prepared(rows, q)
-			step.feedsSort = !arranged && !step.ordered && !q.grouped() && !q.distinct &&
+			step.feedsSort = !arranged && !step.ordered && !q.grouped() && !q.distinct && step.table.nest == nil &&
 				(c.tablesOf(nodesOf(p.order)...) & q.tableSet()).within(read|step.table.bit())
 		}
 		keepsOrder := arranged && len(p.order) > 0
@@ -50,8 +50,8 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 		case i != p.constants || arranged:
 		case step.ordered:
 			arranged = true
-		case i < len(steps)-1 && step.feedsSort:
-			rows, arranged = c.buffered(rows, read.slots(), sorted, p.order), true
+		case step.feedsSort:
+			rows, arranged = c.sortedAsRead(rows, q, step.table, read.slots(), p.order, i == len(steps)-1), true
 		}
 	}
 	return rows, arranged

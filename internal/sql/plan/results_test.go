@@ -202,3 +202,21 @@ func TestOrderOfReadsAndWrites(t *testing.T) {
 		}
 	}
 }
+
+func TestTiesInASort(t *testing.T) {
+	for _, c := range []struct{ sql, mysql, mariadb string }{
+		{"SELECT id FROM q ORDER BY p", "1; 2; 3; 4", "1; 2; 3; 4"},
+		{"SELECT id FROM q ORDER BY p LIMIT 1", "1", "4"},
+		{"SELECT id FROM q FORCE INDEX (k) WHERE k > 0 ORDER BY p", "4; 3; 2; 1", "4; 3; 2; 1"},
+		{"SELECT id, body FROM q FORCE INDEX (k) WHERE k > 0 ORDER BY p LIMIT 1", "1 a", "1 a"},
+		{"UPDATE q FORCE INDEX (k) SET p = 1 WHERE k > 0 ORDER BY p LIMIT 1; SELECT id FROM q WHERE p = 1", "1", "1"},
+	} {
+		for engine, want := range map[string]string{"mysql-5.7": c.mysql, "mariadb-10.11": c.mariadb} {
+			s := newStore(t, engine, "CREATE TABLE q (id INT PRIMARY KEY, p INT, k INT, body TEXT, KEY k (k))",
+				"INSERT INTO q VALUES (1,0,4,'a'), (2,0,3,'b'), (3,0,2,'c'), (4,0,1,'d')")
+			if got := s.do(c.sql); got != want {
+				t.Errorf("%s on %s: got %q, want %q", c.sql, engine, got, want)
+			}
+		}
+	}
+}

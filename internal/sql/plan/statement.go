@@ -47,11 +47,13 @@ type Statement struct {
 	Kind Kind
 
 	// Tables lists each table that the statement names, once, in the order in which the server opens them.
-	Tables  []TableUse
-	Scans   []*Scan
-	Writes  []*Write
-	Columns []Column // of the result set; nil if there is none
-	Ordered bool     // the result set has an ORDER BY
+	Tables []TableUse
+	// Mentions has each place where it names one, which LOCK TABLES tells apart.
+	Mentions []Mention
+	Scans    []*Scan
+	Writes   []*Write
+	Columns  []Column // of the result set; nil if there is none
+	Ordered  bool     // the result set has an ORDER BY
 
 	ReadsVariables    []string // the user variables that it reads
 	ReadsRowCount     bool
@@ -72,6 +74,12 @@ type Column struct {
 	Name    string
 	Type    value.Type
 	NotNull bool
+}
+
+// Mention is a table under an alias, or under its own name.
+type Mention struct {
+	TableUse
+	Alias string
 }
 
 // TableUse is a table that a statement opens.

@@ -112,13 +112,10 @@ func (ch *changer) movesRows(t *table, ix *schema.Index) bool {
 func (ch *changer) emitDirect(p joinPlan) {
 	q, step := ch.query, p.steps[0]
 	t := step.table
-	rows, arranged := ch.joined(q, p)
-	if !arranged {
-		rows = ch.buffered(rows, []int{t.slot}, sorted, p.order)
-	}
+	rows, _ := ch.joined(q, p)
 	rows = ch.limited(rows, 0, q.limit)
-	several := step.class() != uniqueKey
-	if arranged && several && (ch.movesRows(t, step.index) || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
+	several, sorts := step.class() != uniqueKey, len(p.order) > 0 && !step.ordered
+	if several && !sorts && (ch.movesRows(t, step.index) || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
 		rows = ch.buffered(rows, []int{t.slot}, asPushed, nil)
 	}
 	rows(func(*label) { ch.emitChange(t) })
