@@ -66,6 +66,9 @@ func (c *Checks) Add(check *result.Check) {
 		Assumed:   assumptions{Plans: planTables("", check.Plans), Coverage: coverage(check), Warnings: check.Warnings},
 	}
 	view.Verdicts, view.Stories = c.page.verdicts(check)
+	if view.Tone == good && len(view.Stories) > 0 {
+		view.Tone = pinned
+	}
 	c.files = append(c.files, view)
 }
 

@@ -9,7 +9,10 @@ import (
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
-const maxIntervals = 24 // of one statement's locks of one kind
+const (
+	maxIntervals = 24 // of one statement's locks of one kind
+	maxTurns     = 16 // in an outcome's heading
+)
 
 type comparisonView struct {
 	heading
@@ -33,7 +36,8 @@ type statementLocks struct {
 	Session session
 	Line    int
 	SQL     string
-	Sides   [][]lockSet // just one if all sides take the same
+	Same    bool
+	Sides   [][]lockSet
 }
 
 // lockSet is the locks that differ only in what they cover.
@@ -46,9 +50,16 @@ type lockSet struct {
 
 // outcomeGroup is the outcomes that the same sides have.
 type outcomeGroup struct {
-	Title   string
-	Stories []*story
-	More    int
+	Title    string
+	Outcomes []outcome
+	More     int
+}
+
+type outcome struct {
+	*story
+	Number    int
+	Turns     []session // who sends each statement
+	MoreTurns int
 }
 
 // Comparison writes the page of a comparison.
@@ -91,11 +102,8 @@ func Comparison(w io.Writer, c *result.Comparison) error {
 }
 
 func (p *page) statementLocks(s result.StatementLocks) statementLocks {
-	view, sides := statementLocks{Session: p.session(s.Session), Line: s.Line, SQL: oneLine(s.SQL)}, s.Locks
-	if report.SameLocks(s) {
-		sides = sides[:1]
-	}
-	for _, locks := range sides {
+	view := statementLocks{Session: p.session(s.Session), Line: s.Line, SQL: oneLine(s.SQL), Same: report.SameLocks(s)}
+	for _, locks := range s.Locks {
 		var sets []lockSet
 		for _, g := range report.GroupLocks(locks) {
 			sets = append(sets, lockSet{shapeOf(g.Lock), g.Kind(), g.Target(), ruleOf(g.Rule), report.AtMost(maxIntervals, g.Intervals)})
@@ -112,16 +120,20 @@ func (p *page) outcomeGroup(group report.Differences) outcomeGroup {
 			view.More++
 			continue
 		}
-		s := p.played(d.Run)
-		s.Number, s.Side = len(view.Stories)+1, d.Possible[0]
+		s := outcome{story: p.played(d.Run), Number: len(view.Outcomes) + 1}
+		s.Side = d.Possible[0]
+		for _, step := range d.Run.Steps[:min(len(d.Run.Steps), maxTurns)] {
+			s.Turns = append(s.Turns, p.session(step.Session))
+		}
+		s.MoreTurns = len(d.Run.Steps) - len(s.Turns)
 		s.attach("outcome", d.Schedule)
-		view.Stories = append(view.Stories, s)
+		view.Outcomes = append(view.Outcomes, s)
 	}
 	return view
 }
 
-// Anomalies names what a story shows, each once.
-func (s *story) Anomalies() string {
+// Anomalies names what an outcome shows, each once.
+func (s outcome) Anomalies() string {
 	var names []string
 	for _, f := range s.Findings {
 		if !slices.Contains(names, f.Anomaly) {

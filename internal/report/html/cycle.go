@@ -37,7 +37,7 @@ type cycle struct {
 }
 
 type node struct {
-	At point
+	At      point
 	Session session
 	Inside  string
 }

@@ -80,8 +80,7 @@ func (p *painter) indexLine(index result.Index, all []result.Lock) *indexLine {
 		}
 		marks[data][at] = m
 	}
-	locks := slices.DeleteFunc(slices.Clone(all), func(l result.Lock) bool { return l.Table != index.Table || l.Index != index.Name })
-	slices.SortStableFunc(locks, func(a, b result.Lock) int { return cmp.Compare(queuePlace(a), queuePlace(b)) })
+	locks := slices.DeleteFunc(inQueueOrder(all), func(l result.Lock) bool { return l.Table != index.Table || l.Index != index.Name })
 	owned := map[[2]string]bool{} // the records that a session has locked explicitly
 	for _, lock := range locks {
 		if s := shapeOf(lock); s.Record && s.Mode == "X" && !s.Waiting {
@@ -102,12 +101,17 @@ func (p *painter) indexLine(index result.Index, all []result.Lock) *indexLine {
 	return line
 }
 
-// queuePlace puts waiting locks under the granted ones that block them.
-func queuePlace(lock result.Lock) int {
-	if lock.Waiting {
-		return 1
+// inQueueOrder puts the waiting locks after the granted ones that block them.
+func inQueueOrder(locks []result.Lock) []result.Lock {
+	var granted, waiting []result.Lock
+	for _, lock := range locks {
+		if lock.Waiting {
+			waiting = append(waiting, lock)
+		} else {
+			granted = append(granted, lock)
+		}
 	}
-	return 0
+	return append(granted, waiting...)
 }
 
 func (line *indexLine) layOut(records []result.Record, marks map[string][]mark) {
@@ -116,7 +120,7 @@ func (line *indexLine) layOut(records []result.Record, marks map[string][]mark) 
 			line.Slots = append(line.Slots, slot{Folded: record.Omitted, marks: make([]mark, len(line.Lanes))})
 		}
 		s := slot{Key: report.Safe(record.Data), Marked: record.Marked, Supremum: record.Data == supremum, marks: make([]mark, len(line.Lanes))}
-		if record.Row != nil {
+		if len(record.Row) > 1 {
 			s.Row = "(" + strings.Join(literals(record.Row), ", ") + ")"
 		}
 		copy(s.marks, marks[record.Data])

@@ -24,6 +24,7 @@ const (
 	good    tone = "good"
 	bad     tone = "bad"
 	unknown tone = "unknown"
+	pinned  tone = "pinned" // violated, as the file expects
 )
 
 var standingTones = [...]tone{report.Passed: good, report.Undecided: unknown, report.Failed: bad}

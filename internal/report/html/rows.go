@@ -38,6 +38,9 @@ func contrastOf(c result.Contrast) contrast {
 	view, versions := contrast{Title: c.Title}, report.VersionsOf(c)
 	for _, v := range versions {
 		g := grid{Label: v.Label, Columns: c.Columns, Remark: v.Remark()}
+		if len(v.Rows) > 0 && len(v.Rows[0].Values) != len(c.Columns) {
+			g.Columns = nil // these rows are from before an ALTER TABLE
+		}
 		for _, row := range v.Rows {
 			g.Rows = append(g.Rows, gridRow{gridValues(row, versions), row.Differs})
 			view.Differs = view.Differs || row.Differs
@@ -96,7 +99,7 @@ func changes(run *result.Run) (contrasts []contrast) {
 			sides[0].Label = "at the start and at the end"
 		}
 		if len(sides) > 1 || len(sides[0].Rows) > 0 {
-			contrasts = append(contrasts, contrastOf(result.Contrast{Title: table, Columns: run.Columns[table], Sides: sides}))
+			contrasts = append(contrasts, contrastOf(result.Contrast{Title: "Rows of " + table, Columns: run.Columns[table], Sides: sides}))
 		}
 	}
 	return contrasts

@@ -94,6 +94,11 @@ func newPainter(p *page, run *result.Run) *painter {
 		}
 		for _, lock := range e.Scene.Locks {
 			busy[indexName{lock.Table, lock.Index}], tables[lock.Table] = true, true
+			// An intention lock means a search under lock, and it is news if that locked no record.
+			clustered := slices.IndexFunc(e.Scene.Indexes, func(i result.Index) bool { return i.Table == lock.Table })
+			if (lock.Mode == "IS" || lock.Mode == "IX") && clustered >= 0 {
+				busy[indexName{lock.Table, e.Scene.Indexes[clustered].Name}] = true
+			}
 		}
 		for _, index := range e.Scene.Indexes {
 			name := indexName{index.Table, index.Name}
@@ -150,7 +155,7 @@ func identity(lock result.Lock) result.Lock {
 }
 
 func (p *painter) tableLocks(locks []result.Lock) (listed []tableLock) {
-	for _, lock := range locks {
+	for _, lock := range inQueueOrder(locks) {
 		if lock.Index == "" {
 			listed = append(listed, tableLock{p.session(lock.Session), lock.Mode, lock.Table, lock.Waiting})
 		}
@@ -165,19 +170,24 @@ func (p *painter) rows(table string, scene *result.Scene) *contrast {
 		return nil
 	}
 	sides, viewers := []result.Side{{Label: "committed", Rows: committed}}, []session{{}}
+	var current []grid
 	for _, snapshot := range scene.Snapshots {
-		if rows, sees := snapshot.Tables[table]; sees {
-			label := "sees"
-			if snapshot.Step >= 0 {
-				label += " (snapshot of step " + report.Grouped(snapshot.Step+1) + ")"
-			}
-			sides = append(sides, result.Side{Label: label, Rows: rows})
-			viewers = append(viewers, p.session(snapshot.Session))
+		label := "sees"
+		if snapshot.Step >= 0 {
+			label += " (snapshot of step " + report.Grouped(snapshot.Step+1) + ")"
+		}
+		switch rows, sees := snapshot.Tables[table]; {
+		case !sees:
+		case reflect.DeepEqual(rows, committed):
+			current = append(current, grid{Session: p.session(snapshot.Session), Label: label, Remark: "the committed rows"})
+		default:
+			sides, viewers = append(sides, result.Side{Label: label, Rows: rows}), append(viewers, p.session(snapshot.Session))
 		}
 	}
-	c := contrastOf(result.Contrast{Title: table, Columns: p.run.Columns[table], Sides: sides})
+	c := contrastOf(result.Contrast{Title: "Rows of " + table, Columns: p.run.Columns[table], Sides: sides})
 	for i := range c.Grids {
 		c.Grids[i].Session = viewers[i]
 	}
+	c.Grids = append(c.Grids, current...)
 	return &c
 }

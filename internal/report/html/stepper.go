@@ -12,13 +12,13 @@ import (
 
 const (
 	maxColumns = 8 // more sessions than this share one column
-	maxBeside  = 3 // with more columns than this, the picture goes under the schedule
+	maxBeside  = 4 // with more columns than this, the picture goes under the schedule
 )
 
 // stepper is a schedule, and the server's inside at each of its moments.
 type stepper struct {
 	Columns []session // empty if the sessions share one
-	Wide    bool
+	Layout  string    // as the style sheet names it
 	Moments []moment
 	Start   int // the moment shown first
 	Stuck   []session
@@ -54,7 +54,13 @@ func (p *page) stepper(run *result.Run, anchor string) *stepper {
 	if len(columns) > maxColumns {
 		columns = nil
 	}
-	s := &stepper{Wide: len(columns) > maxBeside, Start: climax(run.Events)}
+	s := &stepper{Start: climax(run.Events)}
+	switch {
+	case len(columns) > maxBeside:
+		s.Layout = "wide"
+	case len(columns) > 2:
+		s.Layout = "crowded"
+	}
 	for _, name := range columns {
 		s.Columns = append(s.Columns, p.session(name))
 	}
@@ -106,16 +112,17 @@ func (p *page) moment(run *result.Run, e result.Event) moment {
 
 func oneLine(sql string) string { return report.Safe(scenario.OneLine(sql)) }
 
-// climax picks the moment that tells most: the last at which the most sessions wait,
-// or else the last before the locks and snapshots are let go.
+// climax picks the moment that tells most: the wait with which the most sessions are waiting,
+// or else the last moment before the locks and snapshots are let go.
 func climax(events []result.Event) (best int) {
 	var most [2]int
 	waiting := map[string]bool{}
 	for i, e := range events {
+		var score [2]int
 		if delete(waiting, e.Session); e.Kind == result.Waits {
 			waiting[e.Session] = true
+			score[0] = len(waiting)
 		}
-		score := [2]int{len(waiting)}
 		if e.Scene != nil {
 			score[1] = len(e.Scene.Locks) + len(e.Scene.Snapshots)
 		}

@@ -10,13 +10,13 @@ import (
 
 // story is one schedule, with what is wrong with it.
 type story struct {
-	Anchor   string
-	Side     string // in a comparison, the side on which it was played
-	Number   int    // among a comparison's outcomes
-	Findings []finding
-	Stepper  *stepper
-	Changes  []contrast // each table at the start, and at the end if that differs
-	Files    []scenarioFile
+	Anchor    string
+	Side      string // in a comparison, the side on which it was played
+	Findings  []finding
+	Stepper   *stepper
+	Changes   []contrast // each table at the start, and at the end if that differs
+	ShowsRows bool       // the changes are unfolded from the start
+	Files     []scenarioFile
 }
 
 type finding struct {
@@ -58,6 +58,7 @@ func (p *page) story(run *result.Run) *story {
 // played is the story of a run with its own findings.
 func (p *page) played(run *result.Run) *story {
 	s := p.story(run)
+	s.ShowsRows = true
 	for i := range run.Findings {
 		s.Findings = append(s.Findings, p.finding(&run.Findings[i], s))
 	}

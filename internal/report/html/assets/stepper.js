@@ -88,10 +88,10 @@ class Stepper {
 }
 
 function scrollWithin(box, element, topInset, leftInset) {
-  const margin = 8;
   const outer = box.getBoundingClientRect();
   const inner = element.getBoundingClientRect();
-  const shift = (before, after) => Math.min(before - margin, Math.max(0, after + margin));
+  // What is out of sight is brought to the middle, so that its neighbours show too.
+  const shift = (before, after) => (before >= 0 && after <= 0 ? 0 : Math.min(before, (before + after) / 2));
   box.scrollTop += shift(inner.top - outer.top - topInset, inner.bottom - outer.bottom);
   box.scrollLeft += shift(inner.left - outer.left - leftInset, inner.right - outer.right);
 }
