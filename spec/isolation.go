@@ -99,6 +99,19 @@ func (p *Profile) Reads(intent Intent, level Isolation, autocommit bool) Reading
 	return SnapshotRead
 }
 
+// ReadsLockedTable is Reads under LOCK TABLES, whose own mode stands for all but a plain read (ha_innobase::start_stmt).
+func ReadsLockedTable(intent Intent, level Isolation, write bool) Reading {
+	switch plain := intent == PlainRead && level != Serializable; {
+	case plain && level == ReadUncommitted:
+		return DirtyRead
+	case plain:
+		return SnapshotRead
+	case write:
+		return ExclusiveRead
+	}
+	return SharedRead
+}
+
 // KeepsView reports whether a read view lasts to the transaction's end, and not just the statement's.
 func (i Isolation) KeepsView() bool { return i >= RepeatableRead }
 

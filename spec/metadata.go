@@ -55,22 +55,86 @@ func (m MetadataMode) Covers(want MetadataMode) bool {
 	return true
 }
 
-// DeadlockWeight ranks the waiters of a cycle of metadata locks. The lightest loses, so statements give way to DDL.
-func (m MetadataMode) DeadlockWeight() int {
-	if m <= SharedWriting {
-		return 0
+// MetadataWait is a session that waits for a metadata lock.
+type MetadataWait struct {
+	Mode      MetadataMode
+	OnCommits bool // a global mode, on committing and not on writing
+	Opening   bool // it is opening a statement's tables, and holds no lock from before
+	BackedOff bool // it has backed off before
+}
+
+// BacksOff reports whether a deadlock's victim lets go and tries again, where others get error 1213.
+func (r *MetadataRules) BacksOff(w MetadataWait) bool {
+	return w.Opening || r.WeakFirstLocks && w.Mode == SharedReadOnly || r.ReadLockGivesWay && w.Mode == GlobalShared && !w.OnCommits
+}
+
+// DeadlockWeight ranks the waiters of a cycle of metadata locks (MDL_ticket::get_deadlock_weight).
+// The lightest loses, so statements give way to DDL.
+func (r *MetadataRules) DeadlockWeight(w MetadataWait) int {
+	const readLock, statement, ddl = 0, 2, 4
+	if w.BackedOff && !r.LightRetries {
+		w.BackedOff = false
+		return r.DeadlockWeight(w) + 1
 	}
-	return 1
+	switch {
+	case r.ReadLockGivesWay && w.Mode == GlobalShared && !w.OnCommits:
+		return readLock
+	case w.Mode <= SharedWriting, r.LightRetries && (w.Opening || w.OnCommits):
+		return statement
+	}
+	return ddl
+}
+
+// Locking gives the mode that LOCK TABLES first takes on a table, which is implied if only a foreign key leads to it.
+func (r *MetadataRules) Locking(write, implied bool) MetadataMode {
+	switch {
+	case write && implied && r.WeakFirstLocks:
+		return SharedWriting
+	case write:
+		return SharedNoAccess
+	case r.WeakFirstLocks:
+		return SharedReading
+	}
+	return SharedReadOnly
+}
+
+// OpensChildren reports whether a write takes metadata locks on the tables whose foreign keys refer to its own.
+func (r *MetadataRules) OpensChildren(insert bool) bool {
+	return r.InsertOpensChildren || !insert && r.ChangeOpensChildren
 }
 
 // MetadataRules are the ways in which the engines' server-level locks differ.
 type MetadataRules struct {
-	// FlushWaitsForReaders: FLUSH TABLES WITH READ LOCK waits for running reads, and their tables' next users with it.
+	// FlushWaitsForReaders: FLUSH TABLES WITH READ LOCK waits for the tables that running reads and LOCK TABLES
+	// have open, and their next users with it.
 	FlushWaitsForReaders bool
+	// TablesBeforeGlobal: a writer locks its table before it meets the global read lock. DDL then lets go again.
+	TablesBeforeGlobal bool
+	// ReadLockGivesWay: a waiting FLUSH TABLES WITH READ LOCK backs off from any deadlock.
+	ReadLockGivesWay bool
+	// LightRetries: a waiter that can back off, or that waits to commit, weighs as little as a statement.
+	// Otherwise one that has backed off wins the next tie.
+	LightRetries bool
+	// WeakFirstLocks: LOCK TABLES opens tables as a statement would, and only then keeps writers out of those it names.
+	WeakFirstLocks bool
+	// NoWaitApplies: NOWAIT refuses to wait for a metadata lock too.
+	NoWaitApplies bool
+	// SavepointsRelease: without a binary log, ROLLBACK TO drops the metadata locks taken since the savepoint
+	// even if row locks stay. Otherwise it does only for a transaction that has none.
+	SavepointsRelease bool
+
+	// Across foreign keys: the tables that a write opens beside its own, and whether DDL needs them all to itself.
+	OpensParents, ChangeOpensChildren, InsertOpensChildren bool
+	DDLLocksRelatives                                      bool
 }
 
 var (
-	mysql57Metadata = MetadataRules{FlushWaitsForReaders: true}
-	mysql80Metadata = MetadataRules{FlushWaitsForReaders: true}
-	mariadbMetadata = MetadataRules{}
+	mysql57Metadata = MetadataRules{FlushWaitsForReaders: true, LightRetries: true}
+	mysql80Metadata = MetadataRules{
+		FlushWaitsForReaders: true, LightRetries: true, OpensParents: true, ChangeOpensChildren: true, DDLLocksRelatives: true,
+	}
+	mariadbMetadata = MetadataRules{
+		TablesBeforeGlobal: true, ReadLockGivesWay: true, WeakFirstLocks: true, NoWaitApplies: true, SavepointsRelease: true,
+		ChangeOpensChildren: true, InsertOpensChildren: true,
+	}
 )

@@ -15,6 +15,11 @@ type QueueRules struct {
 	// OwnImplicitStaysImplicit: a writer's own request does not list its implicit lock, which covers a
 	// record-only request as it is.
 	OwnImplicitStaysImplicit bool
+	// OwnRowCoversEntries: so it is with every secondary entry of a row that it has written, changed or not, once
+	// an open transaction has written in that index (row_vers_impl_x_locked_low).
+	OwnRowCoversEntries bool
+	// UnlocksAnyKind: an early unlock drops the first lock of its mode on the record, even one on the gap.
+	UnlocksAnyKind bool
 	// TableLockCoversRecords: a table lock in S or X makes record locks of that mode needless.
 	TableLockCoversRecords bool
 	// NoWaitError is the error of NOWAIT.
@@ -22,12 +27,13 @@ type QueueRules struct {
 }
 
 var (
-	mysql57Queues = QueueRules{}
+	mysql57Queues = QueueRules{UnlocksAnyKind: true}
 	mysql80Queues = QueueRules{
 		SplitsNextKey: true, UpgradePassesWaiters: true, ByWeight: true, SharesStructPastWaiter: true, NoWaitError: 3572,
 	}
 	mariadbQueues = QueueRules{
-		SplitsNextKey: true, OwnImplicitStaysImplicit: true, TableLockCoversRecords: true, NoWaitError: 1205,
+		SplitsNextKey: true, OwnImplicitStaysImplicit: true, OwnRowCoversEntries: true, UnlocksAnyKind: true,
+		TableLockCoversRecords: true, NoWaitError: 1205,
 	}
 )
 

@@ -79,13 +79,28 @@ type WriteRules struct {
 	WritesUnchangedRows     bool // see VersionsNoOp
 	// UpdateRaisesCounter: an UPDATE of the auto-increment column can raise the counter, as an insert does.
 	UpdateRaisesCounter bool
+	// UpsertRaisesCounter: so can any update by INSERT ... VALUES ... ON DUPLICATE KEY UPDATE.
+	UpsertRaisesCounter bool
+	// UpsertSkipsIDs: the ids that a statement generates after such an update lie above the updated row's.
+	UpsertSkipsIDs bool
+	// RemembersCollision: once a row with a generated id has met a duplicate, REPLACE takes every later id of
+	// the statement for a generated one, and so will not replace a row by it.
+	RemembersCollision bool
+	// CounterStopsAtEnd: the counter stays at its type's greatest value, so the next insert is a duplicate.
+	CounterStopsAtEnd bool
+	// ExhaustedIDError is the error of an id beyond that value.
+	ExhaustedIDError int
 }
 
 var (
-	mysql57Writes = WriteRules{PartialRollbackLocks: true, WritesUnchangedRows: true}
+	mysql57Writes = WriteRules{
+		PartialRollbackLocks: true, WritesUnchangedRows: true,
+		UpsertRaisesCounter: true, CounterStopsAtEnd: true, ExhaustedIDError: 1467,
+	}
 	mysql80Writes = WriteRules{
 		DuplicateCheckEndsInGap: true, InheritsWhileChecking: true, PartialRollbackLocks: true,
 		WritesUnchangedRows: true, UpdateRaisesCounter: true,
+		UpsertRaisesCounter: true, CounterStopsAtEnd: true, ExhaustedIDError: 1467,
 	}
-	mariadbWrites = WriteRules{UpdateRaisesCounter: true}
+	mariadbWrites = WriteRules{UpdateRaisesCounter: true, UpsertSkipsIDs: true, RemembersCollision: true, ExhaustedIDError: 167}
 )

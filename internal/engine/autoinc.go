@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -16,8 +17,10 @@ import (
 // idSupply is the auto-increment ids that a statement has reserved.
 type idSupply struct {
 	next, end uint64
-	rounds    uint8 // reservations so far
-	rows      int   // rows since the first of them
+	rounds    uint8  // reservations so far
+	left      int    // of the rows that InnoDB was last told to expect
+	before    uint64 // next, as the present row found it
+	collided  bool   // a row with a generated id has met a duplicate
 	first     uint64
 	given     *chain.List[uint64] // every id handed out, hidden ones too, if history is kept
 	forced    []uint64            // the same from an earlier run, to be handed out again
@@ -57,31 +60,31 @@ func (r *running) generatesID() bool { return len(r.tasks) > 0 && r.tasks[0].sta
 
 // number gives an inserted row its id, unless it brings one (handler::update_auto_increment).
 func (m *Machine) number(r *running, t *task) bool {
-	column := t.table.AutoColumn
+	column, ids := t.table.AutoColumn, &r.ids
 	if column == nil {
 		return t.goTo(entering)
 	}
+	ids.before = ids.next
 	if v := t.new.Values[column.ID]; !v.IsNull() && (v.IsTrue() || m.self().settings.keepZeroID) {
-		if r.ids.next > 0 {
-			r.ids.next, r.ids.rows = max(r.ids.next, v.Counter()+1), r.ids.rows+1
-		}
+		ids.skipPast(v.Counter())
 		return t.goTo(entering)
 	}
-	id, forced := r.ids.takeForced()
+	id, forced := ids.takeForced()
 	if !forced {
-		if r.ids.next >= r.ids.end && !m.reserve(r, t.table) {
+		if ids.next >= ids.end && !exhausted(column, ids.next) && !m.reserve(r, t.table) {
 			return false
 		}
-		id = r.ids.next
-		r.ids.next, r.ids.rows = id+1, r.ids.rows+1
+		id = ids.next
+		ids.next++
 	}
 	v, ok := column.Type.FromCounter(id)
-	if !ok {
-		return m.refuse(r, sqlerr.Refuse("an auto-increment counter past the end of column %s's type", column.Name))
+	switch {
+	case id == math.MaxUint64:
+		return m.refuse(r, sqlerr.Refuse("an auto-increment counter at the end of 64 bits"))
+	case !ok:
+		return m.fail(r, sqlerr.New(m.Profile.Writes.ExhaustedIDError, "Out of range value for auto-increment column '%s'", column.Name))
 	}
-	if r.ids.first == 0 {
-		r.ids.first = id
-	}
+	ids.first = cmp.Or(ids.first, id)
 	m.noteID(r, id)
 	values := slices.Clone(t.new.Values)
 	values[column.ID] = v
@@ -89,34 +92,64 @@ func (m *Machine) number(r *running, t *task) bool {
 	return t.goTo(entering)
 }
 
-// reserve takes ids for all the rows of a VALUES list, and 1, 2, 4... at a time for a SELECT.
+func (s *idSupply) skipPast(id uint64) {
+	if s.next > 0 && id >= s.next {
+		s.next = max(id, id+1)
+	}
+}
+
+func exhausted(column *schema.Column, id uint64) bool {
+	_, fits := column.Type.FromCounter(id)
+	return !fits
+}
+
+// reserve takes ids for all the rows of a VALUES list, and 1, 2, 4... at a time for a SELECT
+// (ha_innobase::get_auto_increment). A statement that an explicit id has carried past its own goes on from there.
 func (m *Machine) reserve(r *running, t *schema.Table) bool {
 	if !m.lockAutoInc(r, t) {
 		return false
 	}
-	count := uint64(max(r.request.Write.Count-r.ids.rows, 1))
-	if m.Profile.AutoIncLockMode == 0 {
-		count = 1
-	} else if r.request.Write.Count == 0 {
-		count = 1 << min(r.ids.rounds, 16)
+	ids, eager := &r.ids, m.Profile.AutoIncLockMode > 0
+	if ids.left == 0 || !eager {
+		ids.next = max(ids.next, m.tables[t.ID].autoInc)
 	}
-	c := m.tables[t.ID].counters
-	r.ids.next = max(r.ids.next, c.autoInc)
-	r.ids.end, r.ids.rounds = r.ids.next+min(count, math.MaxUint64-r.ids.next), min(r.ids.rounds+1, 16)
-	c.autoInc = r.ids.end
-	m.setCounters(t.ID, c)
+	if ids.left == 0 {
+		if ids.left = min(1<<ids.rounds, math.MaxUint16); ids.rounds == 0 {
+			ids.left = max(r.request.Write.Count, 1)
+		}
+	}
+	ids.end, ids.rounds = ids.next+min(uint64(ids.left), math.MaxUint64-ids.next), min(ids.rounds+1, 16)
+	if eager && !exhausted(t.AutoColumn, ids.next) {
+		m.advanceCounter(t, ids.end)
+	}
 	return true
+}
+
+// advanceCounter moves a table's counter up to an id, or as near as it may go.
+func (m *Machine) advanceCounter(t *schema.Table, to uint64) {
+	c := m.tables[t.ID].counters
+	for m.Profile.Writes.CounterStopsAtEnd && to > c.autoInc && exhausted(t.AutoColumn, to) {
+		to--
+	}
+	if to > c.autoInc {
+		c.autoInc = to
+		m.setCounters(t.ID, c)
+	}
 }
 
 // lockAutoInc takes a step in which the counter may be changed, after the AUTO_INC lock if that is needed.
 func (m *Machine) lockAutoInc(r *running, t *schema.Table) bool {
 	m.touchCounters(t.ID)
 	holds := m.self().txn.holdsTable(t.ID, spec.AutoInc)
-	bulk := r.request.Write.Count == 0 && r.request.Write.Kind == plan.InsertRow
+	bulk := !r.insertsValues()
 	if !holds && m.Profile.TakesAutoIncLock(bulk, m.autoIncContended(t.ID)) {
 		return m.lockTable(t, spec.AutoInc)
 	}
 	return m.turn(true)
+}
+
+func (r *running) insertsValues() bool {
+	return slices.ContainsFunc(r.plan.Writes, func(w *plan.Write) bool { return w.Count > 0 })
 }
 
 func isAutoInc(l lockStruct) bool { return l.onTable && l.lock.Mode == spec.AutoInc }
@@ -138,11 +171,8 @@ func (m *Machine) unlockAutoInc() {
 
 // count finishes a written row.
 func (m *Machine) count(r *running, t *task) bool {
-	if column := t.table.AutoColumn; column != nil && t.new != nil && !t.generated && t.via == nil {
-		changed := t.old == nil || t.old.Values[column.ID] != t.new.Values[column.ID]
-		if changed && (t.old == nil || r.upserts || m.Profile.Writes.UpdateRaisesCounter) && !m.raiseCounter(r, t) {
-			return false
-		}
+	if t.table.AutoColumn != nil && t.new != nil && t.via == nil && !m.countWritten(r, t) {
+		return false
 	}
 	if r.tasks = r.tasks[:len(r.tasks)-1]; len(r.tasks) == 0 {
 		r.x.Written(t.new, t.generated)
@@ -150,30 +180,57 @@ func (m *Machine) count(r *running, t *task) bool {
 	return true
 }
 
-// countFailed lets the statement's next row have the id of one that was not inserted.
-func (m *Machine) countFailed(r *running, t *task) bool {
-	switch column := t.table.AutoColumn; {
-	case column == nil || t.old != nil:
-	case t.generated && r.plan.Kind != plan.Replace && r.ids.next > 0:
-		r.ids.next = t.new.Values[column.ID].Counter()
-	case !t.generated && t.failure.Number == sqlerr.DuplicateKey && (r.plan.Kind == plan.Replace || r.request.Write.Count == 0):
-		return m.raiseCounter(r, t)
+// countWritten lets a row's id raise the counter (ha_innobase::write_row, update_row).
+func (m *Machine) countWritten(r *running, t *task) bool {
+	rules, column := &m.Profile.Writes, t.table.AutoColumn.ID
+	id := t.new.Values[column].Counter()
+	if t.old == nil {
+		reserved := id < r.ids.end && m.Profile.AutoIncLockMode > 0
+		if !reserved && !m.raiseCounter(r, t) {
+			return false
+		}
+		r.ids.left = max(r.ids.left-1, 0)
+		return true
+	}
+	moved := rules.UpdateRaisesCounter && t.old.Values[column] != t.new.Values[column]
+	upserted := rules.UpsertRaisesCounter && r.plan.Kind == plan.Insert && r.insertsValues() && t.old.Sum != t.new.Sum
+	if (moved || upserted) && !m.raiseCounter(r, t) {
+		return false
+	}
+	if rules.UpsertSkipsIDs && r.plan.Kind == plan.Insert {
+		r.ids.skipPast(id)
 	}
 	return true
 }
 
+// countFailed lets the statement's next row have the id of one that was not inserted.
+func (m *Machine) countFailed(r *running, t *task) bool {
+	if t.table.AutoColumn == nil || t.old != nil {
+		return true
+	}
+	replaces, ids := r.plan.Kind == plan.Replace, &r.ids
+	if t.failure.Number == sqlerr.DuplicateKey && (replaces || !r.insertsValues()) && !m.raiseCounter(r, t) {
+		return false
+	}
+	ids.left = max(ids.left-1, 0)
+	ids.collided = t.generated || ids.collided && m.Profile.Writes.RemembersCollision
+	if !replaces && ids.next > 0 {
+		ids.next = cmp.Or(ids.before, t.new.Values[t.table.AutoColumn.ID].Counter())
+	}
+	return true
+}
+
+// replacesByID reports whether a REPLACE has met a row by a generated id, which is an error.
+func (r *running) replacesByID(t *task) bool {
+	return r.plan.Kind == plan.Replace && r.ids.collided && t.table.Indexes[t.index].Parts[0].Column == t.table.AutoColumn.ID
+}
+
 func (m *Machine) raiseCounter(r *running, t *task) bool {
-	id := t.new.Values[t.table.AutoColumn.ID].Counter()
-	if id > 0 && (t.old == nil || r.upserts) {
+	if id := t.new.Values[t.table.AutoColumn.ID].Counter(); id > 0 {
 		if !m.lockAutoInc(r, t.table) {
 			return false
 		}
-	} else if m.touchCounters(t.table.ID); !m.turn(true) {
-		return false
-	}
-	if c := m.tables[t.table.ID].counters; id >= c.autoInc {
-		c.autoInc = max(id, id+1)
-		m.setCounters(t.table.ID, c)
+		m.advanceCounter(t.table, max(id, id+1))
 	}
 	return true
 }

@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"slices"
+
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -11,6 +13,7 @@ type savepoint struct {
 	name    string
 	mark    *chain.List[undo]
 	engaged bool
+	tickets int // how many of the transaction's metadata locks are older
 }
 
 // control runs a statement that is no Execution. One that stops part of the way starts again from the top,
@@ -59,7 +62,7 @@ func (m *Machine) startTransaction(r *running) bool {
 	if !m.commitFirst(r) || (r.plan.Snapshot || s.locksTables()) && !m.turn(true) {
 		return false
 	}
-	m.release(m.me, func(t ticket) bool { return t.span == untilUnlock })
+	m.dropTableLocks()
 	for _, setting := range r.plan.Settings {
 		s.settings.apply(setting)
 	}
@@ -105,8 +108,9 @@ func (m *Machine) setSavepoint(name string) {
 	}
 	older := s.txn.savepoints.Slice()
 	s.txn.savepoints = nil
-	for _, p := range append(without(older, func(p savepoint) bool { return p.name == name }), savepoint{name, s.txn.undo, s.txn.engaged}) {
-		s.txn.savepoints = s.txn.savepoints.Push(p, digest.Of(p.name).Tagged(p.mark.Sum(), digest.Flags(p.engaged)))
+	added := savepoint{name, s.txn.undo, s.txn.engaged, len(s.transactionTickets())}
+	for _, p := range append(without(older, func(p savepoint) bool { return p.name == name }), added) {
+		s.txn.savepoints = s.txn.savepoints.Push(p, digest.Of(p.name).Tagged(p.mark.Sum(), uint64(p.tickets)<<1|digest.Flags(p.engaged)))
 	}
 }
 
@@ -129,10 +133,17 @@ func (m *Machine) returnToSavepoint(r *running) bool {
 	m.undoTo(m.me, at.Newest.mark, at.Newest.engaged)
 	if !at.Newest.engaged { // InnoDB never heard of the savepoint, so its whole transaction goes
 		m.releaseLocks(m.me)
-		m.release(m.me, func(t ticket) bool { return t.span == forTransaction })
-		txn.view, txn.engaged = nil, false
+		txn.view, txn.engaged, txn.wrote = nil, false, false
+	}
+	if len(txn.structs) == 0 || m.Profile.Metadata.SavepointsRelease && !m.Profile.LogBin {
+		newer := m.self().transactionTickets()[at.Newest.tickets:]
+		m.release(m.me, func(t ticket) bool { return slices.Contains(newer, t) })
 	}
 	return true
+}
+
+func (s *session) transactionTickets() []ticket {
+	return without(s.tickets, func(t ticket) bool { return t.span != forTransaction })
 }
 
 func (m *Machine) configure(r *running) bool {

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -90,17 +91,49 @@ func (m *Machine) sacrifice(cycle []int, inInnoDB bool) {
 		if s := m.sessions[who]; inInnoDB {
 			weights[i], rules = s.txn.weight(), m.Profile.Deadlocks
 		} else {
-			weights[i] = s.wait.ticket.mode.DeadlockWeight()
+			weights[i] = m.Profile.Metadata.DeadlockWeight(s.metadataWait())
 		}
 	}
 	victim := cycle[rules.Victim(weights)]
+	if !inInnoDB && m.Profile.Metadata.BacksOff(m.sessions[victim].metadataWait()) {
+		m.backOff(victim)
+		return
+	}
 	m.emit(Event{Kind: Deadlock, Session: victim, Cycle: cycle, Weights: weights})
 	err := sqlerr.New(sqlerr.Deadlock, "Deadlock found when trying to get lock; try restarting transaction")
 	if rules.IDReadFails && m.sessions[victim].run.generatesID() {
 		err = sqlerr.New(sqlerr.AutoIncrementRead, "Failed to read auto-increment value from storage engine")
 	}
 	m.cancelWait(victim)
+	m.passed = rules.FollowsEveryEdge && victim != m.me && m.self().wait == nil
+	if m.probing && victim != m.me {
+		m.doomed = append(m.doomed, doom{victim, err})
+		return
+	}
 	m.abort(victim, err)
+}
+
+// doom is a victim that is yet to be rolled back.
+type doom struct {
+	victim int
+	err    *sqlerr.Error
+}
+
+// probe queues a request only to look for a deadlock, and backs out before any other victim has rolled back.
+// It reports whether the request was left waiting.
+func (m *Machine) probe(ix *schema.Index, r *record, want request) bool {
+	m.probing = true
+	m.lockRecord(ix, r, want)
+	m.probing = false
+	waits := m.self().wait != nil
+	if waits {
+		m.cancelWait(m.me)
+	}
+	for _, d := range m.doomed {
+		m.abort(d.victim, d.err)
+	}
+	m.doomed = nil
+	return waits
 }
 
 func (t *transaction) weight() int {

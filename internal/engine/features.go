@@ -11,6 +11,7 @@ type Features struct {
 	TableLocks        bool // LOCK TABLES, the global read lock or DDL
 	DirtyReads        bool // READ UNCOMMITTED
 	EarlyUnlocks      bool // a search may unlock the rows that it rejects
+	OwnRowEntries     bool // a search's locks may depend on writes anywhere in its index
 	LockingReads      bool // SERIALIZABLE
 	SnapshotIsolation bool
 	RowCount          bool
@@ -23,6 +24,7 @@ type Features struct {
 func (f *Features) NoteLevel(p *spec.Profile, level spec.Isolation) {
 	f.DirtyReads = f.DirtyReads || level == spec.ReadUncommitted
 	f.EarlyUnlocks = f.EarlyUnlocks || !p.LocksGaps(level) || !p.Follows(spec.RuleVisited)
+	f.OwnRowEntries = f.EarlyUnlocks && p.Queues.OwnRowCoversEntries
 	f.LockingReads = f.LockingReads || level == spec.Serializable
 	f.SnapshotIsolation = f.SnapshotIsolation || p.SnapshotIsolation
 }

@@ -119,7 +119,7 @@ func (m *Machine) OwnSum(who int, readsView bool) digest.Sum {
 	set, txn := &s.settings, &s.txn
 	h.Word(uint64(set.isolation)<<48 | uint64(set.nextIsolation)<<40 | uint64(txn.level)<<32 | digest.Flags(
 		set.readOnly, set.nextReadOnly, set.autocommit, set.foreignKeyChecks, set.snapshotIsolation, set.pushdown, set.keepZeroID,
-		txn.open, txn.single, txn.readOnly, txn.engaged, txn.view != nil, s.run != nil, s.wait != nil, txn.savepoints != nil))
+		txn.open, txn.single, txn.readOnly, txn.engaged, txn.wrote, txn.view != nil, s.run != nil, s.wait != nil, txn.savepoints != nil))
 	if env := s.env; m.Features.UUID {
 		env.Hash(&h)
 	} else {
@@ -134,6 +134,9 @@ func (m *Machine) OwnSum(who int, readsView bool) digest.Sum {
 	for _, t := range s.tickets {
 		h.Word(t.word())
 	}
+	if s.lockedBy != nil {
+		h.Add(s.lockedBy.Sum)
+	}
 	if s.wait != nil {
 		h.Word(s.wait.ticket.word()<<8 | uint64(s.wait.kind))
 	}
@@ -144,7 +147,11 @@ func (m *Machine) OwnSum(who int, readsView bool) digest.Sum {
 }
 
 func (t ticket) word() uint64 {
-	return uint64(uint32(t.object))<<16 | uint64(t.mode)<<8 | uint64(t.span)
+	word := uint64(t.kind)<<16 | uint64(t.mode)<<8 | uint64(t.span)
+	if t.table != nil {
+		word |= digest.Of(t.table.Name).Lo << 20
+	}
+	return word
 }
 
 func (l lockStruct) word() uint64 {
@@ -171,17 +178,23 @@ func (v *View) hash(h *digest.Hasher, readsView bool) {
 
 func (r *running) hash(h *digest.Hasher) {
 	h.Add(r.statement.Sum)
-	h.Word(uint64(r.mark.Len())<<32 | uint64(r.stage)<<16 | uint64(r.phase)<<8 | digest.Flags(r.checked, r.flushed, r.view != nil))
+	h.Word(uint64(r.mark.Len())<<32 | uint64(r.stage)<<16 | uint64(r.phase)<<8 | digest.Flags(r.checked, r.claimsAgain, r.backedOff, r.view != nil))
 	if !r.executing() {
 		h.Add(ResultSum(&r.result, true))
 		h.Word(r.result.InsertID)
+		if r.before != nil {
+			before := *r.before
+			before.UUIDSeries = 0
+			before.Hash(h)
+		}
 		h.Word(uint64(r.result.Matched))
 		return
 	}
 	r.x.Hash(h)
 	r.view.hash(h, true)
 	if r.ids.next > 0 || r.ids.given != nil {
-		h.Add(digest.Sum{Hi: r.ids.next, Lo: r.ids.end}.Tagged(r.ids.given.Sum(), uint64(r.ids.rows)<<8|uint64(r.ids.rounds)))
+		h.Add(digest.Sum{Hi: r.ids.next, Lo: r.ids.end}.Tagged(r.ids.given.Sum(), uint64(r.ids.left)<<8|uint64(r.ids.rounds)<<1|digest.Flags(r.ids.collided)))
+		h.Word(r.ids.before)
 	}
 	for i := range r.cursors {
 		c := &r.cursors[i]

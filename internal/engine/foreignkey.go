@@ -31,7 +31,7 @@ func (m *Machine) checkParents(r *running, t *task) bool {
 		return t.goTo(checkingUnique)
 	}
 	fk := t.table.ForeignKeys[t.key]
-	if fk.Child.ID != t.index || fk == t.via {
+	if fk.Child.ID != t.index || t.via != nil && fk.Name == t.via.Name {
 		return t.nextKey()
 	}
 	values := referenced(fk.Child, fk, t.new)
@@ -106,17 +106,21 @@ func (m *Machine) checkRecord(r *running, t *task, ix *schema.Index, values []va
 	met := m.resume(ix, t, values)
 	m.touch(ix, met.key, spec.S)
 	d := spec.ForeignKeyCheck(m.self().txn.level, compareKey(ix, met.key, values) == 0, met.marked)
-	r.checked = r.checked || d.Takes
+	if r.checked = r.checked || d.Takes; met.key == nil {
+		d.Lock.Kind = spec.NextKey
+	}
 	if d.Takes && m.lockRecord(ix, met, request{Lock: d.Lock, rule: d.Rule}) == blocked {
 		t.key, t.at = 0, nil
 		return false, stopped
 	}
 	if d.Ends {
+		m.emitCheck(Check{ix, values, true}, nil)
 		return false, answered
 	}
 	if t.at = met.key; met.marked {
 		return false, goOn
 	}
+	m.emitCheck(Check{ix, values, true}, met.key)
 	return true, answered
 }
 

@@ -64,9 +64,11 @@ type Machine struct {
 	epoch       epoch
 	spare       *running
 	event       Event
-	redirected  []int // waiters whose blocker has changed, and so may be on a cycle
-	probing     bool  // a request is queued only to look for a deadlock
-	queries     bool  // every read is from a snapshot, whatever its locking clause
+	redirected  []int  // waiters whose blocker has changed, and so may be on a cycle
+	probing     bool   // a request is queued only to look for a deadlock
+	doomed      []doom // the victims of that
+	passed      bool   // a deadlock's victim had only a request in the way, so the last one never had to wait
+	queries     bool   // every read is from a snapshot, whatever its locking clause
 
 	me      int // the session that moves
 	limit   Limit

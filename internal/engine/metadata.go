@@ -1,26 +1,23 @@
 package engine
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
-	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
 // ticket is a metadata lock. They are kept only where Features.TableLocks says that one could ever wait.
 type ticket struct {
-	object int // a table's ID, or one of the two below
-	mode   spec.MetadataMode
-	span   span
+	kind  LockKind      // not one of InnoDB's
+	table *schema.Table // the lock is on its name, whatever table has that by now; nil for the whole server
+	mode  spec.MetadataMode
+	span  span
 }
 
-const (
-	globalObject = -1 - iota
-	commitObject
-)
-
+// span is how long a ticket lasts. A statement takes its tickets for itself, so that a failure drops them,
+// and lengthens them once it has them all.
 type span uint8
 
 const (
@@ -30,18 +27,45 @@ const (
 	untilGlobalUnlock // FLUSH TABLES WITH READ LOCK, which BEGIN doesn't end
 )
 
+var (
+	writeIntention  = ticket{kind: GlobalLock, mode: spec.GlobalIntention}
+	commitIntention = ticket{kind: CommitLock, mode: spec.GlobalIntention}
+)
+
+func onTable(t *schema.Table, mode spec.MetadataMode) ticket {
+	return ticket{kind: MetadataLock, table: t, mode: mode}
+}
+
+func (t ticket) meets(o ticket) bool {
+	return t.kind == o.kind && (t.table == nil || o.table == nil || t.table.Name == o.table.Name)
+}
+
+func (t ticket) outlastsStatement() bool { return t.span != forStatement }
+
+func (s *session) hasTicket(want ticket) bool {
+	return slices.ContainsFunc(s.tickets, func(t ticket) bool { return t.meets(want) && t.mode.Covers(want.mode) })
+}
+
+func (s *session) holdsSpan(of span) bool {
+	return slices.ContainsFunc(s.tickets, func(t ticket) bool { return t.span == of })
+}
+
 // acquire asks for a metadata lock for the moving session.
 func (m *Machine) acquire(want ticket) bool {
 	s := m.self()
-	if !m.Features.TableLocks || slices.ContainsFunc(s.tickets, func(t ticket) bool { return t.object == want.object && t.mode.Covers(want.mode) }) {
+	if !m.Features.TableLocks || s.hasTicket(want) {
 		return true
 	}
-	if len(m.metadataObstacles(m.me, want)) > 0 {
-		m.beginWait(wait{kind: forMetadata, ticket: want, since: m.tick()})
-		return false
+	if len(m.metadataObstacles(m.me, want)) == 0 {
+		s.tickets = with(s.tickets, want)
+		return true
 	}
-	s.tickets = with(s.tickets, want)
-	return true
+	if m.Profile.Metadata.NoWaitApplies && slices.ContainsFunc(s.run.plan.Scans, func(scan *plan.Scan) bool { return scan.Contention == plan.NoWait }) {
+		m.fail(s.run, timeoutError())
+	} else {
+		m.beginWait(wait{kind: forMetadata, ticket: want, since: m.tick()})
+	}
+	return false
 }
 
 func (s *State) metadataObstacles(who int, want ticket) (found []Obstacle) {
@@ -50,38 +74,26 @@ func (s *State) metadataObstacles(who int, want ticket) (found []Obstacle) {
 			continue
 		}
 		for _, t := range session.tickets {
-			if t.object == want.object && want.mode.WaitsFor(t.mode, true) {
-				found = append(found, Obstacle{s.listTicket(other, t, false), true})
+			if t.meets(want) && want.mode.WaitsFor(t.mode, true) {
+				found = append(found, Obstacle{t.listed(other, false), true})
 			}
 		}
-		if w := session.wait; w != nil && w.kind == forMetadata && w.ticket.object == want.object && want.mode.WaitsFor(w.ticket.mode, false) {
-			found = append(found, Obstacle{s.listTicket(other, w.ticket, true), true})
+		if w := session.wait; w != nil && w.kind == forMetadata && w.ticket.meets(want) && want.mode.WaitsFor(w.ticket.mode, false) {
+			found = append(found, Obstacle{w.ticket.listed(other, true), true})
 		}
 	}
 	return found
 }
 
-// flushObstacles lists the running statements that a flush waits for: those that use one table, or any.
-func (s *State) flushObstacles(who, object int) (found []Obstacle) {
-	for other, session := range s.sessions {
-		if other == who || session.run == nil || !session.run.flushed {
-			continue
-		}
-		for _, use := range session.run.plan.Tables {
-			if object == globalObject || object == use.Table.ID {
-				found = append(found, Obstacle{Lock{Session: other, Kind: OpenTable, Table: use.Table, Stamp: session.run.stamp}, true})
-			}
+// lengthen gives a longer span to the tickets that the moving session's statement has taken.
+func (m *Machine) lengthen(to span, which func(ticket) bool) {
+	s := m.self()
+	s.tickets = slices.Clone(s.tickets)
+	for i, t := range s.tickets {
+		if t.span == forStatement && which(t) {
+			s.tickets[i].span = to
 		}
 	}
-	return found
-}
-
-func (m *Machine) awaitFlush(object int) bool {
-	if len(m.flushObstacles(m.me, object)) == 0 {
-		return true
-	}
-	m.beginWait(wait{kind: forFlush, ticket: ticket{object: object}, since: m.tick()})
-	return false
 }
 
 func (m *Machine) release(who int, drop func(ticket) bool) {
@@ -90,6 +102,10 @@ func (m *Machine) release(who int, drop func(ticket) bool) {
 		s.tickets = without(s.tickets, drop)
 		m.grantMetadata()
 	}
+}
+
+func (m *Machine) releaseSpan(who int, of span) {
+	m.release(who, func(t ticket) bool { return t.span == of })
 }
 
 func (m *Machine) grantMetadata() {
@@ -103,41 +119,25 @@ func (m *Machine) grantMetadata() {
 	}
 }
 
-func (s *session) holdsSpan(of span) bool {
-	return slices.ContainsFunc(s.tickets, func(t ticket) bool { return t.span == of })
-}
-
-func (s *session) locksTables() bool { return s.holdsSpan(untilUnlock) }
-
-// LocksTables reports whether a session holds locks that only UNLOCK TABLES would end.
-func (s *State) LocksTables(who int) bool {
-	return s.sessions[who].locksTables() || s.sessions[who].holdsSpan(untilGlobalUnlock)
-}
-
-func writesAny(p *plan.Statement) bool {
-	return slices.ContainsFunc(p.Tables, func(use plan.TableUse) bool { return use.Write })
-}
-
-// mayUse returns the error of a statement that its session's own locks or settings forbid.
-func (s *session) mayUse(p *plan.Statement) error {
-	switch {
-	case s.txn.readOnly && writesAny(p):
-		return sqlerr.New(sqlerr.ReadOnlyTxn, "Cannot execute statement in a READ ONLY transaction")
-	case s.holdsSpan(untilGlobalUnlock) && writesAny(p):
-		return sqlerr.New(sqlerr.HoldsReadLock, "Can't execute the query because you have a conflicting read lock")
-	case !s.locksTables():
-		return nil
+// metadataWait describes a session's wait to the metadata locks' deadlock detector.
+func (s *session) metadataWait() spec.MetadataWait {
+	want, r := s.wait.ticket, s.run
+	opens := r.phase == opening || r.plan.Kind == plan.LockTables && r.stage == openingLocked
+	return spec.MetadataWait{
+		Mode: want.mode, OnCommits: want.kind == CommitLock, BackedOff: r.backedOff,
+		Opening: opens && !slices.ContainsFunc(s.tickets, ticket.outlastsStatement),
 	}
-	for _, use := range p.Tables {
-		at := slices.IndexFunc(s.tickets, func(t ticket) bool { return t.object == use.Table.ID && t.span == untilUnlock })
-		if at < 0 {
-			return sqlerr.New(sqlerr.TableNotLocked, "Table '%s' was not locked with LOCK TABLES", use.Table.Name)
-		}
-		if use.Write && s.tickets[at].mode == spec.SharedReadOnly {
-			return sqlerr.New(sqlerr.TableLockedToRead, "Table '%s' was locked with a READ lock and can't be updated", use.Table.Name)
-		}
+}
+
+// backOff ends a deadlock without an error: the victim lets go of what its statement holds, and starts again.
+func (m *Machine) backOff(who int) {
+	m.cancelWait(who)
+	s := m.edit(who)
+	s.wokenAt, s.run.backedOff = m.tick(), true
+	if s.run.plan.Kind == plan.LockTables {
+		s.run.stage = claimingLocked
 	}
-	return nil
+	m.releaseSpan(who, forStatement)
 }
 
 // openTables takes a statement's metadata locks.
@@ -145,104 +145,66 @@ func (m *Machine) openTables(r *running) bool {
 	if !m.Features.TableLocks || m.self().locksTables() {
 		return true
 	}
-	for _, use := range r.plan.Tables {
-		want := ticket{use.Table.ID, spec.SharedReading, forTransaction}
+	for _, use := range m.withRelatives(r.plan) {
+		want := onTable(use.Table, spec.SharedReading)
 		if use.Write {
-			if want.mode = spec.SharedWriting; !m.acquire(ticket{globalObject, spec.GlobalIntention, forStatement}) {
-				return false
+			want.mode = spec.SharedWriting
+		}
+		if m.Profile.Metadata.TablesBeforeGlobal && !m.acquire(want) {
+			return false
+		}
+		if use.Write && m.self().holdsSpan(untilGlobalUnlock) {
+			m.fail(r, readLockError())
+			return false
+		}
+		if use.Write && !m.acquire(writeIntention) || !m.acquire(want) || !m.awaitFlush(use.Table) {
+			return false
+		}
+		if m.catalog.Table(use.Table.Name) == nil { // the statement is about to fail
+			return true
+		}
+	}
+	m.lengthen(forTransaction, func(t ticket) bool { return t.kind == MetadataLock })
+	return true
+}
+
+// withRelatives lists a statement's tables, then those that the server opens because of their foreign keys.
+func (m *Machine) withRelatives(p *plan.Statement) []plan.TableUse {
+	uses, rules := p.Tables, &m.Profile.Metadata
+	var follow func(t *schema.Table, kind plan.WriteKind)
+	add := func(t *schema.Table, write bool) bool {
+		known := slices.ContainsFunc(uses[len(p.Tables):], func(u plan.TableUse) bool { return u.Table == t && u.Write == write })
+		if !known {
+			uses = with(uses, plan.TableUse{Table: t, Write: write})
+		}
+		return !known
+	}
+	follow = func(t *schema.Table, kind plan.WriteKind) {
+		for _, fk := range t.ForeignKeys {
+			if fk.Parent != nil && rules.OpensParents && kind != plan.DeleteRow {
+				add(fk.Parent.Table, false)
 			}
 		}
-		if !m.acquire(want) || !m.awaitFlush(use.Table.ID) {
-			return false
-		}
-	}
-	return true
-}
-
-func (m *Machine) lockTables(r *running) bool {
-	s := m.self()
-	if !m.commitFirst(r) || r.stage < 3 && !m.turn(true) {
-		return false
-	}
-	if r.stage == 1 {
-		m.release(m.me, func(t ticket) bool { return t.span == untilUnlock })
-		if err := s.mayUse(r.plan); err != nil {
-			return m.fail(r, err)
-		}
-		r.stage++
-	}
-	// The locks last only for the statement until all are granted, so that a failure drops them.
-	if r.stage == 2 && writesAny(r.plan) && !m.acquire(ticket{globalObject, spec.GlobalIntention, forStatement}) {
-		return false
-	}
-	for _, use := range inLockOrder(r.plan.Tables) {
-		want := ticket{use.Table.ID, spec.SharedReadOnly, forStatement}
-		if use.Write {
-			want.mode = spec.SharedNoAccess
-		}
-		if !m.acquire(want) {
-			return false
-		}
-	}
-	if r.stage = 3; !s.settings.autocommit && !m.lockInInnoDB(r) {
-		return false
-	}
-	s.tickets = slices.Clone(s.tickets)
-	for i, t := range s.tickets {
-		if t.span == forStatement {
-			s.tickets[i].span = untilUnlock
-		}
-	}
-	return true
-}
-
-// inLockOrder puts the tables to be written first, by name, as the server does to avoid deadlocks.
-func inLockOrder(uses []plan.TableUse) []plan.TableUse {
-	written := without(uses, func(use plan.TableUse) bool { return !use.Write })
-	slices.SortFunc(written, func(a, b plan.TableUse) int { return cmp.Compare(a.Table.Name, b.Table.Name) })
-	return append(written, without(uses, func(use plan.TableUse) bool { return use.Write })...)
-}
-
-func (m *Machine) lockInInnoDB(r *running) bool {
-	if s := m.self(); !s.txn.open {
-		s.begin(false)
-		m.engage()
-	}
-	for _, use := range r.plan.Tables {
-		mode := spec.S
-		if use.Write {
-			mode = spec.X
-		}
-		if !m.lockTable(use.Table, mode) {
-			return false
-		}
-	}
-	return true
-}
-
-func (m *Machine) unlockTables() bool {
-	if m.self().locksTables() && !m.commit() || !m.turn(true) {
-		return false
-	}
-	m.release(m.me, func(t ticket) bool { return t.span >= untilUnlock })
-	return true
-}
-
-// lockGlobally is FLUSH TABLES WITH READ LOCK: it stops new writes, closes the tables, then stops commits.
-func (m *Machine) lockGlobally(r *running) bool {
-	if m.self().locksTables() {
-		return m.fail(r, sqlerr.New(sqlerr.LockedOrInTxn, "Can't execute the given command because you have active locked tables or an active transaction"))
-	}
-	if !m.commitFirst(r) || !m.turn(true) || !m.acquire(ticket{globalObject, spec.GlobalShared, untilGlobalUnlock}) {
-		return false
-	}
-	if r.stage == 1 && m.Profile.Metadata.FlushWaitsForReaders {
-		for who, s := range m.sessions {
-			if s.run != nil && s.run.executing() {
-				m.edit(who).run.flushed = true
+		for _, fk := range t.ReferencedBy {
+			action := [...]schema.Action{plan.InsertRow: schema.Restrict, plan.UpdateRow: fk.OnUpdate, plan.DeleteRow: fk.OnDelete}[kind]
+			if !rules.OpensChildren(kind == plan.InsertRow) || !add(fk.Child.Table, action != schema.Restrict) {
+				continue
+			}
+			if action == schema.SetNull {
+				follow(fk.Child.Table, plan.UpdateRow)
+			} else if action == schema.Cascade {
+				follow(fk.Child.Table, kind)
 			}
 		}
 	}
-	r.stage = 2
-	return m.awaitFlush(globalObject) && m.acquire(ticket{commitObject, spec.GlobalShared, untilGlobalUnlock})
+	for _, w := range p.Writes {
+		follow(w.Table, w.Kind)
+	}
+	for _, use := range p.Tables {
+		if p.Kind == plan.LockTables && use.Write {
+			follow(use.Table, plan.DeleteRow)
+			follow(use.Table, plan.UpdateRow)
+		}
+	}
+	return uses
 }

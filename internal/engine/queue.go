@@ -56,8 +56,11 @@ const (
 func (m *Machine) lockRecord(ix *schema.Index, r *record, want request) answer {
 	m.hold(m.me, ix, r.key, want.Mode)
 	rules := &m.Profile.Queues
-	if r.key == nil && want.Kind != spec.InsertIntention {
+	if r.key == nil && want.Kind != spec.InsertIntention && !m.hasOnlyStruct(ix, want.Lock) {
 		want.Kind = spec.NextKey
+	}
+	if rules.OwnRowCoversEntries && ix.ID != 0 && want.Kind == spec.RecordOnly && !want.implicit && m.ownsRowOf(ix, r) {
+		return held
 	}
 	if r.writer != nobody && !want.implicit {
 		if int(r.writer) != m.me || !rules.OwnImplicitStaysImplicit {
@@ -78,6 +81,7 @@ func (m *Machine) lockRecord(ix *schema.Index, r *record, want request) answer {
 	case blocker != nobody && want.try:
 		return busy
 	case blocker != nobody:
+		m.passed = false
 		m.enqueue(ix, r, want, blocker)
 		return blocked
 	case !want.implicit || passes:
@@ -86,7 +90,49 @@ func (m *Machine) lockRecord(ix *schema.Index, r *record, want request) answer {
 	return granted
 }
 
+// hasOnlyStruct reports whether a gap lock would join the only struct on its page. It then stays a gap lock
+// even on the supremum (lock_rec_lock_fast).
+func (m *Machine) hasOnlyStruct(ix *schema.Index, want spec.Lock) bool {
+	onPage := func(l lockStruct) bool { return !l.onTable && sameIndex(l.index, ix) }
+	if want.Kind != spec.Gap || !slices.ContainsFunc(m.self().txn.structs, func(l lockStruct) bool { return onPage(l) && l.lock == want }) {
+		return false
+	}
+	structs := 0
+	for _, s := range m.sessions {
+		for _, l := range s.txn.structs {
+			if onPage(l) {
+				structs++
+			}
+		}
+	}
+	return structs == 1
+}
+
+// ownsRowOf reports whether the moving session has written an entry's row, and some open transaction its index.
+func (m *Machine) ownsRowOf(ix *schema.Index, entry *record) bool {
+	if m.self().txn.undo == nil {
+		return false
+	}
+	if row := m.tables[ix.Table.ID].recordBehind(ix, entry); row == nil || int(row.writer) != m.me {
+		return false
+	}
+	if m.Zones != nil {
+		m.Footprint.Shares.add(m.Zones.reach(ix, wholeIndex, false))
+	}
+	for _, s := range m.sessions {
+		for u := range s.txn.undo.Backward() {
+			if sameIndex(u.index, ix) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func (r *record) holds(who int, want spec.Lock) bool {
+	if r.key == nil && want.Kind == spec.NextKey {
+		want.Kind = spec.Gap
+	}
 	for _, l := range r.locks {
 		if int(l.owner) == who && !l.waiting && l.Covers(want) {
 			return true
@@ -179,7 +225,8 @@ func (m *Machine) unlockRecord(p place, mode spec.Mode) {
 		return
 	}
 	m.touch(p.index, p.key, mode)
-	at := slices.IndexFunc(r.locks, func(l lock) bool { return int(l.owner) == m.me && l.Mode == mode && l.OnRecord() })
+	anyKind := m.Profile.Queues.UnlocksAnyKind && !m.Profile.LocksGaps(m.self().txn.level)
+	at := slices.IndexFunc(r.locks, func(l lock) bool { return int(l.owner) == m.me && l.Mode == mode && (anyKind || l.OnRecord()) })
 	if at >= 0 {
 		m.grantWaiters(p.index, m.storeLocks(p.index, r, slices.Delete(slices.Clone(r.locks), at, at+1)), m.me)
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/nextkey-go/nextkey/internal/chain"
@@ -28,10 +29,13 @@ type progress struct {
 	result    plan.Result
 	mark      *chain.List[undo] // where the statement began
 	view      *View             // its own, below REPEATABLE READ
+	before    *expr.Session     // as a failed statement found it
 	ids       idSupply
 	upserts   bool
 	checked   bool // it has taken a lock for a constraint's check
-	flushed   bool // a flush waits for it to close its tables
+	// claimsAgain: it has let go of its tables to wait for the global read lock.
+	claimsAgain bool
+	backedOff   bool
 }
 
 type phase uint8
@@ -136,20 +140,30 @@ func (m *Machine) open(r *running) bool {
 			return m.fail(r, err)
 		}
 		if !m.openTables(r) {
-			return false
+			return r.phase == undoing
 		}
 		m.engage()
 	}
-	current, err := r.statement.planFor(m.catalog)
-	if err != nil {
-		return m.fail(r, err)
+	if !m.replan(r) {
+		return r.phase == undoing
 	}
-	r.plan, r.phase = current, asking
-	for _, w := range current.Writes {
+	r.phase = asking
+	for _, w := range r.plan.Writes {
 		r.upserts = r.upserts || w.Upsert
 	}
-	r.cursors = append(r.cursors, make([]cursor, len(current.Scans))...)
-	r.x.Start(current, s.env)
+	r.cursors = append(r.cursors, make([]cursor, len(r.plan.Scans))...)
+	r.x.Start(r.plan, s.env)
+	return true
+}
+
+// replan compiles the statement for the present catalog, which DDL may have changed while it waited.
+func (m *Machine) replan(r *running) bool {
+	current, err := r.statement.planFor(m.catalog)
+	if err != nil {
+		m.fail(r, err)
+		return false
+	}
+	r.plan = current
 	return true
 }
 
@@ -184,15 +198,17 @@ func (m *Machine) serve(r *running) bool {
 
 func (m *Machine) executed(r *running) bool {
 	result := r.x.Result()
-	if result.Err != nil {
-		return m.fail(r, result.Err)
-	}
 	s := m.self()
 	before := s.env
 	s.env = r.x.Session()
 	if r.statement.Quiet {
 		s.env.RowCount = before.RowCount
 	}
+	if result.Err != nil { // it keeps what it did to the session's variables
+		r.before = new(before)
+		return m.fail(r, result.Err)
+	}
+	s.txn.wrote = m.Features.TableLocks && (s.txn.wrote || s.txn.undo != r.mark || r.plan.Kind == plan.Insert && r.checked)
 	return m.conclude(r, result, before)
 }
 
@@ -218,7 +234,7 @@ func (m *Machine) undoStatement(r *running) bool {
 		}
 		m.undoTo(m.me, r.mark, true)
 	}
-	return m.conclude(r, r.result, s.env)
+	return m.conclude(r, r.result, *cmp.Or(r.before, &s.env))
 }
 
 // conclude fixes a statement's result. What it needed in order to get there is dropped from the state.
@@ -228,7 +244,7 @@ func (m *Machine) conclude(r *running, result plan.Result, before expr.Session) 
 		m.emit(Event{Kind: Executed, Session: m.me, Record: m.record(r, before)})
 	}
 	m.unlockAutoInc()
-	r.progress = progress{statement: r.statement, plan: r.plan, stamp: r.stamp, phase: closing, result: result, flushed: r.flushed}
+	r.progress = progress{statement: r.statement, plan: r.plan, stamp: r.stamp, phase: closing, result: result}
 	r.cursors, r.tasks = r.cursors[:0], r.tasks[:0]
 	return true
 }
@@ -259,10 +275,7 @@ func (m *Machine) finish(who int, r *running) {
 		s.env.LastInsertID = 0
 	}
 	s.run = nil
-	m.release(who, func(t ticket) bool { return t.span == forStatement })
-	if r.flushed {
-		m.grantMetadata()
-	}
+	m.releaseSpan(who, forStatement)
 	m.emit(Event{Kind: Finished, Session: who, Statement: r.statement, Plan: r.plan, Result: &r.result})
 	m.spare = r
 }
@@ -272,6 +285,10 @@ func (m *Machine) readingOf(scan *plan.Scan) spec.Reading {
 	if m.queries {
 		return spec.SnapshotRead
 	}
-	txn := &m.self().txn
-	return m.Profile.Reads(scan.Intent, txn.level, txn.single)
+	s := m.self()
+	if s.locksTables() {
+		locked, _ := s.lockedAs(scan.Index.Table, scan.Alias)
+		return spec.ReadsLockedTable(scan.Intent, s.txn.level, locked.Write)
+	}
+	return m.Profile.Reads(scan.Intent, s.txn.level, s.txn.single)
 }

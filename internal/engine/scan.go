@@ -62,7 +62,7 @@ func (m *Machine) openScan(r *running, scan *plan.Scan, ranges []plan.Range) boo
 	if needsView && !m.ensureView(r) {
 		return false
 	}
-	if reading == spec.SnapshotRead && !m.viewOf(r).covers(scan.Index.Table.ID) {
+	if v := m.viewOf(r); v != nil && !v.coversIndex(scan.Index) {
 		return m.fail(r, sqlerr.New(sqlerr.DefinitionChanged, "Table definition has changed, please retry transaction"))
 	}
 	c := &r.cursors[scan.ID]
@@ -228,7 +228,7 @@ func (w *walk) lockEntry(r *record, v spec.Visit) (next outcome, locked bool) {
 	case granted:
 		w.newEntryLock = true
 	case blocked:
-		w.stage = redoing
+		w.stage, w.newEntryLock = redoing, w.passed
 		return stopped, false
 	case busy:
 		if semi {
@@ -248,6 +248,7 @@ func (w *walk) lockEntry(r *record, v spec.Visit) (next outcome, locked bool) {
 // passLocked is what NOWAIT and SKIP LOCKED do in place of a wait.
 func (w *walk) passLocked() outcome {
 	if w.scan.Contention == plan.SkipLocked {
+		w.emitSkipped()
 		return goOn
 	}
 	w.fail(w.run, sqlerr.New(w.Profile.Queues.NoWaitError, "Statement aborted because a lock could not be acquired immediately and NOWAIT is set"))
@@ -258,12 +259,10 @@ func (w *walk) passLocked() outcome {
 func (w *walk) readSemiConsistently(r *record, want request) outcome {
 	if w.Profile.Searches.SemiConsistentQueues && w.waiters > 0 {
 		want.try, w.stage, w.Footprint.Everything = false, redoing, true
-		w.probing = true
-		w.lockRecord(w.index, w.find(place{w.index, r.key}), want)
-		if w.probing = false; w.self().wait == nil { // a deadlock has ended the wait, one way or the other
+		if !w.probe(w.index, w.find(place{w.index, r.key}), want) { // a deadlock has ended the wait, one way or the other
+			w.newEntryLock = w.passed
 			return stopped
 		}
-		w.cancelWait(w.me)
 		w.stage = movingOn
 	} else if w.Profile.Searches.SemiConsistentQueues {
 		w.Footprint.Everything = true // had the holder begun to wait first, this could have closed a cycle
@@ -331,7 +330,7 @@ func (w *walk) visitRow() outcome {
 // deliver hands a row to the SQL layer, whose first test is the range's end.
 func (w *walk) deliver(row *value.Row) outcome {
 	if w.past(w.at) {
-		if !w.backward {
+		if !w.backward && !w.scan.KeepsRejected {
 			w.rejectRow()
 		}
 		return w.endRange()

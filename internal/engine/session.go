@@ -14,9 +14,10 @@ type session struct {
 	settings settings
 	env      expr.Session
 	txn      transaction
-	run      *running // nil while idle
-	wait     *wait    // nil unless waiting
-	tickets  []ticket // granted metadata locks
+	run      *running   // nil while idle
+	wait     *wait      // nil unless waiting
+	tickets  []ticket   // granted metadata locks
+	lockedBy *Statement // the LOCK TABLES in force
 	wokenAt  uint32
 	locks    digest.Sum // of its places in record queues
 }
@@ -36,6 +37,7 @@ type transaction struct {
 	single     bool // an autocommit statement's own
 	readOnly   bool
 	engaged    bool // it has reached InnoDB
+	wrote      bool // a write has succeeded, so the global read lock stops its commit; kept with Features.TableLocks
 	level      spec.Isolation
 	view       *View
 	undo       *chain.List[undo]

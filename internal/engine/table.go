@@ -90,9 +90,9 @@ func partOf(part schema.Part, row *value.Row) value.Value {
 	return row.Values[part.Column]
 }
 
-// keyChanges compares as stored, so a change of letter case is a change.
+// keyChanges compares as stored, so a change of letter case is a change. So is one beyond an index's prefix.
 func keyChanges(parts []schema.Part, old, updated *value.Row) bool {
-	return slices.ContainsFunc(parts, func(p schema.Part) bool { return partOf(p, old) != partOf(p, updated) })
+	return slices.ContainsFunc(parts, func(p schema.Part) bool { return old.Values[p.Column] != updated.Values[p.Column] })
 }
 
 // entryRow spreads an index entry over a row, with NULL for the columns that it lacks.

@@ -27,7 +27,7 @@ func (m *Machine) lockTable(t *schema.Table, mode spec.Mode) bool {
 	l.waiting = len(obstacles) > 0
 	s.txn.structs = with(s.txn.structs, l)
 	if l.waiting {
-		m.beginWait(wait{kind: forTable, place: place{index: l.index}, since: l.serial, blocker: obstacles[0].Session})
+		m.beginWait(wait{kind: forTable, place: place{index: l.index}, since: l.serial, blocker: obstacles[len(obstacles)-1].Session})
 	}
 	return !l.waiting
 }

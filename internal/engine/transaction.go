@@ -66,14 +66,14 @@ func (m *Machine) undoTo(who int, mark *chain.List[undo], partial bool) {
 		if m.Searches && u.index.ID == 0 {
 			m.emit(Event{Kind: Undid, Session: who, Table: u.index.Table, Old: r.live(), Row: u.before.live()})
 		}
+		if inserted := u.before == nil || u.before.marked; inserted && partial && m.Profile.ListsUndoneInserts(txn.level) {
+			r = m.listImplicit(u.index, r)
+		}
 		if u.before != nil {
 			restored := *u.before
 			restored.locks = r.locks
 			m.store(u.index, r, &restored)
 			continue
-		}
-		if partial && m.Profile.ListsUndoneInserts(txn.level) {
-			r = m.listImplicit(u.index, r)
 		}
 		m.removeRecord(u.index, r)
 	}
@@ -85,7 +85,7 @@ func (m *Machine) commit() bool {
 	if !txn.open {
 		return true
 	}
-	if txn.undo != nil && !txn.single && !m.acquire(ticket{commitObject, spec.GlobalIntention, forStatement}) {
+	if txn.wrote && !txn.single && !m.acquire(commitIntention) {
 		return false
 	}
 	if !m.turn(m.noticeable(m.self())) {
@@ -149,7 +149,7 @@ func (m *Machine) end(who int) {
 	s := m.edit(who)
 	s.txn = transaction{}
 	s.settings.nextIsolation, s.settings.nextReadOnly = s.settings.isolation, s.settings.readOnly
-	m.release(who, func(t ticket) bool { return t.span == forTransaction })
+	m.release(who, func(t ticket) bool { return t.span == forTransaction || t == commitIntention })
 }
 
 // abort fails a session's statement and rolls back its whole transaction.

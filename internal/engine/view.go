@@ -59,7 +59,14 @@ func (m *Machine) ensureView(r *running) bool {
 	return true
 }
 
-func (v *View) covers(id int) bool { return id < len(v.tables) && v.tables[id] != nil }
+func (v *View) covers(id int) bool {
+	return id < len(v.tables) && v.tables[id] != nil && v.tables[id] != dropped
+}
+
+// coversIndex reports whether an index is older than the view. A newer one serves it no search, not even a locking one.
+func (v *View) coversIndex(ix *schema.Index) bool {
+	return v.covers(ix.Table.ID) && v.tables[ix.Table.ID].roots[ix.ID] != nil
+}
 
 // editViews replaces each open view but the moving session's with a changed copy.
 func (m *Machine) editViews(change func(*View)) {

@@ -12,7 +12,7 @@ import (
 type wait struct {
 	kind    waitKind
 	place          // forRecord; for forTable, the clustered index
-	ticket  ticket // forMetadata; for forFlush, only the object
+	ticket  ticket // forMetadata and forFlush
 	since   uint32 // also the serial of an InnoDB request's struct
 	blocker int    // the one edge that some deadlock detectors follow
 }
@@ -75,12 +75,19 @@ func (m *Machine) cancelWait(who int) {
 	}
 }
 
-// TimeOut ends a session's wait in error 1205, which undoes only its statement.
+// TimeOut ends a session's wait in error 1205, which undoes only its statement, unless that is a commit.
 func (m *Machine) TimeOut(who int) {
 	m.me, m.Footprint.Everything = who, true
-	m.cancelWait(who)
-	m.fail(m.self().run, sqlerr.New(sqlerr.LockWaitTimeout, "Lock wait timeout exceeded; try restarting transaction"))
+	commits := m.sessions[who].wait.ticket == commitIntention
+	if m.cancelWait(who); commits {
+		m.rollback(who)
+	}
+	m.fail(m.self().run, timeoutError())
 	m.Advance(who, Unlimited)
+}
+
+func timeoutError() *sqlerr.Error {
+	return sqlerr.New(sqlerr.LockWaitTimeout, "Lock wait timeout exceeded; try restarting transaction")
 }
 
 // waitersInOrder lists the waiting sessions by arrival.
@@ -212,10 +219,8 @@ func (s *State) obstacles(who int) (found []Obstacle) {
 	case forTable:
 		txn := &s.sessions[who].txn
 		return s.tableObstacles(who, w.index.Table.ID, txn.structs[txn.waitingStruct()].lock.Mode, w.since)
-	case forMetadata:
-		return s.metadataObstacles(who, w.ticket)
 	default:
-		return s.flushObstacles(who, w.ticket.object)
+		return s.metadataObstacles(who, w.ticket)
 	}
 }
 

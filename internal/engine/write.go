@@ -76,6 +76,7 @@ func (m *Machine) refresh(t *task) bool {
 }
 
 func (m *Machine) work(r *running, t *task) bool {
+	t.table = m.tables[t.table.ID].def // DDL may have changed the tables that its foreign keys lead to
 	switch t.stage {
 	case numbering:
 		return m.number(r, t)
@@ -219,6 +220,7 @@ func (m *Machine) checkDuplicate(r *running, t *task, met *record, past bool) bo
 		return t.goTo(placing)
 	case !met.marked:
 		t.at = met.key
+		m.emitCheck(Check{Index: ix, Key: met.key.Values[:ix.Declared]}, met.key)
 		return r.failRow(duplicateError(t, ix, met.key))
 	case ix.ID == 0:
 		return m.place(t, keyOf(ix, t.new))
@@ -250,6 +252,7 @@ func (m *Machine) place(t *task, key *value.Row) bool {
 	if m.lockRecord(ix, next, want) == blocked {
 		return !t.goTo(checkingParents)
 	}
+	m.emitCheck(Check{Index: ix, Key: key.Values[:ix.Declared]}, nil)
 	if reuses {
 		m.write(ix, m.find(place{ix, key}), key, t.new, false)
 		return t.nextIndex()
@@ -275,10 +278,13 @@ func (m *Machine) takeBack(r *running, t *task) bool {
 		}
 		m.undoTo(m.me, t.mark, true)
 	}
+	if t.failure.Number == sqlerr.CascadeDuplicate { // not even IGNORE goes on from this
+		return m.fail(r, t.failure)
+	}
 	if !m.countFailed(r, t) {
 		return false
 	}
-	if r.upserts && t.old == nil && t.failure.Number == sqlerr.DuplicateKey {
+	if r.upserts && t.old == nil && t.failure.Number == sqlerr.DuplicateKey && !r.replacesByID(t) {
 		t.stage = fetching
 		return true
 	}

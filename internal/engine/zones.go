@@ -224,6 +224,9 @@ func (z *Zones) addScan(f *Footprint, scan *plan.Scan) {
 			f.Sees.set(horizon)
 		}
 	}
+	if z.features.OwnRowEntries && scan.Index.ID != 0 && scan.Intent != spec.PlainRead {
+		f.Shares.add(z.reach(scan.Index, wholeIndex, false))
+	}
 	switch {
 	case scan.Intent == spec.UpdateRead:
 		f.Writes.add(all)

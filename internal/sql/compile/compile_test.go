@@ -164,7 +164,6 @@ var refused = map[string]string{
 	"CREATE VIEW w AS SELECT 1": "f:99:1: CREATE VIEW in a session",
 	"TRUNCATE t":                "f:99:1: truncating a table that a foreign key refers to",
 	"FLUSH LOGS":                "f:99:1: any FLUSH but",
-	"LOCK TABLES t AS x READ":   "f:99:18: an alias in LOCK TABLES",
 	"COMMIT RELEASE":            "f:99:8: RELEASE",
 
 	"SET GLOBAL wait_timeout = 1":                         "f:99:12: SET GLOBAL wait_timeout",

@@ -97,10 +97,9 @@ func (c *compiler) tableLocks() *plan.Statement {
 
 func (c *compiler) lockTable(s *plan.Statement) {
 	name := c.TableName()
+	alias := name
 	if c.Accept("AS") || c.Peek().IsName() {
-		if alias := c.Name("an alias"); !c.options.Setup {
-			c.Refuse(alias, "an alias in LOCK TABLES")
-		}
+		alias = c.Name("an alias")
 	}
 	write := !c.Sees("READ")
 	if !c.Accept("READ LOCAL", "LOW_PRIORITY WRITE") {
@@ -108,8 +107,14 @@ func (c *compiler) lockTable(s *plan.Statement) {
 	}
 	table, err := c.catalog.Lookup(name.Text)
 	c.Fail(name, err)
-	if slices.ContainsFunc(s.Tables, func(use plan.TableUse) bool { return use.Table == table }) {
-		c.Reject(name, 1066, "the table %s is named twice", name.Text)
+	if slices.ContainsFunc(s.Mentions, func(m plan.Mention) bool { return m.Alias == alias.Text }) {
+		c.Reject(alias, 1066, "the table %s is named twice", alias.Text)
 	}
-	s.Tables = append(s.Tables, plan.TableUse{Table: table, Write: write})
+	use := plan.TableUse{Table: table, Write: write}
+	s.Mentions = append(s.Mentions, plan.Mention{TableUse: use, Alias: alias.Text})
+	if at := slices.IndexFunc(s.Tables, func(u plan.TableUse) bool { return u.Table == table }); at < 0 {
+		s.Tables = append(s.Tables, use)
+	} else if write {
+		s.Tables[at] = use
+	}
 }

@@ -253,10 +253,19 @@ func (a *alteration) finish() {
 	used := a.chooseAlgorithm()
 	d.origin = schema.Origin{
 		Table: a.old, Convert: a.converter(used),
-		Rebuilt: used >= rebuilding, Copied: used == copying, Recounts: a.options.recounts,
+		Rebuilt: used >= rebuilding, Recounts: a.options.recounts,
 	}
 	if !d.origin.Rebuilt {
 		keepOrder(d.table, a.former)
 		d.table.Sum = fingerprint(d.table)
+		for _, index := range d.table.Indexes {
+			d.origin.Indexes = append(d.origin.Indexes, a.former(index))
+		}
+	}
+	a.carriedOut = schema.InPlace
+	if used == copying {
+		a.carriedOut = schema.Copy
+	} else if used == instant && (a.rules.InstantColumns || a.newName.Text != "") {
+		a.carriedOut = schema.Instant
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -34,10 +36,10 @@ func TestAlgorithm(t *testing.T) {
 	} {
 		got := ""
 		for _, engine := range []string{mysql57, mysql80, mariadb} {
-			switch origin := mustPlay(t, engine, altered+clause).Origins[0]; {
-			case origin.Copied:
+			switch change := mustPlay(t, engine, altered+clause); {
+			case change.Method == schema.Copy:
 				got += "c"
-			case origin.Rebuilt:
+			case change.Origins[0].Rebuilt:
 				got += "r"
 			default:
 				got += "-"
@@ -89,7 +91,7 @@ func TestOrigins(t *testing.T) {
 		}
 		var got []string
 		for i, table := range result.Change.Catalog.Tables {
-			if got = append(got, table.Name); result.Change.Origins[table.ID].Table != nil {
+			if got = append(got, table.Name); result.Change.Origins[i].Table != nil {
 				got[i] += "<" + result.Change.Origins[i].Table.Name
 			}
 		}

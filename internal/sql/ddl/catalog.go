@@ -10,7 +10,7 @@ import (
 
 // change keeps the very same catalog if the statement leaves everything as it was.
 func (e *editor) change() *schema.Change {
-	change := &schema.Change{Catalog: e.before, Excludes: e.excludes, Origins: make([]schema.Origin, len(e.drafts))}
+	change := &schema.Change{Catalog: e.before, Excludes: e.excludes, Method: e.carriedOut, Origins: make([]schema.Origin, len(e.drafts))}
 	for i, d := range e.drafts {
 		change.Origins[i] = d.origin
 	}
@@ -21,6 +21,16 @@ func (e *editor) change() *schema.Change {
 	if !slices.EqualFunc(e.drafts, e.before.Tables, same) || !slices.Equal(e.others, e.before.Others) || e.collation != e.before.Collation {
 		change.Catalog = e.catalog()
 	}
+	for _, t := range change.Catalog.Tables {
+		if !slices.ContainsFunc(e.before.Tables, func(old *schema.Table) bool { return old.Name == t.Name }) {
+			change.Named = append(change.Named, t)
+		}
+	}
+	for _, t := range e.result.Changed {
+		if !slices.ContainsFunc(e.drafts, func(d *draft) bool { return d.id == t.ID }) {
+			change.Dropped = append(change.Dropped, t)
+		}
+	}
 	return change
 }
 
@@ -30,9 +40,9 @@ func (e *editor) catalog() *schema.Catalog {
 	var h digest.Hasher
 	byName := make(map[string]*schema.Table, len(e.drafts))
 	for i, d := range e.drafts {
-		table := untied(d.table, i)
+		table := untied(d.table, d.id)
 		catalog.Tables[i], byName[table.Name] = table, table
-		h.Add(table.Sum)
+		h.Add(table.Sum.Tagged(digest.Sum{}, uint64(d.id)))
 	}
 	for _, other := range e.others {
 		h.String(other.Name)

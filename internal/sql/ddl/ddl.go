@@ -29,7 +29,7 @@ func Read(r *parse.Reader, catalog *schema.Catalog, setup bool) (Result, error) 
 	e.others, e.collation = slices.Clone(catalog.Others), catalog.Collation
 	e.drafts = make([]*draft, len(catalog.Tables))
 	for i, table := range catalog.Tables {
-		e.drafts[i] = &draft{Definition: table.Definition, table: table, origin: schema.Origin{Table: table}}
+		e.drafts[i] = &draft{Definition: table.Definition, table: table, id: table.ID, origin: schema.Origin{Table: table}}
 	}
 	switch verb := e.Next(); {
 	case verb.Is("CREATE"):
@@ -60,17 +60,19 @@ type editor struct {
 	setup  bool
 	before *schema.Catalog
 
-	drafts    []*draft
-	others    []schema.Other
-	collation *value.Collation
-	excludes  schema.Exclusion
-	result    Result
+	drafts     []*draft
+	others     []schema.Other
+	collation  *value.Collation
+	excludes   schema.Exclusion
+	carriedOut schema.Method
+	result     Result
 }
 
 // draft is a table of the coming catalog.
 type draft struct {
 	*schema.Definition
 	table  *schema.Table // built from the definition; its foreign keys are not yet tied
+	id     int
 	origin schema.Origin
 }
 

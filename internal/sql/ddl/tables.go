@@ -54,6 +54,9 @@ func (e *editor) createTable(replace bool) {
 	} else {
 		e.tableBody(d)
 	}
+	for slices.ContainsFunc(e.drafts, func(other *draft) bool { return other.id == d.id }) {
+		d.id++
+	}
 	e.drafts = append(e.drafts, d)
 	e.build(d)
 }

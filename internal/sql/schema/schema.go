@@ -24,7 +24,7 @@ type Other struct {
 
 // Table is an InnoDB table.
 type Table struct {
-	ID      int // its place in Catalog.Tables
+	ID      int // the least number that was free when it was created; DDL never changes it
 	Name    string
 	Columns []*Column // a row holds one value for each, then the row id if HiddenKey is set
 	// Indexes has the clustered index first and the rest in the order in which an INSERT visits them.
@@ -109,7 +109,21 @@ type Change struct {
 	Origins []Origin
 	// Excludes is whom a LOCK clause keeps out for as long as the statement runs.
 	Excludes Exclusion
+	Method   Method
+	// Named are the tables of Catalog whose names are new, and Dropped those of the catalog before that are gone.
+	Named, Dropped []*Table
 }
+
+// Method is how a server carries out DDL, which decides the metadata locks.
+type Method uint8
+
+// The methods. All but the first are those of ALTER TABLE.
+const (
+	Outright Method = iota // CREATE, DROP, RENAME and TRUNCATE
+	Instant                // only the dictionary changes
+	InPlace                // others may go on, but for a moment at the start and at the end
+	Copy                   // writers wait throughout, and the rows count as affected
+)
 
 // Exclusion is the LOCK clause of an ALTER TABLE.
 type Exclusion uint8
@@ -128,7 +142,8 @@ type Origin struct {
 	// It is nil if the columns are as they were.
 	Convert func(old []value.Value) ([]value.Value, error)
 	Rebuilt bool // the server makes the table anew, so older snapshots cannot read it
-	Copied  bool // it does so with ALGORITHM=COPY: writers wait throughout, and the rows count as affected
+	// Indexes has, for each index of an altered table that is not rebuilt, the old one that it carries on, or nil.
+	Indexes []*Index
 	// Recounts is set by AUTO_INCREMENT = n: the counter restarts at AutoStart, or past the greatest id.
 	Recounts bool
 }

@@ -1,0 +1,240 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+func (s *session) locksTables() bool { return s.lockedBy != nil }
+
+// LocksTables reports whether a session holds locks that only UNLOCK TABLES would end.
+func (s *State) LocksTables(who int) bool {
+	return s.sessions[who].locksTables() || s.sessions[who].holdsSpan(untilGlobalUnlock)
+}
+
+func writesAny(p *plan.Statement) bool {
+	return p.Kind == plan.Define || slices.ContainsFunc(p.Tables, func(use plan.TableUse) bool { return use.Write })
+}
+
+func readLockError() *sqlerr.Error {
+	return sqlerr.New(sqlerr.HoldsReadLock, "Can't execute the query because you have a conflicting read lock")
+}
+
+func lockedTablesError() *sqlerr.Error {
+	return sqlerr.New(sqlerr.LockedOrInTxn, "Can't execute the given command because you have active locked tables or an active transaction")
+}
+
+func notLockedError(name string) *sqlerr.Error {
+	return sqlerr.New(sqlerr.TableNotLocked, "Table '%s' was not locked with LOCK TABLES", name)
+}
+
+// mayUse returns the error of a statement that its session's settings or LOCK TABLES forbid.
+func (s *session) mayUse(p *plan.Statement) error {
+	if (s.txn.readOnly || !s.txn.open && s.settings.readOnly) && writesAny(p) {
+		return sqlerr.New(sqlerr.ReadOnlyTxn, "Cannot execute statement in a READ ONLY transaction")
+	}
+	if !s.locksTables() {
+		return nil
+	}
+	for i, use := range p.Mentions {
+		locked, ok := s.lockedAs(use.Table, use.Alias)
+		if !ok || slices.ContainsFunc(p.Mentions[:i], func(o plan.Mention) bool { return o.Table == use.Table && o.Alias == use.Alias }) {
+			return notLockedError(use.Alias)
+		}
+		if use.Write && !locked.Write {
+			return sqlerr.New(sqlerr.TableLockedToRead, "Table '%s' was locked with a READ lock and can't be updated", use.Alias)
+		}
+	}
+	return nil
+}
+
+// lockedAs finds a table in the session's LOCK TABLES. Each mention in a statement needs one of its own there.
+func (s *session) lockedAs(t *schema.Table, alias string) (plan.Mention, bool) {
+	for _, locked := range s.lockedBy.Plan.Mentions {
+		if locked.Table.Name == t.Name && locked.Alias == alias {
+			return locked, true
+		}
+	}
+	return plan.Mention{}, false
+}
+
+// The stages of LOCK TABLES, after its implicit commit.
+const (
+	unlockingOld = 1 + iota
+	claimingLocked
+	openingLocked
+	lockingInInnoDB
+)
+
+func (m *Machine) lockTables(r *running) bool {
+	s := m.self()
+	if !m.commitFirst(r) || r.stage < lockingInInnoDB && !m.turn(true) {
+		return false
+	}
+	if r.stage == unlockingOld {
+		m.dropTableLocks()
+		r.stage++
+	}
+	if err := s.mayUse(r.plan); err != nil {
+		return m.fail(r, err)
+	}
+	if r.stage == claimingLocked {
+		if !m.claim(r, m.lockClaims(r.plan), writesAny(r.plan)) {
+			return r.phase == undoing
+		}
+		r.stage++
+	}
+	if r.stage == openingLocked && !m.openLocked(r) {
+		return r.phase == undoing
+	}
+	if r.stage = lockingInInnoDB; !s.settings.autocommit && !m.lockInInnoDB(r) {
+		return false
+	}
+	m.lengthen(untilUnlock, func(ticket) bool { return true })
+	s.lockedBy = r.statement
+	return true
+}
+
+// lockClaims lists the locks that LOCK TABLES takes before it opens any table.
+func (m *Machine) lockClaims(p *plan.Statement) (claims []ticket) {
+	for _, use := range p.Tables {
+		if mode := m.Profile.Metadata.Locking(use.Write, false); mode >= spec.SharedUpgradable {
+			claims = append(claims, onTable(use.Table, mode))
+		}
+	}
+	return claims
+}
+
+func (m *Machine) openLocked(r *running) bool {
+	uses, rules := m.withRelatives(r.plan), &m.Profile.Metadata
+	for i, use := range uses {
+		if !m.acquire(onTable(use.Table, rules.Locking(use.Write, i >= len(r.plan.Tables)))) || !m.awaitFlush(use.Table) {
+			return false
+		}
+		if _, err := m.catalog.Lookup(use.Table.Name); err != nil {
+			m.fail(r, err)
+			return false
+		}
+	}
+	for _, use := range r.plan.Tables {
+		if !m.acquire(onTable(use.Table, spec.SharedReadOnly)) {
+			return false
+		}
+	}
+	return m.replan(r)
+}
+
+// claim takes the locks that DDL and LOCK TABLES begin with: on the right to write, and on the tables in
+// order of name, so that two such statements cannot deadlock.
+func (m *Machine) claim(r *running, claims []ticket, writes bool) bool {
+	s, tablesFirst := m.self(), m.Profile.Metadata.TablesBeforeGlobal
+	if writes && s.holdsSpan(untilGlobalUnlock) {
+		m.fail(r, readLockError())
+		return false
+	}
+	if r.claimsAgain {
+		r.claimsAgain = false
+		m.releaseSpan(m.me, forStatement)
+	}
+	if writes && !tablesFirst && !m.acquire(writeIntention) {
+		return false
+	}
+	for _, t := range slices.SortedFunc(slices.Values(claims), func(a, b ticket) int { return cmp.Compare(a.table.Name, b.table.Name) }) {
+		if !m.acquire(t) {
+			return false
+		}
+	}
+	if !writes || s.hasTicket(writeIntention) {
+		return true
+	}
+	if len(m.metadataObstacles(m.me, writeIntention)) > 0 {
+		r.claimsAgain = true
+		m.releaseSpan(m.me, forStatement)
+	}
+	return m.acquire(writeIntention)
+}
+
+func (m *Machine) lockInInnoDB(r *running) bool {
+	if s := m.self(); !s.txn.open {
+		s.begin(false)
+		m.engage()
+	}
+	for _, use := range r.plan.Mentions {
+		mode := spec.S
+		if use.Write {
+			mode = spec.X
+		}
+		if !m.lockTable(use.Table, mode) {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *Machine) dropTableLocks() {
+	m.self().lockedBy = nil
+	m.releaseSpan(m.me, untilUnlock)
+}
+
+func (m *Machine) unlockTables() bool {
+	if m.self().locksTables() && !m.commit() || !m.turn(true) {
+		return false
+	}
+	m.dropTableLocks()
+	m.releaseSpan(m.me, untilGlobalUnlock)
+	return true
+}
+
+// lockGlobally is FLUSH TABLES WITH READ LOCK: it stops new writes, closes the tables, then stops commits.
+func (m *Machine) lockGlobally(r *running) bool {
+	if !m.commitFirst(r) {
+		return false
+	}
+	if m.self().locksTables() {
+		return m.fail(r, lockedTablesError())
+	}
+	if !m.turn(true) || !m.acquire(ticket{kind: GlobalLock, mode: spec.GlobalShared}) {
+		return false
+	}
+	if r.stage == 1 && m.Profile.Metadata.FlushWaitsForReaders {
+		for who := range m.sessions {
+			m.flush(who)
+		}
+	}
+	if r.stage = 2; !m.awaitFlush(nil) || !m.acquire(ticket{kind: CommitLock, mode: spec.GlobalShared}) {
+		return false
+	}
+	m.lengthen(untilGlobalUnlock, func(ticket) bool { return true })
+	return true
+}
+
+// flush gives a session a ticket for each table that it has open. No one can open the table until that goes.
+func (m *Machine) flush(who int) {
+	s := m.sessions[who]
+	for _, t := range s.tickets {
+		open := t.span == untilUnlock
+		if t.kind == MetadataLock && !open && s.run != nil {
+			uses := slices.ContainsFunc(s.run.plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.table.Name })
+			open, t.span = uses && (s.wait == nil || s.wait.inInnoDB() || !s.wait.ticket.meets(ticket{kind: OpenTable, table: t.table})), forStatement
+		}
+		if stale := (ticket{OpenTable, t.table, spec.GlobalIntention, t.span}); t.kind == MetadataLock && open && !m.sessions[who].hasTicket(stale) {
+			m.edit(who).tickets = with(m.sessions[who].tickets, stale)
+		}
+	}
+}
+
+// awaitFlush waits until the others have closed a flushed table, or all of them if it is nil.
+func (m *Machine) awaitFlush(t *schema.Table) bool {
+	want := ticket{kind: OpenTable, table: t, mode: spec.GlobalShared}
+	opened := t != nil && slices.ContainsFunc(m.self().tickets, want.meets)
+	if opened || len(m.metadataObstacles(m.me, want)) == 0 {
+		return true
+	}
+	m.beginWait(wait{kind: forFlush, ticket: want, since: m.tick()})
+	return false
+}
