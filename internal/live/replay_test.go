@@ -192,6 +192,18 @@ func TestProfileFollowsTheVersion(t *testing.T) {
 	}
 }
 
+func TestServerSettingsOutrankTheFile(t *testing.T) {
+	s := &server{variables: map[string]string{
+		"version": "10.11.6-MariaDB", "sql_mode": "STRICT_TRANS_TABLES", "innodb_status_output_locks": "ON",
+		"innodb_autoinc_lock_mode": "2", "innodb_snapshot_isolation": "OFF", "log_bin": "OFF",
+	}}
+	fitted, notes := s.fit(mustParse(t, "-- engine: mysql-5.7\n-- set: innodb_autoinc_lock_mode=0, innodb_snapshot_isolation=1").Settings, "")
+	want := []scenario.Variable{{Name: "innodb_autoinc_lock_mode", Value: "2"}, {Name: snapshotIsolation, Value: "ON"}}
+	if fitted.Engine != "mariadb-10.11" || !slices.Equal(fitted.Set, want) || len(notes) != 2 {
+		t.Errorf("got %+v with the notes %q", fitted, notes)
+	}
+}
+
 func TestDataLocksGoToTheirTransactions(t *testing.T) {
 	keys := keyTypes{{"t", "c"}: {"varchar(8)", hiddenRowID}, {"t", "d"}: {"date"}}
 	lock := func(transaction, index, data, status string) record {

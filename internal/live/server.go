@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -15,6 +16,7 @@ import (
 	"github.com/go-sql-driver/mysql"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 const dialTimeout = 10 * time.Second
@@ -128,16 +130,24 @@ func (s *server) fit(file scenario.Settings, engine string) (fitted scenario.Set
 			continue
 		}
 		value = canonicalSetting(name, value)
-		if i := slices.IndexFunc(file.Set, func(v scenario.Variable) bool { return v.Name == name }); i >= 0 {
-			if asked := canonicalSetting(name, file.Set[i].Value); has && name == snapshotIsolation {
-				value = asked
-			} else if asked != value {
-				notes = append(notes, fmt.Sprintf("The file sets %s=%s, but the prediction is for this server's %s.", name, asked, value))
+		if i := slices.IndexFunc(file.Set, func(v scenario.Variable) bool { return v.Name == name }); i < 0 {
+			if isDefault(own.Engine, name, value) {
+				continue
 			}
+		} else if asked := canonicalSetting(name, file.Set[i].Value); has && name == snapshotIsolation {
+			value = asked
+		} else if asked != value {
+			notes = append(notes, fmt.Sprintf("The file sets %s=%s, but the prediction is for this server's %s.", name, asked, value))
 		}
 		own.Set = append(own.Set, scenario.Variable{Name: name, Value: value})
 	}
 	return own.Over(file), append(notes, s.oddities()...)
+}
+
+func isDefault(engine, name, value string) bool {
+	profile, _ := spec.ProfileNamed(engine)
+	changed := profile
+	return changed.Set(name, value) == nil && reflect.DeepEqual(changed, profile)
 }
 
 // snapshotIsolation is the one modelled setting that a session can change for itself.
