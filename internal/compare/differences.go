@@ -46,7 +46,8 @@ func differences(sides []*side) []result.Difference {
 	return all
 }
 
-// outcomeKey is equal for equal outcomes only. The order of a table's rows is no part of an outcome.
+// outcomeKey is equal for equal outcomes only. The order of rows is no part of an outcome: the search
+// gives that of whichever schedule it met first.
 func outcomeKey(o result.Outcome) string {
 	var key strings.Builder
 	for _, session := range slices.Sorted(maps.Keys(o.Sessions)) {
@@ -62,7 +63,7 @@ func outcomeKey(o result.Outcome) string {
 		}
 	}
 	for _, table := range slices.Sorted(maps.Keys(o.Final)) {
-		fmt.Fprintf(&key, "%q %s;", table, slices.Sorted(slices.Values(rowKeys(o.Final[table]))))
+		fmt.Fprintf(&key, "%q %s;", table, rowKeys(o.Final[table]))
 	}
 	return key.String()
 }
@@ -79,6 +80,7 @@ func rowKeys(rows []result.Row) []string {
 		}
 		keys[i] = string(key) + ")"
 	}
+	slices.Sort(keys)
 	return keys
 }
 

@@ -32,7 +32,7 @@ func Check(c *result.Check, style Style, rerun Rerun) string {
 	p.subject(c.Subject, Counted(c.States, "state"))
 	p.gap()
 	p.verdicts(c)
-	for _, surprise := range Surprises(c) {
+	for _, surprise := range p.wording.surprises(c) {
 		p.gap()
 		p.text(0, red.of(surprise))
 	}
@@ -53,7 +53,7 @@ func Headline(c *result.Check, style Style) string {
 	return p.String()
 }
 
-func (p *page) headline(c *result.Check) { p.text(0, StandingOf(c).tone().of(c.File+": "+Status(c))) }
+func (p *page) headline(c *result.Check) { p.title(StandingOf(c).tone(), c.File, Status(c)) }
 
 // Status sums up a check in a few words.
 func Status(c *result.Check) string {
@@ -85,7 +85,7 @@ func (p *page) verdicts(c *result.Check) {
 		case property.Verdict == result.Incomplete:
 			detail = faint.of("no violation found so far")
 		case property.Verdict == result.Violated && property.Expected == result.Violated:
-			detail = plain.of(property.Anomaly + ", as the file expects")
+			detail = plain.of(property.Anomaly + ", as " + p.wording.expecter + " expects")
 		case property.Verdict == result.Violated:
 			detail = plain.of(property.Anomaly)
 		}
@@ -162,12 +162,14 @@ func (p *page) assumptions(c *result.Check) {
 	p.plans(plansTitle, c.Plans)
 	if has(result.Holds) {
 		p.gap()
-		p.text(0, faint.of(Coverage(c.Subject)))
+		p.text(0, faint.of(p.wording.coverage(c.Subject)))
 	}
 }
 
 // Coverage says how far a "holds" reaches.
-func Coverage(s result.Subject) string {
+func Coverage(s result.Subject) string { return commandWording.coverage(s) }
+
+func (w wording) coverage(s result.Subject) string {
 	switches, purge := "between any two lock requests", "may run at any moment"
 	if s.Grain == "statement" {
 		switches = "only where a statement ends or waits"
@@ -183,5 +185,5 @@ func Coverage(s result.Subject) string {
 	if s.AllPlans {
 		return text + " Every usable index and the table scan were tried. It says nothing of other rows or statements."
 	}
-	return text + " It says nothing of other rows, statements or plans (--plans all tries the other indexes and table scans)."
+	return text + " It says nothing of other rows, statements or plans" + w.morePlans + "."
 }

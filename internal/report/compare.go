@@ -18,7 +18,7 @@ func Comparison(c *result.Comparison, style Style) string {
 	for _, v := range c.Variants {
 		labels = append(labels, v.Label)
 	}
-	p.text(0, bold.of(c.File+": "+strings.Join(labels, " against ")))
+	p.title(bold, c.File, strings.Join(labels, " against "))
 	p.subject(SharedSubject(c))
 	p.gap()
 	p.verdictGrid(c)
@@ -177,7 +177,7 @@ func (p *page) oneSidedOutcome(d result.Difference, number int) {
 	p.heading(title)
 	p.steps(d.Run, false)
 	p.gap()
-	p.endings(ChangedTables(d.Run), d.Run.Columns)
+	p.endings(ChangedTables(d.Run), d.Run.Columns, d.Run.Initial, "at the start")
 }
 
 func (p *page) statementLocks(statements []result.StatementLocks, labels []string) {

@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -174,6 +176,35 @@ func TestReportsFitTheirWidth(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestAGoTestIsNotToldOfFlags(t *testing.T) {
+	for _, c := range []*result.Check{exampleCheck(), exampleStoppedCheck(), exampleFixedCheck()} {
+		if text := Check(c, Style{InTest: true}, nil); strings.Contains(text, "(--") || strings.Contains(text, "the file expects") {
+			t.Error(text)
+		}
+	}
+}
+
+func TestALongTableShowsWhatChanged(t *testing.T) {
+	run := exampleRun()
+	run.Columns["seat"], run.Initial["seat"], run.Final["seat"] = []string{"id"}, nil, nil
+	for id := range 100 {
+		run.Initial["seat"] = append(run.Initial["seat"], valuesOf(strconv.Itoa(id)))
+	}
+	run.Final["seat"] = append(slices.Clone(run.Initial["seat"][:99]), valuesOf("500"))
+	const want = `
+  seat ends as at the start
+    but without:
+      id
+      99
+    but with:
+      id
+      500
+`
+	if text := Run(run, Style{}, false); !strings.Contains(text, want) {
+		t.Error(text)
 	}
 }
 

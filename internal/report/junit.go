@@ -50,7 +50,7 @@ func (j *JUnit) Add(c *result.Check, took time.Duration) {
 			p.stopped(c.Stopped)
 			test.Error = &junitProblem{"incomplete", "the search stopped before the verdict was known", p.String()}
 		case standing == Failed && property.Verdict == result.Holds:
-			test.Failure = &junitProblem{Type: "unexpected", Message: Safe(surprise(property))}
+			test.Failure = &junitProblem{Type: "unexpected", Message: Safe(p.wording.surprise(property))}
 		case standing == Failed:
 			p.subject(c.Subject)
 			p.violation(property, nil, nil)

@@ -1,9 +1,7 @@
 package report
 
 import (
-	"encoding/json"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -33,9 +31,9 @@ func (s statement) resultIn(o result.Outcome) *result.Result {
 func Outcomes(o *result.Outcomes, style Style) string {
 	p := newPage(style)
 	if found := Counted(len(o.Outcomes), "outcome"); o.Stopped != nil {
-		p.text(0, yellow.of(o.File+": INCOMPLETE: "+found+" so far"))
+		p.title(yellow, o.File, "INCOMPLETE: "+found+" so far")
 	} else {
-		p.text(0, bold.of(o.File+": "+found))
+		p.title(bold, o.File, found)
 	}
 	p.subject(o.Subject, Counted(o.States, "state"))
 	p.stopped(o.Stopped)
@@ -58,7 +56,8 @@ func (p *page) outcomes(o *result.Outcomes) {
 	}
 	if len(fixed) > 0 || len(fixedTables) > 0 {
 		p.section(bold.of("in every outcome"))
-		p.results(fixed, first, fixedTables, o.Columns)
+		p.results(fixed, first)
+		p.endings(fixedTables, o.Columns, nil, "")
 	}
 	p.gap()
 	p.text(0, faint.of("--format json has each outcome in full, with a schedule for `explore run`."))
@@ -69,7 +68,12 @@ func (p *page) distinctions(o *result.Outcomes, varying []statement, fixedTables
 	for i, outcome := range o.Outcomes[:min(len(o.Outcomes), maxOutcomes)] {
 		p.section(bold.of(fmt.Sprint("outcome ", i+1)))
 		changing := tablesWhere(outcome.Final, func(name string) bool { _, same := fixedTables[name]; return !same })
-		p.results(varying, outcome, changing, o.Columns)
+		p.results(varying, outcome)
+		if i == 0 {
+			p.endings(changing, o.Columns, nil, "")
+		} else {
+			p.endings(changing, o.Columns, o.Outcomes[0].Final, "in outcome 1")
+		}
 		if turns := turnsOf(outcome.Schedule); turns != "" {
 			p.item(margin, faint.of("order of statements:"), faint.of(turns))
 		}
@@ -98,12 +102,13 @@ func splitStatements(o *result.Outcomes) (fixed, varying []statement) {
 }
 
 func sameResult(a, b *result.Result) bool {
-	x, _ := json.Marshal(a) // plain data always encodes
-	y, _ := json.Marshal(b)
-	return slices.Equal(x, y)
+	if a == nil || b == nil {
+		return a == b
+	}
+	return a.Error == b.Error && sameValue(a.Affected, b.Affected) && sameRows(a.Rows, b.Rows)
 }
 
-func (p *page) results(statements []statement, o result.Outcome, tables result.Tables, columns map[string][]string) {
+func (p *page) results(statements []statement, o result.Outcome) {
 	for _, s := range statements {
 		label, r, tone := bold.of(sessionName(s.session)+":"), s.resultIn(o), green
 		if r != nil && r.Error != 0 {
@@ -111,19 +116,6 @@ func (p *page) results(statements []statement, o result.Outcome, tables result.T
 		}
 		p.item(margin, label, plain.of(oneLine(s.sql)))
 		p.arrow(margin+width(label.text)+1, tone.of(brief(s.sql, r)))
-	}
-	p.endings(tables, columns)
-}
-
-// endings writes the rows with which each table ends.
-func (p *page) endings(tables result.Tables, columns map[string][]string) {
-	for _, name := range slices.Sorted(maps.Keys(tables)) {
-		if len(tables[name]) == 0 {
-			p.text(margin, plain.of(name+" ends with no rows"))
-			continue
-		}
-		p.text(margin, plain.of(name+" ends as:"))
-		p.rows(2*margin, columns[name], tables[name])
 	}
 }
 

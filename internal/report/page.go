@@ -41,10 +41,13 @@ type page struct {
 	out     strings.Builder
 	width   int
 	color   bool
+	wording wording
 	wantGap bool
 }
 
-func newPage(style Style) *page { return &page{width: style.columns(), color: style.Color} }
+func newPage(style Style) *page {
+	return &page{width: style.columns(), color: style.Color, wording: style.wording()}
+}
 
 func (p *page) String() string { return p.out.String() }
 

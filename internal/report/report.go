@@ -13,8 +13,9 @@ import (
 
 // Style is how text should look. The zero value is 80 columns without colour.
 type Style struct {
-	Width int
-	Color bool
+	Width  int
+	Color  bool
+	InTest bool // the report is the message of a Go test
 }
 
 // Progress returns a line on a running search, short enough not to wrap.
@@ -34,6 +35,16 @@ func Listing(entries [][2]string, style Style) string {
 	}
 	p.table(0, rows)
 	return p.String()
+}
+
+// title opens a report. Where it needs two lines, the file has the first to itself.
+func (p *page) title(t tone, file, words string) {
+	if whole := t.of(file + ": " + words); width(whole.text) <= p.width {
+		p.text(0, whole)
+		return
+	}
+	p.text(0, t.of(file+":"))
+	p.text(margin, t.of(words))
 }
 
 // subject writes the line that says on which server a result was found.
@@ -64,21 +75,23 @@ func Facts(s result.Subject) []string {
 func (p *page) stopped(stop *result.Stop) {
 	if stop != nil {
 		p.gap()
-		p.text(0, yellow.of(WhyStopped(stop)))
+		p.text(0, yellow.of(p.wording.whyStopped(stop)))
 	}
 }
 
 // WhyStopped says why a search ended early, what it covered, and what would let it finish. It is empty for nil.
-func WhyStopped(stop *result.Stop) string {
+func WhyStopped(stop *result.Stop) string { return commandWording.whyStopped(stop) }
+
+func (w wording) whyStopped(stop *result.Stop) string {
 	if stop == nil {
 		return ""
 	}
 	why := map[string]string{
-		"timeout":    "The search ran out of time (--timeout).",
-		"max-states": "The search reached its limit of states (--max-states).",
-		"max-memory": "The search reached its limit of memory (--max-memory).",
-		"interrupt":  "The search was interrupted.",
-		"random":     "Random schedules can find a violation, but never rule one out.",
+		"timeout":    "The search ran out of time",
+		"max-states": "The search reached its limit of states",
+		"max-memory": "The search reached its limit of memory",
+		"interrupt":  "The search was interrupted",
+		"random":     "Random schedules can find a violation, but never rule one out",
 	}[stop.Reason]
-	return strings.TrimSpace(why + " " + Sentence(stop.Covered))
+	return strings.TrimSpace(Sentence(why+w.limits[stop.Reason]) + " " + Sentence(stop.Covered))
 }

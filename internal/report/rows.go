@@ -4,6 +4,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
@@ -62,15 +63,37 @@ func tuples(rows []result.Row) string {
 
 // rowKey is equal for equal rows only.
 func rowKey(row result.Row) string {
-	var key strings.Builder
+	var key []byte
 	for _, value := range row {
-		key.WriteString(literal(value) + ",")
+		if value != nil {
+			key = strconv.AppendQuote(key, *value)
+		}
+		key = append(key, ',')
 	}
-	return key.String()
+	return string(key)
 }
 
+func sameValue[T comparable](a, b *T) bool { return a == b || a != nil && b != nil && *a == *b }
+
+// sameRows ignores the rows' order, as the search does.
 func sameRows(a, b []result.Row) bool {
-	return slices.EqualFunc(a, b, func(a, b result.Row) bool { return rowKey(a) == rowKey(b) })
+	sameRow := func(a, b result.Row) bool { return slices.EqualFunc(a, b, sameValue) }
+	return len(a) == len(b) && (slices.EqualFunc(a, b, sameRow) || len(rowsBeyond(a, b)) == 0)
+}
+
+// rowsBeyond returns the rows that are left when each of the others is taken away once.
+func rowsBeyond(rows, others []result.Row) (left []result.Row) {
+	counts := map[string]int{}
+	for _, row := range others {
+		counts[rowKey(row)]++
+	}
+	for _, row := range rows {
+		key := rowKey(row)
+		if counts[key]--; counts[key] < 0 {
+			left = append(left, row)
+		}
+	}
+	return left
 }
 
 func cells(t tone, texts []string) []cell {
@@ -106,12 +129,33 @@ func (p *page) rows(indent int, columns []string, rows []result.Row) {
 // tables writes the rows of each table, by name.
 func (p *page) tables(tables result.Tables, columns map[string][]string) {
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
-		if len(tables[name]) == 0 {
-			p.text(margin, plain.of(name+": no rows"))
-			continue
-		}
 		p.text(margin, plain.of(name+":"))
 		p.rows(2*margin, columns[name], tables[name])
+	}
+}
+
+// endings writes the rows with which each table ends. Of a long one it writes what differs from another
+// state of it, if there is one, of which the words are such as "at the start".
+func (p *page) endings(tables result.Tables, columns map[string][]string, other result.Tables, words string) {
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		switch rows := tables[name]; {
+		case len(rows) == 0:
+			p.text(margin, plain.of(name+" ends with no rows"))
+		case len(rows) <= maxRows || other == nil:
+			p.text(margin, plain.of(name+" ends as:"))
+			p.rows(2*margin, columns[name], rows)
+		default:
+			p.text(margin, plain.of(name+" ends as "+words))
+			p.labelledRows("but without:", columns[name], rowsBeyond(other[name], rows))
+			p.labelledRows("but with:", columns[name], rowsBeyond(rows, other[name]))
+		}
+	}
+}
+
+func (p *page) labelledRows(label string, columns []string, rows []result.Row) {
+	if len(rows) > 0 {
+		p.text(2*margin, plain.of(label))
+		p.rows(3*margin, columns, rows)
 	}
 }
 

@@ -9,10 +9,10 @@ import (
 // Run returns the report of one schedule. With locks, the lock table follows each step that changes it.
 func Run(run *result.Run, style Style, locks bool) string {
 	p := newPage(style)
-	if played := run.File + ": " + Counted(len(run.Steps), "step"); len(run.Violations) > 0 {
-		p.text(0, red.of(played+"; this order violates "+Listed(run.Violations, "and")))
+	if played := Counted(len(run.Steps), "step"); len(run.Violations) > 0 {
+		p.title(red, run.File, played+"; this order violates "+Listed(run.Violations, "and"))
 	} else {
-		p.text(0, bold.of(played+"; no violation in this order"))
+		p.title(bold, run.File, played+"; no violation in this order")
 	}
 	p.subject(run.Subject)
 	p.startingRows(run)
@@ -23,7 +23,7 @@ func Run(run *result.Run, style Style, locks bool) string {
 	p.unfinished(run)
 	if changed := ChangedTables(run); len(changed) > 0 {
 		p.heading("Rows at the end")
-		p.tables(changed, run.Columns)
+		p.endings(changed, run.Columns, run.Initial, "at the start")
 	} else {
 		p.gap()
 		p.text(0, plain.of("The committed rows are unchanged."))

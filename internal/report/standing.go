@@ -42,21 +42,23 @@ func standingOf(p result.Property) Standing {
 func (s Standing) tone() tone { return [...]tone{Passed: green, Undecided: yellow, Failed: red}[s] }
 
 // Surprises returns a sentence for each verdict that contradicts its expect directive.
-func Surprises(c *result.Check) (sentences []string) {
+func Surprises(c *result.Check) []string { return commandWording.surprises(c) }
+
+func (w wording) surprises(c *result.Check) (sentences []string) {
 	for _, p := range c.Properties {
 		if p.Expected != "" && standingOf(p) == Failed {
-			sentences = append(sentences, surprise(p))
+			sentences = append(sentences, w.surprise(p))
 		}
 	}
 	return sentences
 }
 
-func surprise(p result.Property) string {
+func (w wording) surprise(p result.Property) string {
 	if p.Verdict == result.Holds {
-		return fmt.Sprintf("%[1]s holds, but the file expects it to be violated. "+
-			"If that is a fix, pin it with `-- expect: %[1]s holds`.", p.Name)
+		return fmt.Sprintf("%s holds, but %s expects it to be violated. If that is a fix, %s.",
+			p.Name, w.expecter, fmt.Sprintf(w.afterFix, p.Name))
 	}
-	return p.Name + " is violated, but the file expects it to hold."
+	return fmt.Sprintf("%s is violated, but %s expects it to hold.", p.Name, w.expecter)
 }
 
 // Tally counts the files of one command by how they ended.
