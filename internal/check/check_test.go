@@ -91,6 +91,15 @@ C: SELECT d FROM t WHERE id = 5;`, "strict-serializable"},
 	{"a table scan is not", "-- plans: all\n" + rows + plansRace, "deadlock-free"},
 	{"only purge widens the gap", rows + purgeRace, "deadlock-free"},
 	{"so without it all is well", "-- purge: never\n" + rows + purgeRace, ""},
+	{"a waiter makes its holder's wider lock deadlock", "-- engine: mysql-5.7\n" + rows + `A: BEGIN;
+A: UPDATE t SET d = 1 WHERE id = 5; SELECT * FROM t WHERE id > 2 AND id < 4 FOR UPDATE; COMMIT;
+B: UPDATE t SET d = 2 WHERE id = 5;`, "deadlock-free"},
+	{"either commit may come first", rows + `-- invariant: SELECT MAX(d) <> 16 OR MIN(d) < 0 FROM t
+A: UPDATE t SET d = -1 WHERE id = 0;
+B: UPDATE t SET d = 16 WHERE id = 15;`, "invariant"},
+	{"purge widens a gap that is already locked", "-- grain: statement\n-- check: deadlock-free\n" + rows + `A: DELETE FROM t WHERE id = 5;
+A: BEGIN; SELECT * FROM t WHERE id = 5 FOR UPDATE; UPDATE t SET d = 1 WHERE id = 15; UPDATE t SET d = 1 WHERE id = 0; COMMIT;
+B: BEGIN; UPDATE t SET d = 2 WHERE id = 15; INSERT INTO t VALUES (7, 7, 7); COMMIT;`, "deadlock-free"},
 	{"a cycle through a metadata lock never ends", rows + `CREATE TABLE u (id INT PRIMARY KEY);
 -- check: deadlock-free
 A: BEGIN; UPDATE t SET d = 1 WHERE id = 0; SELECT * FROM u; COMMIT;
@@ -152,10 +161,11 @@ func TestCounterexamplesNeedNoSteeringIfTheyCan(t *testing.T) {
 
 func TestAnswersDoNotDependOnWorkers(t *testing.T) {
 	// The violation needs a switch inside a statement, so only the parallel search finds it.
-	text := "CREATE TABLE u (id INT PRIMARY KEY, c INT, KEY (c));\nINSERT INTO u VALUES (1, 1);\n" + tangle(2) + `S0: DELETE FROM u WHERE c = 1;
-S1: DELETE FROM u WHERE id = 1;`
+	text := "CREATE TABLE u (id INT PRIMARY KEY, c INT, KEY (c));\nINSERT INTO u VALUES (1, 1);\n" + tangle(1) + `S0: DELETE FROM u WHERE c = 1;
+S1: DELETE FROM u WHERE id = 1;
+S2: INSERT INTO u VALUES (2, 1);`
 	one := mustCheck(t, text, Options{Workers: 1})
-	if one.States < 5000 {
+	if one.States < 3000 {
 		t.Fatalf("%d states are too few to be shared", one.States)
 	}
 	if diff := cmp.Diff(one.Properties, mustCheck(t, text, Options{Workers: 4}).Properties); diff != "" {

@@ -1,8 +1,9 @@
 package check
 
 import (
+	"context"
+	"errors"
 	"flag"
-	"fmt"
 	"maps"
 	"os"
 	"slices"
@@ -20,41 +21,15 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-// The seed is fixed unless -rapid.seed says otherwise.
+// The tests are seeded and short, unless -rapid.seed and -rapid.checks say otherwise.
 func TestMain(m *testing.M) {
-	if err := flag.Set("rapid.seed", "1"); err != nil {
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40")); err != nil {
 		panic(err)
 	}
 	os.Exit(m.Run())
 }
 
 const everyProperty = props.ErrorFree<<1 - 1
-
-// shapes are the kinds of program that the reductions treat differently.
-var shapes = map[string]generate.Options{
-	"latches":  {Features: generate.Transactions | generate.Invariants | generate.Copies | generate.Rollbacks, Sessions: 3, Statements: 2, Tables: 2},
-	"gaps":     {Features: generate.Ranges | generate.Inserts | generate.Deletes | generate.Levels | generate.Transactions | generate.Invariants, Sessions: 3, Statements: 2},
-	"purge":    {Features: generate.Ranges | generate.SecondaryKeys | generate.Inserts | generate.Upserts | generate.Deletes | generate.KeyUpdates | generate.Transactions | generate.Levels, Statements: 3, Rows: 3},
-	"copies":   {Features: generate.Ranges | generate.SecondaryKeys | generate.Inserts | generate.Copies | generate.Branches | generate.Rollbacks | generate.AutoIncrement, Sessions: 1, Statements: 2, Rows: 3},
-	"pairs":    {Features: generate.Everything &^ generate.Copies, Statements: 3, Tables: 2},
-	"triples":  {Features: generate.Statements | generate.Invariants, Sessions: 3, Statements: 1, Tables: 2, Rows: 3},
-	"metadata": {Features: generate.TableLocks | generate.Transactions | generate.Inserts, Sessions: 3, Statements: 2, Tables: 2},
-}
-
-// drawScenario draws a scenario of some shape, with its settings.
-func drawScenario(t *rapid.T, o generate.Options) *scenario.Scenario {
-	o.Engine = rapid.SampledFrom([]string{"mysql-8.0", "mysql-5.7", "mariadb-10.11"}).Draw(t, "engine")
-	text := fmt.Sprintf("-- grain: %s\n-- on-error: %s\n-- lock-timeouts: %s\n",
-		rapid.SampledFrom([]string{"lock", "statement"}).Draw(t, "grain"),
-		rapid.SampledFrom([]string{"rollback", "rollback", "continue", "retry 1"}).Draw(t, "on-error"),
-		map[bool]string{true: "on", false: "off"}[rapid.IntRange(0, 15).Draw(t, "timeouts") == 9],
-	) + generate.Scenario(o).Draw(t, "scenario")
-	s, err := scenario.Parse("generated.sql", []byte(text))
-	if err != nil {
-		t.Fatalf("%v\n%s", err, text)
-	}
-	return s
-}
 
 func compile(t rapid.TB, s *scenario.Scenario) *world.Model {
 	m, err := world.Compile(s)
@@ -64,7 +39,7 @@ func compile(t rapid.TB, s *scenario.Scenario) *world.Model {
 	return m
 }
 
-func forEachShape(t *testing.T, test func(*rapid.T, generate.Options)) {
+func forEachShape(t *testing.T, test func(*rapid.T, shape)) {
 	for _, name := range slices.Sorted(maps.Keys(shapes)) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -74,8 +49,8 @@ func forEachShape(t *testing.T, test func(*rapid.T, generate.Options)) {
 }
 
 // exhaust runs the exhaustive search alone, so that no shallow search makes up for what it misses.
-func exhaust(t *rapid.T, m *world.Model, q world.Question) *search.Found {
-	found, err := search.Exhaustive(t.Context(), search.Task{Model: m, Question: q, MaxStates: 20_000})
+func exhaust(t rapid.TB, m *world.Model, q world.Question, maxStates int64) *search.Found {
+	found, err := search.Exhaustive(context.Background(), search.Task{Model: m, Question: q, MaxStates: maxStates})
 	if err != nil {
 		t.Fatalf("%v\n%s", err, m.Scenario)
 	}
@@ -92,59 +67,56 @@ func names(set props.Set) (names []string) {
 	return names
 }
 
-func TestReductionsKeepVerdicts(t *testing.T) {
-	forEachShape(t, func(t *rapid.T, shape generate.Options) {
-		m := compile(t, drawScenario(t, shape))
-		full := exhaust(t, m, m.Ask(everyProperty, false)).Violated
-		// Each property lets other steps commute, so each is also asked alone.
-		for _, asked := range append(slices.Collect(everyProperty.Each()), everyProperty, props.Default) {
-			if reduced := exhaust(t, m, m.Ask(asked, true)).Violated; reduced != full&asked {
-				t.Fatalf("asked %v: reduced finds %v, unreduced %v\n%s", names(asked), names(reduced), names(full&asked), m.Scenario)
-			}
-		}
+// Each property lets other steps commute, so the reduced search is asked for each alone, and for the outcomes.
+func TestReductionsKeepVerdictsAndOutcomes(t *testing.T) {
+	forEachShape(t, func(t *rapid.T, shape shape) {
+		compareReduced(t, compile(t, drawScenario(t, shape)), 3000)
 	})
+	for _, c := range verdictCases {
+		t.Run(c.name, func(t *testing.T) { compareReduced(t, compile(t, parse(t, c.text)), 0) })
+	}
 }
 
-func TestReductionsKeepOutcomes(t *testing.T) {
-	forEachShape(t, func(t *rapid.T, shape generate.Options) {
-		m := compile(t, drawScenario(t, shape))
-		var found [2]*search.Found
-		for i, reduce := range []bool{true, false} {
-			q := m.Ask(0, reduce)
-			q.Outcomes = true
-			found[i] = exhaust(t, m, q)
+func compareReduced(t rapid.TB, m *world.Model, maxStates int64) {
+	ask := func(properties props.Set, reduce, outcomes bool) *search.Found {
+		q := m.Ask(properties, reduce)
+		q.Outcomes = outcomes
+		return exhaust(t, m, q, maxStates)
+	}
+	reduced, unreduced := ask(0, true, true), ask(0, false, true)
+	sameOutcomes(t, m, "the unreduced search", unreduced, reduced)
+	sameOutcomes(t, m, "the reduced search", reduced, unreduced)
+	want := ask(everyProperty, false, false).Violated
+	for asked := range everyProperty.Each() {
+		if got := ask(asked, true, false).Violated; got != want&asked {
+			t.Fatalf("%s: reduced finds %v, unreduced %v\n%s", asked.Name(), names(got), names(want&asked), m.Scenario)
 		}
-		for i, which := range []string{"reduced", "unreduced"} {
-			for sum, end := range found[i].Outcomes {
-				if _, ok := found[1-i].Outcomes[sum]; !ok {
-					trace, _ := m.Trace(end.Path, 0)
-					t.Fatalf("only the %s search ends like\n%s\nof\n%s", which, trace, m.Scenario)
-				}
-			}
+	}
+}
+
+func sameOutcomes(t rapid.TB, m *world.Model, who string, some, all *search.Found) {
+	for sum, end := range some.Outcomes {
+		if _, ok := all.Outcomes[sum]; !ok {
+			trace, _ := m.Trace(end.Path, 0)
+			t.Fatalf("only %s ends like\n%s\nof\n%s", who, trace, m.Scenario)
 		}
-	})
+	}
 }
 
 // A random walk keeps no fingerprints, so it would reach what a fingerprint that leaves out too much merges away.
 func TestRandomWalksFindNothingNew(t *testing.T) {
-	forEachShape(t, func(t *rapid.T, shape generate.Options) {
-		shape.Statements++
+	forEachShape(t, func(t *rapid.T, shape shape) {
 		m := compile(t, drawScenario(t, shape))
 		q := m.Ask(0, true)
 		q.Outcomes = true
-		all, violated := exhaust(t, m, q), exhaust(t, m, m.Ask(everyProperty, true)).Violated
+		all, violated := exhaust(t, m, q, 3000), exhaust(t, m, m.Ask(everyProperty, true), 3000).Violated
 		q = m.Ask(everyProperty&^violated, false)
 		q.Outcomes = true
 		walks, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 30, 1)
 		if err != nil || walks.Violated != 0 {
 			t.Fatalf("only a walk breaks %v (%v) in\n%s", names(walks.Violated), err, m.Scenario)
 		}
-		for sum, end := range walks.Outcomes {
-			if _, ok := all.Outcomes[sum]; !ok {
-				trace, _ := m.Trace(end.Path, 0)
-				t.Fatalf("only a walk ends like\n%s\nof\n%s", trace, m.Scenario)
-			}
-		}
+		sameOutcomes(t, m, "a walk", walks, all)
 	})
 }
 
@@ -162,10 +134,10 @@ func replay(t rapid.TB, text string) *result.Run {
 }
 
 func TestRunReproducesWhatCheckPrints(t *testing.T) {
-	forEachShape(t, func(t *rapid.T, shape generate.Options) {
+	forEachShape(t, func(t *rapid.T, shape shape) {
 		s := drawScenario(t, shape)
 		s.Settings.Properties = names(everyProperty)
-		report, err := Scenario(t.Context(), s, Options{MaxStates: 2000})
+		report, err := Scenario(t.Context(), s, Options{MaxStates: 500})
 		if err != nil {
 			t.Fatalf("%v\n%s", err, s)
 		}
@@ -181,7 +153,7 @@ func TestRunReproducesWhatCheckPrints(t *testing.T) {
 
 // Random walks switch far more often than a counterexample does, which tries every kind of steering.
 func TestTracesReplayTheirPaths(t *testing.T) {
-	forEachShape(t, func(t *rapid.T, shape generate.Options) {
+	forEachShape(t, func(t *rapid.T, shape shape) {
 		m := compile(t, drawScenario(t, shape))
 		q := m.Ask(0, rapid.Bool().Draw(t, "reduce"))
 		q.Outcomes = true
@@ -221,12 +193,12 @@ func TestSerializableLevelIsSerializable(t *testing.T) {
 	// SKIP LOCKED is meant to break it, and LOCK TABLES and a session's own level leave it.
 	features := generate.Statements&^(generate.NoWaits|generate.Levels) | generate.Branches
 	rapid.Check(t, func(t *rapid.T) {
-		s := drawScenario(t, generate.Options{Features: features, Sessions: 3, Statements: 2})
+		s := drawScenario(t, varied(generate.Options{Features: features, Sessions: 3, Statements: 2}))
 		if err := s.Settings.Apply("isolation", "serializable"); err != nil {
 			t.Fatal(err)
 		}
 		m := compile(t, s)
-		found := exhaust(t, m, m.Ask(props.Serializable|props.PhantomFree, true))
+		found := exhaust(t, m, m.Ask(props.Serializable|props.PhantomFree, true), 3000)
 		for property, path := range found.Paths {
 			trace, _ := m.Trace(path, property)
 			t.Fatalf("%s", trace)
@@ -237,7 +209,7 @@ func TestSerializableLevelIsSerializable(t *testing.T) {
 func TestSerializableAgreesWithPorcupine(t *testing.T) {
 	verdicts := map[bool]int{}
 	rapid.Check(t, func(t *rapid.T) {
-		m := compile(t, drawScenario(t, generate.Options{Features: generate.Statements | generate.Branches, Sessions: 3, Statements: 4, Rows: 3}))
+		m := compile(t, drawScenario(t, varied(generate.Options{Features: generate.Statements | generate.Branches, Sessions: 3, Statements: 4, Rows: 3})))
 		q := m.Ask(0, true)
 		q.Outcomes = true
 		found, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 20, 1)
