@@ -192,34 +192,70 @@ func (s *State) Before(ix *schema.Index, key *value.Row) *value.Row {
 	return nil
 }
 
-// Position returns the record that a session's unfinished statement visited last, or the entry that it is writing.
-func (s *State) Position(who int) (ix *schema.Index, key *value.Row, writing bool) {
+// Activity is what an unfinished statement has just done, or does next.
+type Activity uint8
+
+// The activities. Those from Visited on are at a record.
+const (
+	Preparing  Activity = iota // it has not come to a row
+	Concluding                 // it has only to commit or to be undone
+	Writing                    // it is at no index of the row that it writes
+	Visited                    // the record
+	Following                  // the secondary entry, to its row
+	Retiring                   // next it changes or marks the record
+	Checking                   // next it checks a foreign key of the record
+	Inserting                  // next it adds the record
+)
+
+// Position is where an unfinished statement stands.
+type Position struct {
+	Activity Activity
+	Index    *schema.Index
+	Key      *value.Row
+}
+
+// Position returns where a session's statement, which it must have, stands.
+func (s *State) Position(who int) Position {
 	r := s.sessions[who].run
-	if r == nil || !r.executing() {
-		return nil, nil, false
+	switch {
+	case r.phase >= undoing:
+		return Position{Activity: Concluding}
+	case len(r.tasks) > 0:
+		return r.tasks[len(r.tasks)-1].position()
+	case !r.executing() || r.request.Scan == nil:
+		return Position{Activity: Preparing}
 	}
-	if len(r.tasks) > 0 {
-		t := r.tasks[len(r.tasks)-1]
-		row := t.new
-		if row == nil || t.old != nil && t.stage <= cascading {
-			row = t.old
-		}
-		if t.stage <= entering || t.index == len(t.table.Indexes) {
-			return nil, nil, true
-		}
-		return t.table.Indexes[t.index], keyOf(t.table.Indexes[t.index], row), true
+	ix, c := r.request.Scan.Index, r.cursors[r.request.Scan.ID]
+	switch {
+	case c.at == nil:
+		return Position{Activity: Preparing, Index: ix}
+	case c.stage == atRow:
+		return Position{Following, ix, c.at}
+	case c.rowKey != nil:
+		return Position{Visited, ix.Table.Indexes[0], c.rowKey}
 	}
-	if scan := r.request.Scan; scan != nil {
-		return scan.Index, r.cursors[scan.ID].at, false
+	return Position{Visited, ix, c.at}
+}
+
+func (t task) position() Position {
+	activity, row := Inserting, t.new
+	switch t.stage {
+	case retiring:
+		activity, row = Retiring, t.old
+	case checkingChildren, cascading:
+		activity, row = Checking, t.old
+	case checkingParents:
+		activity = Checking
+	case checkingUnique, placing:
+	default:
+		return Position{Activity: Writing}
 	}
-	return nil, nil, false
+	ix := t.table.Indexes[t.index]
+	return Position{activity, ix, keyOf(ix, row)}
 }
 
 // Level returns the isolation level of a session's open transaction.
 func (s *State) Level(who int) spec.Isolation { return s.sessions[who].txn.level }
-
-// Concluded reports whether a session's unfinished statement has its result, and has only to commit or undo.
-func (s *State) Concluded(who int) bool { return s.sessions[who].run.phase >= undoing }
 
 // View returns a session's open read view, or nil.
 func (s *State) View(who int) *View {

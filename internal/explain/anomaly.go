@@ -10,7 +10,6 @@ import (
 // The anomalies of isolation, in plain words.
 const (
 	dirtyRead         = "dirty read"
-	dirtyWrite        = "dirty write"
 	lostUpdate        = "lost update"
 	phantom           = "phantom"
 	nonRepeatableRead = "non-repeatable read"
@@ -55,8 +54,7 @@ func (e edge) rank() int {
 func (e edge) isAnti() bool { return e.kind == readWrite }
 
 func (e edge) isDirty() bool {
-	return e.kind == writeRead && e.version == e.after && e.uncommitted(e.after) ||
-		e.kind == writeRead && e.version.writer() == e.after.writer() && e.uncommitted(e.version)
+	return e.kind == writeRead && e.version.writer() == e.after.writer() && e.uncommitted(e.version)
 }
 
 func (c cycle) antis() (count int) {
@@ -77,7 +75,11 @@ func closestPair(outs, ins []edge, out, in edge) (bestOut, bestIn edge) {
 		}
 	}
 	rank := func(out, in edge) int {
-		return slices.Index([]string{lostUpdate, phantom, nonRepeatableRead, readSkew}, nameOfPair(out, in))
+		name := nameOfPair(out, in)
+		if name == lostUpdate && in.after.row == nil {
+			name = nonRepeatableRead // if the deletion met a phantom, that says more
+		}
+		return slices.Index([]string{lostUpdate, phantom, nonRepeatableRead, missedRow, readSkew}, name)
 	}
 	for _, o := range outs {
 		for _, i := range byRow[o.row] {
@@ -92,6 +94,9 @@ func closestPair(outs, ins []edge, out, in edge) (bestOut, bestIn edge) {
 // nameOfPair names what befell a transaction that missed a write (out) and yet came after it (in).
 func nameOfPair(out, in edge) string {
 	switch {
+	case in.kind == writeRead && in.read == out.read && in.from == out.to && !in.hit && !out.hit && in.from.plan.Kind == plan.Update &&
+		in.after.row == nil && out.before.row == nil:
+		return missedRow // its primary key changed
 	case out.row != in.row:
 		return readSkew
 	case !out.hit:
@@ -106,10 +111,10 @@ func nameOfPair(out, in edge) string {
 	return nonRepeatableRead
 }
 
-// overwrites reports whether the edge ends in an update of its row, be it one that changed nothing.
+// overwrites reports whether the edge ends in an update or deletion of its row, be it one that changed nothing.
 func (e edge) overwrites() bool {
 	if e.kind == writeWrite {
-		return e.before.row != nil && e.after.row != nil
+		return e.before.row != nil
 	}
 	return e.hit && slices.ContainsFunc(e.to.plan.Writes, func(w *plan.Write) bool {
 		return w.Kind == plan.UpdateRow && w.Scan == e.scan && w.Table.ID == e.row.table.ID
@@ -135,6 +140,8 @@ func (c cycle) has(kind edgeKind) bool {
 // class names a cycle in Adya's terms.
 func (c cycle) class() string {
 	switch antis := c.antis(); {
+	case slices.ContainsFunc(c, edge.isSkip):
+		return "" // his model has no such read
 	case antis == 0 && !c.has(writeRead):
 		return "G0"
 	case antis == 0:
@@ -155,7 +162,7 @@ func (c cycle) anomaly() string {
 	case slices.ContainsFunc(c, edge.isSkip):
 		return skippedRow
 	case antis == 0:
-		return dirtyWrite
+		return unnamedAnomaly
 	case antis == 1:
 		return nameOfPair(c[0], c[len(c)-1])
 	}

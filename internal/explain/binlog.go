@@ -29,38 +29,59 @@ func (n *narrator) divergence(e props.Evidence) result.Finding {
 	}
 	if err := e.Replica.Err; err != nil {
 		failed := log[slices.IndexFunc(log, func(st *statement) bool {
-			return st.entry.Text == e.Replica.Failed.Text || st.plan == e.Replica.Failed.Plan
+			return st.prepared == e.Replica.Failed
 		})]
 		f.Summary = fmt.Sprintf("A replica that replays the statement-format binary log stops at %s with error %d: %s.", failed, engine.ErrorNumber(err), message(err))
 	}
 	f.Notes = []string{"The log has the statements in the order of their commits: " + joined(names) + "."}
-	if overtaken, ok := n.newGraph(e.Committed).againstCommitOrder(log); ok {
-		why := fmt.Sprintf("%s; %s commits first, so on the replica %s does see that change", overtaken.fact(), overtaken.to.session(), overtaken.from)
-		f.Edges = []result.Edge{link(overtaken.from, overtaken.to, string(readWrite), why)}
-		if note := overtaken.blindness(); note != "" {
-			f.Notes = append(f.Notes, note)
-		}
-	} else if note := unsafeStatement(log); note != "" {
-		f.Notes = append(f.Notes, note)
+	edges, why := n.whyReplicaDiffers(n.newGraph(e.Committed), log)
+	if f.Edges = edges; why != "" {
+		f.Notes = append(f.Notes, why)
 	}
+	last := "With binlog_format = ROW the replica gets the changed rows themselves, and cannot differ in this way."
 	if slices.ContainsFunc(log, func(st *statement) bool { return st.plan.Kind.Writes() && st.txn.level < spec.RepeatableRead }) {
-		f.Notes = append(f.Notes, "This is why real servers refuse to log statements at READ COMMITTED and below (error 1665). With binlog_format = ROW the replica gets the changed rows themselves, and cannot differ in this way.")
+		last = "This is why real servers refuse to log statements at READ COMMITTED and below (error 1665). " + last
 	}
+	f.Notes = append(f.Notes, last)
 	return f
 }
 
-// againstCommitOrder finds a logged statement that missed a write which the log has before it.
-func (g *graph) againstCommitOrder(log []*statement) (edge, bool) {
-	for i, later := range g.nodes {
-		for _, earlier := range g.nodes[:i] {
-			for _, e := range g.between[[2]*transaction{later, earlier}] {
-				if e.isAnti() && slices.Contains(log, e.from) {
-					return e, true
+// whyReplicaDiffers looks for a logged statement that read other rows than the log's order gives it.
+func (n *narrator) whyReplicaDiffers(g *graph, log []*statement) (edges []result.Edge, note string) {
+	unlogged := func(s sighting) bool { return !slices.Contains(log, s.by) }
+	for e := range g.againstCommitOrder {
+		if e.read == nil || unlogged(e.sighting) {
+			continue
+		}
+		sees, note := "does not see", dirtyReadNote
+		if e.isAnti() {
+			sees, note = "does see", e.blindness()
+		}
+		why := fmt.Sprintf("%s; %s commits first, so on the replica %s %s that change", e.fact(), e.to.session(), e.by, sees)
+		return []result.Edge{link(e.from, e.to, string(e.kind), why)}, note
+	}
+	if unsound := slices.DeleteFunc(g.unsound, unlogged); len(unsound) > 0 {
+		return unsound[0].unsoundFinding().Edges, dirtyReadNote
+	}
+	g.missed = slices.DeleteFunc(g.missed, unlogged)
+	g.reads = slices.DeleteFunc(g.reads, func(r *read) bool { return !slices.Contains(log, r.by) })
+	if f, ok := n.strayFinding(g); ok {
+		return f.Edges, f.Summary + " The replica does find it."
+	}
+	return nil, unsafeStatement(log)
+}
+
+// againstCommitOrder yields the edges from a transaction to one that committed before it.
+func (g *graph) againstCommitOrder(yield func(edge) bool) {
+	for _, from := range g.nodes {
+		for _, to := range g.next[from] {
+			for _, e := range g.between[[2]*transaction{from, to}] {
+				if to.committed < from.committed && !yield(e) {
+					return
 				}
 			}
 		}
 	}
-	return edge{}, false
 }
 
 // unsafeStatement names a statement that can give other rows when it is run again on the same data.

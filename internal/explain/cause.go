@@ -13,12 +13,17 @@ func (c cycle) summary(anomaly string) string {
 	reader, writer := out.from.session(), out.to.session()
 	switch anomaly {
 	case lostUpdate:
-		return fmt.Sprintf("%s updates %s on the strength of a read that does not show %s's change to it.", reader, out.name(), writer)
+		return fmt.Sprintf("%s reads %s and later writes it, but its read does not show %s's change to it.", reader, out.name(), writer)
 	case phantom:
 		return fmt.Sprintf("%s is there for one of %s's statements and not for another, because of %s.", sentenceCase(out.name()), reader, out.to)
 	case nonRepeatableRead:
-		return fmt.Sprintf("%s meets %s both as it was before %s and as it was after.", reader, out.name(), out.to)
+		return fmt.Sprintf("%s meets %s in two states: before %s and after it.", reader, out.name(), out.to)
+	case missedRow:
+		return fmt.Sprintf("%s finds a row under neither its old key nor its new one, because %s moves it during the search.", out.from, out.to)
 	case readSkew:
+		if out.to == in.from {
+			return fmt.Sprintf("%s works on a mixture of old and new data: it comes after one part of %s and misses another.", reader, out.to)
+		}
 		return fmt.Sprintf("%s works on a mixture of old and new data: it misses %s, and yet comes after %s.", reader, out.to, in.from)
 	case staleRead:
 		e := c[slices.IndexFunc(c, func(e edge) bool { return e.kind == realTime })]
@@ -29,14 +34,14 @@ func (c cycle) summary(anomaly string) string {
 		return fmt.Sprintf("%s sees %s's change to %s before it is committed, and no serial order fits what it sees.", e.to, e.from.session(), e.name())
 	case skippedRow:
 		e := c[slices.IndexFunc(c, edge.isSkip)]
-		return fmt.Sprintf("%s skips %s, which it would have found in any serial order that fits the other results.", e.to, e.name())
+		return fmt.Sprintf("%s skips %s because it is locked, and no serial order fits that.", e.to, e.name())
 	case writeSkew:
 		if len(c) == 2 {
 			return listed(c.blindSessions()) + " each act on data that the other changes, and neither sees the other's change."
 		}
 		return listed(c.blindSessions()) + " each miss a change that another transaction makes, and no serial order lets them all miss it."
 	}
-	return "Transactions overwrite each other's rows in opposite orders."
+	return "Each transaction builds on a write of the one before it, in a circle."
 }
 
 func sentenceCase(rowName string) string { return "R" + rowName[len("r"):] }
@@ -53,14 +58,21 @@ func (c cycle) blindSessions() (names []string) {
 
 // causes says which of InnoDB's ways of reading let the cycle form, and what usually prevents it.
 func (c cycle) causes(anomaly string) (notes []string) {
-	if anomaly == dirtyRead {
+	switch anomaly {
+	case dirtyRead:
 		return []string{dirtyReadNote}
+	case skippedRow:
+		return []string{skipLockedNote}
 	}
-	at := slices.IndexFunc(c, edge.isAnti)
-	if at < 0 || anomaly == skippedRow {
+	if c.antis() == 0 {
 		return nil
 	}
-	out, in := c[at], c[len(c)-1]
+	out, in := c[0], c[len(c)-1]
+	for _, e := range c {
+		if e.isAnti() && e.from.order > out.from.order {
+			out = e // the later read is the one that could have seen the other's write
+		}
+	}
 	if note := out.blindness(); note != "" {
 		notes = append(notes, note)
 	}
@@ -80,7 +92,10 @@ func (c cycle) causes(anomaly string) (notes []string) {
 	return notes
 }
 
-const dirtyReadNote = "Only READ UNCOMMITTED shows a plain SELECT the changes that are not committed."
+const (
+	dirtyReadNote  = "Only READ UNCOMMITTED lets a read see changes that are not committed."
+	skipLockedNote = "SKIP LOCKED gives up serializability on purpose. For a queue, check an invariant instead, such as that no job is taken twice."
+)
 
 // blindness says why the read of an rw edge neither saw the write nor kept it waiting.
 func (e edge) blindness() string {

@@ -55,10 +55,10 @@ func (n *narrator) waitCycle(members []int) (c waitCycle) {
 
 func (c waitCycle) summary() string {
 	var names []string
-	for _, w := range slices.Concat(c[1:], c[:1]) {
+	for _, w := range c {
 		names = append(names, w.waiter.session())
 	}
-	if len(c) == 2 {
+	if slices.Sort(names); len(c) == 2 {
 		return listed(names) + " wait for each other"
 	}
 	return listed(names) + " wait for one another in a circle"
@@ -94,13 +94,14 @@ func (n *narrator) victimNote(e *engine.Event) string {
 	reason := "it is the lightest"
 	switch {
 	case len(e.Cycle) > 2 && n.model.Profile.Deadlocks.FollowsEveryEdge:
-		reason = "this engine takes the lighter of the requester and the one that waits for it, and the requester if they are equal"
+		reason = fmt.Sprintf("this engine compares only %[1]s, whose request closed the cycle, with %[2]s, which waits for it, and picks %[1]s unless %[2]s is lighter",
+			n.name(e.Cycle[0]), n.name(e.Cycle[len(e.Cycle)-1]))
 	case ties > 1 && place == 0:
 		reason = "none is lighter, and its request closed the cycle"
 	case ties > 1:
 		reason = "none is lighter"
 	}
-	return fmt.Sprintf("%s is the victim because %s: counting changed rows and groups of locks, %s.", victim, reason, listed(weights))
+	return fmt.Sprintf("%s is the victim because %s. Counting changed rows and groups of locks, %s.", victim, reason, listed(weights))
 }
 
 func (c waitCycle) some(test func(conflict) bool) bool { return slices.ContainsFunc(c, test) }

@@ -11,7 +11,7 @@ import (
 func (c cycle) describe() (edges []result.Edge) {
 	for _, e := range c.closingLast() {
 		described := link(e.from, e.to, string(e.kind), fmt.Sprintf("%s, so %s must come before %s", e.fact(), c.label(e.from), c.label(e.to)))
-		if e.read == nil && e.row == nil {
+		if e.kind == realTime {
 			described.FromStep = e.from.txn.last.step
 		}
 		edges = append(edges, described)
@@ -26,7 +26,7 @@ func link(from, to *statement, kind, why string) result.Edge {
 // label names a statement's transaction: by its session, unless that has another on the cycle.
 func (c cycle) label(st *statement) string {
 	if slices.ContainsFunc(c, func(e edge) bool { return e.from.who == st.who && e.from.txn != st.txn }) {
-		return "the transaction of " + st.txn.first.placed()
+		return fmt.Sprintf("%s's transaction that ends at step %d", st.session(), st.txn.last.step+1)
 	}
 	return st.session()
 }
@@ -35,7 +35,7 @@ func (c cycle) label(st *statement) string {
 func (e edge) fact() string {
 	switch e.kind {
 	case sessionOrder:
-		return e.from.session() + " ran one transaction after the other"
+		return "One session's transactions keep their order"
 	case realTime:
 		return fmt.Sprintf("%s had committed before %s began", e.from.session(), e.to.session())
 	case writeWrite:

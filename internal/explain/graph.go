@@ -34,6 +34,7 @@ type graph struct {
 	next     map[*transaction][]*transaction
 	between  map[[2]*transaction][]edge
 	versions map[*rowHistory][]*version // those installed
+	reads    []*read                    // of the nodes
 
 	// These are wrong in themselves, with no cycle.
 	unsound []sighting // of a version that was never committed
@@ -58,14 +59,30 @@ func (n *narrator) newGraph(committed []*props.Transaction) *graph {
 	for _, row := range n.history.written {
 		g.addWrites(row)
 	}
-	for _, r := range n.history.reads {
-		if counts[r.by] {
-			for _, row := range r.table.rows {
-				g.addRead(r, row)
-			}
+	g.reads = slices.DeleteFunc(slices.Clone(n.history.reads), func(r *read) bool { return !counts[r.by] })
+	g.addReads()
+	return g
+}
+
+// addReads holds each read against the rows of its table that other transactions wrote.
+func (g *graph) addReads() {
+	type use struct {
+		*transaction
+		*tableHistory
+	}
+	foreign := map[use][]*rowHistory{}
+	for _, r := range g.reads {
+		rows, known := foreign[use{r.by.txn, r.table}]
+		if !known {
+			rows = slices.DeleteFunc(slices.Clone(r.table.rows), func(row *rowHistory) bool {
+				return !slices.ContainsFunc(row.versions[1:], func(v *version) bool { return v.writer() != r.by.txn })
+			})
+			foreign[use{r.by.txn, r.table}] = rows
+		}
+		for _, row := range rows {
+			g.addRead(r, row)
 		}
 	}
-	return g
 }
 
 func (g *graph) add(e edge) {

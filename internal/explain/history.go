@@ -35,7 +35,6 @@ type transaction struct {
 	first, last *statement
 	level       spec.Isolation
 	committed   moment // 0 unless it did
-	rolledBack  bool
 	clock       uint32 // the engine's, at its commit
 }
 
@@ -108,9 +107,10 @@ func (h *history) join(st *statement) {
 
 func (h *history) executed(st *statement) {
 	h.join(st)
-	for _, scan := range st.plan.Scans {
-		if r := h.running[runningScan{st, scan}]; r != nil && r.end == 0 {
-			r.end = h.now
+	for key, r := range h.running {
+		if key.by == st {
+			r.stop(h.now)
+			delete(h.running, key)
 		}
 	}
 }
@@ -120,7 +120,7 @@ func (h *history) end(st *statement, committed bool) {
 	if h.open[st.who] = nil; t == nil {
 		return
 	}
-	if t.last, t.rolledBack = st, !committed; committed {
+	if t.last = st; committed {
 		t.committed, t.clock = h.now, h.server.Clock()
 	}
 }
@@ -179,6 +179,23 @@ func (r *rowHistory) installed() []*version {
 	return kept
 }
 
+// creation returns the last write that made a row where there was none; nil if there is no such write.
+func (h *history) creation(t *schema.Table, row *value.Row) (created *version) {
+	if r := h.table(t).byKey[clusteredKey(t, row)]; r != nil {
+		exists := r.versions[0].row != nil
+		for _, v := range r.versions[1:] {
+			if v.undone != 0 {
+				continue
+			}
+			if !exists && v.row != nil {
+				created = v
+			}
+			exists = v.row != nil
+		}
+	}
+	return created
+}
+
 // writer is nil for a row's first version.
 func (v *version) writer() *transaction {
 	if v.by == nil {
@@ -195,11 +212,11 @@ func (h *history) newRead(st *statement, t *schema.Table) *read {
 }
 
 func (h *history) search(e *engine.Event, st *statement) *read {
-	if earlier := h.running[runningScan{st, e.Search.Scan}]; earlier != nil && earlier.end == 0 {
-		earlier.end = h.now
+	if earlier := h.running[runningScan{st, e.Search.Scan}]; earlier != nil {
+		earlier.stop(h.now)
 	}
 	r := h.newRead(st, e.Table)
-	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, columnsRead(st.plan, e.Search.Scan, e.Search.Reading)
+	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, st.columnsOf(e.Table)
 	r.execution.CopyFrom(e.Search.Execution)
 	if view := e.Search.View; view != nil {
 		_, r.view = view.Opened()
@@ -215,5 +232,8 @@ func (h *history) check(e *engine.Event, st *statement) {
 	r.check, r.reading, r.end = e.Check, spec.SharedRead, h.now
 	if e.Row != nil {
 		r.found[clusteredKey(e.Table, e.Row)], r.last = h.now, e.Row
+	}
+	if e.Row != nil && !e.Check.Foreign && st.upserts() { // what it does next depends on the whole row
+		r.columns = columnsWhere(e.Table, func(int) bool { return true })
 	}
 }

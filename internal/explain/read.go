@@ -1,7 +1,10 @@
 package explain
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/engine"
@@ -31,13 +34,24 @@ type read struct {
 	exhausted bool
 }
 
-// columnsRead lists the columns of a scan's table that can affect its statement.
-func columnsRead(_ *plan.Statement, scan *plan.Scan, reading spec.Reading) []int {
-	return columnsWhere(scan.Index.Table, func(column int) bool {
-		return scan.Index.ID == 0 || reading.ReadsRow(scan.Covering) ||
-			slices.ContainsFunc(scan.Index.Parts, func(p schema.Part) bool { return p.Column == column })
+// columnsOf lists the columns of a table that can affect a statement: those that it names, or all for a star.
+func (st *statement) columnsOf(t *schema.Table) []int {
+	if known, ok := st.columns[t]; ok {
+		return known
+	}
+	sql := strings.ToLower(st.entry.Text.SQL)
+	words, all := identifier.FindAllString(sql, -1), allColumns.MatchString(sql)
+	st.columns[t] = columnsWhere(t, func(column int) bool {
+		name := strings.ToLower(t.Columns[column].Name)
+		return all || slices.Contains(words, name) || identifier.FindString(name) != name
 	})
+	return st.columns[t]
 }
+
+var (
+	identifier = regexp.MustCompile(`[\pL\pN_$]+`)
+	allColumns = regexp.MustCompile(`\*\s*(?:,|from\b|into\b)|\b(?:natural|table)\b`)
+)
 
 // follow takes a Found or an Exhausted event.
 func (r *read) follow(e *engine.Event, now moment) {
@@ -50,6 +64,9 @@ func (r *read) follow(e *engine.Event, now moment) {
 		r.found[clusteredKey(e.Table, e.Row)], r.last = now, e.Row
 	}
 }
+
+// stop ends a search that was not read to its end.
+func (r *read) stop(now moment) { r.end = cmp.Or(r.end, now) }
 
 func (r *read) skip(e *engine.Event, server *engine.State) {
 	entry, _ := server.EntryOf(e.Table, e.Row)

@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -41,7 +42,7 @@ type narrator struct {
 	sent     []*statement // by stamp, from 1
 	sessions []session
 	findings map[props.Set]result.Finding
-	history  *history // nil unless a property needs the dependency graph
+	history  *history // nil unless a property is about what was read and written
 	painter  *painter // nil unless scenes are wanted
 }
 
@@ -65,7 +66,7 @@ func newNarrator(m *world.Model, properties props.Set) *narrator {
 		Sending: n.sending, Event: n.observe, Evidence: n.witness, Stopped: n.stopped, Purged: n.purged, Settled: n.settled,
 	})
 	n.server, n.findings = &n.player.Machine.State, map[props.Set]result.Finding{}
-	if properties.NeedsRecords() {
+	if properties.Has(props.Remembering) {
 		n.history = newHistory(n.server, len(n.sessions))
 	}
 	return n
@@ -77,7 +78,8 @@ func (n *narrator) stamped(stamp engine.Stamp) *statement { return n.sent[stamp-
 
 func (n *narrator) sending(who, at int) {
 	entry := &n.model.Scenario.Timeline[at]
-	st := &statement{who: who, entry: entry, plan: n.model.Statements[at][0].Plan, step: -1, order: len(n.sent)}
+	prepared := n.model.Statements[at][0]
+	st := &statement{who: who, entry: entry, prepared: prepared, plan: prepared.Plan, step: -1, order: len(n.sent), columns: map[*schema.Table][]int{}}
 	if entry.Kind == scenario.Statement {
 		st.step = len(n.run.Steps)
 		step := result.Step{Session: entry.Session, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}

@@ -14,49 +14,31 @@ import (
 func (n *narrator) unserializable(e props.Evidence) result.Finding {
 	g := n.newGraph(e.Committed)
 	difference, contrasts := n.serialDifference(e.Committed)
-	var f result.Finding
-	if e.Property == props.StrictSerializable && n.player.Observer.Linearizable(false) {
-		g.addRealTime(e.Committed)
-		f = g.realTimeFinding()
-	} else {
-		f = g.finding()
+	f, ok := n.cause(g, e)
+	if !ok {
+		f = result.Finding{Anomaly: unnamedAnomaly, Summary: "No serial order of the committed transactions gives these results, although no cycle of reads and writes shows why."}
 	}
-	if f.Anomaly == "" {
-		f = n.findingWithoutCycle(g)
-	}
-	if len(f.Edges) == 0 {
-		f.Contrasts = contrasts
-	}
-	f.Notes = slices.Insert(f.Notes, 0, difference)
+	f.Contrasts, f.Notes = contrasts, slices.Insert(f.Notes, 0, difference)
 	return f
 }
 
-func (g *graph) finding() result.Finding {
+func (n *narrator) cause(g *graph, e props.Evidence) (result.Finding, bool) {
+	if e.Property == props.StrictSerializable && n.player.Observer.Linearizable(false) {
+		g.addRealTime(e.Committed)
+		inTime := func(e edge) bool { return e.kind == realTime }
+		if hops := g.shortestCycle(inTime); hops != nil {
+			hops[0] = []edge{hops[0][slices.IndexFunc(hops[0], inTime)]}
+			return chooseEdges(hops).finding(staleRead), true
+		}
+	}
 	if len(g.unsound) > 0 {
-		return g.unsoundFinding(g.unsound[0])
+		return g.unsound[0].unsoundFinding(), true
 	}
-	hops := g.shortestCycle(edge.isAnti)
-	if other := g.shortestCycle(edge.isDirty); other != nil && (hops == nil || len(other) <= len(hops)) {
-		hops = other
+	if hops := g.shortestCycle(func(edge) bool { return true }); hops != nil {
+		c := chooseEdges(hops)
+		return c.finding(c.anomaly()), true
 	}
-	if hops == nil {
-		hops = g.shortestCycle(edge.isSkip)
-	}
-	if hops == nil {
-		return result.Finding{}
-	}
-	c := chooseEdges(hops)
-	return c.finding(c.anomaly())
-}
-
-func (g *graph) realTimeFinding() result.Finding {
-	inTime := func(e edge) bool { return e.kind == realTime }
-	hops := g.shortestCycle(inTime)
-	if hops == nil {
-		return result.Finding{}
-	}
-	hops[0] = []edge{hops[0][slices.IndexFunc(hops[0], inTime)]}
-	return chooseEdges(hops).finding(staleRead)
+	return n.strayFinding(g)
 }
 
 func (c cycle) finding(anomaly string) result.Finding {
@@ -67,53 +49,6 @@ func (c cycle) finding(anomaly string) result.Finding {
 	return f
 }
 
-// unsoundFinding explains a read of a version that was never committed.
-func (g *graph) unsoundFinding(s sighting) result.Finding {
-	writer := s.version.by
-	e := edge{kind: writeRead, from: writer, to: s.by, sighting: s, before: s.shownAt(s.row, s.at, false), after: s.version}
-	class, fate := "G1a", writer.session()+" then rolled that change back"
-	switch {
-	case s.version.undone == 0 && writer.txn.committed == 0:
-		fate = writer.session() + " never committed"
-	case s.version.undone == 0:
-		class, fate = "G1b", writer.session()+" changed the row again before it committed"
-	}
-	why := fmt.Sprintf("%s, and %s, but %s", e.wrote(e.before, e.after, e.name()), e.saw(pronoun), fate)
-	return result.Finding{
-		Anomaly: dirtyRead, Adya: class, Edges: []result.Edge{link(writer, s.by, string(writeRead), why)}, Notes: []string{dirtyReadNote},
-		Summary: fmt.Sprintf("%s sees %s in a state that is never committed.", s.by, e.name()),
-	}
-}
-
-// findingWithoutCycle looks for a read that answers to no state of the data at all.
-func (n *narrator) findingWithoutCycle(g *graph) result.Finding {
-	for _, s := range g.missed {
-		if s.scan == nil || s.skipsLocked() {
-			continue
-		}
-		for i, v := range s.row.versions[1:] {
-			if before := s.row.versions[i]; v.at < s.end && v.row != nil && before.row != nil && engine.CompareRows(s.scan.Index, before.row, v.row) != 0 &&
-				(v.by.txn.committed == 0 || v.by.txn.committed > s.start) {
-				e := edge{sighting: s, before: before, after: v}
-				why := fmt.Sprintf("%s, which moved its entry in %s to where %s had already been", e.wrote(before, v, e.name()), n.indexName(s.scan.Index), s.by)
-				return result.Finding{
-					Anomaly: missedRow, Edges: []result.Edge{link(s.by, v.by, string(readWrite), why)},
-					Summary: fmt.Sprintf("%s does not find %s, although the row matches both before and after %s.", s.by, e.name(), v.by),
-				}
-			}
-		}
-	}
-	if at := slices.IndexFunc(n.history.reads, func(r *read) bool { return r.skipped != nil && r.by.txn.committed != 0 }); at >= 0 {
-		r := n.history.reads[at]
-		return result.Finding{
-			Anomaly: skippedRow,
-			Summary: fmt.Sprintf("%s skips %s because it is locked, which never happens when transactions run one at a time.", r.by.placed(), rowName(r.index().Table, r.skipped)),
-			Notes:   []string{"SKIP LOCKED gives up serializability on purpose. For a queue, check an invariant instead, such as that no job is taken twice."},
-		}
-	}
-	return result.Finding{Anomaly: unnamedAnomaly, Summary: "No serial order of the committed transactions gives these results, although no cycle of reads and writes shows why."}
-}
-
 // serialDifference runs the transactions alone, in commit order, and says what first comes out differently.
 func (n *narrator) serialDifference(committed []*props.Transaction) (sentence string, contrasts []result.Contrast) {
 	var order []string
@@ -121,6 +56,9 @@ func (n *narrator) serialDifference(committed []*props.Transaction) (sentence st
 		order = append(order, n.name(t.Session))
 	}
 	opening := "Run one at a time in the order of their commits (" + joined(slices.Compact(order)) + "), "
+	if len(committed) == 1 {
+		opening = "Run alone, "
+	}
 	replayer, data := engine.NewReplayer(n.player.Machine.Config), n.model.Data
 	for _, t := range committed {
 		replayer.Begin(data)

@@ -6,22 +6,26 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/engine"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
 // statement is one that was sent, an IF or a choice.
 type statement struct {
-	who    int
-	entry  *scenario.Entry
-	plan   *plan.Statement
-	step   int  // -1 for an IF or a choice
-	order  int  // among all that were sent
-	told   bool // it has had an event
-	result plan.Result
-	txn    *transaction // set where a history is kept
+	who      int
+	entry    *scenario.Entry
+	prepared *engine.Statement
+	plan     *plan.Statement // for the tables as they were when it ended
+	step     int             // -1 for an IF or a choice
+	order    int             // among all that were sent
+	told     bool            // it has had an event
+	result   plan.Result
+	columns  map[*schema.Table][]int // see columnsOf
+	txn      *transaction            // set where a history is kept
 }
 
 // String names the statement as a sentence's subject: "A's UPDATE".

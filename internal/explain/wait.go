@@ -47,11 +47,11 @@ func (n *narrator) taker(l engine.Lock) *statement {
 	case l.Waiting:
 	case mode == spec.GlobalShared:
 		return latest(plan.FlushReadLock)
-	case mode == spec.SharedReadOnly, mode == spec.SharedNoAccess, l.Kind == engine.GlobalLock && n.server.LocksTables(l.Session):
+	case mode == spec.SharedReadOnly, mode == spec.SharedNoAccess, mode == spec.GlobalIntention && n.server.LocksTables(l.Session):
 		return latest(plan.LockTables)
 	case mode <= spec.SharedWriting:
 		opens := func(use plan.TableUse) bool {
-			return use.Table.ID == l.Table.ID && (use.Write || mode == spec.SharedReading)
+			return use.Table.Name == l.Table.Name && (use.Write || mode == spec.SharedReading)
 		}
 		for _, st := range s.sent[s.begun:] {
 			if slices.ContainsFunc(st.plan.Tables, opens) {
@@ -134,7 +134,7 @@ func (n *narrator) holdingRecord(c conflict) string {
 	case spec.RuleImplicit:
 		return "wrote " + target + " and has not committed"
 	case spec.RuleInherited:
-		return "left it a lock on " + target + " (inherited when a record there was added or removed)"
+		return "inherited a lock on " + target + " when a record there was added or removed"
 	case spec.RuleDuplicateCheck:
 		return "locked " + target + " while checking for a duplicate key"
 	case spec.RuleForeignKey:
@@ -170,29 +170,38 @@ func (n *narrator) purpose(c conflict) string {
 
 // newKey writes the key that a session waits to insert: "c = 8".
 func (n *narrator) newKey(who int) string {
-	ix, key, _ := n.server.Position(who)
-	return equation(ix, key.Values[:ix.Declared])
+	at := n.server.Position(who)
+	return equation(at.Index, at.Key.Values[:at.Index.Declared])
 }
 
 // pausing says where in its work a statement stands.
 func (n *narrator) pausing(who int) string {
-	ix, key, writing := n.server.Position(who)
-	switch {
-	case writing && ix == nil:
-		return "pauses between two steps of writing a row"
-	case writing:
-		return "pauses while writing a row; next comes " + n.recordName(ix, key)
-	case ix != nil && key == nil:
-		return "pauses in its search of " + n.indexName(ix) + ", before the next record"
-	case ix == nil && n.server.Concluded(who):
-		return "pauses with its work done, before it ends and lets go of its locks"
-	case ix == nil:
-		return "pauses before it goes on to any row"
-	}
-	for _, l := range n.server.Locks(who) {
-		if l.Index == ix && l.Key != nil && l.Key.Sum == key.Sum && l.Lock.OnRecord() {
-			return "pauses after locking " + n.recordName(ix, key)
+	at := n.server.Position(who)
+	switch at.Activity {
+	case engine.Preparing:
+		if at.Index != nil {
+			return "pauses before the first record of its search in " + n.indexName(at.Index)
 		}
+		return "pauses before it gets to any row"
+	case engine.Concluding:
+		return "pauses with its work done, just before it ends"
+	case engine.Writing:
+		return "pauses between two steps of writing a row"
+	case engine.Retiring:
+		return "pauses before it changes " + n.recordName(at.Index, at.Key)
+	case engine.Checking:
+		return "pauses before a foreign-key check of " + n.recordName(at.Index, at.Key)
+	case engine.Inserting:
+		return "pauses before it adds " + n.recordName(at.Index, at.Key)
 	}
-	return "pauses after visiting " + n.recordName(ix, key)
+	text := "pauses after visiting "
+	if slices.ContainsFunc(n.server.Locks(who), func(l engine.Lock) bool {
+		return l.Index == at.Index && l.Key != nil && l.Key.Sum == at.Key.Sum && l.Lock.OnRecord()
+	}) {
+		text = "pauses after locking "
+	}
+	if text += n.recordName(at.Index, at.Key); at.Activity == engine.Following {
+		text += ", before it turns to the row"
+	}
+	return text
 }

@@ -1,0 +1,66 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+func (n *narrator) falseAssertion(e props.Evidence) result.Finding {
+	a := e.Assertion
+	f, kind, when := result.Finding{Anomaly: "broken invariant"}, "invariant", "at the end"
+	switch {
+	case e.Event != nil:
+		when = "after " + n.sessions[e.Event.Session].last().placed()
+	case slices.Contains(n.model.Finally, a):
+		f.Anomaly, kind = "wrong final state", "final condition"
+	default:
+		f.Anomaly, when = "broken set-up", "in the set-up"
+		f.Notes = []string{"No transaction is to blame: correct the set-up's rows or the invariant."}
+	}
+	f.Summary = fmt.Sprintf("The %s `%s` is false %s.", kind, clip(scenario.OneLine(a.Text.SQL), maxSQLWidth), when)
+	tables := n.server.Catalog().Tables
+	if a.Query != nil {
+		f.Notes = slices.Insert(f.Notes, 0, n.assertionAnswer(a.Query)...)
+		tables = slices.DeleteFunc(slices.Clone(tables), func(t *schema.Table) bool {
+			return !slices.ContainsFunc(a.Query.Plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.Name })
+		})
+	}
+	for _, t := range tables {
+		sides := []result.Side{{Label: when, Rows: tableRows(n.server, t)}}
+		if initial := n.model.Data.Catalog().Table(t.Name); len(n.sent) > 0 && initial != nil && initial.Sum == t.Sum {
+			sides = slices.Insert(sides, 0, result.Side{Label: "at the start", Rows: n.run.Initial[t.Name]})
+		}
+		f.Contrasts = append(f.Contrasts, result.Contrast{Title: "Table " + t.Name, Columns: tableColumns(t), Sides: sides})
+	}
+	return f
+}
+
+// assertionAnswer says what an assertion's query gives, and from which variables.
+func (n *narrator) assertionAnswer(query *engine.Statement) []string {
+	var variables expr.Variables
+	var settings []string
+	for _, name := range query.Plan.ReadsVariables {
+		owner, own, _ := strings.Cut(name, ".")
+		who := slices.IndexFunc(n.run.Sessions, func(s string) bool { return strings.EqualFold(s, owner) })
+		v := n.server.Variables(who).Get(own)
+		variables, settings = variables.With(name, v), append(settings, fmt.Sprintf("@%s.%s = %s", n.name(who), own, literal(v)))
+	}
+	r, err := engine.NewReplayer(n.player.Machine.Config).Query(n.server, query, variables)
+	if err != nil {
+		return nil
+	}
+	note := "It gives " + answer(&r, query.Plan)
+	if len(settings) > 0 {
+		note += ", with " + listed(settings)
+	}
+	return []string{note + ". To be true it must give at least one row, and no value that is 0 or NULL."}
+}
