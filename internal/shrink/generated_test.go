@@ -12,9 +12,11 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/check"
 	"github.com/nextkey-go/nextkey/internal/generate"
+	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/shrink"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/world"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -22,7 +24,8 @@ import (
 type reason struct {
 	anomaly    string
 	statements []string
-	errors     map[int]int // by line
+	errors     map[int]int       // by line
+	awaited    map[string]string // the lock that each session of a deadlock waits for
 }
 
 func reasonOf(s *scenario.Scenario) (r reason, fails bool) {
@@ -30,7 +33,7 @@ func reasonOf(s *scenario.Scenario) (r reason, fails bool) {
 	if err != nil || len(run.Findings) == 0 {
 		return r, false
 	}
-	r.anomaly, r.errors = run.Findings[0].Anomaly, map[int]int{}
+	r.anomaly, r.errors, r.awaited = run.Findings[0].Anomaly, map[int]int{}, awaitedIn(s)
 	for _, edge := range run.Findings[0].Edges {
 		for _, at := range []int{edge.FromStep, edge.ToStep} {
 			if at >= 0 {
@@ -46,8 +49,26 @@ func reasonOf(s *scenario.Scenario) (r reason, fails bool) {
 	return r, true
 }
 
+func awaitedIn(s *scenario.Scenario) (awaited map[string]string) {
+	m, _ := world.Compile(s)
+	var p *world.Player
+	p = m.NewPlayer(m.Properties&props.DeadlockFree, world.Listener{Evidence: func(e props.Evidence) {
+		if awaited == nil && e.Event != nil {
+			awaited = map[string]string{}
+			for _, who := range e.Event.Cycle {
+				if l := p.Machine.Awaited(who); l.Index != nil {
+					awaited[s.Sessions[who]] = l.Index.Name + " " + l.Lock.Listed(false)
+				}
+			}
+		}
+	}})
+	_ = p.Play() // it has been played without an error
+	return awaited
+}
+
 func (r reason) within(o reason) bool {
-	return r.anomaly == o.anomaly && !slices.ContainsFunc(r.statements, func(s string) bool { return !slices.Contains(o.statements, s) })
+	return r.anomaly == o.anomaly && maps.Equal(r.awaited, o.awaited) &&
+		!slices.ContainsFunc(r.statements, func(s string) bool { return !slices.Contains(o.statements, s) })
 }
 
 // plainStatement matches the statements on which no other's meaning depends, unless they set a variable.
@@ -82,7 +103,8 @@ func TestGeneratedCounterexamples(t *testing.T) {
 	seen := map[string]int{}
 	rapid.Check(t, func(t *rapid.T) {
 		engine := rapid.SampledFrom(spec.Profiles()).Draw(t, "engine").Name
-		text := generate.Scenario(generate.Options{Engine: engine, Features: generate.Everything &^ generate.Copies, Sessions: 3}).Draw(t, "scenario")
+		text := rapid.SampledFrom([]string{"", "", "-- on-error: retry 1\n", "-- on-error: continue\n", "-- lock-timeouts: on\n"}).Draw(t, "directive")
+		text += generate.Scenario(generate.Options{Engine: engine, Features: generate.Everything, Sessions: 3}).Draw(t, "scenario")
 		checked, err := check.Scenario(t.Context(), compile(t, "-- check: all\n"+text).Scenario, check.Options{MaxStates: 3000, Workers: 1})
 		if err != nil {
 			t.Fatalf("%v\n%s", err, text)

@@ -9,8 +9,9 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-// maxSerialRuns covers three sessions of two transactions. Larger drafts are judged by the first so many orders.
-const maxSerialRuns = 90
+// serialEntries bounds the serial runs of one draft. It covers the 90 orders of three sessions with two short
+// transactions each. A larger draft is judged by its first orders only, and by more of them as it shrinks.
+const serialEntries = 2400
 
 // serialVerdicts say, for each run without a race, whether the failing assertion fails there too.
 type serialVerdicts struct{ bySession, byTransaction []bool }
@@ -73,7 +74,7 @@ func (s *shrinker) playInEachOrder(t *trial, blocks [][][]entry) (fails []bool) 
 			failed = failed || e.Assertion.Text == t.evidence.assertion
 		}}).Play()
 		s.playing.spend(t.cost())
-		if fails = append(fails, failed || err != nil); len(fails) == maxSerialRuns || s.playing.spent() {
+		if fails = append(fails, failed || err != nil); len(fails)*len(t.timeline) >= serialEntries || s.playing.spent() {
 			break
 		}
 	}

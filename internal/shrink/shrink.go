@@ -70,7 +70,8 @@ func newShrinker(ctx context.Context, trace *world.Model, property props.Set) *s
 	d := newDraft(trace)
 	s := &shrinker{
 		property: property, base: trace.Caching(), assigned: assignments(trace), rejected: map[digest.Sum]bool{},
-		loading: budget{ctx, baseRows + rowsPerRow*d.rows()}, playing: budget{ctx, baseEntries + entriesPerEntry*len(d.timeline)},
+		loading: budget{ctx, baseRows + rowsPerRow*d.rows(), lateRows},
+		playing: budget{ctx, baseEntries + entriesPerEntry*len(d.timeline), lateEntries},
 	}
 	s.original = s.play(d, trace)
 	if s.original == nil {
@@ -145,23 +146,23 @@ func (s *shrinker) judge(d draft, base *world.Base) *trial {
 
 // The budgets count work and not time, so that the result is the same on every machine.
 const (
-	baseRows, rowsPerRow         = 50_000, 5   // rows loaded
-	baseEntries, entriesPerEntry = 200_000, 10 // entries played
-	rowsPerEntry                 = 8           // playing may scan every row
-	lateWork                     = 5_000       // what is left of either when the context has ended
+	baseRows, rowsPerRow         = 50_000, 5     // rows loaded
+	baseEntries, entriesPerEntry = 200_000, 10   // entries played
+	rowsPerEntry                 = 32            // playing may scan every row
+	lateRows, lateEntries        = 5_000, 30_000 // what is left when the context has ended
 )
 
 // cost is the work of playing a draft once.
 func (d draft) cost() int { return len(d.timeline) + d.rows()/rowsPerEntry }
 
 type budget struct {
-	ctx  context.Context
-	left int
+	ctx        context.Context
+	left, late int
 }
 
 func (b *budget) spend(work int) {
 	if b.ctx.Err() != nil {
-		b.left = min(b.left, lateWork)
+		b.left = min(b.left, b.late)
 	}
 	b.left -= work
 }

@@ -144,6 +144,28 @@ func TestAnEndedContextLeavesALittleWork(t *testing.T) {
 	}
 }
 
+func TestACrowdGoesEvenAfterTheContextHasEnded(t *testing.T) {
+	text := "-- check: invariant\n" + accounts(2) + "-- invariant: SELECT SUM(n) = 20 FROM a\n"
+	const (
+		read  = "S%d: BEGIN; S%[1]d: SELECT n INTO @n FROM a WHERE id = 1;\n"
+		write = "S%d: UPDATE a SET n = @n - 1 WHERE id = 1; S%[1]d: UPDATE a SET n = n + 1 WHERE id = 2; S%[1]d: COMMIT;\n"
+	)
+	for i := 1; i < 30; i++ {
+		if i == 20 {
+			text += fmt.Sprintf(read, 0)
+		}
+		if text += fmt.Sprintf(read, i) + fmt.Sprintf(write, i); i == 20 {
+			text += fmt.Sprintf(write, 0)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	trace := compile(t, text)
+	if got := shrink.Trace(ctx, trace, trace.Properties).Scenario.Sessions; !slices.Equal(got, []string{"S0", "S20"}) {
+		t.Errorf("these sessions are left: %s", got)
+	}
+}
+
 func BenchmarkTrace(b *testing.B) {
 	for _, rows := range []int{20, 1000, 10_000} {
 		b.Run(fmt.Sprint(rows, "-rows"), func(b *testing.B) {
