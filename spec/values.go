@@ -27,6 +27,8 @@ type ValueRules struct {
 	BlankIsNoNumber bool
 	// TrailingInDecimalError is the error for storing '1x' in a DECIMAL, and TextInDoubleError for 'x' in a DOUBLE.
 	TrailingInDecimalError, TextInDoubleError int
+	// WrongValueIsDataException: error 1366 has the SQLSTATE 22007, and not the general HY000.
+	WrongValueIsDataException bool
 
 	// ZeroDates: the default sql_mode lets a date, or its month or day, be zero.
 	ZeroDates bool
@@ -93,7 +95,7 @@ var (
 	mariadbValue = ValueRules{
 		Collation: "utf8mb4_general_ci", JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,
-		NoNegativeZero: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366,
+		NoNegativeZero: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366, WrongValueIsDataException: true,
 		ZeroDates: true, DatesBeatNumbers: true, TruncatesSeconds: true,
 		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value"},
 		MissingCasts:       []string{"json", "real"},

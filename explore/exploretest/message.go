@@ -14,7 +14,7 @@ import (
 
 const scheduleVariable = "NEXTKEY_SCHEDULE"
 
-var style = report.Style{Width: 110}
+var style = report.Style{Width: 110, InTest: true}
 
 // conclude fails a test unless its check has passed. An expected violation is logged in full, for go test -v.
 func conclude(t TB, c *result.Check, again report.Rerun) {
@@ -37,7 +37,9 @@ func (p *Program) identity(test string) string {
 	return fmt.Sprintf("%08x", crc32.ChecksumIEEE(fmt.Append(nil, test, p.Schema, slices.Sorted(maps.Keys(p.Sessions)))))
 }
 
-func scheduleFor(id, value string) (schedule string, ok bool) { return strings.CutPrefix(value, id+".") }
+func scheduleFor(id, value string) (schedule string, ok bool) {
+	return strings.CutPrefix(value, id+".")
+}
 
 // rerun ends each violation with the command that plays its schedule, and with its scenario file.
 func rerun(t TB, id string, schedules map[string]string) report.Rerun {

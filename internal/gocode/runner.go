@@ -11,8 +11,10 @@ import (
 )
 
 const (
+	// Waits are counted in ticks, so that a process that is starved, or stopped in a debugger, is not taken for stuck.
+	tick = 10 * time.Millisecond
 	// stall is how long a function may be silent before it is suspected of waiting for one that is parked.
-	stall     = 100 * time.Millisecond
+	stall     = 50 * tick
 	maxParked = 512
 )
 
@@ -24,7 +26,6 @@ type runner struct {
 	timer    *time.Timer
 	live     map[*execution]bool
 	solo     bool // a call is abandoned before another starts
-	calls    int
 
 	// fault is something wrong with a function itself, which ends the exploration.
 	fault  atomic.Pointer[error]
@@ -34,7 +35,7 @@ type runner struct {
 func newRunner(ctx context.Context, driver *sqldriver.Config, patience time.Duration) *runner {
 	return &runner{
 		ctx: context.WithoutCancel(ctx), driver: driver, patience: patience,
-		timer: time.NewTimer(stall), live: map[*execution]bool{}, faulty: make(chan struct{}),
+		timer: time.NewTimer(tick), live: map[*execution]bool{}, faulty: make(chan struct{}),
 	}
 }
 
@@ -54,7 +55,6 @@ func (r *runner) start(f Func, pos source.Pos) (*execution, act, error) {
 	ctx, cancel := context.WithCancel(r.ctx)
 	x.cancel, x.pool, x.pos = cancel, r.driver.Open(x), pos
 	r.live[x] = true
-	r.calls++
 	go x.run(ctx, f)
 	first, err := r.await(x)
 	return x, first, err
@@ -67,8 +67,8 @@ func (r *runner) answer(x *execution, a *sqldriver.Answer) (act, error) {
 }
 
 func (r *runner) await(x *execution) (act, error) {
-	for _, wait := range [...]time.Duration{stall, r.patience - stall} {
-		r.timer.Reset(wait)
+	for waited := tick; waited <= r.patience; waited += tick {
+		r.timer.Reset(tick)
 		select {
 		case next := <-x.acts:
 			if next.returns {
@@ -78,9 +78,11 @@ func (r *runner) await(x *execution) (act, error) {
 			return next, r.failure()
 		case <-r.faulty:
 			return act{}, r.failure()
-		case <-r.timer.C: // a parked call may hold a mutex that this one wants
-			r.solo = r.solo || len(r.live) > 1
-			r.abandonAll(x)
+		case <-r.timer.C:
+			if waited == stall && len(r.live) > 1 { // a parked call may hold a mutex that this one wants
+				r.solo = true
+				r.abandonAll(x)
+			}
 		}
 	}
 	return act{}, fmt.Errorf("it has neither returned nor sent a statement for %v. It loops, sleeps, or waits for "+
@@ -104,22 +106,24 @@ func (r *runner) abandonAll(except *execution) {
 		delete(r.live, x)
 		x.abandoned.Store(true)
 		close(x.answers)
-		if !r.ends(x, 5*stall) {
+		if !r.ends(x) {
 			x.cancel()
 			x.pool.DB.Close()
-			r.ends(x, 5*stall)
+			r.ends(x)
 		}
 	}
 }
 
-func (r *runner) ends(x *execution, within time.Duration) bool {
-	r.timer.Reset(within)
-	select {
-	case <-x.done:
-		return true
-	case <-r.timer.C:
-		return false
+func (r *runner) ends(x *execution) bool {
+	for range stall / tick {
+		r.timer.Reset(tick)
+		select {
+		case <-x.done:
+			return true
+		case <-r.timer.C:
+		}
 	}
+	return false
 }
 
 func (r *runner) close() {

@@ -55,6 +55,11 @@ func (e *explorer) compileTrace(trace *scenario.Scenario) (*world.Model, error) 
 // The other properties are about the statements alone.
 func (e *explorer) illustrate(ctx context.Context, p *result.Property, traced, small *world.Model) (err error) {
 	property := props.Named(p.Name)
+	if property == props.DeadlockFree {
+		if stuck, err := explainSelfWait(p, traced); stuck || err != nil {
+			return err
+		}
+	}
 	if property != props.Invariant {
 		small = shrink.Trace(ctx, withoutConditions(small), property)
 	} else if small, err = e.upToBreach(small); err != nil {
@@ -194,8 +199,11 @@ func (e *explorer) replay(ctx context.Context, word string) (*Report, error) {
 		return nil, err
 	}
 	player := traced.NewPlayer(s.property, world.Listener{})
-	if err := player.Play(); err != nil || player.Observer.Violated == 0 {
+	if err := player.Play(); err != nil {
 		return nil, err
+	}
+	if player.Observer.Violated == 0 && (s.property != props.DeadlockFree || !someoneWaits(player, traced.Scenario)) {
+		return nil, nil
 	}
 	p := result.Property{Name: s.property.Name(), Verdict: result.Violated}
 	if err := e.illustrate(ctx, &p, traced, traced); err != nil {

@@ -44,7 +44,7 @@ func (c *conn) send(query string, args []driver.NamedValue) (*Answer, error) {
 	}
 	answer, err := p.server.Send(c.number, text)
 	if err == nil && answer.Err != nil {
-		err = driverError(answer.Err)
+		err = p.config.driverError(answer.Err)
 	}
 	return answer, err
 }

@@ -32,8 +32,10 @@ var sqlStates = map[string][]int{
 	"42S22": {1054},
 }
 
+const wrongValue = 1366
+
 // driverError returns a server's error as go-sql-driver/mysql does.
-func driverError(err error) error {
+func (c *Config) driverError(err error) error {
 	failure, ok := errors.AsType[*sqlerr.Error](err)
 	if !ok {
 		return err
@@ -43,6 +45,9 @@ func driverError(err error) error {
 		if slices.Contains(numbers, failure.Number) {
 			copy(e.SQLState[:], state)
 		}
+	}
+	if failure.Number == wrongValue && c.profile.Values.WrongValueIsDataException {
+		copy(e.SQLState[:], "22007")
 	}
 	return e
 }

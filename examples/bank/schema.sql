@@ -1,0 +1,4 @@
+CREATE TABLE account (
+  id INT PRIMARY KEY,
+  balance INT NOT NULL
+);

@@ -1,0 +1,6 @@
+CREATE TABLE users (
+  id BIGINT UNSIGNED AUTO_INCREMENT PRIMARY KEY,
+  email VARCHAR(191) NOT NULL,
+  created_at DATETIME(3),
+  UNIQUE KEY email (email)
+);

@@ -1,0 +1,7 @@
+CREATE TABLE job (
+  id BIGINT AUTO_INCREMENT PRIMARY KEY,
+  payload VARCHAR(100) NOT NULL,
+  worker VARCHAR(20),
+  claims INT NOT NULL DEFAULT 0,
+  claimed_at DATETIME(3)
+);

@@ -1,0 +1,143 @@
+package exploretest_test
+
+import (
+	"context"
+	"crypto/rand"
+	"database/sql"
+	"errors"
+	"runtime"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/exploretest"
+)
+
+func exec(query string, arg func() any) exploretest.Func {
+	return func(_ context.Context, db *sql.DB) error {
+		_, err := db.Exec(query, arg())
+		return err
+	}
+}
+
+var faults = map[string]struct {
+	function exploretest.Func
+	phrases  []string
+}{
+	"random id": {
+		exec("SELECT ?", func() any { return rand.Text() }),
+		[]string{"session A (faults_test.go:", "not deterministic", ": SELECT '"},
+	},
+	"time from the clock": {
+		exec("SELECT ?", func() any { time.Sleep(time.Millisecond); return time.Now().Add(time.Hour) }),
+		[]string{"not deterministic", "time.Now"},
+	},
+	"panic": {
+		func(ctx context.Context, db *sql.DB) error {
+			return inTransaction(ctx, db, nil, func(*sql.Tx) error { panic("no such luck") })
+		},
+		[]string{"it panics: no such luck", "faults_test.go:", "START TRANSACTION -> ok"},
+	},
+	"exit": {
+		func(context.Context, *sql.DB) error { runtime.Goexit(); return nil },
+		[]string{"t.Fatal"},
+	},
+	"leak": {
+		func(ctx context.Context, db *sql.DB) error { _, err := db.BeginTx(ctx, nil); return err },
+		[]string{"transaction still open", "faults_test.go:"},
+	},
+	"leak of a plain BEGIN": {
+		func(_ context.Context, db *sql.DB) error { _, err := db.Exec("BEGIN"); return err },
+		[]string{"session A returns inside a transaction"},
+	},
+	"never returns": {
+		func(ctx context.Context, _ *sql.DB) error { <-ctx.Done(); return nil },
+		[]string{"neither returned nor sent a statement for 10s"},
+	},
+	"polls": {
+		func(_ context.Context, db *sql.DB) error {
+			for balance := 1; balance != 0; {
+				if err := db.QueryRow("SELECT balance FROM account WHERE id = 2").Scan(&balance); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
+		[]string{"still going after 1000 statements", "WHERE id = 2 -> (100)"},
+	},
+	"polls slowly": {
+		func(_ context.Context, db *sql.DB) error {
+			for {
+				if _, err := db.Exec("SELECT 1"); err != nil {
+					return err
+				}
+				time.Sleep(time.Second)
+			}
+		},
+		[]string{"the time ran out"},
+	},
+	"goroutine": {
+		func(ctx context.Context, db *sql.DB) error {
+			done := make(chan error)
+			go func() { done <- locked(ctx, db) }()
+			return <-done
+		},
+		[]string{"helpers_test.go:", "from a goroutine that it started"},
+	},
+	"rows left open": {
+		func(ctx context.Context, db *sql.DB) error {
+			return inTransaction(ctx, db, nil, func(tx *sql.Tx) error {
+				rows, err := tx.Query("SELECT id FROM account")
+				if err != nil {
+					return err
+				}
+				defer rows.Close()
+				_, err = tx.Exec("DELETE FROM account")
+				return errors.Join(err, rows.Err())
+			})
+		},
+		[]string{"rows of the last query on its connection are still open"},
+	},
+	"always fails": {
+		exec("INSERT INTO account VALUES (?, 0)", func() any { return 1 }),
+		[]string{"returns an error in every interleaving", "Error 1062 (23000)"},
+	},
+	"unknown column": {
+		exec("SELECT balanse FROM account WHERE id = ?", func() any { return 1 }),
+		[]string{"faults_test.go:18: ", "balanse", "in SELECT balanse FROM account WHERE id = 1"},
+	},
+	"not modelled": {
+		exec("CALL pay(?)", func() any { return 1 }),
+		[]string{"faults_test.go:18: ", "not modelled"},
+	},
+}
+
+// The bubble's clock makes the waits take no time, and it fails the test if a goroutine is left behind.
+func TestFaultsOfAFunction(t *testing.T) {
+	for name, fault := range faults {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			synctest.Test(t, func(t *testing.T) {
+				mentions(t, failure(t, pair(fault.function, locked)), fault.phrases...)
+			})
+		})
+	}
+}
+
+func TestFaultsOfAProgram(t *testing.T) {
+	t.Parallel()
+	sessions := exploretest.Sessions{"A": locked}
+	for want, p := range map[string]exploretest.Program{
+		"no session":                       {Schema: accounts},
+		"needs both a name and a function": {Schema: accounts, Sessions: exploretest.Sessions{"A": nil}},
+		"letter case":                      {Schema: accounts, Sessions: exploretest.Sessions{"A": locked, "a": locked}},
+		"Schema:1:":                        {Schema: "CREATE TABEL t (id INT)", Sessions: sessions},
+		"session of its own":               {Schema: accounts + "B: BEGIN;", Sessions: sessions},
+		"the DSN":                          {Schema: accounts, Sessions: sessions, DSN: "parseTime=true"},
+		"timeTruncate is not modelled":     {Schema: accounts, Sessions: sessions, DSN: "/?timeTruncate=1s"},
+		"can only read":                    {Schema: accounts, Sessions: sessions, Invariant: sending("DELETE FROM account")},
+		"it panics: in a condition":        {Schema: accounts, Sessions: sessions, Invariant: func(context.Context, *sql.DB) error { panic("in a condition") }},
+	} {
+		mentions(t, failure(t, p), want)
+	}
+}

@@ -1,0 +1,137 @@
+package exploretest_test
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"math"
+	"testing"
+	"time"
+
+	"github.com/nextkey-go/nextkey/internal/live/livetest/sidebyside"
+)
+
+const everyType = `
+CREATE TABLE v (
+  id BIGINT UNSIGNED NOT NULL PRIMARY KEY, b BOOL, ti TINYINT UNSIGNED NOT NULL DEFAULT 200, si SMALLINT NOT NULL DEFAULT -3,
+  mi MEDIUMINT, z INT(5) ZEROFILL DEFAULT 42, bi BIGINT NOT NULL DEFAULT 1, ub BIGINT UNSIGNED, y YEAR DEFAULT 2020, bits BIT(10) DEFAULT 513,
+  de DECIMAL(10, 2), f FLOAT, d DOUBLE, fixed DOUBLE(6, 2) NOT NULL DEFAULT 1.5,
+  da DATE, t TIME(2) DEFAULT '-01:02:03.4', dt DATETIME(6), whole DATETIME, ts TIMESTAMP(3) NULL,
+  c CHAR(5) NOT NULL DEFAULT 'ab', vc VARCHAR(40), tx TEXT, lt LONGTEXT, bin BINARY(3) DEFAULT 'a', vb VARBINARY(9), bl MEDIUMBLOB,
+  e ENUM('on', 'off') DEFAULT 'off', s SET('x', 'y') DEFAULT 'x,y', j JSON
+);
+INSERT INTO v (id) VALUES (1);
+`
+
+func outcome(r sql.Result, err error) any {
+	if err != nil {
+		return err
+	}
+	id, _ := r.LastInsertId()
+	affected, _ := r.RowsAffected()
+	return fmt.Sprintf("id %d, %d affected", id, affected)
+}
+
+func columnTypes(db *sql.DB, query string) (seen []any) {
+	rows, err := db.Query(query)
+	if err != nil {
+		return []any{err}
+	}
+	defer rows.Close()
+	types, err := rows.ColumnTypes()
+	for _, c := range types {
+		seen = append(seen, fmt.Sprintln(c.Name(), c.DatabaseTypeName(), c.ScanType(),
+			fmt.Sprint(c.Nullable()), fmt.Sprint(c.DecimalSize()), fmt.Sprint(c.Length())))
+	}
+	return append(seen, err, rows.Err())
+}
+
+func TestValuesOnRealServers(t *testing.T) {
+	type label string
+	moment := time.Date(2021, 3, 4, 5, 6, 7, 654321000, time.FixedZone("", 3600))
+	const insert = `INSERT INTO v (id, b, mi, ub, de, f, d, da, dt, whole, ts, vc, tx, lt, vb, bl, j) -- isn't this a ?
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?);`
+	for _, parameters := range []string{"parseTime=true", "parseTime=false", "parseTime=true&loc=Asia%2FTokyo", "interpolateParams=true"} {
+		t.Run(parameters, func(t *testing.T) {
+			sidebyside.Compare(t, parameters, everyType, func(ctx context.Context, db *sql.DB) []any {
+				return []any{
+					outcome(db.Exec(insert, uint64(math.MaxUint64), true, new(int8(-5)), sql.NullInt64{Int64: 7, Valid: true}, 12.345, float32(1.2345678), 0.1,
+						moment, moment, moment, moment, label("it's a ? \\ \"é😀\"\n"), "\x00\x01;", (*string)(nil), []byte{0xff, 0, '\''}, []byte{},
+						json.RawMessage(`{"a": 1}`))),
+					sidebyside.Rows(ctx, db, "SELECT * FROM v"),
+					sidebyside.Rows(ctx, db, "SELECT * FROM v WHERE id > ? AND vc <> '?' ORDER BY id LIMIT ?", 1, 5),
+					sidebyside.Rows(ctx, db, "SELECT COUNT(*), SUM(si), avg( si ), MAX(dt) AS last, 1 -? AS k, NULL AS nothing FROM v", -2),
+					sidebyside.Rows(ctx, db, "SELECT id FROM v WHERE dt = ? AND de > ?", moment, "12"),
+					columnTypes(db, "SELECT * FROM v"),
+				}
+			})
+		})
+	}
+}
+
+const family = `
+CREATE TABLE parent (id INT AUTO_INCREMENT PRIMARY KEY, name VARCHAR(4) NOT NULL UNIQUE, n TINYINT, born DATE);
+CREATE TABLE child (id INT PRIMARY KEY, parent INT, FOREIGN KEY (parent) REFERENCES parent (id));
+`
+
+func TestResultsOnRealServers(t *testing.T) {
+	for _, parameters := range []string{"", "clientFoundRows=true"} {
+		t.Run(parameters, func(t *testing.T) {
+			sidebyside.Compare(t, parameters, family, func(_ context.Context, db *sql.DB) (seen []any) {
+				for _, statement := range []string{
+					"INSERT INTO parent (name) VALUES ('a'), ('b')",
+					"INSERT INTO parent (id, name) VALUES (10, 'c')",
+					"INSERT IGNORE INTO parent (name) VALUES ('a')",
+					"INSERT INTO parent (name) VALUES ('a') ON DUPLICATE KEY UPDATE n = 1",
+					"INSERT INTO parent (name) VALUES ('a') ON DUPLICATE KEY UPDATE n = 1",
+					"INSERT INTO parent (name) VALUES ('b') ON DUPLICATE KEY UPDATE id = LAST_INSERT_ID(id)",
+					"REPLACE INTO parent (name) VALUES ('c')",
+					"UPDATE parent SET n = 1",
+					"SELECT * FROM parent",
+					"INSERT INTO child VALUES (1, 1)",
+					"INSERT INTO child VALUES (1, 1)",
+					"INSERT INTO child VALUES (2, 99)",
+					"DELETE FROM parent WHERE id = 1",
+					"DELETE FROM parent WHERE id > 1",
+					"UPDATE parent SET name = NULL",
+					"UPDATE parent SET name = 'too long'",
+					"UPDATE parent SET n = 1000",
+					"UPDATE parent SET n = 'x'",
+					"UPDATE parent SET n = 1 / 0",
+					"UPDATE parent SET born = 'never'",
+					"INSERT INTO parent (n) VALUES (1)",
+					"ROLLBACK TO nowhere",
+				} {
+					seen = append(seen, statement, outcome(db.Exec(statement)))
+				}
+				return seen
+			})
+		})
+	}
+}
+
+func TestTransactionsOnRealServers(t *testing.T) {
+	sidebyside.Compare(t, "", accounts, func(ctx context.Context, db *sql.DB) (seen []any) {
+		const bump = "UPDATE account SET balance = balance + ? WHERE id = 1"
+		prepared, err := db.Prepare(bump)
+		if err != nil {
+			return []any{err}
+		}
+		defer prepared.Close()
+		for _, o := range []sql.TxOptions{{}, {Isolation: sql.LevelReadCommitted}, {Isolation: sql.LevelSnapshot}, {ReadOnly: true}} {
+			err := inTransaction(ctx, db, &o, func(tx *sql.Tx) error {
+				for range 2 {
+					var balance int
+					err := tx.QueryRow("SELECT balance FROM account WHERE id = 1").Scan(&balance)
+					seen = append(seen, balance, err, outcome(prepared.Exec(1))) // on another connection
+				}
+				_, err := tx.Stmt(prepared).Exec(10)
+				return err
+			})
+			seen = append(seen, err)
+		}
+		return append(seen, outcome(prepared.Exec()), outcome(db.Exec(bump, 1, 2)), outcome(db.Exec(bump, sql.Named("n", 1))),
+			db.QueryRow("SELECT id FROM account WHERE id = 9").Scan(new(int)), db.Ping())
+	})
+}

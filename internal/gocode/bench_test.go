@@ -1,0 +1,134 @@
+package gocode
+
+import (
+	"context"
+	"database/sql"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+var patient = Options{Patience: time.Minute}
+
+// transfers is two transactions of three statements, besides BEGIN and COMMIT, that meet in one row.
+func transfers(b *testing.B, calls *int) Program {
+	s, err := scenario.Parse("bank", []byte(`
+		CREATE TABLE account (id INT PRIMARY KEY, balance INT NOT NULL);
+		INSERT INTO account VALUES (1, 100), (2, 100), (3, 100);`))
+	if err != nil {
+		b.Fatal(err)
+	}
+	transfer := func(from, to int) Func {
+		return func(ctx context.Context, db *sql.DB) error {
+			*calls++
+			tx, err := db.BeginTx(ctx, nil)
+			if err != nil {
+				return err
+			}
+			defer tx.Rollback() //nolint:errcheck // it fails only after a commit
+			var balance int
+			if err := tx.QueryRow("SELECT balance FROM account WHERE id = ? FOR UPDATE", from).Scan(&balance); err != nil {
+				return err
+			}
+			if _, err := tx.Exec("UPDATE account SET balance = ? WHERE id = ?", balance-10, from); err != nil {
+				return err
+			}
+			if _, err := tx.Exec("UPDATE account SET balance = balance + ? WHERE id = ?", 10, to); err != nil {
+				return err
+			}
+			return tx.Commit()
+		}
+	}
+	return Program{Scenario: s, Sessions: map[string]Func{"A": transfer(1, 2), "B": transfer(2, 3)}}
+}
+
+func planted(b *testing.B, p Program) (*explorer, *world.Stepper, *world.World) {
+	e, err := newExplorer(b.Context(), p, patient)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.Cleanup(e.runner.close)
+	if err := e.plant(); err != nil {
+		b.Fatal(err)
+	}
+	m, err := e.model(e.trees)
+	if err != nil {
+		b.Fatal(err)
+	}
+	stepper, start := m.NewStepper(m.Ask(m.Properties, false))
+	return e, stepper, start
+}
+
+// BenchmarkExecution shares nothing between executions but the compiled SQL. In each, both functions really run
+// through database/sql from start to end, the engine plays a random interleaving of them, and its end is judged.
+func BenchmarkExecution(b *testing.B) {
+	calls := 0
+	e, stepper, start := planted(b, transfers(b, &calls))
+	m, _ := e.model(e.trees)
+	e.runner.abandonAll(nil)
+	e.schedule, calls = new(schedule), 0 // so that each function is called once
+	random := rand.New(rand.NewPCG(1, 2))
+	for b.Loop() {
+		e.trees[0].nodes, e.trees[1].nodes = nil, nil
+		for _, t := range e.trees {
+			if err := t.discover(new(node)); err != nil {
+				b.Fatal(err)
+			}
+		}
+		w := start
+		for len(e.runner.live) > 0 {
+			if move, ok := (choice{of: random.IntN(2)}).in(m, w); ok {
+				next := stepper.Apply(w, move)
+				if w != start {
+					stepper.Release(w)
+				}
+				w = next
+			}
+		}
+		if fan := stepper.Expand(w); !fan.Ends || fan.Violated != 0 || stepper.Err != nil {
+			b.Fatalf("the execution ends in %+v, %v", fan, stepper.Err)
+		}
+	}
+	b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "executions/s")
+	b.ReportMetric(float64(calls)/float64(b.N), "calls/op")
+}
+
+// BenchmarkExplore is a whole check, set-up included. It covers every interleaving, but plays few of them to the end
+// and calls the functions only when an answer is new.
+func BenchmarkExplore(b *testing.B) {
+	calls := 0
+	p := transfers(b, &calls)
+	_, stepper, start := planted(b, p)
+	covered := interleavings(stepper, start, map[digest.Sum]float64{})
+	calls = 0
+	for b.Loop() {
+		if report, err := Explore(b.Context(), p, patient); err != nil || report.Verdict != result.Holds {
+			b.Fatal(report, err)
+		}
+	}
+	b.ReportMetric(covered, "interleavings/op")
+	b.ReportMetric(covered*float64(b.N)/b.Elapsed().Seconds(), "interleavings/s")
+	b.ReportMetric(float64(calls)/float64(b.N), "calls/op")
+}
+
+// interleavings counts the paths from a state to an end.
+func interleavings(s *world.Stepper, from *world.World, known map[digest.Sum]float64) (paths float64) {
+	key := s.Key(from, -1)
+	if paths, ok := known[key]; ok {
+		return paths
+	}
+	fan := s.Expand(from)
+	if fan.Ends {
+		paths = 1
+	}
+	for _, next := range append([]*world.World(nil), fan.Next...) {
+		paths += interleavings(s, next, known)
+	}
+	known[key] = paths
+	return paths
+}
