@@ -2,6 +2,7 @@ package html
 
 import (
 	"io"
+	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/report"
@@ -11,6 +12,12 @@ import (
 type Checks struct {
 	page  page
 	files []checkView
+	tally report.Tally
+}
+
+type checksView struct {
+	Tally string
+	Files []checkView
 }
 
 type checkView struct {
@@ -70,10 +77,12 @@ func (c *Checks) Add(check *result.Check) {
 		view.Tone = pinned
 	}
 	c.files = append(c.files, view)
+	c.tally.Checked[report.StandingOf(check)]++
 }
 
 // AddError takes a file that could not be checked.
 func (c *Checks) AddError(file string, err error) {
+	c.tally.Refused++
 	c.files = append(c.files, checkView{
 		heading: heading{Command: "check", File: file, Tone: unknown, Status: "not checked"},
 		Anchor:  c.page.anchor("file"), Problem: err.Error(),
@@ -85,7 +94,8 @@ func (c *Checks) Write(w io.Writer) error {
 	if len(c.files) == 1 {
 		return write(w, c.files[0].File+": "+c.files[0].Status, "check", c.files[0])
 	}
-	return write(w, report.Counted(len(c.files), "file"), "checks", c.files)
+	view := checksView{strings.TrimSpace(c.tally.Text(report.Style{})), c.files}
+	return write(w, view.Tally, "checks", view)
 }
 
 // verdicts also explains the violations. Those that one schedule shows share a story.

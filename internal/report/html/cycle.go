@@ -12,15 +12,16 @@ import (
 
 // The picture's measures, in its own units.
 const (
-	nodeRadius  = 22
+	nodeRadius  = 17
 	arrowLength = 10
 	arrowWidth  = 4.5
 	bend        = 26 // how far an arrow's middle stands from the straight line
 	letterWidth = 6.6
+	boldWidth   = 8
 	lineHeight  = 16
 
 	maxNodes    = 12 // a larger cycle is told in words alone
-	maxNodeName = 5  // a longer name is abbreviated
+	maxNodeName = 14 // a longer name is abbreviated
 )
 
 var edgeLabels = map[string]string{
@@ -40,6 +41,22 @@ type node struct {
 	At      point
 	Session session
 	Inside  string
+	Reach   float64 // how far a long name stretches its circle to each side
+}
+
+// Outline is the path of the node's shape, around its centre.
+func (n node) Outline() string {
+	return fmt.Sprintf("M%[1]s A%[5]d %[5]d 0 0 1 %[2]s L%[3]s A%[5]d %[5]d 0 0 1 %[4]sZ", point{n.Reach, -nodeRadius},
+		point{n.Reach, nodeRadius}, point{-n.Reach, nodeRadius}, point{-n.Reach, -nodeRadius}, nodeRadius)
+}
+
+// exit is the point just outside the node on the way to another.
+func (n node) exit(to point) point {
+	at, way := n.At, n.At.toward(to)
+	for math.Hypot(max(0, math.Abs(at.X-n.At.X)-n.Reach), at.Y-n.At.Y) < nodeRadius+3 {
+		at = at.plus(way, 1)
+	}
+	return at
 }
 
 type arrow struct {
@@ -69,21 +86,27 @@ func (p *page) cycle(edges []result.Edge) *cycle {
 	}
 	c, radius := &cycle{Waits: edges[0].Kind == "waits"}, max(88, 21*float64(len(names)))
 	if len(names) == 3 {
-		radius = 76
+		radius = 72
 	}
-	for i, name := range names {
+	var widest float64
+	for _, name := range names {
+		s := p.session(name)
+		n := node{Session: s, Inside: abbreviated(s.Name)}
+		n.Reach = max(0, boldWidth*float64(uniseg.StringWidth(n.Inside)-2)/2)
+		c.Nodes, widest = append(c.Nodes, n), max(widest, n.Reach)
+	}
+	for i := range c.Nodes {
 		angle := math.Pi * (1 + 2*float64(i)/float64(len(names)))
 		if len(names) > 2 {
 			angle += math.Pi / 2 // the first stands on top
 		}
-		n := node{At: point{radius * math.Cos(angle), radius * math.Sin(angle)}, Session: p.session(name)}
-		n.Inside = abbreviated(n.Session.Name)
-		c.Nodes = append(c.Nodes, n)
-		c.include(n.At, nodeRadius+2, nodeRadius+2)
+		n := &c.Nodes[i]
+		n.At = point{(radius + widest*radius/88) * math.Cos(angle), radius * math.Sin(angle)}
+		c.include(n.At, n.Reach+nodeRadius+2, nodeRadius+2)
 	}
 	for i, end := range ends {
 		if end[0] != end[1] && slices.Index(ends, end) == i {
-			c.connect(c.Nodes[end[0]].At, c.Nodes[end[1]].At, edgeLabels[edges[i].Kind])
+			c.connect(c.Nodes[end[0]], c.Nodes[end[1]], edgeLabels[edges[i].Kind])
 		}
 	}
 	return c
@@ -126,12 +149,12 @@ func nodesOf(edges []result.Edge) (names []string, ends [][2]int) {
 }
 
 // connect adds an arrow that bends to its left, which is outward in a cycle.
-func (c *cycle) connect(from, to point, label string) {
+func (c *cycle) connect(tail, head node, label string) {
+	from, to := tail.At, head.At
 	out, middle := from.toward(to).left(), point{(from.X + to.X) / 2, (from.Y + to.Y) / 2}
 	rise := min(bend, math.Hypot(to.X-from.X, to.Y-from.Y)/7)
 	control := middle.plus(out, 2*rise)
-	start, back := from.plus(from.toward(control), nodeRadius+3), to.toward(control)
-	tip := to.plus(back, nodeRadius+3)
+	start, tip, back := tail.exit(control), head.exit(control), to.toward(control)
 	base := tip.plus(back, arrowLength)
 	halfWidth := letterWidth * float64(uniseg.StringWidth(label)) / 2
 	at := middle.plus(out, 1.3*rise+4+halfWidth*math.Abs(out.X)+lineHeight/2*math.Abs(out.Y))

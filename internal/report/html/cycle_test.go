@@ -33,7 +33,7 @@ func TestCycle(t *testing.T) {
 		for _, n := range picture.Nodes {
 			nodes += n.Inside
 			middle := picture.Corner.plus(picture.Size, 0.5)
-			if math.Abs(n.At.X-middle.X)+nodeRadius > picture.Size.X/2 || math.Abs(n.At.Y-middle.Y)+nodeRadius > picture.Size.Y/2 {
+			if math.Abs(n.At.X-middle.X)+n.Reach+nodeRadius > picture.Size.X/2 || math.Abs(n.At.Y-middle.Y)+nodeRadius > picture.Size.Y/2 {
 				t.Errorf("%s: %s is outside the picture", c.edges, n.Inside)
 			}
 		}
@@ -44,7 +44,7 @@ func TestCycle(t *testing.T) {
 }
 
 func TestAbbreviatedNamesOfCopiesDiffer(t *testing.T) {
-	for name, want := range map[string]string{"A": "A", "payer": "payer", "payer2": "pay…2", "对账任务1": "对…1"} {
+	for name, want := range map[string]string{"A": "A", "payer2": "payer2", "reconciliation2": "reconciliati…2", "每天晚上的对账任务1": "每天晚上的对…1"} {
 		if got := abbreviated(name); got != want {
 			t.Errorf("%s becomes %s, want %s", name, got, want)
 		}

@@ -25,7 +25,6 @@ var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"sentence": report.Sentence,
 		"grouped":  report.Grouped[int],
-		"counted":  report.Counted[int],
 	}).ParseFS(files, "templates/*.html"))
 })
 

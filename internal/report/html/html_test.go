@@ -174,7 +174,7 @@ func TestVerdictsThatAreNotPlain(t *testing.T) {
 	}})
 	checks.AddError("bad.sql", errors.New("bad.sql:1:1: syntax error"))
 	page := render(t, checks.Write)
-	wantWords(t, page, "3 files", "big.sql INCOMPLETE", "ran out of time", "no violation found so far",
+	wantWords(t, page, "3 files: 1 failed, 1 incomplete, 1 could not be checked", "big.sql INCOMPLETE", "ran out of time", "no violation found so far",
 		"pinned.sql NOT AS EXPECTED", "but the file expects", "lost update as the file expects", "bad.sql not checked", "1:1: syntax error")
 	if strings.Contains(between(page, "<main>", "pinned.sql"), "verdict good") {
 		t.Error("an incomplete check looks as if it held")

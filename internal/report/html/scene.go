@@ -42,7 +42,14 @@ type painter struct {
 	run     *result.Run
 	indexes []indexName // those in which something happens
 	tables  []string
-	since   map[result.Lock]int // the moment from which each lock has been there
+	shown   map[string]shownRows // by table
+	since   map[result.Lock]int  // the moment from which each lock has been there
+}
+
+// shownRows remembers a table's last contrast, since most steps leave it alone and a long table is slow to compare.
+type shownRows struct {
+	sides    []result.Side
+	contrast contrast
 }
 
 // Shown reports whether the panel belongs to a moment.
@@ -82,7 +89,7 @@ func (p *page) panels(run *result.Run) []*panel {
 
 // newPainter finds what is worth drawing: the indexes that are ever locked or written, and the tables in use.
 func newPainter(p *page, run *result.Run) *painter {
-	painter, tables := &painter{page: p, run: run}, map[string]bool{}
+	painter, tables := &painter{page: p, run: run, shown: map[string]shownRows{}}, map[string]bool{}
 	for _, plan := range run.Plans {
 		tables[plan.Table] = true
 	}
@@ -184,10 +191,13 @@ func (p *painter) rows(table string, scene *result.Scene) *contrast {
 			sides, viewers = append(sides, result.Side{Label: label, Rows: rows}), append(viewers, p.session(snapshot.Session))
 		}
 	}
-	c := contrastOf(result.Contrast{Title: "Rows of " + table, Columns: p.run.Columns[table], Sides: sides})
-	for i := range c.Grids {
-		c.Grids[i].Session = viewers[i]
+	if !reflect.DeepEqual(p.shown[table].sides, sides) {
+		p.shown[table] = shownRows{sides, contrastOf(result.Contrast{Title: "Rows of " + table, Columns: p.run.Columns[table], Sides: sides})}
 	}
-	c.Grids = append(c.Grids, current...)
+	c := p.shown[table].contrast
+	c.Grids = slices.Concat(c.Grids, current)
+	for i, viewer := range viewers {
+		c.Grids[i].Session = viewer
+	}
 	return &c
 }
