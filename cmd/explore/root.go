@@ -45,7 +45,28 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(a.checkCommand(), a.runCommand(), a.outcomesCommand(), a.replayCommand(), a.compareCommand(), a.sweepCommand(), a.corpusCommand())
 	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 80 "))
+	tightenBuiltIns(root)
 	return root
+}
+
+// tightenBuiltIns makes an unknown shell or help topic bad usage. Cobra would print some help and succeed.
+func tightenBuiltIns(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	root.InitDefaultHelpCmd()
+	for _, cmd := range root.Commands() {
+		switch cmd.Name() {
+		case "completion":
+			cmd.Long = "Completion prints a script with which a shell completes commands, flags, their\nvalues and the names of built-in scenarios."
+			cmd.Example = "  source <(explore completion bash)"
+			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+		case "help":
+			cmd.Long, cmd.Example = "", "  explore help check"
+			cmd.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		}
+	}
 }
 
 func usageError(cmd *cobra.Command, err error) error {
