@@ -21,9 +21,12 @@ type PlannerRules struct {
 	JoinsSubqueriesOfWrites bool
 	// KeepsSubqueriesOfWrites: where it does not become a join, it may still run once and have its rows kept.
 	KeepsSubqueriesOfWrites bool
-	// TestsSubqueriesPerRow: such a statement answers its simplest subqueries before it searches, as a SELECT does,
-	// and yet searches even if one has made the WHERE false. One with a derived table cannot narrow the search.
+	// TestsSubqueriesPerRow: such a statement searches even if a subquery has made the WHERE false,
+	// and a subquery with a derived table cannot narrow the search.
 	TestsSubqueriesPerRow bool
+	// SubqueriesFirst: every statement answers its subqueries of single rows before it reads anything else.
+	// Without it only a query does, after its own tables of single rows.
+	SubqueriesFirst bool
 	// JoinsExists: EXISTS may become a join, as IN does.
 	JoinsExists bool
 	// WritesMayReadTarget: a subquery of a write may read the table being changed, without error 1093.
@@ -57,7 +60,8 @@ var (
 	}
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, EliminatesTables: true,
-		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, JoinsExists: true, WritesMayReadTarget: true,
+		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
+		JoinsExists: true, WritesMayReadTarget: true,
 		SortsWideRowsByKey: true, SortsGroups: true, GeneratedError: 1906,
 	}
 )

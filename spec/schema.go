@@ -10,6 +10,8 @@ type SchemaRules struct {
 	OptimizerHints, IndexHintComments bool
 	// NoWait: a locking read takes NOWAIT or SKIP LOCKED. WaitSeconds: WAIT n. LockOf: OF and a list of tables.
 	NoWait, WaitSeconds, LockOf bool
+	// Returning: INSERT, REPLACE and DELETE take a RETURNING clause.
+	Returning bool
 
 	// EnforcesChecks: CHECK constraints are more than a comment.
 	EnforcesChecks bool
@@ -35,6 +37,8 @@ type SchemaRules struct {
 	InstantColumns, InstantReorder bool
 	// InstantText: it changes a column's collation that way, and lengthens a VARCHAR of under 128 bytes to any size.
 	InstantText bool
+	// TruncateKeepsIndexes: TRUNCATE empties a table, where other engines drop it and make a new one.
+	TruncateKeepsIndexes bool
 	// SQLMode is the default sql_mode, which is the one that is modelled.
 	SQLMode string
 
@@ -47,7 +51,7 @@ const mysqlMode = "ONLY_FULL_GROUP_BY,STRICT_TRANS_TABLES,NO_ZERO_IN_DATE,NO_ZER
 
 var (
 	mysql57Schema = SchemaRules{
-		Version: 50729, OptimizerHints: true,
+		Version: 50729, TruncateKeepsIndexes: true, OptimizerHints: true,
 		UniqueBesidePrimary: true, ImplicitTimestamps: true, NullTimestampIsNow: true, SQLMode: mysqlMode,
 		NullError: 1138, ForeignKeyError: 1215, ForeignKeyNameError: 1022,
 	}
@@ -57,7 +61,7 @@ var (
 		UniqueBesidePrimary: true, CheckNames: "TABLE_chk_", CheckError: 3819, NullError: 1138, ForeignKeyError: 1822, ForeignKeyNameError: 1826,
 	}
 	mariadbSchema = SchemaRules{
-		Version: 101119, MariaDBComments: true, NoWait: true, WaitSeconds: true,
+		Version: 101119, MariaDBComments: true, NoWait: true, WaitSeconds: true, Returning: true,
 		EnforcesChecks: true, DescendingIndexes: true, ColumnReferences: true, LongUniqueKeys: true,
 		IndexNamesForeignKey: true, CheckNames: "CONSTRAINT_",
 		NullTimestampIsNow: true, InstantColumns: true, InstantReorder: true, InstantText: true,

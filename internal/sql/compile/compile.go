@@ -92,7 +92,9 @@ func (c *compiler) plan(query parse.Query) *plan.Statement {
 	if insert, ok := query.AST.(*sqlparser.Insert); ok && c.options.Setup {
 		c.loadAsDumped(insert)
 	}
-	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{Profile: c.Profile, Index: c.options.Index, Locks: query.Locks})
+	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{
+		Profile: c.Profile, Index: c.options.Index, Locks: query.Locks, Returning: query.Returning,
+	})
 	c.Fail(parse.Token{}, err)
 	return s
 }

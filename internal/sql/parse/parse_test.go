@@ -102,7 +102,7 @@ func TestErrorsHavePlaceAndCause(t *testing.T) {
 		{mysql80, "SELECT a FROM t FOR UPDATE OF u", "f:1:31: the locking clause names `u`"},
 		{mysql80, "SELECT /*+ NO_ICP(t) */ a FROM t", "f:1:12: the optimizer hint NO_ICP is not modelled"},
 		{mysql80, "SELECT a INTO OUTFILE 'x' FROM t", "f:1:10: SELECT ... INTO OUTFILE is not modelled"},
-		{mariadb, "DELETE FROM t RETURNING a", "f:1:15: RETURNING is not modelled"},
+		{mysql80, "DELETE FROM t RETURNING a", "f:1:15: RETURNING is not modelled"},
 		{mysql57, "SELECT a FROM t GROUP BY a DESC", "f:1:28: GROUP BY ... DESC is not modelled"},
 		{mysql80, "SELECT 1 EXCEPT SELECT 2", "f:1:10: EXCEPT is not modelled"},
 		{mysql80, "SELECT * FROM performance_schema.data_locks", "f:1:15: the server's own schema performance_schema"},

@@ -20,6 +20,8 @@ type Query struct {
 	// Locks has the tables named by a FOR UPDATE OF or FOR SHARE OF that leaves others of its
 	// SELECT out, or locks them differently. That Select's own Lock is NoLock.
 	Locks map[*sqlparser.AliasedTableExpr]sqlparser.Lock
+	// Returning is the list after the RETURNING of an INSERT, REPLACE or DELETE.
+	Returning []sqlparser.SelectExpr
 }
 
 // Statement parses a SELECT, UNION, INSERT, REPLACE, UPDATE, DELETE, DO or SET of user variables.
@@ -35,7 +37,17 @@ func (r *Reader) Query() Query {
 	if first := r.Peek(); r.Accept("SET", "DO") {
 		return Query{AST: r.assignments(first.Is("SET"))}
 	}
-	return r.query(r.Rest())
+	if !r.Profile.Schema.Returning || !r.Sees("INSERT", "REPLACE", "DELETE") {
+		return r.query(r.Rest())
+	}
+	query := r.query(r.Until("RETURNING"))
+	if keyword := r.Peek(); r.Accept("RETURNING") {
+		list := r.Until("FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "FOR", "LOCK", "INTO", "UNION")
+		if selected, ok := r.query(slices.Concat([]Token{{"SELECT", keyword.Offset, Word}}, list)).AST.(*sqlparser.Select); ok {
+			query.Returning = selected.GetColumns()
+		}
+	}
+	return query
 }
 
 func (r *Reader) assignments(named bool) *sqlparser.Set {

@@ -218,14 +218,13 @@ func (in *pop) run(x *Execution) error {
 	return nil
 }
 
-// accumulate adds the current row to its group. Rows come group by group, so that is the newest or a new one.
+// accumulate adds the current row to the group in a register. Rows come group by group: at one of another, it jumps.
 type accumulate struct {
 	register   int
 	frame      frame // of a group's first row; its computed values are the keys
 	keys       []sortKey
 	aggregates []*expr.Aggregate
-	limit      int64 // with full, jump there rather than begin a group beyond this many
-	full       *label
+	closed     *label
 }
 
 func (in *accumulate) run(x *Execution) error {
@@ -233,40 +232,44 @@ func (in *accumulate) run(x *Execution) error {
 	if err != nil {
 		return err
 	}
-	groups, totals := x.registers[in.register].list, make([]expr.Accumulator, len(in.aggregates))
-	if groups != nil && (len(in.keys) == 0 || compareKeys(in.keys, groups.key(), rows[len(rows)-1].Values) == 0) {
-		copy(totals, groups.totals)
-		rows, groups = groups.rows, groups.rest
-	} else if in.full != nil && groups.len() >= in.limit {
-		x.jump(in.full)
-		return nil
+	r, totals := &x.registers[in.register], make([]expr.Accumulator, len(in.aggregates))
+	if group := r.list; group != nil {
+		if len(in.keys) > 0 && compareKeys(in.keys, group.key(), rows[len(rows)-1].Values) != 0 {
+			x.jump(in.closed)
+			return nil
+		}
+		copy(totals, group.totals)
+		rows = group.rows
 	}
 	for i, aggregate := range in.aggregates {
 		if totals[i], err = aggregate.Add(totals[i], &x.env); err != nil {
 			return err
 		}
 	}
-	x.registers[in.register].list = groups.push(rows, totals)
+	r.list = (*cell)(nil).push(rows, totals)
 	return nil
 }
 
-// total turns the groups into a queue, each with the rows of its slots and then its aggregates' values.
-// Without keys there is a group even if there were no rows.
-type total struct{ of *accumulate }
+// total takes the group, which may have no rows, out of its register: its first row goes back into the slots,
+// and its aggregates' values into a slot of their own.
+type total struct {
+	of   *accumulate
+	slot int
+}
 
 func (in *total) run(x *Execution) error {
-	r, slots := &x.registers[in.of.register], len(in.of.frame.slots)
-	groups := r.list.oldestFirst()
-	if len(groups) == 0 && len(in.of.keys) == 0 {
-		groups = []*cell{{rows: make([]*value.Row, slots), totals: make([]expr.Accumulator, len(in.of.aggregates))}}
+	r, slots := &x.registers[in.of.register], in.of.frame.slots
+	group := r.list
+	if group == nil {
+		group = &cell{rows: make([]*value.Row, len(slots)), totals: make([]expr.Accumulator, len(in.of.aggregates))}
 	}
-	for i, group := range groups {
-		values := make([]value.Value, len(group.totals))
-		for j, aggregate := range in.of.aggregates {
-			values[j] = aggregate.Result(group.totals[j])
-		}
-		groups[i] = &cell{rows: append(group.rows[:slots:slots], value.NewRow(values))}
+	for i, slot := range slots {
+		x.env.Rows[slot] = group.rows[i]
 	}
-	r.list = queue(groups)
+	values := make([]value.Value, len(group.totals))
+	for i, aggregate := range in.of.aggregates {
+		values[i] = aggregate.Result(group.totals[i])
+	}
+	r.list, x.env.Rows[in.slot] = nil, value.NewRow(values)
 	return nil
 }

@@ -21,6 +21,7 @@ type change struct {
 	ignore             bool
 	spent              []int // the slots to empty afterwards
 	done               *label
+	returning          *returning
 
 	// For the insert of an upsert:
 	existing  int // the slot for the row that it meets
@@ -52,6 +53,12 @@ func (in *change) written(x *Execution, stored *value.Row, generated bool) {
 	}
 	if inserts {
 		x.retrying = false
+	}
+	if in.returning != nil {
+		x.env.Rows[in.returning.slot] = stored
+		if kind == DeleteRow {
+			x.env.Rows[in.returning.slot] = x.row(in.old)
+		}
 	}
 	in.leave(x)
 }

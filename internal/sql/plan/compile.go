@@ -24,6 +24,8 @@ type Options struct {
 	Index string
 	// Locks has the tables that FOR UPDATE OF or FOR SHARE OF names.
 	Locks map[*sqlparser.AliasedTableExpr]sqlparser.Lock
+	// Returning is the list after RETURNING, or nil.
+	Returning []sqlparser.SelectExpr
 }
 
 // compiler takes a statement through three passes: it binds names, plans each query, and emits code.

@@ -34,6 +34,7 @@ func (c *compiler) compileInsert(ast *sqlparser.Insert) {
 	c.useTable(in.target.base, in.target.alias, true)
 	in.write = c.addWrite(Write{Kind: InsertRow, Table: in.target.base, Upsert: c.statement.Kind == Replace || len(ast.OnDup) > 0})
 	in.bindColumns()
+	in.returning = c.bindReturning(in.target)
 	if in.write.Upsert {
 		in.met = c.rowsOf(in.target.base, in.target.alias)
 	}
@@ -130,7 +131,7 @@ func (in *inserter) insertValues(rows sqlparser.Values) {
 		register: in.newRegister(), slot: in.target.slot, end: new(label),
 		ready: make([]*value.Row, len(rows)), makers: map[int]*assign{},
 	}
-	loop := in.here()
+	loop := new(label)
 	env := expr.Env{Rows: make([]*value.Row, in.target.slot+1), Strict: !in.ignore}
 	for i, row := range rows {
 		maker := in.rowMaker(in.bindValues(s, row, i), loop)
@@ -148,6 +149,8 @@ func (in *inserter) insertValues(rows sqlparser.Values) {
 	if len(next.makers) == 0 {
 		in.write.Rows = next.ready
 	}
+	in.emitEarlySubqueries()
+	in.place(loop)
 	in.emit(next)
 	in.emitInsert()
 	in.emit(&jump{loop})
@@ -238,7 +241,10 @@ func (in *inserter) readWhole(q *query, rows producer, items []expr.Expr) (produ
 // emitInsert emits the insert of the row in the target's slot, with what an upsert does about a duplicate.
 func (in *inserter) emitInsert() {
 	done := new(label)
-	insert := &change{write: in.write, old: none, new: in.target.slot, changed: 1, ignore: in.ignore, spent: []int{in.target.slot}, done: done}
+	insert := &change{
+		write: in.write, old: none, new: in.target.slot, changed: 1, ignore: in.ignore,
+		spent: []int{in.target.slot}, done: done, returning: in.returning,
+	}
 	again := in.here()
 	in.ask(insert)
 	if in.write.Upsert {
@@ -252,11 +258,12 @@ func (in *inserter) emitInsert() {
 			write.Upsert = true
 			in.ask(&change{
 				write: write, old: old, new: in.met.slot, changed: 2, ignore: in.ignore,
-				spent: []int{old, in.met.slot, in.target.slot}, done: done,
+				spent: []int{old, in.met.slot, in.target.slot}, done: done, returning: in.returning,
 			})
 		}
 	}
 	in.place(done)
+	in.emitReturning(in.returning)
 }
 
 // emitReplace deletes the row in the way and tries again. If no other can be, the server updates it instead,
@@ -280,5 +287,8 @@ func (in *inserter) emitReplace(insert *change, again *label) {
 	for _, col := range base.Columns {
 		update.Sets = append(update.Sets, col.ID)
 	}
-	in.ask(&change{write: update, old: met, new: insert.new, changed: 2, unchanged: 1, spent: []int{met, insert.new}, done: insert.done})
+	in.ask(&change{
+		write: update, old: met, new: insert.new, changed: 2, unchanged: 1,
+		spent: []int{met, insert.new}, done: insert.done, returning: in.returning,
+	})
 }

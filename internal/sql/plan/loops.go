@@ -31,7 +31,11 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 	if slices.ContainsFunc(p.steps, func(s joinStep) bool { return s.impossible && !s.table.optional }) {
 		guards = []sqlparser.Expr{sqlparser.BoolVal(false)}
 	}
-	rows, arranged = c.filtered(c.once, c.compileAnd(guards)), len(p.order) == 0
+	rows, arranged = c.once, len(p.order) == 0
+	if c.rules.SubqueriesFirst {
+		rows = c.prepared(rows, q)
+	}
+	rows = c.filtered(rows, c.compileAnd(guards))
 	var read tableSet
 	for i, step := range steps {
 		if i == p.constants {

@@ -51,18 +51,31 @@ func (c *compiler) grouped(q *query, rows producer, order []ordering, arranged b
 		rows = c.buffered(rows, (c.tablesOf(q.nodes()...) & q.tableSet()).slots(), how, order)
 	}
 	return func(body func(stop *label)) {
-		in := &accumulate{register: c.newRegister(), aggregates: q.aggregates}
+		end, yield := new(label), new(label)
+		in := &accumulate{register: c.newRegister(), aggregates: q.aggregates, closed: new(label)}
 		in.frame.slots = (c.tablesOf(q.outputs()...) & q.tableSet()).slots()
 		in.frame.exprs, in.keys = c.compileKeys(q.groupBy)
-		rows(func(stop *label) {
-			if len(q.having) == 0 && !q.distinct && q.limit != unlimited && (len(q.orderBy) == 0 || q.groupsInOrder()) {
-				in.limit, in.full = q.offset+q.limit, stop
-			}
-			c.emit(in)
-		})
-		c.emit(&total{in})
 		c.fills(q.totals.slot)
-		c.popping(in.register, append(slices.Clip(in.frame.slots), q.totals.slot))(body)
+		rows(func(*label) {
+			// A group is yielded when the next one's first row arrives, which waits aside meanwhile.
+			aside, slots, next, again := c.newRegister(), q.tableSet().slots(), new(label), c.here()
+			c.emit(in)
+			c.emit(&jump{next})
+			c.place(in.closed)
+			c.emit(&push{register: aside, frame: frame{slots: slots}})
+			c.place(yield)
+			c.emit(&total{in, q.totals.slot})
+			body(end)
+			c.emit(&vacate{q.totals.slot})
+			c.emit(&pop{aside, slots, end})
+			c.emit(&jump{again})
+			c.place(next)
+		})
+		if len(q.groupBy) > 0 {
+			c.emit(&ifEmpty{in.register, end})
+		}
+		c.emit(&jump{yield})
+		c.place(end)
 	}
 }
 

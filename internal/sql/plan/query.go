@@ -299,3 +299,11 @@ func (q *query) leaves() (tables []*table) {
 	}
 	return tables
 }
+
+func nodesOfFields(fields []field) []sqlparser.Expr {
+	nodes := make([]sqlparser.Expr, len(fields))
+	for i, f := range fields {
+		nodes[i] = f.node
+	}
+	return nodes
+}

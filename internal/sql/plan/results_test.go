@@ -152,6 +152,10 @@ func TestEnginesDiffer(t *testing.T) {
 		{"SELECT v FROM n GROUP BY v", "mysql-5.7", "1; 3"},
 		{"SELECT total FROM o GROUP BY cid", "mysql-5.7", "error 1055"},
 		{"SELECT total FROM o GROUP BY cid", "mariadb-10.11", "NULL; 30; 20"},
+		{"INSERT INTO o (state, day) VALUES (0, 1), (0, 2) RETURNING id, day + 1", "mariadb-10.11", "6 2; 7 3"},
+		{"INSERT INTO c (id, name) VALUES (9, 'bob') ON DUPLICATE KEY UPDATE id = id RETURNING id", "mariadb-10.11", "2"},
+		{"INSERT IGNORE INTO c (id, name) VALUES (1, 'x'), (9, 'y') RETURNING id", "mariadb-10.11", "9"},
+		{"DELETE FROM c WHERE city = 10 RETURNING *", "mariadb-10.11", "1 ann 10 5; 3 cy 10 7"},
 		{"DELETE FROM c WHERE name = 1", "mysql-5.7", "error 1292"},
 		{"DELETE FROM c WHERE name = 1", "mariadb-10.11", "0 affected"},
 		{"SELECT total, COUNT(*) FROM o", "mysql-8.0", "error 1140"},
@@ -188,6 +192,7 @@ func TestOrderOfReadsAndWrites(t *testing.T) {
 		{"mariadb-10.11", "SELECT o.id FROM o LEFT JOIN c ON c.id = o.cid WHERE o.id = 1", "o1"},
 		{"mysql-5.7", "INSERT INTO n SELECT id FROM c WHERE id < 3", "c1 +4 c2 +5"},
 		{"mysql-5.7", "INSERT INTO c (id, name) SELECT id + 10, id FROM c WHERE id < 3", "c1 c2 +11 +12"},
+		{"mysql-5.7", "INSERT INTO n SELECT cid FROM o WHERE cid > 0 GROUP BY cid", "o1 o2 o3 +4 o5 +5"},
 		{"mysql-5.7", "REPLACE INTO c (id, name) VALUES (1, 'bob')", "-1 =1"},
 		{"mysql-5.7", "UPDATE c JOIN o ON o.cid = c.id SET credit = 1, total = 1 WHERE c.id = 1", "c1 o1 =1 o2 =1 =2"},
 		{"mysql-5.7", "UPDATE c SET credit = (SELECT day FROM o WHERE id = 2) WHERE id = 1", "c1 o2 =1"},
@@ -218,5 +223,15 @@ func TestTiesInASort(t *testing.T) {
 				t.Errorf("%s on %s: got %q, want %q", c.sql, engine, got, want)
 			}
 		}
+	}
+}
+
+func TestColumnsAreNamedAsTyped(t *testing.T) {
+	var names []string
+	for _, col := range shop(t, "mysql-8.0").compile("SELECT DISTINCT COUNT( * ), c.id, 'x', city is  null, 1 AS one FROM c GROUP BY id").Columns {
+		names = append(names, col.Name)
+	}
+	if got, want := strings.Join(names, "|"), "COUNT( * )|id|x|city is  null|one"; got != want {
+		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -36,7 +36,10 @@ func (c *compiler) newScan(q *query, step placed) *open {
 		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end,
 		SemiConsistent: q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0),
 		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others,
-		slot: t.slot, whole: c.compileAnd(step.conditions),
+		Reads: c.placesOf(t, q.nodes()...), slot: t.slot, whole: c.compileAnd(step.conditions),
+	}
+	if t.changed && c.Returning != nil {
+		scan.Reads = c.placesOf(t, nodesOfFields(t.fields)...)
 	}
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })

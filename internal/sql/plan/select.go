@@ -17,17 +17,15 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	q := c.bindQuery(nil, ast)
 	c.outermost = q
 	c.direct()
-	s.code.output = c.newRegister()
-	items := c.compileAll(q.items)
 	if into != nil {
-		names := c.intoVariables(into, len(items))
-		c.rowsOfQuery(q)(func(*label) { c.emit(&setVariables{names, items, s.code.output}) })
+		s.code.output = c.newRegister()
+		in := &setVariables{c.intoVariables(into, len(q.items)), c.compileAll(q.items), s.code.output}
+		c.rowsOfQuery(q)(func(*label) { c.emit(in) })
 		return
 	}
-	for i, item := range items {
-		s.Columns = append(s.Columns, Column{q.names[i], item.Type(), !q.grouped() && c.notNull(q.items[i])})
-	}
-	s.Ordered, c.ending.returnsRows = len(ast.GetOrderBy()) > 0 || len(q.orderBy) > 0, true
+	items := c.declareResult(q)
+	c.nameAsTyped(ast.GetColumns(), "SELECT")
+	s.Ordered = len(ast.GetOrderBy()) > 0 || len(q.orderBy) > 0
 	c.rowsOfQuery(q)(func(*label) { c.emit(&push{register: s.code.output, frame: frame{exprs: items}}) })
 }
 
@@ -128,9 +126,7 @@ func (c *compiler) readToTheEnd(q *query) *query {
 	cut := &query{offset: q.offset, limit: q.limit, names: q.names, scope: &scope{}}
 	q.offset, q.limit = 0, unlimited
 	cut.tables = []*table{c.derivedTable("", branch{query: q})}
-	for _, f := range cut.tables[0].fields {
-		cut.items = append(cut.items, f.node)
-	}
+	cut.items = nodesOfFields(cut.tables[0].fields)
 	return cut
 }
 
@@ -166,19 +162,6 @@ func (c *compiler) source(s *scope, alias string, errorNumber int) namedFields {
 	}
 	c.unknown(alias, alias, known, sqlerr.New(errorNumber, "Unknown table '%s'", alias))
 	return namedFields{}
-}
-
-func itemName(item *sqlparser.AliasedExpr) string {
-	if !item.As.IsEmpty() {
-		return item.As.String()
-	}
-	switch n := item.Expr.(type) {
-	case *sqlparser.ColName:
-		return n.Name.String()
-	case *sqlparser.Literal:
-		return n.Val
-	}
-	return sqlparser.String(item.Expr)
 }
 
 // bindKey binds a term of GROUP BY or ORDER BY, which may be the number or the name of a result column.

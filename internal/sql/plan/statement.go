@@ -149,6 +149,7 @@ type Scan struct {
 	// SELECT, UPDATE or DELETE whatever its spacing, case, aliases and order of conjuncts. It is readable SQL,
 	// and empty for a search of all rows.
 	Condition string
+	Reads     []int    // the table's columns that the statement reads from this scan's rows
 	Access    string   // the access path in words, such as "range on index c"
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
 
@@ -182,6 +183,7 @@ type Write struct {
 	Upsert bool
 	Sets   []int // UpdateRow: the columns that may change
 	Blind  bool  // UpdateRow of an UPDATE: it sets a column that the statement does not read
+	Ignore bool  // InsertRow of an INSERT IGNORE
 	// Count is how many rows an INSERT ... VALUES has, and 0 for an INSERT ... SELECT.
 	Count int
 	// Rows are those rows if all are constant, with NULL for an id to be generated. Otherwise it is nil.

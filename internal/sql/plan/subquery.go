@@ -223,14 +223,20 @@ func (c *compiler) prepared(rows producer, q *query) producer {
 // those of constant tables alone, or of the ends of indexes.
 func (c *compiler) emitEarlySubqueries() {
 	q := c.outermost
-	if q == nil || q.direct && !c.rules.TestsSubqueriesPerRow {
+	if (q == nil || q.direct) && !c.rules.SubqueriesFirst {
 		return
 	}
 	for _, sub := range c.inOrder {
-		if sub.absorbed || sub.use == expr.ListSubquery || len(sub.outer) > 0 || len(sub.tables) == 0 || len(c.assigned) > 0 {
+		if sub.absorbed || len(sub.outer) > 0 || len(sub.tables) == 0 || len(c.assigned) > 0 {
 			continue
 		}
-		exists := q.direct && sub.use == expr.ExistsSubquery
+		if sub.use == expr.ListSubquery && c.runsPerRow(sub) {
+			continue
+		}
+		exists := q != nil && q.direct && slices.ContainsFunc(q.where, func(node sqlparser.Expr) bool {
+			n, ok := node.(*sqlparser.ExistsExpr)
+			return ok && c.subqueries[n.Subquery] == sub
+		})
 		if exists || c.extremes(sub.query) != nil || c.planJoin(sub.query).constants == len(sub.tables) && !sub.readsDerived() {
 			c.emit(&require{c.routineOf(sub)})
 		}

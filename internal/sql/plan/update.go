@@ -62,6 +62,9 @@ func (c *compiler) compileDelete(ast *sqlparser.Delete) {
 			c.reject("FROM", 1064, "A DELETE from a join has to name the tables to delete from")
 		}
 		ch.markTarget(s.sources[0].table, s.sources[0].alias)
+		ch.returning = c.bindReturning(s.sources[0].table)
+	} else if c.Returning != nil {
+		c.reject("RETURNING", 1064, "A DELETE from joined tables takes no RETURNING")
 	}
 	ch.finish(ast.Where, ast.OrderBy, ast.Limit)
 }
@@ -124,7 +127,7 @@ func (ch *changer) emitDirect(p joinPlan) {
 // emitChange updates or deletes the row in a table's slot.
 func (ch *changer) emitChange(t *table) {
 	done := new(label)
-	in := &change{old: t.slot, new: none, changed: 1, ignore: ch.ignore, done: done}
+	in := &change{old: t.slot, new: none, changed: 1, ignore: ch.ignore, done: done, returning: ch.returning}
 	if ch.statement.Kind == Update {
 		in.old, in.new = ch.newSlot(), t.slot
 		in.spent = []int{in.old}
@@ -136,6 +139,7 @@ func (ch *changer) emitChange(t *table) {
 	}
 	ch.ask(in)
 	ch.place(done)
+	ch.emitReturning(ch.returning)
 }
 
 // blind reports whether an UPDATE sets a column that it does not read, so that the server cannot tell a row unchanged.

@@ -14,12 +14,13 @@ import (
 // writer is what the compilers of all writing statements share.
 type writer struct {
 	*compiler
-	ignore bool
+	ignore    bool
+	returning *returning
 }
 
 func (c *compiler) newWriter(kind Kind, ignore sqlparser.Ignore) writer {
 	c.statement.Kind, c.statement.code.strict = kind, !bool(ignore)
-	return writer{c, bool(ignore)}
+	return writer{compiler: c, ignore: bool(ignore)}
 }
 
 func (c *compiler) addWrite(w Write) *Write {
