@@ -100,6 +100,13 @@ B: UPDATE t SET d = 16 WHERE id = 15;`, "invariant"},
 	{"purge widens a gap that is already locked", "-- grain: statement\n-- check: deadlock-free\n" + rows + `A: DELETE FROM t WHERE id = 5;
 A: BEGIN; SELECT * FROM t WHERE id = 5 FOR UPDATE; UPDATE t SET d = 1 WHERE id = 15; UPDATE t SET d = 1 WHERE id = 0; COMMIT;
 B: BEGIN; UPDATE t SET d = 2 WHERE id = 15; INSERT INTO t VALUES (7, 7, 7); COMMIT;`, "deadlock-free"},
+	{"even SERIALIZABLE misses a unique key that moves behind the cursor", `-- engine: mysql-5.7
+-- isolation: serializable
+-- check: serializable
+CREATE TABLE u (id INT PRIMARY KEY, code INT UNIQUE);
+INSERT INTO u VALUES (40, 50);
+A: BEGIN; SELECT * FROM u WHERE code = 50 FOR UPDATE; UPDATE u SET id = 39 WHERE id = 40; COMMIT;
+B: BEGIN; SELECT * FROM u WHERE code = 50; COMMIT;`, "serializable"},
 	{"a cycle through a metadata lock never ends", rows + `CREATE TABLE u (id INT PRIMARY KEY);
 -- check: deadlock-free
 A: BEGIN; UPDATE t SET d = 1 WHERE id = 0; SELECT * FROM u; COMMIT;

@@ -189,11 +189,17 @@ func playedInOrder(want []world.Result, run *result.Run, session string) bool {
 	return len(want) == 0
 }
 
+// Three things break it on real servers too, and are left out: SKIP LOCKED, a ROLLBACK TO SAVEPOINT that releases
+// locks, and on MySQL a unique key that moves to another row while a reader waits for it.
 func TestSerializableLevelIsSerializable(t *testing.T) {
-	// SKIP LOCKED is meant to break it, and LOCK TABLES and a session's own level leave it.
-	features := generate.Statements&^(generate.NoWaits|generate.Levels) | generate.Branches
 	rapid.Check(t, func(t *rapid.T) {
-		s := drawScenario(t, varied(generate.Options{Features: features, Sessions: 3, Statements: 2}))
+		s := drawScenario(t, func(t *rapid.T, engine string) string {
+			features := generate.Statements&^(generate.NoWaits|generate.Levels|generate.Savepoints) | generate.Branches
+			if engine != "mariadb-10.11" {
+				features &^= rapid.SampledFrom([]generate.Feature{generate.SecondaryKeys, generate.KeyUpdates | generate.Upserts | generate.Deletes}).Draw(t, "without")
+			}
+			return varied(generate.Options{Features: features, Sessions: 3, Statements: 2})(t, engine)
+		})
 		if err := s.Settings.Apply("isolation", "serializable"); err != nil {
 			t.Fatal(err)
 		}

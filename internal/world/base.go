@@ -45,7 +45,6 @@ func SetUp(s *scenario.Scenario) (*Base, error) {
 func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
 	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(engine.State), plans: b.plans}
 	m := engine.New(engine.Config{Profile: b.Profile, SettingUp: true, Features: engine.Features{RowCount: true, LastInsertID: true}})
-	m.SetUUIDSeries(0, 2*engine.MaxSessions)
 	var result plan.Result
 	m.Observe = func(e *engine.Event) {
 		if e.Kind == engine.Finished {

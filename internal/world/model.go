@@ -3,6 +3,7 @@ package world
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/engine"
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -156,6 +157,9 @@ func (m *Model) machine(properties props.Set, c engine.Config) (*engine.Machine,
 	machine := engine.New(c)
 	machine.Load(m.Data)
 	machine.Connect(len(m.Scenario.Sessions), m.Settings.Isolation)
+	for who, name := range m.Scenario.Sessions {
+		machine.SetUUIDSeries(who, uint32(digest.Of(name).Lo)) // by name, which a shrunk trace keeps
+	}
 	config := m.judging(properties)
 	observer := props.NewObserver(config, machine)
 	observer.History = props.NewHistory(config, len(m.Scenario.Sessions))

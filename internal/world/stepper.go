@@ -171,7 +171,7 @@ func (s *Stepper) step(i, option int) {
 	}
 	if !c.busy {
 		if c.leaving {
-			s.next.Left |= 1 << who
+			s.next.Left |= s.alike(i, who)
 		}
 		c.busy, c.inside = true, m.InTransaction(who)
 		m.Send(who, point.Options[option])
@@ -183,6 +183,17 @@ func (s *Stepper) step(i, option int) {
 	if s.question.Properties.Has(props.PhantomFree) {
 		m.Footprint.Sees = m.Footprint.Sees.Union(point.watches)
 	}
+}
+
+// alike returns a client's session, with those of the clients that it stands for in a symmetric search.
+func (s *Stepper) alike(i, who int) uint64 {
+	sessions := uint64(1) << who
+	for j, c := range s.model.Clients {
+		if j != i && c.class == s.model.Clients[i].class {
+			sessions |= 1 << c.Sessions[0]
+		}
+	}
+	return sessions
 }
 
 // isLocal reports whether a client's next statement touches nothing that another session could.

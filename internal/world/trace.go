@@ -89,7 +89,7 @@ func (m *Model) Trace(path Path, properties props.Set) (*scenario.Scenario, erro
 	return &trace, nil
 }
 
-// sessionsOf keeps the sessions' order, on which their sequences of UUIDs depend.
+// sessionsOf returns the sessions that have entries, in their old order.
 func sessionsOf(entries []scenario.Entry, all []string) []string {
 	return slices.DeleteFunc(slices.Clone(all), func(name string) bool {
 		return !slices.ContainsFunc(entries, func(e scenario.Entry) bool { return e.Session == name })
