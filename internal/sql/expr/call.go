@@ -60,6 +60,8 @@ var functions = func() map[string]function {
 		"isnull": {least: 1, most: 1, result: signed, takesNull: true, eval: func(f *frame) value.Value {
 			return value.Bool(f.args[0].IsNull())
 		}},
+		// The model has no clock, and any other session may run at any moment anyway.
+		"sleep":     {least: 1, most: 1, result: signed, eval: func(*frame) value.Value { return value.Int(0) }},
 		"row_count": rowCount, "last_insert_id": lastInsertID, "uuid": uuid,
 	}
 	for _, group := range []map[string]function{numberFunctions, stringFunctions, encodingFunctions, dateFunctions, timeFunctions} {

@@ -42,7 +42,6 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	f := newFixture(t, "mysql-8.0")
 	for sql, name := range map[string]string{
 		"1 + RAND()":               "RAND()",
-		"SLEEP(1)":                 "SLEEP()",
 		"GET_LOCK('a', 1)":         "GET_LOCK()",
 		"shop.price(1)":            "shop.price()",
 		"JSON_SET(j, '$.a', 1)":    "JSON_SET()",

@@ -9,6 +9,7 @@ func TestQueries(t *testing.T) {
 	for _, c := range [][2]string{
 		{"SELECT 1 + 1, 'a'", "2 a"},
 		{"SELECT 1 FROM DUAL WHERE 1 = 0", ""},
+		{"SELECT SLEEP(5)", "0"},
 		{"SELECT * FROM c WHERE id = 2", "2 bob 20 0"},
 		{"SELECT id FROM c WHERE NOT (id BETWEEN 2 AND 3) ORDER BY id DESC", "4; 1"},
 		{"SELECT id FROM o ORDER BY total DESC, day DESC LIMIT 1, 3", "5; 3; 2"},

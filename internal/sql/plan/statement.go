@@ -183,7 +183,6 @@ type Write struct {
 	Upsert bool
 	Sets   []int // UpdateRow: the columns that may change
 	Blind  bool  // UpdateRow of an UPDATE: it sets a column that the statement does not read
-	Ignore bool  // InsertRow of an INSERT IGNORE
 	// Count is how many rows an INSERT ... VALUES has, and 0 for an INSERT ... SELECT.
 	Count int
 	// Rows are those rows if all are constant, with NULL for an id to be generated. Otherwise it is nil.
