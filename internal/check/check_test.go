@@ -47,6 +47,9 @@ var verdictCases = []struct{ name, text, violated string }{
 	{"without next-key", "-- without: next-key\n" + binlog, "phantom-free binlog-consistent"},
 	{"without visited", "-- without: visited\n" + binlog, "phantom-free binlog-consistent"},
 	{"without the optimizations and the bug", "-- engine: mysql-5.7\n-- without: unique-equality, equality-end, range-overshoot\n" + binlog, ""},
+	{"what a savepoint takes back is not logged", "-- isolation: rc\n-- check: binlog-consistent\n" + rows + `A: BEGIN;
+A: UPDATE t SET d = 1 WHERE id = 0; SAVEPOINT s; INSERT INTO t VALUES (1, 1, 1); ROLLBACK TO s; COMMIT;
+B: INSERT INTO t VALUES (1, 2, 2);`, ""},
 	{"a victim's work is lost", opposite, "deadlock-free invariant"},
 	{"unless it retries", "-- on-error: retry 2\n" + opposite, "deadlock-free"},
 	{"a victim that goes on commits half", "-- on-error: continue\n" + opposite, "deadlock-free invariant"},

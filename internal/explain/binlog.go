@@ -21,10 +21,9 @@ func (n *narrator) divergence(e props.Evidence) result.Finding {
 		Contrasts: differingTables("source", n.server, "replica", e.Replica.State),
 	}
 	for _, t := range e.Committed {
-		for _, r := range t.Records {
-			if st := n.stamped(r.Stamp); props.Logged(r) {
-				log, names = append(log, st), append(names, st.placed())
-			}
+		for _, r := range t.Log() {
+			st := n.stamped(r.Stamp)
+			log, names = append(log, st), append(names, st.placed())
 		}
 	}
 	if err := e.Replica.Err; err != nil {

@@ -16,10 +16,21 @@ type Replica struct {
 	sum digest.Sum
 }
 
-// Logged reports whether a statement goes into the binary log, if its transaction commits.
-func Logged(r *engine.Record) bool {
-	kind := r.Statement.Plan.Kind
-	return r.Error == 0 && kind != plan.Select && kind != plan.Assign
+// Log returns the statements that a transaction writes to the binary log. ROLLBACK TO SAVEPOINT cuts the log back.
+func (t *Transaction) Log() (log []*engine.Record) {
+	savepoints := map[string]int{}
+	for _, r := range t.Records {
+		switch p := r.Statement.Plan; {
+		case r.Error != 0:
+		case p.Kind == plan.Savepoint:
+			savepoints[p.Savepoint] = len(log)
+		case p.Kind == plan.RollbackTo:
+			log = log[:savepoints[p.Savepoint]]
+		case p.Kind.Writes() || p.Kind == plan.Define:
+			log = append(log, r)
+		}
+	}
+	return log
 }
 
 func (o *Observer) replicate(t *Transaction) {
@@ -29,10 +40,7 @@ func (o *Observer) replicate(t *Transaction) {
 	}
 	o.replica = o.replicas.get(before.State.SharedSum().Then(t.sum), func() *Replica {
 		o.replayer.Begin(before.State)
-		for _, r := range t.Records {
-			if !Logged(r) {
-				continue
-			}
+		for _, r := range t.Log() {
 			if result := o.replayer.Replicate(r); result.Err != nil {
 				return &Replica{State: before.State, Err: result.Err, Failed: r.Statement, sum: digest.Of("stopped")}
 			}
