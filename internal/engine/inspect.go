@@ -128,9 +128,6 @@ func (s *State) Obstacles(who int) []Obstacle {
 // Catalog returns the tables' present definitions.
 func (s *State) Catalog() *schema.Catalog { return s.catalog }
 
-// Sent returns the stamp of the statement last sent.
-func (s *State) Sent() Stamp { return s.sent }
-
 // Running returns the stamp of a session's running statement, which it must have.
 func (s *State) Running(who int) Stamp { return s.sessions[who].run.stamp }
 

@@ -216,7 +216,7 @@ func (h *history) search(e *engine.Event, st *statement) *read {
 		earlier.stop(h.now)
 	}
 	r := h.newRead(st, e.Table)
-	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, st.columnsOf(e.Table)
+	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, columnsOf(st.plan, e.Search.Scan)
 	r.execution.CopyFrom(e.Search.Execution)
 	if view := e.Search.View; view != nil {
 		_, r.view = view.Opened()

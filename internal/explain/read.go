@@ -2,9 +2,7 @@ package explain
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/engine"
@@ -34,24 +32,14 @@ type read struct {
 	exhausted bool
 }
 
-// columnsOf lists the columns of a table that can affect a statement: those that it names, or all for a star.
-func (st *statement) columnsOf(t *schema.Table) []int {
-	if known, ok := st.columns[t]; ok {
-		return known
-	}
-	sql := strings.ToLower(st.entry.Text.SQL)
-	words, all := identifier.FindAllString(sql, -1), allColumns.MatchString(sql)
-	st.columns[t] = columnsWhere(t, func(column int) bool {
-		name := strings.ToLower(t.Columns[column].Name)
-		return all || slices.Contains(words, name) || identifier.FindString(name) != name
+// columnsOf lists the columns of a scan's rows that can affect its statement. Those that it sets decide
+// whether a row counts as changed.
+func columnsOf(p *plan.Statement, scan *plan.Scan) []int {
+	return columnsWhere(scan.Index.Table, func(column int) bool {
+		return slices.Contains(scan.Reads, column) ||
+			slices.ContainsFunc(p.Writes, func(w *plan.Write) bool { return w.Scan == scan && slices.Contains(w.Sets, column) })
 	})
-	return st.columns[t]
 }
-
-var (
-	identifier = regexp.MustCompile(`[\pL\pN_$]+`)
-	allColumns = regexp.MustCompile(`\*\s*(?:,|from\b|into\b)|\b(?:natural|table)\b`)
-)
 
 // follow takes a Found or an Exhausted event.
 func (r *read) follow(e *engine.Event, now moment) {
@@ -146,7 +134,9 @@ func (r *read) sight(row *rowHistory) (s sighting, ok bool) {
 			return sighting{read: r, row: row, version: v, at: at}, true
 		}
 	}
-	return sighting{read: r, row: row, version: r.shownAt(row, r.start, dirty), at: r.start}, false
+	// A dirty read misses a new version whose entry its writer has yet to add to the index.
+	committed := r.shownAt(row, r.start, false)
+	return sighting{read: r, row: row, version: committed, at: r.start}, !r.matches(committed.row)
 }
 
 func (s sighting) finds(v *version) bool { return v.row != nil && (s.blind || s.matches(v.row)) }

@@ -10,7 +10,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -79,7 +78,7 @@ func (n *narrator) stamped(stamp engine.Stamp) *statement { return n.sent[stamp-
 func (n *narrator) sending(who, at int) {
 	entry := &n.model.Scenario.Timeline[at]
 	prepared := n.model.Statements[at][0]
-	st := &statement{who: who, entry: entry, prepared: prepared, plan: prepared.Plan, step: -1, order: len(n.sent), columns: map[*schema.Table][]int{}}
+	st := &statement{who: who, entry: entry, prepared: prepared, plan: prepared.Plan, step: -1, order: len(n.sent)}
 	if entry.Kind == scenario.Statement {
 		st.step = len(n.run.Steps)
 		step := result.Step{Session: entry.Session, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}

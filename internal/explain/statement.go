@@ -10,7 +10,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -24,8 +23,7 @@ type statement struct {
 	order    int             // among all that were sent
 	told     bool            // it has had an event
 	result   plan.Result
-	columns  map[*schema.Table][]int // see columnsOf
-	txn      *transaction            // set where a history is kept
+	txn      *transaction // set where a history is kept
 }
 
 // String names the statement as a sentence's subject: "A's UPDATE".

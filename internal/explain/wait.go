@@ -125,6 +125,8 @@ func (n *narrator) holdingRecord(c conflict) string {
 	held := c.held
 	target := n.recordName(held.Index, held.Key)
 	switch {
+	case held.Key == nil && n.server.Before(held.Index, nil) == nil:
+		target = "the one gap of the empty " + n.indexName(held.Index)
 	case c.want.Lock.Kind == spec.InsertIntention:
 		target = "the gap " + n.interval(held.Index, held.Key, spec.Gap) + " of " + n.indexName(held.Index)
 	case held.Lock.Mode == spec.S:
@@ -181,6 +183,9 @@ func (n *narrator) pausing(who int) string {
 	case engine.Preparing:
 		if at.Index != nil {
 			return "pauses before the first record of its search in " + n.indexName(at.Index)
+		}
+		if !n.sessions[who].last().plan.Kind.Executes() {
+			return "pauses before it takes effect"
 		}
 		return "pauses before it gets to any row"
 	case engine.Concluding:

@@ -113,8 +113,12 @@ func (n *narrator) recordName(ix *schema.Index, key *value.Row) string {
 		return "row " + equation(ix, key.Values) + " of " + ix.Table.Name
 	}
 	name := "entry " + equation(ix, key.Values[:ix.Declared])
-	if rest := keyParts(ix, key.Values)[ix.Declared:]; len(rest) > 0 && !ix.Unique {
-		name += " (" + tuple(keyColumns(ix)[ix.Declared:]) + " = " + tuple(rest) + ")"
+	switch rest := keyParts(ix, key.Values)[ix.Declared:]; {
+	case ix.Unique:
+	case ix.Declared == 1 && len(rest) == 1:
+		name += " (" + keyColumns(ix)[1] + " = " + rest[0] + ")"
+	default:
+		name = "entry " + equation(ix, key.Values)
 	}
 	return name + " of " + n.indexName(ix)
 }
