@@ -126,6 +126,8 @@ type MetadataRules struct {
 	// Across foreign keys: the tables that a write opens beside its own, and whether DDL needs them all to itself.
 	OpensParents, ChangeOpensChildren, InsertOpensChildren bool
 	DDLLocksRelatives                                      bool
+	// RelativesCountAsNamed: under LOCK TABLES those tables must be locked too, and can be used once they are.
+	RelativesCountAsNamed bool
 }
 
 var (
@@ -135,6 +137,6 @@ var (
 	}
 	mariadbMetadata = MetadataRules{
 		TablesBeforeGlobal: true, ReadLockGivesWay: true, WeakFirstLocks: true, NoWaitApplies: true, SavepointsRelease: true,
-		ChangeOpensChildren: true, InsertOpensChildren: true,
+		ChangeOpensChildren: true, InsertOpensChildren: true, RelativesCountAsNamed: true,
 	}
 )

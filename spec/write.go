@@ -90,17 +90,21 @@ type WriteRules struct {
 	CounterStopsAtEnd bool
 	// ExhaustedIDError is the error of an id beyond that value.
 	ExhaustedIDError int
+	// StaleUpsertError is the error of an upsert that meets a duplicate in an index newer than its read view.
+	StaleUpsertError int
 }
 
 var (
 	mysql57Writes = WriteRules{
 		PartialRollbackLocks: true, WritesUnchangedRows: true,
-		UpsertRaisesCounter: true, CounterStopsAtEnd: true, ExhaustedIDError: 1467,
+		UpsertRaisesCounter: true, CounterStopsAtEnd: true, ExhaustedIDError: 1467, StaleUpsertError: 1412,
 	}
 	mysql80Writes = WriteRules{
 		DuplicateCheckEndsInGap: true, InheritsWhileChecking: true, PartialRollbackLocks: true,
 		WritesUnchangedRows: true, UpdateRaisesCounter: true,
-		UpsertRaisesCounter: true, CounterStopsAtEnd: true, ExhaustedIDError: 1467,
+		UpsertRaisesCounter: true, CounterStopsAtEnd: true, ExhaustedIDError: 1467, StaleUpsertError: 1412,
 	}
-	mariadbWrites = WriteRules{UpdateRaisesCounter: true, UpsertSkipsIDs: true, RemembersCollision: true, ExhaustedIDError: 167}
+	mariadbWrites = WriteRules{
+		UpdateRaisesCounter: true, UpsertSkipsIDs: true, RemembersCollision: true, ExhaustedIDError: 167, StaleUpsertError: 159,
+	}
 )

@@ -82,7 +82,13 @@ func (m *Machine) number(r *running, t *task) bool {
 	case id == math.MaxUint64:
 		return m.refuse(r, sqlerr.Refuse("an auto-increment counter at the end of 64 bits"))
 	case !ok:
-		return m.fail(r, sqlerr.New(m.Profile.Writes.ExhaustedIDError, "Out of range value for auto-increment column '%s'", column.Name))
+		err := sqlerr.New(m.Profile.Writes.ExhaustedIDError, "Out of range value for auto-increment column '%s'", column.Name)
+		if err.Number == sqlerr.AutoIncrementRead { // not even IGNORE goes on from this
+			return m.fail(r, err)
+		}
+		ids.next, r.tasks = ids.before, r.tasks[:0]
+		r.x.Failed(err)
+		return true
 	}
 	ids.first = cmp.Or(ids.first, id)
 	m.noteID(r, id)
@@ -101,6 +107,12 @@ func (s *idSupply) skipPast(id uint64) {
 func exhausted(column *schema.Column, id uint64) bool {
 	_, fits := column.Type.FromCounter(id)
 	return !fits
+}
+
+// clamped returns an id, or the greatest that a column holds.
+func clamped(column *schema.Column, id uint64) uint64 {
+	v, _ := column.Type.FromCounter(id)
+	return v.Counter()
 }
 
 // reserve takes ids for all the rows of a VALUES list, and 1, 2, 4... at a time for a SELECT
@@ -128,8 +140,8 @@ func (m *Machine) reserve(r *running, t *schema.Table) bool {
 // advanceCounter moves a table's counter up to an id, or as near as it may go.
 func (m *Machine) advanceCounter(t *schema.Table, to uint64) {
 	c := m.tables[t.ID].counters
-	for m.Profile.Writes.CounterStopsAtEnd && to > c.autoInc && exhausted(t.AutoColumn, to) {
-		to--
+	if m.Profile.Writes.CounterStopsAtEnd && to < math.MaxUint64-1 && exhausted(t.AutoColumn, to+2) {
+		to = clamped(t.AutoColumn, to+1) // innobase_next_autoinc jumps to the end from one short of it
 	}
 	if to > c.autoInc {
 		c.autoInc = to

@@ -51,7 +51,7 @@ func changedTables(p *plan.Statement) (tables []*schema.Table) {
 
 func (m *Machine) claimForDDL(r *running) bool {
 	change, mode := r.plan.Change, spec.SharedUpgradable
-	if err := m.self().mayDefine(r.plan); err != nil {
+	if err := m.mayDefine(r.plan); err != nil {
 		m.fail(r, err)
 		return false
 	}
@@ -69,8 +69,9 @@ func (m *Machine) claimForDDL(r *running) bool {
 }
 
 // mayDefine is mayUse for DDL, which finds a locked table whatever its alias.
-func (s *session) mayDefine(p *plan.Statement) error {
-	if err := s.mayUse(p); err != nil || !s.locksTables() {
+func (m *Machine) mayDefine(p *plan.Statement) error {
+	s := m.self()
+	if err := m.mayUse(p); err != nil || !s.locksTables() {
 		return err
 	}
 	if len(p.Change.Named) > 0 || len(p.Change.Dropped) > 0 {
@@ -82,7 +83,7 @@ func (s *session) mayDefine(p *plan.Statement) error {
 			return notLockedError(t.Name)
 		}
 		if !s.lockedBy.Plan.Tables[at].Write {
-			return sqlerr.New(sqlerr.TableLockedToRead, "Table '%s' was locked with a READ lock and can't be updated", t.Name)
+			return readLockedError(t.Name)
 		}
 	}
 	return nil

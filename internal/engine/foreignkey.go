@@ -117,6 +117,9 @@ func (m *Machine) checkRecord(r *running, t *task, ix *schema.Index, values []va
 		m.emitCheck(Check{ix, values, true}, nil)
 		return false, answered
 	}
+	if ix.ID == 0 && m.conflictsWithView(ix, met) {
+		return false, stopped
+	}
 	if t.at = met.key; met.marked {
 		return false, goOn
 	}
@@ -134,6 +137,9 @@ func (m *Machine) cascade(r *running, t *task) bool {
 	row := child.rowRecord(entryRow(fk.Child, t.at))
 	if m.lockRecord(child.def.Indexes[0], row, request{Lock: exclusiveRecord, rule: spec.RuleForeignKey}) == blocked {
 		return !t.goTo(checkingChildren)
+	}
+	if m.conflictsWithView(child.def.Indexes[0], row) {
+		return false
 	}
 	if t.stage = checkingChildren; row.marked {
 		return true

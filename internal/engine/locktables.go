@@ -33,34 +33,58 @@ func notLockedError(name string) *sqlerr.Error {
 	return sqlerr.New(sqlerr.TableNotLocked, "Table '%s' was not locked with LOCK TABLES", name)
 }
 
-// mayUse returns the error of a statement that its session's settings or LOCK TABLES forbid.
-func (s *session) mayUse(p *plan.Statement) error {
+// mayUse returns the error of a statement that the moving session's settings or LOCK TABLES forbid.
+func (m *Machine) mayUse(p *plan.Statement) error {
+	s := m.self()
 	if (s.txn.readOnly || !s.txn.open && s.settings.readOnly) && writesAny(p) {
 		return sqlerr.New(sqlerr.ReadOnlyTxn, "Cannot execute statement in a READ ONLY transaction")
 	}
-	if !s.locksTables() {
+	if !s.locksTables() || p.Kind == plan.Define {
 		return nil
 	}
-	for i, use := range p.Mentions {
-		locked, ok := s.lockedAs(use.Table, use.Alias)
-		if !ok || slices.ContainsFunc(p.Mentions[:i], func(o plan.Mention) bool { return o.Table == use.Table && o.Alias == use.Alias }) {
+	var readOnly error
+	free := slices.Clone(s.lockedAs)
+	for _, use := range p.Mentions { // each needs one of its own
+		at := bestLock(free, use)
+		if at < 0 {
 			return notLockedError(use.Alias)
 		}
-		if use.Write && !locked.Write {
-			return sqlerr.New(sqlerr.TableLockedToRead, "Table '%s' was locked with a READ lock and can't be updated", use.Alias)
+		if use.Write && !free[at].Write {
+			readOnly = cmp.Or(readOnly, readLockedError(use.Alias))
+		}
+		free = slices.Delete(free, at, at+1)
+	}
+	for _, use := range m.impliedMentions(p) {
+		if bestLock(s.lockedAs, use) < 0 {
+			return notLockedError(use.Alias)
 		}
 	}
-	return nil
+	return readOnly
 }
 
-// lockedAs finds a table in the session's LOCK TABLES. Each mention in a statement needs one of its own there.
-func (s *session) lockedAs(t *schema.Table, alias string) (plan.Mention, bool) {
-	for _, locked := range s.lockedBy.Plan.Mentions {
-		if locked.Table.Name == t.Name && locked.Alias == alias {
-			return locked, true
+func readLockedError(name string) error {
+	return sqlerr.New(sqlerr.TableLockedToRead, "Table '%s' was locked with a READ lock and can't be updated", name)
+}
+
+// bestLock finds the lock of a LOCK TABLES that serves a mention, one of the same mode if it can; -1 if none does.
+func bestLock(locked []plan.Mention, use plan.Mention) int {
+	best := -1
+	for at, l := range locked {
+		if l.Table.Name == use.Table.Name && l.Alias == use.Alias && (best < 0 || l.Write == use.Write) {
+			best = at
 		}
 	}
-	return plan.Mention{}, false
+	return best
+}
+
+// impliedMentions lists the tables that foreign keys add to a statement, where LOCK TABLES counts them as named.
+func (m *Machine) impliedMentions(p *plan.Statement) (implied []plan.Mention) {
+	if m.Profile.Metadata.RelativesCountAsNamed {
+		for _, use := range m.withRelatives(p)[len(p.Tables):] {
+			implied = append(implied, plan.Mention{TableUse: use, Alias: use.Table.Name})
+		}
+	}
+	return implied
 }
 
 // The stages of LOCK TABLES, after its implicit commit.
@@ -80,7 +104,7 @@ func (m *Machine) lockTables(r *running) bool {
 		m.dropTableLocks()
 		r.stage++
 	}
-	if err := s.mayUse(r.plan); err != nil {
+	if err := m.mayUse(r.plan); err != nil {
 		return m.fail(r, err)
 	}
 	if r.stage == claimingLocked {
@@ -96,7 +120,7 @@ func (m *Machine) lockTables(r *running) bool {
 		return false
 	}
 	m.lengthen(untilUnlock, func(ticket) bool { return true })
-	s.lockedBy = r.statement
+	s.lockedBy, s.lockedAs = r.statement, slices.Concat(r.plan.Mentions, m.impliedMentions(r.plan))
 	return true
 }
 
@@ -164,7 +188,7 @@ func (m *Machine) lockInInnoDB(r *running) bool {
 		s.begin(false)
 		m.engage()
 	}
-	for _, use := range r.plan.Mentions {
+	for _, use := range slices.Concat(r.plan.Mentions, m.impliedMentions(r.plan)) {
 		mode := spec.S
 		if use.Write {
 			mode = spec.X
@@ -177,7 +201,7 @@ func (m *Machine) lockInInnoDB(r *running) bool {
 }
 
 func (m *Machine) dropTableLocks() {
-	m.self().lockedBy = nil
+	m.self().lockedBy, m.self().lockedAs = nil, nil
 	m.releaseSpan(m.me, untilUnlock)
 }
 

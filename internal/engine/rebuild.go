@@ -197,7 +197,7 @@ func (v *View) redefine(change *schema.Change) {
 			continue
 		}
 		b := builder{table: newTable(def), old: v.tables[def.ID], origin: origin, now: epoch(0).next()}
-		if v.tables[def.ID] = nil; !origin.Rebuilt && b.carryIndexes(false) == nil {
+		if v.tables[def.ID] = nil; origin.Emptied || !origin.Rebuilt && b.carryIndexes(false) == nil {
 			v.tables[def.ID] = b.table
 		}
 		v.missed = v.missed.Then(def.Sum).Plus(digest.Sum{Lo: 1})

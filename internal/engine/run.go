@@ -136,7 +136,7 @@ func (m *Machine) open(r *running) bool {
 		if !s.txn.open {
 			s.begin(s.settings.autocommit)
 		}
-		if err := s.mayUse(r.plan); err != nil {
+		if err := m.mayUse(r.plan); err != nil {
 			return m.fail(r, err)
 		}
 		if !m.openTables(r) {
@@ -222,7 +222,7 @@ func (m *Machine) fail(r *running, err error) bool {
 		}
 		return m.refuse(r, err)
 	}
-	r.phase, r.result = undoing, plan.Result{Err: failure}
+	r.phase, r.result, r.upserts = undoing, plan.Result{Err: failure}, false
 	return true
 }
 
@@ -287,8 +287,8 @@ func (m *Machine) readingOf(scan *plan.Scan) spec.Reading {
 	}
 	s := m.self()
 	if s.locksTables() {
-		locked, _ := s.lockedAs(scan.Index.Table, scan.Alias)
-		return spec.ReadsLockedTable(scan.Intent, s.txn.level, locked.Write)
+		at := bestLock(s.lockedAs, plan.Mention{TableUse: plan.TableUse{Table: scan.Index.Table, Write: scan.Intent == spec.UpdateRead}, Alias: scan.Alias})
+		return spec.ReadsLockedTable(scan.Intent, s.txn.level, at >= 0 && s.lockedAs[at].Write)
 	}
 	return m.Profile.Reads(scan.Intent, s.txn.level, s.txn.single)
 }

@@ -57,13 +57,12 @@ const (
 )
 
 func (m *Machine) openScan(r *running, scan *plan.Scan, ranges []plan.Range) bool {
-	s, reading := m.self(), m.readingOf(scan)
-	needsView := reading == spec.SnapshotRead || s.settings.snapshotIsolation && s.txn.level == spec.Serializable
-	if needsView && !m.ensureView(r) {
+	reading := m.readingOf(scan)
+	if (reading == spec.SnapshotRead || m.self().locksWithView()) && !m.ensureView(r) {
 		return false
 	}
 	if v := m.viewOf(r); v != nil && !v.coversIndex(scan.Index) {
-		return m.fail(r, sqlerr.New(sqlerr.DefinitionChanged, "Table definition has changed, please retry transaction"))
+		return m.fail(r, staleViewError(sqlerr.DefinitionChanged))
 	}
 	c := &r.cursors[scan.ID]
 	*c = cursor{ranges: ranges, reading: reading}
@@ -181,7 +180,11 @@ func (w *walk) describe(r *record) spec.Visit {
 func (w *walk) visit() outcome {
 	if w.backward && w.stage == atStart && w.reading.Locks() && w.Profile.GuardsDescent(w.self().txn.level) {
 		above := w.seek(w.index, w.span.High, !w.span.HighOpen || len(w.span.High) == 0)
-		w.lockRecord(w.index, above, request{Lock: spec.Lock{Mode: w.reading.Mode(), Kind: spec.Gap}, rule: spec.RuleDescendingStart})
+		guard := spec.Lock{Mode: w.reading.Mode(), Kind: spec.Gap}
+		if len(w.span.High) == 0 { // it starts on the supremum itself
+			guard.Kind = spec.NextKey
+		}
+		w.lockRecord(w.index, above, request{Lock: guard, rule: spec.RuleDescendingStart})
 	}
 	r := w.next(w.root(w.index))
 	w.touchStretch(r)

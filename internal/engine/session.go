@@ -6,6 +6,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -14,10 +15,11 @@ type session struct {
 	settings settings
 	env      expr.Session
 	txn      transaction
-	run      *running   // nil while idle
-	wait     *wait      // nil unless waiting
-	tickets  []ticket   // granted metadata locks
-	lockedBy *Statement // the LOCK TABLES in force
+	run      *running       // nil while idle
+	wait     *wait          // nil unless waiting
+	tickets  []ticket       // granted metadata locks
+	lockedBy *Statement     // the LOCK TABLES in force
+	lockedAs []plan.Mention // and its tables
 	wokenAt  uint32
 	locks    digest.Sum // of its places in record queues
 }
@@ -126,7 +128,7 @@ func (s *State) Variables(who int) expr.Variables { return s.sessions[who].env.V
 // Forget drops what an idle session would only need for more statements.
 func (m *Machine) Forget(who int) { m.edit(who).env = expr.Session{} }
 
-// SetUUIDSeries gives a session its own sequence of UUIDs. Each starts with the one of its own number.
+// SetUUIDSeries gives a session its own sequence of UUIDs.
 func (m *Machine) SetUUIDSeries(who int, series uint32) { m.edit(who).env.UUIDSeries = series }
 
 // Engaged reports whether a session's transaction has reached InnoDB.

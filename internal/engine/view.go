@@ -44,6 +44,11 @@ func (m *Machine) viewOf(r *running) *View {
 	return m.self().txn.view
 }
 
+// locksWithView reports whether even a locking read opens the session's view.
+func (s *session) locksWithView() bool {
+	return s.settings.snapshotIsolation && s.txn.level == spec.Serializable
+}
+
 func (m *Machine) ensureView(r *running) bool {
 	if m.viewOf(r) != nil {
 		return true
@@ -66,6 +71,10 @@ func (v *View) covers(id int) bool {
 // coversIndex reports whether an index is older than the view. A newer one serves it no search, not even a locking one.
 func (v *View) coversIndex(ix *schema.Index) bool {
 	return v.covers(ix.Table.ID) && v.tables[ix.Table.ID].roots[ix.ID] != nil
+}
+
+func staleViewError(number int) *sqlerr.Error {
+	return sqlerr.New(number, "Table definition has changed, please retry transaction")
 }
 
 // editViews replaces each open view but the moving session's with a changed copy.

@@ -296,6 +296,12 @@ func (m *Machine) takeBack(r *running, t *task) bool {
 // fetchDuplicate locks the row behind the entry that an upsert ran into, and already holds.
 func (m *Machine) fetchDuplicate(r *running, t *task) bool {
 	ix, clustered := t.table.Indexes[t.index], t.table.Indexes[0]
+	if m.self().locksWithView() && !m.ensureView(r) {
+		return false
+	}
+	if v := m.viewOf(r); v != nil && !v.coversIndex(ix) {
+		return m.fail(r, staleViewError(m.Profile.Writes.StaleUpsertError))
+	}
 	if ix.ID != 0 && !m.turn(true) {
 		return false
 	}

@@ -15,12 +15,13 @@ type alteration struct {
 	d   *draft
 	old *schema.Table
 
-	sources  []int             // for each column, its place in the old table, or -1
-	formerly map[string]string // the old names of renamed keys
-	added    declarations
-	options  tableOptions
-	converts bool // CONVERT TO CHARACTER SET
-	newName  parse.Token
+	sources     []int             // for each column, its place in the old table, or -1
+	formerly    map[string]string // the old names of renamed keys
+	added       declarations
+	options     tableOptions
+	converts    bool // CONVERT TO CHARACTER SET
+	setsOptions bool
+	newName     parse.Token
 
 	needs           algorithm // the least that the clauses so far need
 	algorithm, lock parse.Token
@@ -120,6 +121,7 @@ func (a *alteration) clause() {
 		a.options.rebuilds = true
 	case a.Accept("DISABLE KEYS", "ENABLE KEYS", "WITH VALIDATION", "WITHOUT VALIDATION"), a.method():
 	case a.tableOption(a.d, &a.options):
+		a.setsOptions = true
 		for a.tableOption(a.d, &a.options) {
 		}
 	default:
@@ -265,7 +267,14 @@ func (a *alteration) finish() {
 	a.carriedOut = schema.InPlace
 	if used == copying {
 		a.carriedOut = schema.Copy
-	} else if used == instant && (a.rules.InstantColumns || a.newName.Text != "") {
+	} else if used == instant && (a.rules.InstantColumns || a.newName.Text != "" || a.onlySetsDefaults()) {
 		a.carriedOut = schema.Instant
 	}
+}
+
+// onlySetsDefaults reports whether there is nothing for InnoDB to do, so that no engine prepares it.
+func (a *alteration) onlySetsDefaults() bool {
+	return !a.setsOptions && len(a.formerly) == 0 && slices.EqualFunc(a.d.table.Columns, a.old.Columns, func(now, was *schema.Column) bool {
+		return now.Name == was.Name && now.Type.String() == was.Type.String()
+	})
 }

@@ -149,7 +149,7 @@ func (e *editor) truncate() {
 	e.Accept("TABLE")
 	if d := e.take(e.TableName()); d != nil {
 		e.refuseOrphans("truncating")
-		d.AutoStart, d.origin = 1, schema.Origin{Rebuilt: true}
+		d.AutoStart, d.origin = 1, schema.Origin{Rebuilt: true, Emptied: e.rules.TruncateKeepsIndexes}
 		e.build(d)
 	}
 }

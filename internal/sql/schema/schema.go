@@ -142,6 +142,8 @@ type Origin struct {
 	// It is nil if the columns are as they were.
 	Convert func(old []value.Value) ([]value.Value, error)
 	Rebuilt bool // the server makes the table anew, so older snapshots cannot read it
+	// Emptied: it is truncated and keeps its indexes, so older snapshots find no rows in it, where otherwise they fail.
+	Emptied bool
 	// Indexes has, for each index of an altered table that is not rebuilt, the old one that it carries on, or nil.
 	Indexes []*Index
 	// Recounts is set by AUTO_INCREMENT = n: the counter restarts at AutoStart, or past the greatest id.
