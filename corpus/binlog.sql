@@ -11,14 +11,9 @@
 CREATE TABLE orders (id INT PRIMARY KEY, paid INT NOT NULL, shipped INT NOT NULL);
 INSERT INTO orders VALUES (10, 0, 0), (20, 1, 0), (30, 0, 0);
 
--- session A
-BEGIN;
-SELECT id FROM orders WHERE paid = 1 FOR UPDATE;
-UPDATE orders SET shipped = 1 WHERE paid = 1;
-COMMIT;
-
--- session B
-UPDATE orders SET paid = 1 WHERE id = 10;
-
--- session C
-INSERT INTO orders VALUES (15, 1, 0);
+A: BEGIN;
+A: SELECT id FROM orders WHERE paid = 1 FOR UPDATE;
+A: UPDATE orders SET shipped = 1 WHERE paid = 1;
+B: UPDATE orders SET paid = 1 WHERE id = 10; -- waits
+C: INSERT INTO orders VALUES (15, 1, 0); -- waits
+A: COMMIT;
