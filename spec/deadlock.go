@@ -26,7 +26,7 @@ type DeadlockRules struct {
 	NewestWaiterRequests bool
 	// LastOfEquals: among equally light members other than the requester, the last loses, not the first.
 	LastOfEquals bool
-	// IDReadFails: a victim that waited to generate an auto-increment id gets error 1467, not 1213.
+	// IDReadFails: a wait to generate an auto-increment id fails with error 1467, not 1213 or 1205.
 	IDReadFails bool
 }
 

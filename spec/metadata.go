@@ -98,6 +98,15 @@ func (r *MetadataRules) Locking(write, implied bool) MetadataMode {
 	return SharedReadOnly
 }
 
+// ReleasesAtSavepoint reports whether ROLLBACK TO drops the metadata locks taken since the savepoint. It does for a
+// transaction without InnoDB locks, or else for any where there is no binary log.
+func (p *Profile) ReleasesAtSavepoint(hasLocks bool) bool {
+	if p.Metadata.SavepointsGoByBinlog {
+		return !p.LogBin
+	}
+	return !hasLocks
+}
+
 // OpensChildren reports whether a write takes metadata locks on the tables whose foreign keys refer to its own.
 func (r *MetadataRules) OpensChildren(insert bool) bool {
 	return r.InsertOpensChildren || !insert && r.ChangeOpensChildren
@@ -119,9 +128,8 @@ type MetadataRules struct {
 	WeakFirstLocks bool
 	// NoWaitApplies: NOWAIT refuses to wait for a metadata lock too.
 	NoWaitApplies bool
-	// SavepointsRelease: without a binary log, ROLLBACK TO drops the metadata locks taken since the savepoint
-	// even if row locks stay. Otherwise it does only for a transaction that has none.
-	SavepointsRelease bool
+	// SavepointsGoByBinlog: see ReleasesAtSavepoint.
+	SavepointsGoByBinlog bool
 
 	// Across foreign keys: the tables that a write opens beside its own, and whether DDL needs them all to itself.
 	OpensParents, ChangeOpensChildren, InsertOpensChildren bool
@@ -136,7 +144,7 @@ var (
 		FlushWaitsForReaders: true, LightRetries: true, OpensParents: true, ChangeOpensChildren: true, DDLLocksRelatives: true,
 	}
 	mariadbMetadata = MetadataRules{
-		TablesBeforeGlobal: true, ReadLockGivesWay: true, WeakFirstLocks: true, NoWaitApplies: true, SavepointsRelease: true,
+		TablesBeforeGlobal: true, ReadLockGivesWay: true, WeakFirstLocks: true, NoWaitApplies: true, SavepointsGoByBinlog: true,
 		ChangeOpensChildren: true, InsertOpensChildren: true, RelativesCountAsNamed: true,
 	}
 )

@@ -135,7 +135,7 @@ func (m *Machine) returnToSavepoint(r *running) bool {
 		m.releaseLocks(m.me)
 		txn.view, txn.engaged, txn.wrote = nil, false, false
 	}
-	if len(txn.structs) == 0 || m.Profile.Metadata.SavepointsRelease && !m.Profile.LogBin {
+	if m.Profile.ReleasesAtSavepoint(len(txn.structs) > 0) {
 		newer := m.self().transactionTickets()[at.Newest.tickets:]
 		m.release(m.me, func(t ticket) bool { return slices.Contains(newer, t) })
 	}

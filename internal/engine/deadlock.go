@@ -101,9 +101,7 @@ func (m *Machine) sacrifice(cycle []int, inInnoDB bool) {
 	}
 	m.emit(Event{Kind: Deadlock, Session: victim, Cycle: cycle, Weights: weights})
 	err := sqlerr.New(sqlerr.Deadlock, "Deadlock found when trying to get lock; try restarting transaction")
-	if rules.IDReadFails && m.sessions[victim].run.generatesID() {
-		err = sqlerr.New(sqlerr.AutoIncrementRead, "Failed to read auto-increment value from storage engine")
-	}
+	err = m.failedWait(victim, err)
 	m.cancelWait(victim)
 	m.passed = rules.FollowsEveryEdge && victim != m.me && m.self().wait == nil
 	if m.probing && victim != m.me {

@@ -74,7 +74,8 @@ func (m *Machine) mayDefine(p *plan.Statement) error {
 	if err := m.mayUse(p); err != nil || !s.locksTables() {
 		return err
 	}
-	if len(p.Change.Named) > 0 || len(p.Change.Dropped) > 0 {
+	renames := p.Change.Method == schema.Outright && !slices.ContainsFunc(p.Change.Origins, func(o schema.Origin) bool { return o.Rebuilt })
+	if renames || len(p.Change.Named) > 0 || len(p.Change.Dropped) > 0 {
 		return sqlerr.Refuse("creating, renaming or dropping a table under LOCK TABLES")
 	}
 	for _, t := range changedTables(p) {

@@ -244,7 +244,8 @@ func (m *Machine) flush(who int) {
 		open := t.span == untilUnlock
 		if t.kind == MetadataLock && !open && s.run != nil {
 			uses := slices.ContainsFunc(s.run.plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.table.Name })
-			open, t.span = uses && (s.wait == nil || s.wait.inInnoDB() || !s.wait.ticket.meets(ticket{kind: OpenTable, table: t.table})), forStatement
+			opened := s.run.phase != opening || t.span == forStatement && (s.wait == nil || s.wait.kind != forFlush || s.wait.ticket.table != t.table)
+			open, t.span = uses && opened, forStatement
 		}
 		if stale := (ticket{OpenTable, t.table, spec.GlobalIntention, t.span}); t.kind == MetadataLock && open && !m.sessions[who].hasTicket(stale) {
 			m.edit(who).tickets = with(m.sessions[who].tickets, stale)

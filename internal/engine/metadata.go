@@ -132,12 +132,12 @@ func (s *session) metadataWait() spec.MetadataWait {
 // backOff ends a deadlock without an error: the victim lets go of what its statement holds, and starts again.
 func (m *Machine) backOff(who int) {
 	m.cancelWait(who)
+	m.releaseSpan(who, forStatement)
 	s := m.edit(who)
-	s.wokenAt, s.run.backedOff = m.tick(), true
+	s.wokenAt, s.run.backedOff = m.tick(), true // after those that it lets through, or they could give way in turn for ever
 	if s.run.plan.Kind == plan.LockTables {
 		s.run.stage = claimingLocked
 	}
-	m.releaseSpan(who, forStatement)
 }
 
 // openTables takes a statement's metadata locks.

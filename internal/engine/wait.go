@@ -82,8 +82,16 @@ func (m *Machine) TimeOut(who int) {
 	if m.cancelWait(who); commits {
 		m.rollback(who)
 	}
-	m.fail(m.self().run, timeoutError())
+	m.fail(m.self().run, m.failedWait(who, timeoutError()))
 	m.Advance(who, Unlimited)
+}
+
+// failedWait returns what the client sees of the error that ended its wait.
+func (m *Machine) failedWait(who int, err *sqlerr.Error) *sqlerr.Error {
+	if m.Profile.Deadlocks.IDReadFails && m.sessions[who].run.generatesID() {
+		return sqlerr.New(sqlerr.AutoIncrementRead, "Failed to read auto-increment value from storage engine")
+	}
+	return err
 }
 
 func timeoutError() *sqlerr.Error {
