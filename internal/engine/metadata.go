@@ -190,9 +190,10 @@ func (m *Machine) withRelatives(p *plan.Statement) []plan.TableUse {
 			if !rules.OpensChildren(kind == plan.InsertRow) || !add(fk.Child.Table, action != schema.Restrict) {
 				continue
 			}
-			if action == schema.SetNull {
+			switch action {
+			case schema.SetNull:
 				follow(fk.Child.Table, plan.UpdateRow)
-			} else if action == schema.Cascade {
+			case schema.Cascade:
 				follow(fk.Child.Table, kind)
 			}
 		}

@@ -285,7 +285,7 @@ func (w *walk) readSemiConsistently(r *record, want request) outcome {
 func (w *walk) visitEntry(r *record) outcome {
 	if w.scan.Pushdown && w.self().settings.pushdown {
 		if w.past(r.key) {
-			w.rejectRow()
+			w.noteRejection(true)
 			return w.endRange()
 		}
 		if !w.run.x.Pushed(w.scan, entryRow(w.index, r.key)) {
@@ -355,13 +355,17 @@ func (w *walk) endRange() outcome {
 	return goOn
 }
 
-// rejectRow notes which of this visit's locks are to go.
 func (w *walk) rejectRow() outcome {
+	w.noteRejection(false)
+	return goOn
+}
+
+// noteRejection notes which of this visit's locks are to go.
+func (w *walk) noteRejection(pushedEnd bool) {
 	w.newEntryLock, w.newRowLock = w.Profile.Unlocks(spec.Rejection{
-		Level: w.self().txn.level, Clustered: w.index.ID == 0, NewEntryLock: w.newEntryLock, NewRowLock: w.newRowLock,
+		Level: w.self().txn.level, Clustered: w.index.ID == 0, PushedEnd: pushedEnd, NewEntryLock: w.newEntryLock, NewRowLock: w.newRowLock,
 	})
 	w.unlocking = w.newEntryLock || w.newRowLock
-	return goOn
 }
 
 // unlock is a step of its own, since another session can run into the locks before they go.
