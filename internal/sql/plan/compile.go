@@ -102,8 +102,10 @@ func (c *compiler) link() {
 	c.emit(&c.ending)
 	code.end = int32(len(code.steps))
 	code.steps = append(code.steps, step{}) // no routine may start at the end
-	for i := 0; i < len(c.backlog); i++ {   // a routine may ask for more
-		c.backlog[i]()
+	for len(c.backlog) > 0 {                // a routine may ask for more
+		emit := c.backlog[0]
+		c.backlog = c.backlog[1:]
+		emit()
 	}
 	for _, t := range c.tables {
 		c.useTable(t.base, t.alias, t.intent == spec.UpdateRead)

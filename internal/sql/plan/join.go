@@ -90,7 +90,8 @@ func (j *joiner) extend(p joinPlan, read tableSet) joinPlan {
 }
 
 func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
-	step, rows := joinStep{table: t}, 0.0
+	step := joinStep{table: t}
+	var rows float64
 	if t.nest != nil {
 		if t.rows == 0 {
 			t.rows = max(j.planJoin(t.inside(j.nodes)).rows, 1)

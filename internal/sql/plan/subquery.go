@@ -100,13 +100,11 @@ func (sub *subquery) isNotIn() bool {
 
 // subqueryRows gives the expression compiler its view of a subquery.
 func (c *compiler) subqueryRows(node *sqlparser.Subquery, _ expr.SubqueryUse) (expr.Subquery, error) {
-	sub := c.subqueries[node]
-	c.routineOf(sub)
-	return sub.rows, nil
+	return c.resultOf(c.subqueries[node]), nil
 }
 
-// routineOf returns a subquery's routine, which is emitted later.
-func (c *compiler) routineOf(sub *subquery) *routine {
+// resultOf returns a subquery's rows. The routine that makes them is emitted later.
+func (c *compiler) resultOf(sub *subquery) *subqueryRows {
 	if sub.rows == nil {
 		types := make([]value.Type, len(sub.items))
 		for i, item := range c.compileAll(sub.items) {
@@ -115,7 +113,7 @@ func (c *compiler) routineOf(sub *subquery) *routine {
 		sub.rows = &subqueryRows{c.newRoutine(), types}
 		c.backlog = append(c.backlog, func() { c.emitSubquery(sub) })
 	}
-	return sub.rows.routine
+	return sub.rows
 }
 
 // emitSubquery emits a routine that gathers as many of a subquery's rows as its expression can need.
@@ -238,7 +236,7 @@ func (c *compiler) emitEarlySubqueries() {
 			return ok && c.subqueries[n.Subquery] == sub
 		})
 		if exists || c.extremes(sub.query) != nil || c.planJoin(sub.query).constants == len(sub.tables) && !sub.readsDerived() {
-			c.emit(&require{c.routineOf(sub)})
+			c.emit(&require{c.resultOf(sub).routine})
 		}
 	}
 }
