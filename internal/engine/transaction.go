@@ -70,6 +70,9 @@ func (m *Machine) undoTo(who int, mark *chain.List[undo], partial bool) {
 			r = m.listImplicit(u.index, r)
 		}
 		if u.before != nil {
+			if u.before.live() != nil && r.live() != nil && resizes(u.index.Table, r.row, u.before.row) {
+				m.relocate(u.index, r)
+			}
 			restored := *u.before
 			restored.locks = r.locks
 			m.store(u.index, r, &restored)

@@ -151,18 +151,22 @@ func (m *Machine) retire(r *running, t *task) bool {
 }
 
 // rewrite changes or marks the clustered record. The writer has it locked, so only a dirty read can notice,
-// or a foreign key's check, whose lock depends on the mark.
+// a foreign key's check, whose lock depends on the mark, or a waiter, whose weight grows if the record is resized.
 func (m *Machine) rewrite(r *running, t *task, moves bool) bool {
 	if !moves && t.old.Sum == t.new.Sum && !m.Profile.VersionsNoOp(r.request.Write.Blind, r.plan.Kind == plan.Replace) {
 		return t.goTo(counting)
 	}
-	if !m.turn(m.Features.DirtyReads || moves && len(t.table.ForeignKeys)+len(t.table.ReferencedBy) > 0) {
+	resized := !moves && resizes(t.table, t.old, t.new)
+	if !m.turn(m.Features.DirtyReads || resized && m.Precision >= Unordered || moves && len(t.table.ForeignKeys)+len(t.table.ReferencedBy) > 0) {
 		return false
 	}
 	ix, old := t.table.Indexes[0], m.tables[t.table.ID].rowRecord(t.old)
 	if moves {
 		m.write(ix, old, old.key, t.old, true)
 		return t.goTo(checkingChildren)
+	}
+	if resized {
+		m.relocate(ix, old)
 	}
 	m.write(ix, old, old.key, t.new, false)
 	return t.nextIndex()
