@@ -271,7 +271,7 @@ func TestOneScheduleAgain(t *testing.T) {
 			}
 			fixed := &recorder{T: t}
 			exploretest.Check(fixed, pair(locked, locked))
-			mentions(t, fixed.log+fixed.failure, "no longer fails", "holds in all")
+			mentions(t, fixed.log+fixed.failure, "no longer fails", "holds, in")
 
 			t.Setenv("NEXTKEY_SCHEDULE", first[1]+"?")
 			mentions(t, failure(t, program), "not one that a failure printed")

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -28,7 +29,7 @@ func conclude(t TB, c *result.Check, again report.Rerun) {
 	case c.Verdict == result.Violated:
 		t.Logf("\n%s", report.Check(c, style, again))
 	default:
-		t.Logf("holds in all %d states", c.States)
+		t.Logf("holds, in %s", phrase.Counted(c.States, "state"))
 	}
 }
 

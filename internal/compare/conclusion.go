@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -21,7 +22,7 @@ func conclusion(c *result.Comparison) string {
 		}
 	}
 	if shared := sharedHarms(c.Variants); len(shared) > 0 {
-		sentences = append(sentences, fmt.Sprintf("%s allow %s.", everyOne(c), listed(shared, "and")))
+		sentences = append(sentences, fmt.Sprintf("%s allow %s.", everyOne(c), phrase.Listed(shared, "and")))
 	}
 	return strings.Join(append(sentences, advice(c)), " ")
 }
@@ -83,10 +84,10 @@ func changes(base, other *result.Check) string {
 			_, noun, _ := strings.Cut(name, " ")
 			removed[i] = "the " + noun
 		}
-		parts = append(parts, "removes "+listed(removed, "and"))
+		parts = append(parts, "removes "+phrase.Listed(removed, "and"))
 	}
 	if len(allowed) > 0 {
-		parts = append(parts, "allows "+listed(allowed, "and"))
+		parts = append(parts, "allows "+phrase.Listed(allowed, "and"))
 	}
 	return strings.Join(parts, " but ")
 }
@@ -116,13 +117,13 @@ func advice(c *result.Comparison) string {
 	safe, unsafe, undecided := labels[result.Holds], labels[result.Violated], labels[result.Incomplete]
 	switch {
 	case len(undecided) > 0:
-		return "The search stopped before it could tell whether " + listed(undecided, "or") +
+		return "The search stopped before it could tell whether " + phrase.Listed(undecided, "or") +
 			" is safe: raise the limits, or make the scenario smaller."
 	case len(safe) == 0:
 		return cure(c)
 	case len(unsafe) > 0:
 		return fmt.Sprintf("Use %s for these transactions, or change them before you use %s.",
-			listed(safe, "or"), listed(unsafe, "or"))
+			phrase.Listed(safe, "or"), phrase.Listed(unsafe, "or"))
 	case len(c.Differences) > 0:
 		return everyOne(c) + " keep every property checked, but their outcomes differ: " +
 			"make sure that your application accepts those before you switch."
@@ -148,7 +149,7 @@ func cure(c *result.Comparison) string {
 	case len(c.Variants):
 		return start + ", or retry on error 1213" + checkRetry(c)
 	}
-	return start + ", or use " + listed(onlyDeadlocks, "or") + " and retry on error 1213" + checkRetry(c)
+	return start + ", or use " + phrase.Listed(onlyDeadlocks, "or") + " and retry on error 1213" + checkRetry(c)
 }
 
 // checkRetry ends the advice to retry, which the verdicts vouch for only if the sessions did retry.
@@ -157,12 +158,4 @@ func checkRetry(c *result.Comparison) string {
 		return "."
 	}
 	return " (--on-error 'retry 1' checks that)."
-}
-
-func listed(items []string, conjunction string) string {
-	last := len(items) - 1
-	if last == 0 {
-		return items[0]
-	}
-	return strings.Join(items[:last], ", ") + " " + conjunction + " " + items[last]
 }

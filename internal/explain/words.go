@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -56,10 +57,7 @@ func listed(items []string) string {
 	if len(items) > maxListed+1 {
 		items = append(items[:maxListed:maxListed], fmt.Sprint(len(items)-maxListed, " more"))
 	}
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+	return phrase.Listed(items, "and")
 }
 
 func appendNew[T comparable](items []T, item T) []T {
@@ -194,7 +192,7 @@ func answer(r *plan.Result, p *plan.Statement) string {
 	case r.Err != nil:
 		return fmt.Sprint("error ", engine.ErrorNumber(r.Err))
 	case p.Kind != plan.Select:
-		return counted(r.Affected, "row") + " affected"
+		return phrase.Counted(r.Affected, "row") + " affected"
 	case len(r.Rows) == 0:
 		return "no rows"
 	}
@@ -207,13 +205,6 @@ func answer(r *plan.Result, p *plan.Statement) string {
 		items = append(items, tuple(literals(values)))
 	}
 	return listed(items)
-}
-
-func counted(n int64, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
 }
 
 // joined writes a sequence, "A, then B", cut short if it is long.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 var promises = map[string]string{
@@ -29,7 +30,7 @@ type Rerun func(result.Property) (words, verbatim string)
 func Check(c *result.Check, style Style, rerun Rerun) string {
 	p := newPage(style)
 	p.headline(c)
-	p.subject(c.Subject, Counted(c.States, "state"))
+	p.subject(c.Subject, phrase.Counted(c.States, "state"))
 	p.gap()
 	p.verdicts(c)
 	for _, surprise := range p.wording.surprises(c) {
@@ -108,7 +109,7 @@ func verdictCell(v result.Verdict) cell {
 func (p *page) violation(property result.Property, earlier []result.Property, rerun Rerun) {
 	finding := FindingOf(property)
 	p.section(findingTitle(finding))
-	p.text(0, plain.of(Sentence(finding.Summary)))
+	p.text(0, plain.of(phrase.Sentence(finding.Summary)))
 	if run := property.Run; run != nil {
 		schedule := ScheduleText(run)
 		twin := slices.IndexFunc(earlier, func(e result.Property) bool { return e.Run != nil && ScheduleText(e.Run) == schedule })

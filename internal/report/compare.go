@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 const maxComparedIntervals = 10
@@ -79,7 +80,7 @@ func (p *page) verdictGrid(c *result.Comparison) {
 			}
 			grid[1+i] = append(grid[1+i], verdict)
 		}
-		count := plain.of(Grouped(v.Outcomes))
+		count := plain.of(phrase.Grouped(v.Outcomes))
 		if v.Stopped != nil {
 			count = yellow.of(count.text + " so far")
 		}
@@ -108,7 +109,7 @@ func (p *page) summaries(c *result.Comparison) {
 			if property.Finding == nil {
 				continue
 			}
-			text := Sentence(property.Finding.Summary)
+			text := phrase.Sentence(property.Finding.Summary)
 			if labels[text] == nil {
 				sentences = append(sentences, text)
 			}
@@ -119,7 +120,7 @@ func (p *page) summaries(c *result.Comparison) {
 	}
 	p.gap()
 	for _, text := range sentences {
-		p.item(margin, faint.of("-"), plain.of("With "+Listed(labels[text], "or")+": "+text))
+		p.item(margin, faint.of("-"), plain.of("With "+phrase.Listed(labels[text], "or")+": "+text))
 	}
 }
 
@@ -132,7 +133,7 @@ type Differences struct {
 // GroupDifferences keeps the order in which the groups first appear.
 func GroupDifferences(all []result.Difference) (groups []Differences) {
 	for _, d := range all {
-		sides := "with " + Listed(d.Possible, "or") + ", never with " + Listed(d.Impossible, "or")
+		sides := "with " + phrase.Listed(d.Possible, "or") + ", never with " + phrase.Listed(d.Impossible, "or")
 		at := slices.IndexFunc(groups, func(g Differences) bool { return g.Title == sides })
 		if at < 0 {
 			at, groups = len(groups), append(groups, Differences{Title: sides})
@@ -140,7 +141,7 @@ func GroupDifferences(all []result.Difference) (groups []Differences) {
 		groups[at].Outcomes = append(groups[at].Outcomes, d)
 	}
 	for i, g := range groups {
-		groups[i].Title = Counted(len(g.Outcomes), "outcome") + " " + g.Title
+		groups[i].Title = phrase.Counted(len(g.Outcomes), "outcome") + " " + g.Title
 	}
 	return groups
 }
@@ -155,7 +156,7 @@ func (p *page) differences(all []result.Difference) {
 		for i, d := range group.Outcomes {
 			if d.Run == nil {
 				p.gap()
-				p.text(0, faint.of(fmt.Sprintf("And %s more: --format json has each with its schedule.", Grouped(len(group.Outcomes)-i))))
+				p.text(0, faint.of(fmt.Sprintf("And %s more: --format json has each with its schedule.", phrase.Grouped(len(group.Outcomes)-i))))
 				break
 			}
 			p.oneSidedOutcome(d, i+1)

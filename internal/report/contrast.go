@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // Version is what is shown of one side of a contrast.
@@ -50,9 +51,9 @@ func (p *page) contrast(c result.Contrast) {
 func (v Version) Remark() string {
 	switch {
 	case v.Omitted > 0 && len(v.Rows) == 0:
-		return Counted(v.Omitted, "row") + " in common"
+		return phrase.Counted(v.Omitted, "row") + " in common"
 	case v.Omitted > 0:
-		return "and " + Counted(v.Omitted, "more row")
+		return "and " + phrase.Counted(v.Omitted, "more row")
 	case len(v.Rows) == 0:
 		return "no rows"
 	}

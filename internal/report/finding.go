@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // findingTitle names the property and the anomaly, in plain words and in Adya's.
@@ -22,14 +23,14 @@ func (p *page) evidence(f *result.Finding) {
 		p.heading("Why")
 	}
 	for _, edge := range f.Edges {
-		p.item(margin, faint.of("-"), plain.of(Sentence(edge.Why)+edgeSteps(edge)))
+		p.item(margin, faint.of("-"), plain.of(phrase.Sentence(edge.Why)+edgeSteps(edge)))
 	}
 	for _, c := range f.Contrasts {
 		p.contrast(c)
 	}
 	for _, note := range f.Notes {
 		p.gap()
-		p.text(0, plain.of(Sentence(note)))
+		p.text(0, plain.of(phrase.Sentence(note)))
 	}
 }
 

@@ -22,7 +22,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 )
 
-var rewrite = flag.Bool("rewrite", false, "write the golden files anew")
+var update = flag.Bool("update", false, "write the golden files anew")
 
 // reports renders each example, after letting alter at it through a pointer.
 func reports(style Style, alter func(reflect.Value)) map[string]string {
@@ -53,7 +53,7 @@ func junitOf(t *testing.T, refusal string, checks ...*result.Check) string {
 func matchGolden(t *testing.T, name, got string) {
 	t.Helper()
 	path := filepath.Join("testdata", name)
-	if *rewrite {
+	if *update {
 		if err := os.WriteFile(path, []byte(got), 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -63,7 +63,7 @@ func matchGolden(t *testing.T, name, got string) {
 		t.Fatal(err)
 	}
 	if diff := cmp.Diff(string(want), got); diff != "" {
-		t.Errorf("%s (-want +got; -rewrite accepts it):\n%s", path, diff)
+		t.Errorf("%s (-want +got; -update accepts it):\n%s", path, diff)
 	}
 }
 

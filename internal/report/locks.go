@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 const maxIntervals = 40 // of one group; JSON has them all
@@ -61,7 +62,7 @@ func (g LockGroup) words(limit int) string {
 	if g.Index == "" {
 		return g.Mode + " on table " + g.Table
 	}
-	return g.Kind() + " on " + g.Target() + ": " + strings.Join(AtMost(limit, g.Intervals), " ")
+	return g.Kind() + " on " + g.Target() + ": " + strings.Join(phrase.AtMost(limit, g.Intervals), " ")
 }
 
 // lockTable writes every session's locks behind a bar, with the rule that took each.

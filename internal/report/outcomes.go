@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -30,12 +31,12 @@ func (s statement) resultIn(o result.Outcome) *result.Result {
 // Outcomes returns the report of a scenario's outcomes. What they all share is shown once.
 func Outcomes(o *result.Outcomes, style Style) string {
 	p := newPage(style)
-	if found := Counted(len(o.Outcomes), "outcome"); o.Stopped != nil {
+	if found := phrase.Counted(len(o.Outcomes), "outcome"); o.Stopped != nil {
 		p.title(yellow, o.File, "INCOMPLETE: "+found+" so far")
 	} else {
 		p.title(bold, o.File, found)
 	}
-	p.subject(o.Subject, Counted(o.States, "state"))
+	p.subject(o.Subject, phrase.Counted(o.States, "state"))
 	p.stopped(o.Stopped)
 	if len(o.Outcomes) > 0 {
 		p.outcomes(o)
@@ -80,7 +81,7 @@ func (p *page) distinctions(o *result.Outcomes, varying []statement, fixedTables
 	}
 	if more := len(o.Outcomes) - maxOutcomes; more > 0 {
 		p.gap()
-		p.text(0, plain.of("And "+Counted(more, "more outcome")+"."))
+		p.text(0, plain.of("And "+phrase.Counted(more, "more outcome")+"."))
 	}
 }
 
@@ -133,7 +134,7 @@ func turnsOf(schedule string) string {
 		}
 		inside = inside || entry.Kind == scenario.Pause
 	}
-	summary := strings.Join(AtMost(maxTurns, turns), " ")
+	summary := strings.Join(phrase.AtMost(maxTurns, turns), " ")
 	if inside {
 		summary += ", with a switch inside a statement"
 	}

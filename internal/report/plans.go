@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 const (
@@ -35,7 +36,7 @@ func (p *page) plans(title string, plans []result.Plan) {
 		if len(lines[path]) > 1 {
 			label = "lines "
 		}
-		rows = append(rows, []cell{faint.of(label + strings.Join(AtMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
+		rows = append(rows, []cell{faint.of(label + strings.Join(phrase.AtMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
 	}
 	p.heading(title)
 	p.table(margin, rows)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/live"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // Replay returns the report of a scenario played on a real server: each step as predicted and as observed.
@@ -13,7 +14,7 @@ func Replay(r *live.Report, style Style) string {
 	p := newPage(style)
 	switch {
 	case r.Agrees:
-		p.text(0, green.of(r.File+": the server did as predicted in "+Counted(len(r.Observed.Steps), "step")))
+		p.text(0, green.of(r.File+": the server did as predicted in "+phrase.Counted(len(r.Observed.Steps), "step")))
 	case r.Behaviour == nil:
 		p.text(0, red.of(r.File+": the server behaved as predicted, but lists other locks"))
 	default:
@@ -35,7 +36,7 @@ func Replay(r *live.Report, style Style) string {
 	p.gap()
 	p.text(0, faint.of(compared(r)))
 	if violations := r.Predicted.Violations; r.Behaviour == nil && len(violations) > 0 {
-		p.text(0, bold.of("This order, as the server played it, violates "+Listed(violations, "and")+"."))
+		p.text(0, bold.of("This order, as the server played it, violates "+phrase.Listed(violations, "and")+"."))
 	}
 	return p.String()
 }
@@ -101,7 +102,7 @@ func (p *page) difference(title string, d *live.Difference, r *live.Report) {
 	}
 	var rows [][]cell
 	for side, texts := range [2][]string{d.Predicted, d.Observed} {
-		for i, text := range AtMost(maxRows, texts) {
+		for i, text := range phrase.AtMost(maxRows, texts) {
 			rows = append(rows, []cell{{}, plain.of(clip(text, maxSQLWidth))})
 			if i == 0 {
 				rows[len(rows)-1][0] = faint.of(labels[side])
@@ -133,5 +134,5 @@ func compared(r *live.Report) string {
 	case seen > 0:
 		parts = append(parts, fmt.Sprintf("the %d of %d lock lists that the server printed in full", seen, lists))
 	}
-	return "Compared: " + Listed(parts, "and") + "."
+	return "Compared: " + phrase.Listed(parts, "and") + "."
 }

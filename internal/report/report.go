@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // Style is how text should look. The zero value is 80 columns without colour.
@@ -22,7 +23,7 @@ type Style struct {
 func Progress(label string, states int64, elapsed time.Duration, columns int) string {
 	rate := int64(float64(states) / max(elapsed, time.Millisecond).Seconds())
 	line := fmt.Sprintf("%s in %s (%s a second): %s",
-		Counted(states, "state"), elapsed.Round(time.Second), Grouped(rate), Safe(label))
+		phrase.Counted(states, "state"), elapsed.Round(time.Second), phrase.Grouped(rate), Safe(label))
 	return clip(line, cmp.Or(columns, defaultWidth)-1)
 }
 
@@ -58,7 +59,7 @@ func (p *page) subject(s result.Subject, more ...string) {
 func Facts(s result.Subject) []string {
 	parts := slices.DeleteFunc([]string{s.Engine, s.Isolation}, func(part string) bool { return part == "" })
 	if len(s.Without) > 0 {
-		parts = append(parts, "without "+Listed(s.Without, "and"))
+		parts = append(parts, "without "+phrase.Listed(s.Without, "and"))
 	}
 	if s.OnError != "" && s.OnError != "rollback" {
 		parts = append(parts, "on error "+s.OnError)
@@ -93,5 +94,5 @@ func (w wording) whyStopped(stop *result.Stop) string {
 		"interrupt":  "The search was interrupted",
 		"random":     "Random schedules can find a violation, but never rule one out",
 	}[stop.Reason]
-	return strings.TrimSpace(Sentence(why+w.limits[stop.Reason]) + " " + Sentence(stop.Covered))
+	return strings.TrimSpace(phrase.Sentence(why+w.limits[stop.Reason]) + " " + phrase.Sentence(stop.Covered))
 }

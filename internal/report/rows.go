@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 const (
@@ -58,7 +59,7 @@ func tuples(rows []result.Row) string {
 	for i, row := range rows {
 		written[i] = record(nil, row)
 	}
-	return strings.Join(AtMost(maxRows, written), ", ")
+	return strings.Join(phrase.AtMost(maxRows, written), ", ")
 }
 
 // rowKey is equal for equal rows only.
@@ -122,7 +123,7 @@ func (p *page) rows(indent int, columns []string, rows []result.Row) {
 		}
 	}
 	if more := len(rows) - len(shown); more > 0 {
-		p.text(indent, faint.of("and "+Counted(more, "more row")))
+		p.text(indent, faint.of("and "+phrase.Counted(more, "more row")))
 	}
 }
 

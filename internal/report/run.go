@@ -4,13 +4,14 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // Run returns the report of one schedule. With locks, the lock table follows each step that changes it.
 func Run(run *result.Run, style Style, locks bool) string {
 	p := newPage(style)
-	if played := Counted(len(run.Steps), "step"); len(run.Violations) > 0 {
-		p.title(red, run.File, played+"; this order violates "+Listed(run.Violations, "and"))
+	if played := phrase.Counted(len(run.Steps), "step"); len(run.Violations) > 0 {
+		p.title(red, run.File, played+"; this order violates "+phrase.Listed(run.Violations, "and"))
 	} else {
 		p.title(bold, run.File, played+"; no violation in this order")
 	}
@@ -31,7 +32,7 @@ func Run(run *result.Run, style Style, locks bool) string {
 	p.plans(plansTitle, run.Plans)
 	for i := range run.Findings {
 		p.section(findingTitle(&run.Findings[i]))
-		p.text(0, plain.of(Sentence(run.Findings[i].Summary)))
+		p.text(0, plain.of(phrase.Sentence(run.Findings[i].Summary)))
 		p.evidence(&run.Findings[i])
 	}
 	return p.String()

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // Standing is what a check amounts to once its expect directives are counted. A greater one is worse.
@@ -81,11 +82,11 @@ func (t Tally) Text(style Style) string {
 		{t.Unchecked, "not reached", Undecided},
 	} {
 		if kind.count > 0 {
-			parts = append(parts, Grouped(kind.count)+" "+kind.words)
+			parts = append(parts, phrase.Grouped(kind.count)+" "+kind.words)
 			total, worst = total+kind.count, max(worst, kind.standing)
 		}
 	}
 	p := newPage(style)
-	p.text(0, worst.tone().of(strings.TrimSuffix(Counted(total, "file")+": "+strings.Join(parts, ", "), ": ")))
+	p.text(0, worst.tone().of(strings.TrimSuffix(phrase.Counted(total, "file")+": "+strings.Join(parts, ", "), ": ")))
 	return p.String()
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -165,7 +166,7 @@ func Aside(e result.Event) string {
 // Waiting says what an event waits for.
 func Waiting(e result.Event) string {
 	if e.Text == "" {
-		return "waits for " + Listed(e.WaitsFor, "and")
+		return "waits for " + phrase.Listed(e.WaitsFor, "and")
 	}
 	return e.Text
 }
@@ -193,7 +194,7 @@ func Answer(step result.Step, waited bool) string {
 	case len(step.Rows) == 1:
 		return record(step.Columns, step.Rows[0])
 	case len(step.Rows) > 1:
-		return Counted(len(step.Rows), "row")
+		return phrase.Counted(len(step.Rows), "row")
 	}
 	if words := brief(step.SQL, &step.Result); words != done || waited {
 		return words
@@ -222,7 +223,7 @@ func brief(sql string, r *result.Result) string {
 	case first == "SELECT":
 		return "finds a row"
 	case *r.Affected > 0 || slices.Contains([]string{"INSERT", "REPLACE", "UPDATE", "DELETE"}, first):
-		return Counted(*r.Affected, "row") + " affected"
+		return phrase.Counted(*r.Affected, "row") + " affected"
 	}
 	return done
 }

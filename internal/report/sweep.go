@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
 // sweepColumns name the programs that break a property, where its own name would read as the opposite.
@@ -29,8 +30,8 @@ type sweepPage struct {
 func Sweep(s *result.Sweep, style Style) string {
 	p := sweepPage{newPage(style), map[int64]*result.SweptProgram{}}
 	p.text(0, bold.of(sweepTitle(s)))
-	p.subject(result.Subject{Engine: s.Engine}, Counted(s.Sessions, "session"),
-		fmt.Sprintf("each a transaction of up to %s out of %d", Counted(s.Size, "statement"), len(s.Alphabet)))
+	p.subject(result.Subject{Engine: s.Engine}, phrase.Counted(s.Sessions, "session"),
+		fmt.Sprintf("each a transaction of up to %s out of %d", phrase.Counted(s.Size, "statement"), len(s.Alphabet)))
 	p.gap()
 	for _, sql := range s.Setup {
 		p.text(margin, plain.of(sql+";"))
@@ -54,9 +55,9 @@ func sweepTitle(s *result.Sweep) string {
 		title += fmt.Sprintf(", part %d/%d", s.Shard.Index, s.Shard.Total)
 	}
 	if s.Stopped != nil {
-		return fmt.Sprintf("%s: INCOMPLETE, %s of %s", title, Grouped(s.Checked), Counted(s.Programs, "program"))
+		return fmt.Sprintf("%s: INCOMPLETE, %s of %s", title, phrase.Grouped(s.Checked), phrase.Counted(s.Programs, "program"))
 	}
-	return title + ": " + Counted(s.Programs, "program")
+	return title + ": " + phrase.Counted(s.Programs, "program")
 }
 
 func sweepHeader(first string, level result.SweptLevel) []cell {
@@ -72,7 +73,7 @@ func (p sweepPage) levels(levels []result.SweptLevel) {
 	for _, level := range levels {
 		counts, smallest := []cell{plain.of(level.Isolation)}, []cell{{}}
 		for _, property := range level.Properties {
-			counts, smallest = append(counts, plain.of(Grouped(property.Programs))), append(smallest, p.cite(property.Count))
+			counts, smallest = append(counts, plain.of(phrase.Grouped(property.Programs))), append(smallest, p.cite(property.Count))
 		}
 		grid = append(grid, counts, smallest)
 	}
@@ -104,7 +105,7 @@ func signed(sign string, c result.Count) string {
 	if c.Programs == 0 {
 		return ""
 	}
-	return sign + Grouped(c.Programs)
+	return sign + phrase.Grouped(c.Programs)
 }
 
 // ruleSummary says what becomes unsafe without a rule, and the net change in waits and deadlocks.
@@ -117,20 +118,20 @@ func ruleSummary(rule result.SweptRule, engine string) string {
 		switch net := effect.More.Programs - effect.Fewer.Programs; {
 		case effect.Name != "deadlock-free" && effect.Name != result.WaitFree:
 			if effect.More.Programs > 0 {
-				unsafe = append(unsafe, fmt.Sprintf("%s for %s", effect.Name, Counted(effect.More.Programs, "program")))
+				unsafe = append(unsafe, fmt.Sprintf("%s for %s", effect.Name, phrase.Counted(effect.More.Programs, "program")))
 			}
 		case net > 0:
-			costs = append(costs, Grouped(net)+" more "+sweepColumns[effect.Name])
+			costs = append(costs, phrase.Grouped(net)+" more "+sweepColumns[effect.Name])
 		case net < 0:
-			costs = append(costs, Grouped(-net)+" fewer "+sweepColumns[effect.Name])
+			costs = append(costs, phrase.Grouped(-net)+" fewer "+sweepColumns[effect.Name])
 		default:
 			costs = append(costs, "as many "+sweepColumns[effect.Name])
 		}
 	}
 	if len(unsafe) == 0 {
-		return "Without it nothing becomes unsafe; " + Listed(costs, "and") + "."
+		return "Without it nothing becomes unsafe; " + phrase.Listed(costs, "and") + "."
 	}
-	return "It keeps " + Listed(unsafe, "and") + ". Without it " + Listed(costs, "and") + "."
+	return "It keeps " + phrase.Listed(unsafe, "and") + ". Without it " + phrase.Listed(costs, "and") + "."
 }
 
 func (p sweepPage) cite(c result.Count) cell {
@@ -164,6 +165,6 @@ func (p sweepPage) programs() {
 
 // SweepProgress returns a line on a running sweep, short enough not to wrap.
 func SweepProgress(done, total int64, elapsed time.Duration, columns int) string {
-	line := fmt.Sprintf("%s of %s in %s", Grouped(done), Counted(total, "program"), elapsed.Round(time.Second))
+	line := fmt.Sprintf("%s of %s in %s", phrase.Grouped(done), phrase.Counted(total, "program"), elapsed.Round(time.Second))
 	return clip(line, Style{Width: columns}.columns()-1)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -65,7 +66,7 @@ func (c *Checks) Add(check *result.Check) {
 	view := checkView{
 		heading: heading{
 			Command: "check", File: check.File, Tone: standingTones[report.StandingOf(check)], Status: report.Status(check),
-			Facts: append(report.Facts(check.Subject), report.Counted(check.States, "state")),
+			Facts: append(report.Facts(check.Subject), phrase.Counted(check.States, "state")),
 		},
 		Anchor:    c.page.anchor("file"),
 		Surprises: report.Surprises(check),

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -106,7 +107,7 @@ func (p *page) statementLocks(s result.StatementLocks) statementLocks {
 	for _, locks := range s.Locks {
 		var sets []lockSet
 		for _, g := range report.GroupLocks(locks) {
-			sets = append(sets, lockSet{shapeOf(g.Lock), g.Kind(), g.Target(), ruleOf(g.Rule), report.AtMost(maxIntervals, g.Intervals)})
+			sets = append(sets, lockSet{shapeOf(g.Lock), g.Kind(), g.Target(), ruleOf(g.Rule), phrase.AtMost(maxIntervals, g.Intervals)})
 		}
 		view.Sides = append(view.Sides, sets)
 	}

@@ -15,6 +15,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -23,8 +24,8 @@ var files embed.FS
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"sentence": report.Sentence,
-		"grouped":  report.Grouped[int],
+		"sentence": phrase.Sentence,
+		"grouped":  phrase.Grouped[int],
 	}).ParseFS(files, "templates/*.html"))
 })
 

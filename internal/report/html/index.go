@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -147,7 +148,7 @@ func foldRuns(slots []slot) (folded []slot) {
 			middle := slot{Folded: recordsIn(slots[1 : n-1]), Marked: slots[0].Marked, marks: slices.Clone(slots[1].marks)}
 			for i, m := range middle.marks {
 				if m.Interval != "" {
-					middle.marks[i].Interval = "each of " + report.Counted(middle.Folded, "record")
+					middle.marks[i].Interval = "each of " + phrase.Counted(middle.Folded, "record")
 				}
 			}
 			folded = append(folded, slots[0], middle, slots[n-1])

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -181,7 +182,7 @@ func (p *painter) rows(table string, scene *result.Scene) *contrast {
 	for _, snapshot := range scene.Snapshots {
 		label := "sees"
 		if snapshot.Step >= 0 {
-			label += " (snapshot of step " + report.Grouped(snapshot.Step+1) + ")"
+			label += " (snapshot of step " + phrase.Grouped(snapshot.Step+1) + ")"
 		}
 		switch rows, sees := snapshot.Tables[table]; {
 		case !sees:

@@ -1,4 +1,5 @@
-package report
+// Package phrase puts numbers and lists into English.
+package phrase
 
 import (
 	"strconv"
