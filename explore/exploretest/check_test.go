@@ -193,7 +193,7 @@ func TestInvariantInSQLStandsAlone(t *testing.T) {
 
 func TestASecondConnectionWaitsForTheFirst(t *testing.T) {
 	t.Parallel()
-	found := violation(t, "deadlock-free", alone(func(ctx context.Context, db *sql.DB) error {
+	mixed := func(ctx context.Context, db *sql.DB) error {
 		return inTransaction(ctx, db, nil, func(tx *sql.Tx) error {
 			if _, err := tx.Exec("UPDATE account SET balance = 1 WHERE id = 1"); err != nil {
 				return err
@@ -201,9 +201,13 @@ func TestASecondConnectionWaitsForTheFirst(t *testing.T) {
 			_, err := db.Exec("UPDATE account SET balance = 2 WHERE id = 1")
 			return err
 		})
-	}))
-	mentions(t, found.Counterexample, "A_conn2: UPDATE account SET balance = 2")
-	mentions(t, found.Finding.Edges[0].Why, "A_conn2's statement at check_test.go:", "waits for A,")
+	}
+	found := violation(t, "deadlock-free", pair(mixed, mixed))
+	if len(found.Run.Steps) != 3 {
+		t.Errorf("the other function plays no part, but is in:\n%s", found.Counterexample)
+	}
+	mentions(t, found.Counterexample, "_conn2: UPDATE account SET balance = 2")
+	mentions(t, found.Finding.Edges[0].Why, "_conn2's statement at check_test.go:", "waits for "+found.Run.Sessions[0]+",")
 }
 
 func TestCancellingRollsBack(t *testing.T) {

@@ -20,8 +20,10 @@ package exploretest
 import (
 	"context"
 	"database/sql"
+	"fmt"
 	"math"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/result"
@@ -121,6 +123,9 @@ func (p *Program) search(ctx context.Context, name string, c *config) (*gocode.R
 }
 
 func (p *Program) explore(ctx context.Context, name string, c *config, o gocode.Options) (*gocode.Report, error) {
+	if strings.HasSuffix(p.Schema, ".sql") && !strings.ContainsAny(p.Schema, " \n") {
+		return nil, fmt.Errorf("Program.Schema is SQL, not a path: give the option SchemaFile(%q)", p.Schema)
+	}
 	s, err := scenario.Parse("Schema", []byte(p.Schema))
 	if err != nil {
 		return nil, err

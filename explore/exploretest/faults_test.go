@@ -1,11 +1,13 @@
 package exploretest_test
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"database/sql"
 	"errors"
 	"runtime"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -104,11 +106,11 @@ var faults = map[string]struct {
 	},
 	"unknown column": {
 		exec("SELECT balanse FROM account WHERE id = ?", func() any { return 1 }),
-		[]string{"faults_test.go:18: ", "balanse", "in SELECT balanse FROM account WHERE id = 1"},
+		[]string{"faults_test.go:20: ", "balanse", "in SELECT balanse FROM account WHERE id = 1"},
 	},
 	"not modelled": {
 		exec("CALL pay(?)", func() any { return 1 }),
-		[]string{"faults_test.go:18: ", "not modelled"},
+		[]string{"faults_test.go:20: ", "not modelled"},
 	},
 }
 
@@ -130,6 +132,8 @@ func TestFaultsOfAProgram(t *testing.T) {
 	for want, p := range map[string]exploretest.Program{
 		"no session":                       {Schema: accounts},
 		"needs both a name and a function": {Schema: accounts, Sessions: exploretest.Sessions{"A": nil}},
+		"no session sends a statement":     {Schema: accounts, Sessions: exploretest.Sessions{"A": func(context.Context, *sql.DB) error { return nil }}},
+		`SchemaFile("db/schema.sql")`:      {Schema: "db/schema.sql", Sessions: sessions},
 		"letter case":                      {Schema: accounts, Sessions: exploretest.Sessions{"A": locked, "a": locked}},
 		"Schema:1:":                        {Schema: "CREATE TABEL t (id INT)", Sessions: sessions},
 		"session of its own":               {Schema: accounts + "B: BEGIN;", Sessions: sessions},
@@ -139,5 +143,45 @@ func TestFaultsOfAProgram(t *testing.T) {
 		"it panics: in a condition":        {Schema: accounts, Sessions: sessions, Invariant: func(context.Context, *sql.DB) error { panic("in a condition") }},
 	} {
 		mentions(t, failure(t, p), want)
+	}
+}
+
+func TestAKeptDB(t *testing.T) {
+	t.Parallel()
+	var kept *sql.DB
+	mentions(t, failure(t, alone(func(ctx context.Context, db *sql.DB) error {
+		kept = cmp.Or(kept, db)
+		return locked(ctx, kept)
+	})), "the *sql.DB of an earlier call")
+}
+
+func TestDoubtsAboutAPass(t *testing.T) {
+	t.Parallel()
+	bare := func(_ context.Context, db *sql.DB) error {
+		var balance int
+		if err := db.QueryRow("SELECT balance FROM account WHERE id = 1").Scan(&balance); err != nil {
+			return err
+		}
+		_, err := db.Exec("UPDATE account SET balance = ? WHERE id = 1", balance+1)
+		return err
+	}
+	guarded := pair(bare, bare)
+	guarded.Invariant = noOverdraft
+	for _, test := range []struct {
+		program exploretest.Program
+		want    string
+	}{
+		{alone(locked), "only one session"},
+		{pair(bare, bare), "this read is a transaction of its own"},
+		{guarded, ""},
+		{pair(locked, locked), ""},
+	} {
+		found, err := exploretest.Explore(t.Context(), test.program)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(found.Warnings, "\n"); !strings.Contains(got, test.want) || test.want == "" && got != "" {
+			t.Errorf("got the warnings %q, want %q", got, test.want)
+		}
 	}
 }

@@ -2,6 +2,7 @@ package exploretest
 
 import (
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -37,6 +38,9 @@ func Files(t *testing.T, pattern string, options ...Option) {
 }
 
 func checkFile(ctx context.Context, path string, c *config) (*result.Check, error) {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return nil, fmt.Errorf("%s is a directory: give a pattern such as %q", path, filepath.Join(path, "*.sql"))
+	}
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err

@@ -45,7 +45,7 @@ func scheduleFor(id, value string) (schedule string, ok bool) {
 // rerun ends each violation with the command that plays its schedule, and with its scenario file.
 func rerun(t TB, id string, schedules map[string]string) report.Rerun {
 	return func(p result.Property) (words, verbatim string) {
-		return "To play just this schedule, or save the SQL below it as a file for `explore run` and `explore replay`:",
+		return "This command plays just this schedule. The SQL below it is a file for `explore run` and `replay`:",
 			fmt.Sprintf("%s=%s.%s go test -run %s\n\n%s", scheduleVariable, id, schedules[p.Name], runPattern(t.Name()), p.Counterexample)
 	}
 }

@@ -43,6 +43,7 @@ type Subject struct {
 
 // Plan is the access path assumed for one table of one statement.
 type Plan struct {
+	File   string   `json:"file,omitempty"` // set where it is not the scenario's own, as for Go code
 	Line   int      `json:"line"`
 	SQL    string   `json:"sql"`
 	Table  string   `json:"table"`

@@ -42,6 +42,11 @@ func (a act) same(b act) bool {
 	return a.returns == b.returns && (a.err == nil) == (b.err == nil) && a.connection == b.connection && a.text.SQL == b.text.SQL
 }
 
+// meetsClosedDB goes by the error's text, which database/sql does not export.
+func (a act) meetsClosedDB() bool {
+	return a.err != nil && strings.Contains(a.err.Error(), "sql: database is closed")
+}
+
 func (a act) String() string {
 	switch {
 	case a.returns && a.err == nil:
@@ -60,6 +65,8 @@ var (
 		"Give each goroutine's work a session of its own")
 	errLeak = errors.New("it returns with a transaction still open, which keeps its locks and its connection. " +
 		"Put `defer tx.Rollback()` after BeginTx")
+	errKeepsDB = errors.New("it uses the *sql.DB of an earlier call, which is closed. Each call is given a new one, " +
+		"so build the repository, or whatever holds it, inside the function")
 	errExited = errors.New("it ends its goroutine, as t.Fatal and t.FailNow do. Return an error, and judge it in Finally")
 )
 

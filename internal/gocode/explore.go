@@ -224,10 +224,7 @@ func (e *explorer) model(trees []*tree) (*world.Model, error) {
 	for _, t := range trees {
 		client := world.Client{Program: t}
 		for connection := range t.connections {
-			name := t.name
-			if connection > 0 {
-				name = fmt.Sprintf("%s_conn%d", name, connection+1)
-			}
+			name := t.sessionName(connection)
 			if slices.ContainsFunc(s.Sessions, func(other string) bool { return strings.EqualFold(other, name) }) {
 				return nil, fmt.Errorf("two sessions are called %s; letter case does not tell them apart", name)
 			}
@@ -264,6 +261,7 @@ func (e *explorer) search(ctx context.Context) (*Report, error) {
 	m.Statements = e.sent
 	report := &Report{Check: verdicts.Report(), Schedules: map[string]string{}}
 	report.OnError = ""
+	e.placePlans(report.Plans)
 	for i := range report.Properties {
 		if p := &report.Properties[i]; p.Verdict == result.Violated {
 			if report.Schedules[p.Name], err = e.witness(ctx, m, verdicts, p); err != nil {
@@ -271,19 +269,20 @@ func (e *explorer) search(ctx context.Context) (*Report, error) {
 			}
 		}
 	}
-	if report.Verdict == result.Holds && e.finally == nil {
-		err = e.vacuous()
+	if report.Verdict != result.Holds {
+		return report, nil
 	}
-	return report, err
+	report.Warnings = append(report.Warnings, e.doubts(m)...)
+	return report, e.vacuous()
 }
 
-// vacuous refuses a "holds" that may mean only that a function gave up before it did its work.
-func (e *explorer) vacuous() error {
-	for _, t := range e.trees {
-		if !t.succeeds && t.failure != nil {
-			return fmt.Errorf("session %s (%s) returns an error in every interleaving, so the test shows little: %w\n\n"+
-				"If that is meant, return nil for that error, or judge it in Finally", t.name, lineOf(t.pos), t.failure)
+// placePlans gives each plan its Go file, since a line alone is ambiguous.
+func (e *explorer) placePlans(plans []result.Plan) {
+	for i, p := range plans {
+		for _, sent := range e.sent {
+			if text := sent[0].Text; text.Pos.Line == p.Line && scenario.OneLine(text.SQL) == p.SQL {
+				plans[i].File = text.Pos.File
+			}
 		}
 	}
-	return nil
 }

@@ -38,6 +38,9 @@ func (t *tree) blame(n *node, fault error) error {
 }
 
 func (t *tree) wavers(n *node, again act) error {
+	if again.meetsClosedDB() || n.act.meetsClosedDB() {
+		return t.blame(n, errKeepsDB)
+	}
 	return t.blame(n, fmt.Errorf("it is not deterministic. Given the same answers, two calls went different ways:\n\n  %s\n  %s\n\n"+
 		"The usual causes are a random id, a time computed from time.Now, the order of a map, and memory that outlives "+
 		"the call, such as a counter or a cache. Pass in fixed values, and build what holds state inside the function", n.act, again))

@@ -40,6 +40,8 @@ type node struct {
 	point    *world.Point // nil if nothing more is sent
 	children map[digest.Sum]int32
 	parked   *execution // a call that waits here for its answer
+
+	readsAlone bool // its statement is a SELECT outside a transaction
 }
 
 // finished is the place after the last statement of all.
@@ -47,6 +49,14 @@ const finished = -1
 
 // errGrown ends a search whose model turns out to lack a feature or a connection. The trees outlive it.
 var errGrown = errors.New("the model has grown")
+
+// sessionName is what reports call one of the function's connections.
+func (t *tree) sessionName(connection int) string {
+	if connection == 0 {
+		return t.name
+	}
+	return fmt.Sprintf("%s_conn%d", t.name, connection+1)
+}
 
 // Point implements world.Program.
 func (t *tree) Point(p world.Place) *world.Point {
@@ -65,6 +75,7 @@ func (t *tree) After(p world.Place, a world.Answer) (world.Place, error) {
 	key := answerSum(a)
 	child, known := n.children[key]
 	if !known {
+		n.readsAlone = a.Plan.Kind == plan.Select && !a.Inside && !a.Manual
 		answer := &sqldriver.Answer{Result: *a.Result, Columns: a.Plan.Columns}
 		answer.Rows = slices.Clone(answer.Rows)
 		if e.err = t.discover(&node{parent: n, answer: answer, depth: n.depth + 1}); e.err != nil {

@@ -56,7 +56,7 @@ func (e *explorer) compileTrace(trace *scenario.Scenario) (*world.Model, error) 
 func (e *explorer) illustrate(ctx context.Context, p *result.Property, traced, small *world.Model) (err error) {
 	property := props.Named(p.Name)
 	if property == props.DeadlockFree {
-		if stuck, err := explainSelfWait(p, traced); stuck || err != nil {
+		if stuck, err := e.explainSelfWait(p, traced); stuck || err != nil {
 			return err
 		}
 	}
@@ -116,12 +116,7 @@ func (e *explorer) upToBreach(traced *world.Model) (*world.Model, error) {
 	if err != nil || broken == nil || entries >= len(traced.Scenario.Timeline) {
 		return traced, err
 	}
-	cut := *traced.Scenario
-	cut.Timeline, cut.Finally = cut.Timeline[:max(entries, 1)], nil
-	cut.Sessions = slices.DeleteFunc(slices.Clone(cut.Sessions), func(name string) bool {
-		return !slices.ContainsFunc(cut.Timeline, func(entry scenario.Entry) bool { return entry.Session == name })
-	})
-	short, err := e.compileTrace(&cut)
+	short, err := e.compileTrace(opening(traced.Scenario, max(entries, 1)))
 	if err != nil {
 		return nil, err
 	}
@@ -130,6 +125,16 @@ func (e *explorer) upToBreach(traced *world.Model) (*world.Model, error) {
 		return traced, err
 	}
 	return short, nil
+}
+
+// opening returns a trace's first entries, with the sessions that they have.
+func opening(trace *scenario.Scenario, entries int) *scenario.Scenario {
+	cut := *trace
+	cut.Timeline, cut.Finally = cut.Timeline[:entries], nil
+	cut.Sessions = slices.DeleteFunc(slices.Clone(cut.Sessions), func(name string) bool {
+		return !slices.ContainsFunc(cut.Timeline, func(entry scenario.Entry) bool { return entry.Session == name })
+	})
+	return &cut
 }
 
 // bystanderStates bounds each search for a smaller cast.

@@ -2,7 +2,6 @@ package report
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
@@ -19,7 +18,7 @@ func (p *page) plans(title string, plans []result.Plan) {
 	var paths []string
 	lines := map[string][]string{}
 	for _, plan := range plans {
-		path, line := AccessPath(plan), strconv.Itoa(plan.Line)
+		path, line := AccessPath(plan), place(plan.File, plan.Line)
 		if lines[path] == nil {
 			paths = append(paths, path)
 		}
@@ -33,7 +32,9 @@ func (p *page) plans(title string, plans []result.Plan) {
 	var rows [][]cell
 	for _, path := range paths {
 		label := "line "
-		if len(lines[path]) > 1 {
+		if plans[0].File != "" {
+			label = ""
+		} else if len(lines[path]) > 1 {
 			label = "lines "
 		}
 		rows = append(rows, []cell{faint.of(label + strings.Join(phrase.AtMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})

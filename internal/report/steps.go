@@ -81,14 +81,16 @@ func newTimeline(p *page, run *result.Run) timeline {
 func stepNumber(index int) string { return strconv.Itoa(index + 1) }
 
 // Place is a step's line, with its file if that is not the scenario's.
-func Place(step result.Step) string {
+func Place(step result.Step) string { return place(step.File, step.Line) }
+
+func place(file string, line int) string {
 	switch {
-	case step.Line == 0:
+	case line == 0:
 		return ""
-	case step.File != "":
-		return fmt.Sprintf("%s:%d", clip(filepath.Base(step.File), maxPlaceWidth), step.Line)
+	case file != "":
+		return fmt.Sprintf("%s:%d", clip(filepath.Base(file), maxPlaceWidth), line)
 	}
-	return strconv.Itoa(step.Line)
+	return strconv.Itoa(line)
 }
 
 func sessionName(name string) string { return clip(Safe(name), maxSessionWidth) }
