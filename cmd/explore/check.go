@@ -96,7 +96,7 @@ func (c *checker) checkAll(ctx context.Context, args []string) error {
 
 // expand puts each directory's scenarios in its place.
 func (c *checker) expand(args []string) (files []string) {
-	c.several = len(args) > 1
+	c.several = len(args) > 1 || c.shard.total > 1
 	for _, arg := range args {
 		if info, err := os.Stat(arg); arg == stdinArgument || err != nil || !info.IsDir() {
 			files = append(files, arg)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"runtime/debug"
 	"strings"
 
@@ -36,41 +35,21 @@ func (a *app) rootCommand() *cobra.Command {
   explore compare corpus:binlog
   explore run --locks transfer.sql`,
 		Version:       version(),
+		Args:          noCommand,
+		RunE:          func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetIn(a.stdin)
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(flagError)
 	root.AddCommand(a.checkCommand(), a.runCommand(), a.outcomesCommand(), a.replayCommand(), a.compareCommand(), a.sweepCommand(), a.corpusCommand())
-	root.SetUsageTemplate(strings.ReplaceAll(root.UsageTemplate(), ".FlagUsages ", ".FlagUsagesWrapped 80 "))
+	root.SetUsageTemplate(strings.NewReplacer(
+		".FlagUsages ", ".FlagUsagesWrapped 80 ", "{{if .Runnable}}", "{{if not .HasAvailableSubCommands}}",
+	).Replace(root.UsageTemplate()))
 	tightenBuiltIns(root)
 	return root
-}
-
-// tightenBuiltIns makes an unknown shell or help topic bad usage. Cobra would print some help and succeed.
-func tightenBuiltIns(root *cobra.Command) {
-	root.InitDefaultCompletionCmd()
-	root.InitDefaultHelpCmd()
-	for _, cmd := range root.Commands() {
-		switch cmd.Name() {
-		case "completion":
-			cmd.Long = "Completion prints a script with which a shell completes commands, flags, their\nvalues and the names of built-in scenarios."
-			cmd.Example = "  source <(explore completion bash)"
-			cmd.RunE = func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
-		case "help":
-			cmd.Long, cmd.Example = "", "  explore help check"
-			cmd.Args = func(_ *cobra.Command, args []string) error {
-				_, _, err := root.Find(args)
-				return err
-			}
-		}
-	}
-}
-
-func usageError(cmd *cobra.Command, err error) error {
-	return fmt.Errorf("%w\nSee '%s --help'", err, cmd.CommandPath())
 }
 
 // version is the module's version, which the go command derives from the checkout when it builds one.

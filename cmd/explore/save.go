@@ -92,7 +92,7 @@ func (s savedFiles) rerun(p result.Property) (words, verbatim string) {
 
 func shellWord(word string) string {
 	needsQuotes := func(r rune) bool {
-		return !unicode.In(r, unicode.Letter, unicode.Digit) && !strings.ContainsRune("/._-", r)
+		return !unicode.In(r, unicode.Letter, unicode.Digit) && !strings.ContainsRune("/._-:", r)
 	}
 	if strings.ContainsFunc(word, needsQuotes) {
 		return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/explore"
+	"github.com/nextkey-go/nextkey/internal/report"
 )
 
 const maxWorkers = 1024
@@ -42,11 +43,8 @@ func (a *app) newSearcher(cmd *cobra.Command) *searcher {
 func search[R any](ctx context.Context, s *searcher, label string, scenario *explore.Scenario,
 	work func(context.Context, *explore.Scenario, explore.Options) (R, error),
 ) (R, error) {
-	if s.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, time.Duration(s.timeout))
-		defer cancel()
-	}
+	ctx, cancel := s.timeout.bound(ctx)
+	defer cancel()
 	if s.maxMemory > 0 {
 		limitMemory(int64(s.maxMemory))
 	}
@@ -54,8 +52,8 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
 		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed, Scenes: s.scenes,
 	}
-	if line := newProgressLine(s.app.stderr, label); line != nil {
-		options.Progress = line.update
+	if line := newProgressLine(s.app.stderr); line != nil {
+		options.Progress = func(states int64) { line.draw(report.Progress(label, states, time.Since(line.start), line.columns)) }
 		defer line.erase()
 	}
 	return work(ctx, scenario, options)

@@ -112,19 +112,14 @@ func (s *sweeper) sweep(ctx context.Context, files []string) (*result.Sweep, err
 	if s.merge {
 		return s.mergeFiles(files)
 	}
-	if s.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, time.Duration(s.timeout))
-		defer cancel()
-	}
+	ctx, cancel := s.timeout.bound(ctx)
+	defer cancel()
 	space := explore.Space{
 		Engine: s.engine.String(), Sessions: int(s.sessions), Size: int(s.size), Shard: result.Shard{Index: s.shard.index, Total: s.shard.total},
 	}
-	if line := newProgressLine(s.stderr, ""); line != nil {
+	if line := newProgressLine(s.stderr); line != nil {
 		space.Progress = func(done, total int64) {
-
-			fmt.Fprint(line.out, eraseLine, report.SweepProgress(done, total, time.Since(line.start), line.columns))
-			line.drawn = true
+			line.draw(report.SweepProgress(done, total, time.Since(line.start), line.columns))
 		}
 		defer line.erase()
 	}

@@ -30,25 +30,24 @@ func (a *app) style() report.Style {
 // progressLine is one line of a terminal, rewritten while a search runs.
 type progressLine struct {
 	out     io.Writer
-	label   string
 	columns int
 	start   time.Time
 	drawn   bool
 }
 
 // newProgressLine returns nil if the stream is not a terminal.
-func newProgressLine(out io.Writer, label string) *progressLine {
+func newProgressLine(out io.Writer) *progressLine {
 	columns, terminal := terminalWidth(out)
 	if !terminal {
 		return nil
 	}
-	return &progressLine{out: out, label: label, columns: columns, start: time.Now()}
+	return &progressLine{out: out, columns: columns, start: time.Now()}
 }
 
 const eraseLine = "\r\x1b[K"
 
-func (p *progressLine) update(states int64) {
-	fmt.Fprint(p.out, eraseLine, report.Progress(p.label, states, time.Since(p.start), p.columns))
+func (p *progressLine) draw(text string) {
+	fmt.Fprint(p.out, eraseLine, text)
 	p.drawn = true
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -74,6 +75,14 @@ func (d *duration) Set(value string) error {
 	}
 	*d = duration(parsed)
 	return nil
+}
+
+// bound ends a context after the duration, unless that is zero.
+func (d *duration) bound(ctx context.Context) (context.Context, context.CancelFunc) {
+	if *d == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, time.Duration(*d))
 }
 
 // size is a number of bytes. As in MySQL's own settings, its units are powers of 1024 however they are spelled.
