@@ -145,7 +145,7 @@ func cure(c *result.Comparison) string {
 	}
 	switch len(onlyDeadlocks) {
 	case 0:
-		return start + "."
+		return start + " (explore check explains each violation)."
 	case len(c.Variants):
 		return start + ", or retry on error 1213" + checkRetry(c)
 	}

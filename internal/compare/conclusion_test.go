@@ -41,11 +41,11 @@ func TestConclusion(t *testing.T) {
 			"Compared with REPEATABLE READ, READ COMMITTED removes the deadlock. " +
 				"Use READ COMMITTED for these transactions, or change them before you use REPEATABLE READ."},
 		{"the same fault", []result.Variant{variant(rc, "", "lost update", ""), variant(rr, "", "lost update", "")}, 0,
-			"Both allow a lost update. Switching alone does not make these transactions safe: change them."},
+			"Both allow a lost update. Switching alone does not make these transactions safe: change them (explore check explains each violation)."},
 		{"different faults of one property", []result.Variant{variant(rc, "", "read skew", ""), variant(rr, "", "write skew", "")}, 1,
-			"Both allow a violation of serializable. Switching alone does not make these transactions safe: change them."},
+			"Both allow a violation of serializable. Switching alone does not make these transactions safe: change them (explore check explains each violation)."},
 		{"a wait that no retry cures", []result.Variant{variant(rc, "endless wait", "", ""), variant(rr, "endless wait", "", "")}, 0,
-			"Both allow an endless wait. Switching alone does not make these transactions safe: change them."},
+			"Both allow an endless wait. Switching alone does not make these transactions safe: change them (explore check explains each violation)."},
 		{"three levels", []result.Variant{variant(rc, "", "", ""), variant(rr, "", "", ""), variant(serial, "deadlock", "", "")}, 1,
 			"Compared with REPEATABLE READ, SERIALIZABLE allows a deadlock. " +
 				"Use READ COMMITTED or REPEATABLE READ for these transactions, or change them before you use SERIALIZABLE."},

@@ -17,7 +17,7 @@ func (n *narrator) divergence(e props.Evidence) result.Finding {
 	var names []string
 	f := result.Finding{
 		Anomaly:   "replica divergence",
-		Summary:   "A replica that replays the statement-format binary log ends with other rows than the source.",
+		Summary:   "Replaying the statement-format binary log leaves a replica with other rows than the source.",
 		Contrasts: differingTables("source", n.server, "replica", e.Replica.State),
 	}
 	for _, t := range e.Committed {
@@ -30,7 +30,7 @@ func (n *narrator) divergence(e props.Evidence) result.Finding {
 		failed := log[slices.IndexFunc(log, func(st *statement) bool {
 			return st.prepared == e.Replica.Failed
 		})]
-		f.Summary = fmt.Sprintf("A replica that replays the statement-format binary log stops at %s with error %d: %s.", failed, engine.ErrorNumber(err), message(err))
+		f.Summary = fmt.Sprintf("Replaying the statement-format binary log stops a replica at %s with error %d: %s.", failed, engine.ErrorNumber(err), message(err))
 	}
 	f.Notes = []string{"The log has the statements in the order of their commits: " + joined(names) + "."}
 	edges, why := n.whyReplicaDiffers(n.newGraph(e.Committed), log)

@@ -29,8 +29,23 @@ func (n *narrator) witness(e props.Evidence) {
 	case props.ErrorFree:
 		f = n.failure(e.Event)
 	}
-	f.Property = e.Property.Name()
+	f.Property, f.Notes = e.Property.Name(), append(n.givenPlans(), f.Notes...)
 	n.findings[e.Property] = f
+}
+
+// givenPlans names the access paths that the schedule sets itself, since a server that picks others may be spared.
+func (n *narrator) givenPlans() (notes []string) {
+	for _, st := range n.sent {
+		if st.entry.Index == "" {
+			continue
+		}
+		var paths []string
+		for _, scan := range st.plan.Scans {
+			paths = appendNew(paths, scan.Access+" for "+scan.Index.Table.Name)
+		}
+		notes = append(notes, fmt.Sprintf("In this schedule, %s has the plan: %s.", st.placed(), listed(paths)))
+	}
+	return notes
 }
 
 func (n *narrator) failure(e *engine.Event) result.Finding {

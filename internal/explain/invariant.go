@@ -12,6 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 func (n *narrator) falseAssertion(e props.Evidence) result.Finding {
@@ -62,5 +63,15 @@ func (n *narrator) assertionAnswer(query *engine.Statement) []string {
 	if len(settings) > 0 {
 		note += ", with " + listed(settings)
 	}
-	return []string{note + ". To be true it must give at least one row, and no value that is 0 or NULL."}
+	switch {
+	case len(r.Rows) == 0:
+		note += ", which counts as false. A query that lists the offending rows is the wrong way round: write SELECT COUNT(*) = 0"
+	case slices.ContainsFunc(r.Rows[0].Values[:len(query.Plan.Columns)], value.Value.IsNull):
+		note += ". NULL counts as false, and is what MIN, MAX and SUM give for no rows: COALESCE can replace it"
+	case len(settings) == 0 && len(r.Rows) == 1 && len(query.Plan.Columns) == 1:
+		return nil // a plain 0 adds nothing to "is false"
+	default:
+		note += ". No value may be 0 or NULL"
+	}
+	return []string{note + "."}
 }

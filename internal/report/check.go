@@ -19,6 +19,9 @@ var promises = map[string]string{
 	"error-free":          "no statement fails",
 }
 
+// brokenSetUp is the one anomaly in which no schedule plays a part.
+const brokenSetUp = "broken set-up"
+
 // Promise says in a few words what a property means when it holds.
 func Promise(property string) string { return promises[property] }
 
@@ -110,14 +113,14 @@ func (p *page) violation(property result.Property, earlier []result.Property, re
 	finding := FindingOf(property)
 	p.section(findingTitle(finding))
 	p.text(0, plain.of(phrase.Sentence(finding.Summary)))
-	if run := property.Run; run != nil {
+	if run := property.Run; run != nil && finding.Anomaly != brokenSetUp {
 		schedule := ScheduleText(run)
 		twin := slices.IndexFunc(earlier, func(e result.Property) bool { return e.Run != nil && ScheduleText(e.Run) == schedule })
 		if twin >= 0 {
 			p.gap()
 			p.text(0, plain.of("The schedule is the one shown for "+earlier[twin].Name+"."))
 		} else {
-			p.schedule(run)
+			p.schedule(run, property.Counterexample != property.Trace)
 		}
 	}
 	p.evidence(finding)
@@ -139,16 +142,20 @@ func FindingOf(property result.Property) *result.Finding {
 	return cmp.Or(property.Finding, &result.Finding{Property: property.Name, Anomaly: property.Anomaly})
 }
 
-func (p *page) schedule(run *result.Run) {
-	p.startingRows(run)
-	p.heading("Schedule")
+func (p *page) schedule(run *result.Run, shrunk bool) {
+	p.startingRows(run, "No rows are needed at the start.")
+	if shrunk {
+		p.heading("Schedule, cut down to what matters")
+	} else {
+		p.heading("Schedule")
+	}
 	p.steps(run, false)
 }
 
 // ScheduleText returns a run's rows and steps. It is equal for runs that show the same.
 func ScheduleText(run *result.Run) string {
 	p := newPage(Style{})
-	p.schedule(run)
+	p.schedule(run, false)
 	return p.String()
 }
 

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -100,6 +101,9 @@ func (p *page) verdictGrid(c *result.Comparison) {
 	}
 }
 
+// stepReference points into a counterexample, which a comparison does not show.
+var stepReference = regexp.MustCompile(` \(step \d+\)`)
+
 // summaries says in a sentence what each violation is, once for the variants that agree on it.
 func (p *page) summaries(c *result.Comparison) {
 	var sentences []string
@@ -109,7 +113,7 @@ func (p *page) summaries(c *result.Comparison) {
 			if property.Finding == nil {
 				continue
 			}
-			text := phrase.Sentence(property.Finding.Summary)
+			text := phrase.Sentence(stepReference.ReplaceAllString(property.Finding.Summary, ""))
 			if labels[text] == nil {
 				sentences = append(sentences, text)
 			}
@@ -120,7 +124,11 @@ func (p *page) summaries(c *result.Comparison) {
 	}
 	p.gap()
 	for _, text := range sentences {
-		p.item(margin, faint.of("-"), plain.of("With "+phrase.Listed(labels[text], "or")+": "+text))
+		sides := "With " + phrase.Listed(labels[text], "or")
+		if len(labels[text]) == len(c.Variants) {
+			sides = "On each side"
+		}
+		p.item(margin, faint.of("-"), plain.of(sides+": "+text))
 	}
 }
 
@@ -149,7 +157,7 @@ func GroupDifferences(all []result.Difference) (groups []Differences) {
 // differences writes the outcomes that have a Run, under the variants that have them, and counts the rest.
 func (p *page) differences(all []result.Difference) {
 	if len(all) > 0 && all[0].Run != nil {
-		p.startingRows(all[0].Run)
+		p.startingRows(all[0].Run, noStartingRows)
 	}
 	for _, group := range GroupDifferences(all) {
 		p.section(bold.of(group.Title))

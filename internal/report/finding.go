@@ -42,14 +42,16 @@ func edgeSteps(edge result.Edge) string {
 	return fmt.Sprintf(" (Steps %s and %s.)", stepNumber(slices.Min(steps)), stepNumber(slices.Max(steps)))
 }
 
-// startingRows writes the tables that have rows when a run starts.
-func (p *page) startingRows(run *result.Run) {
+const noStartingRows = "There are no rows at the start."
+
+// startingRows writes the tables that have rows when a run starts, or a sentence if none has.
+func (p *page) startingRows(run *result.Run, ifNone string) {
 	if filled := tablesWhere(run.Initial, func(name string) bool { return len(run.Initial[name]) > 0 }); len(filled) > 0 {
 		p.heading("Rows at the start")
 		p.tables(filled, run.Columns)
 	} else {
 		p.gap()
-		p.text(0, plain.of("There are no rows at the start."))
+		p.text(0, plain.of(ifNone))
 	}
 }
 

@@ -62,7 +62,11 @@ func (g LockGroup) words(limit int) string {
 	if g.Index == "" {
 		return g.Mode + " on table " + g.Table
 	}
-	return g.Kind() + " on " + g.Target() + ": " + strings.Join(phrase.AtMost(limit, g.Intervals), " ")
+	separator := " " // brackets keep intervals apart, but bare keys need a comma
+	if strings.HasSuffix(g.Mode, ",REC_NOT_GAP") {
+		separator = ", "
+	}
+	return g.Kind() + " on " + g.Target() + ": " + strings.Join(phrase.AtMost(limit, g.Intervals), separator)
 }
 
 // lockTable writes every session's locks behind a bar, with the rule that took each.

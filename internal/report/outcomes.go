@@ -120,21 +120,26 @@ func (p *page) results(statements []statement, o result.Outcome) {
 	}
 }
 
-// turnsOf sums up a schedule as who sends each statement: "A A B A".
+// turnsOf sums up a schedule as who sends how many statements in a row: "A ×2, B, A".
 func turnsOf(schedule string) string {
 	file, err := scenario.Parse("", []byte(schedule))
 	if err != nil {
 		return ""
 	}
 	var turns []string
-	inside := false
+	last, count, inside := "", 0, false
 	for _, entry := range file.Timeline {
-		if entry.Kind == scenario.Statement {
-			turns = append(turns, entry.Session)
-		}
 		inside = inside || entry.Kind == scenario.Pause
+		switch {
+		case entry.Kind != scenario.Statement:
+		case entry.Session != last:
+			turns, last, count = append(turns, entry.Session), entry.Session, 1
+		default:
+			count++
+			turns[len(turns)-1] = fmt.Sprintf("%s ×%d", last, count)
+		}
 	}
-	summary := strings.Join(phrase.AtMost(maxTurns, turns), " ")
+	summary := strings.Join(phrase.AtMost(maxTurns, turns), ", ")
 	if inside {
 		summary += ", with a switch inside a statement"
 	}

@@ -109,6 +109,9 @@ func cells(t tone, texts []string) []cell {
 func (p *page) rows(indent int, columns []string, rows []result.Row) {
 	shown := rows[:min(len(rows), maxRows)]
 	var grid [][]cell
+	if len(rows) > 0 && len(rows[0]) != len(columns) {
+		columns = nil // these rows are from before an ALTER TABLE
+	}
 	if len(columns) > 0 {
 		grid = append(grid, cells(faint, columns))
 	}

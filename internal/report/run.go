@@ -16,7 +16,7 @@ func Run(run *result.Run, style Style, locks bool) string {
 		p.title(bold, run.File, played+"; no violation in this order")
 	}
 	p.subject(run.Subject)
-	p.startingRows(run)
+	p.startingRows(run, noStartingRows)
 	if len(run.Events) > 0 {
 		p.heading("Schedule")
 		p.steps(run, locks)
@@ -30,6 +30,10 @@ func Run(run *result.Run, style Style, locks bool) string {
 		p.text(0, plain.of("The committed rows are unchanged."))
 	}
 	p.plans(plansTitle, run.Plans)
+	if len(run.Violations) == 0 && len(run.Sessions) > 1 {
+		p.gap()
+		p.text(0, faint.of("This is one order of the statements. `explore check` tries them all."))
+	}
 	for i := range run.Findings {
 		p.section(findingTitle(&run.Findings[i]))
 		p.text(0, plain.of(phrase.Sentence(run.Findings[i].Summary)))

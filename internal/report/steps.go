@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
 
 const (
@@ -206,13 +207,18 @@ func Answer(step result.Step, waited bool) string {
 
 const done = "done"
 
+// errorNames has the errors that come of a race, for where there is no room for a message.
+var errorNames = map[int]string{
+	sqlerr.Deadlock: " (deadlock)", sqlerr.LockWaitTimeout: " (lock wait timeout)", sqlerr.DuplicateKey: " (duplicate key)",
+}
+
 // brief puts a statement's result on one line.
 func brief(sql string, r *result.Result) string {
 	switch {
 	case r == nil:
 		return "not run"
 	case r.Error != 0:
-		return fmt.Sprint("ERROR ", r.Error)
+		return fmt.Sprint("ERROR ", r.Error) + errorNames[r.Error]
 	case r.Rows != nil:
 		return tuples(r.Rows)
 	case r.Affected == nil:

@@ -39,6 +39,9 @@ func (f *follower) evidenceOf(e props.Evidence) (found evidence) {
 			h.Int(f.sessions[e.Event.Session].running)
 		}
 		h.Add(f.readBy(e.Assertion))
+		if len(f.sent) == 0 { // the set-up is to blame, and its author must recognise the rows
+			h.Add(f.asserted)
+		}
 	}
 	found.facts = h.Sum()
 	return found
