@@ -6,6 +6,7 @@ import (
 	"log"
 
 	"github.com/nextkey-go/nextkey/explore"
+	"github.com/nextkey-go/nextkey/explore/result"
 )
 
 const twoPayers = `
@@ -101,4 +102,27 @@ func ExampleOutcomes() {
 	// 70
 	// 80
 	// 90
+}
+
+func ExampleCompare() {
+	s, err := explore.Parse("payers.sql", []byte(twoPayers))
+	if err != nil {
+		log.Fatal(err)
+	}
+	levels := explore.Variants{Isolations: []string{"rc", "rr", "serializable"}}
+	found, err := explore.Compare(context.Background(), s, levels, explore.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, v := range found.Variants {
+		for _, p := range v.Check.Properties {
+			if p.Verdict == result.Violated {
+				fmt.Printf("%s: %s\n", v.Label, p.Anomaly)
+			}
+		}
+	}
+	// Output:
+	// READ COMMITTED: lost update
+	// REPEATABLE READ: lost update
+	// SERIALIZABLE: deadlock
 }

@@ -1,7 +1,8 @@
 // Package explore checks MySQL transactions on a model of InnoDB's locks and MVCC, through every interleaving.
 //
 // [Parse] reads a scenario: a schema, some rows and a few sessions, as SQL. [Check] gives a verdict on each
-// property, [Run] plays the file's own order, and [Outcomes] lists the ways in which it can end.
+// property, [Run] plays the file's own order, [Outcomes] lists the ways in which it can end, and [Compare] sets
+// isolation levels or engines side by side. To check Go functions in go test, see package exploretest.
 package explore
 
 import (

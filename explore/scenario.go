@@ -38,6 +38,3 @@ func (s *Scenario) WithSchema(name string, data []byte) (*Scenario, error) {
 	}
 	return &Scenario{&file}, nil
 }
-
-// String returns the scenario as a file that stands alone.
-func (s *Scenario) String() string { return s.file.String() }

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/nextkey-go/nextkey/explore"
-	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/check"
 	"github.com/nextkey-go/nextkey/internal/report"
+	"github.com/nextkey-go/nextkey/internal/sweep"
 )
 
 const sweepHelp = `Sweep checks every pair or triple of transactions up to a size, over a built-in
@@ -54,7 +54,7 @@ func (a *app) sweepCommand() *cobra.Command {
 	format := formatFlag(cmd)
 	cmd.Args = s.checkArguments
 	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		swept, err := s.sweep(cmd.Context(), files)
+		swept, err := s.run(cmd.Context(), files)
 		if err != nil {
 			return err
 		}
@@ -108,14 +108,14 @@ func (s *sweeper) checkArguments(cmd *cobra.Command, files []string) (err error)
 	return nil
 }
 
-func (s *sweeper) sweep(ctx context.Context, files []string) (*result.Sweep, error) {
+func (s *sweeper) run(ctx context.Context, files []string) (*sweep.Result, error) {
 	if s.merge {
 		return s.mergeFiles(files)
 	}
 	ctx, cancel := s.timeout.bound(ctx)
 	defer cancel()
-	space := explore.Space{
-		Engine: s.engine.String(), Sessions: int(s.sessions), Size: int(s.size), Shard: result.Shard{Index: s.shard.index, Total: s.shard.total},
+	space := sweep.Space{
+		Engine: s.engine.String(), Sessions: int(s.sessions), Size: int(s.size), Shard: sweep.Shard{Index: s.shard.index, Total: s.shard.total},
 	}
 	if line := newProgressLine(s.stderr); line != nil {
 		space.Progress = func(done, total int64) {
@@ -123,13 +123,13 @@ func (s *sweeper) sweep(ctx context.Context, files []string) (*result.Sweep, err
 		}
 		defer line.erase()
 	}
-	return explore.Sweep(ctx, space, explore.Options{
+	return sweep.Run(ctx, space, check.Options{
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)), Unreduced: !s.reduce,
 	})
 }
 
-func (s *sweeper) mergeFiles(files []string) (*result.Sweep, error) {
-	var parts []*result.Sweep
+func (s *sweeper) mergeFiles(files []string) (*sweep.Result, error) {
+	var parts []*sweep.Result
 	for _, file := range files {
 		data, err := s.read(file)
 		if err != nil {
@@ -141,13 +141,13 @@ func (s *sweeper) mergeFiles(files []string) (*result.Sweep, error) {
 		}
 		parts = append(parts, more...)
 	}
-	return explore.MergeSweeps(parts...)
+	return sweep.Merge(parts)
 }
 
 // readSweeps reads one JSON object or more.
-func readSweeps(data []byte) (parts []*result.Sweep, err error) {
+func readSweeps(data []byte) (parts []*sweep.Result, err error) {
 	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
-		part := new(result.Sweep)
+		part := new(sweep.Result)
 		switch err := decoder.Decode(part); {
 		case errors.Is(err, io.EOF) && len(parts) > 0:
 			return parts, nil

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/check"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/engine"
@@ -18,7 +17,7 @@ import (
 var (
 	properties = []string{props.Serializable.Name(), props.PhantomFree.Name(), props.BinlogConsistent.Name(), props.DeadlockFree.Name()}
 	// measures are the columns of both tables.
-	measures = append(slices.Clip(properties), result.WaitFree)
+	measures = append(slices.Clip(properties), WaitFree)
 )
 
 // variant is a server that each program is checked on.
@@ -79,16 +78,16 @@ func canWait(m *world.Model, reduce bool) (bool, error) {
 }
 
 // count adds a program that breaks a measure on this variant.
-func (v *variant) count(c *result.Count, p program, measure string) {
+func (v *variant) count(c *Count, p program, measure string) {
 	if c.Programs++; c.Smallest != nil && c.Smallest.Number < p.number {
 		return
 	}
 	own := v.base.Settings
 	settings := scenario.Settings{Engine: own.Engine, Isolation: own.Isolation, Without: own.Without}
-	if measure != result.WaitFree {
+	if measure != WaitFree {
 		settings.Properties = []string{measure}
 	}
-	c.Smallest = &result.SweptProgram{Number: p.number, Scenario: p.scenario(settings).String()}
+	c.Smallest = &Example{Number: p.number, Scenario: p.scenario(settings).String()}
 	for _, t := range p.transactions {
 		c.Smallest.Transactions = append(c.Smallest.Transactions, t.statements())
 	}

@@ -6,20 +6,18 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
-
-	"github.com/nextkey-go/nextkey/explore/result"
 )
 
 // Merge joins all the shards of a sweep. If one of them is incomplete, so is the whole.
-func Merge(parts []*result.Sweep) (*result.Sweep, error) {
+func Merge(parts []*Result) (*Result, error) {
 	if len(parts) == 0 {
 		return nil, errors.New("there is no part to merge")
 	}
-	parts = slices.SortedFunc(slices.Values(parts), func(a, b *result.Sweep) int { return cmp.Compare(shardOf(a).Index, shardOf(b).Index) })
+	parts = slices.SortedFunc(slices.Values(parts), func(a, b *Result) int { return cmp.Compare(shardOf(a).Index, shardOf(b).Index) })
 	if err := checkParts(parts); err != nil {
 		return nil, err
 	}
-	whole, err := blank(spaceOf(parts[0], result.Shard{}))
+	whole, err := blank(spaceOf(parts[0], Shard{}))
 	if err != nil {
 		return nil, err
 	}
@@ -37,18 +35,18 @@ func Merge(parts []*result.Sweep) (*result.Sweep, error) {
 	return whole, nil
 }
 
-func shardOf(part *result.Sweep) result.Shard {
-	return cmp.Or(part.Shard, result.Shard{Index: 1, Total: 1})
+func shardOf(part *Result) Shard {
+	return cmp.Or(part.Shard, Shard{Index: 1, Total: 1})
 }
 
-func nameOf(s result.Shard) string { return fmt.Sprintf("part %d/%d", s.Index, s.Total) }
+func nameOf(s Shard) string { return fmt.Sprintf("part %d/%d", s.Index, s.Total) }
 
-func spaceOf(part *result.Sweep, shard result.Shard) Space {
+func spaceOf(part *Result, shard Shard) Space {
 	return Space{Engine: part.Engine, Sessions: part.Sessions, Size: part.Size, Shard: shard}
 }
 
 // checkParts takes the parts in the order of their numbers.
-func checkParts(parts []*result.Sweep) error {
+func checkParts(parts []*Result) error {
 	first := shardOf(parts[0])
 	for i, part := range parts {
 		switch shard := shardOf(part); {
@@ -67,17 +65,17 @@ func checkParts(parts []*result.Sweep) error {
 		missing++
 	}
 	if missing <= first.Total {
-		return fmt.Errorf("%s is missing: only %d of the %d were given", nameOf(result.Shard{Index: missing, Total: first.Total}), len(parts), first.Total)
+		return fmt.Errorf("%s is missing: only %d of the %d were given", nameOf(Shard{Index: missing, Total: first.Total}), len(parts), first.Total)
 	}
 	return nil
 }
 
-func describe(b result.Bound) string {
+func describe(b Bound) string {
 	return fmt.Sprintf("%s, %d sessions, size %d", b.Engine, b.Sessions, b.Size)
 }
 
 // intact reports whether a part has the programs and the tables that its bound and shard call for.
-func intact(part *result.Sweep) bool {
+func intact(part *Result) bool {
 	want, err := blank(spaceOf(part, part.Shard))
 	return err == nil && part.Format == want.Format && reflect.DeepEqual(part.Bound, want.Bound) && part.Programs == want.Programs &&
 		0 <= part.Checked && part.Checked <= part.Programs && (part.Stopped != nil) == (part.Checked < part.Programs) &&
@@ -88,11 +86,11 @@ func intact(part *result.Sweep) bool {
 
 // cell is one count of a sweep's tables.
 type cell struct {
-	*result.Count
+	*Count
 	place [2]string // its row and column
 }
 
-func cellsOf(r *result.Sweep) (cells []cell) {
+func cellsOf(r *Result) (cells []cell) {
 	for _, level := range r.Levels {
 		for i, p := range level.Properties {
 			cells = append(cells, cell{&level.Properties[i].Count, [2]string{level.Isolation, p.Name}})
@@ -107,7 +105,7 @@ func cellsOf(r *result.Sweep) (cells []cell) {
 	return cells
 }
 
-func (c cell) add(more *result.Count) {
+func (c cell) add(more *Count) {
 	if c.Programs += more.Programs; c.Smallest == nil || more.Smallest != nil && more.Smallest.Number < c.Smallest.Number {
 		c.Smallest = more.Smallest
 	}

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -55,7 +54,7 @@ type program struct {
 }
 
 // programs yields a shard's programs, those with the fewest statements first.
-func programs(b result.Bound, shard result.Shard) iter.Seq[program] {
+func programs(b Bound, shard Shard) iter.Seq[program] {
 	return func(yield func(program) bool) {
 		var number int64
 		var extend func(chosen []transaction, from transaction, statements int) bool
@@ -81,12 +80,12 @@ func programs(b result.Bound, shard result.Shard) iter.Seq[program] {
 }
 
 // inShard deals the programs out in turn, so that each shard gets its share of the large ones.
-func inShard(s result.Shard, number int64) bool {
+func inShard(s Shard, number int64) bool {
 	return s.Total == 0 || (number-1)%int64(s.Total) == int64(s.Index-1)
 }
 
 // countPrograms returns how many programs a shard has.
-func countPrograms(b result.Bound, shard result.Shard) int64 {
+func countPrograms(b Bound, shard Shard) int64 {
 	transactions, all := int64(firstOfLength(b.Size+1)), int64(1)
 	for k := range int64(b.Sessions) {
 		all = all * (transactions + k) / (k + 1)

@@ -19,12 +19,12 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// Space is explore.Space.
+// Space says which programs are checked. The zero value is every pair of transactions of one or two statements.
 type Space struct {
 	Engine   string
-	Sessions int
-	Size     int
-	Shard    result.Shard
+	Sessions int // 2 or 3
+	Size     int // the most statements in a transaction
+	Shard    Shard
 	Progress func(done, total int64)
 }
 
@@ -37,12 +37,12 @@ const (
 var levels = []spec.Isolation{spec.ReadUncommitted, spec.ReadCommitted, spec.RepeatableRead, spec.Serializable}
 
 // blank returns the result of a sweep that has checked nothing yet.
-func blank(space Space) (*result.Sweep, error) {
+func blank(space Space) (*Result, error) {
 	var named scenario.Settings
 	if err := named.Apply("engine", cmp.Or(space.Engine, defaultEngine)); err != nil {
 		return nil, err
 	}
-	r := &result.Sweep{Format: result.Format, Shard: space.Shard, Bound: result.Bound{
+	r := &Result{Format: result.Format, Shard: space.Shard, Bound: Bound{
 		Engine: named.Engine, Sessions: cmp.Or(space.Sessions, 2), Size: cmp.Or(space.Size, 2),
 		Setup: slices.Clone(setup), Alphabet: slices.Clone(alphabet),
 	}}
@@ -51,22 +51,22 @@ func blank(space Space) (*result.Sweep, error) {
 		return nil, fmt.Errorf("a sweep has 2 or 3 sessions, not %d", r.Sessions)
 	case r.Size < 1 || r.Size > maxSize:
 		return nil, fmt.Errorf("a sweep's size is from 1 to %d statements, not %d", maxSize, r.Size)
-	case r.Shard != result.Shard{} && (r.Shard.Index < 1 || r.Shard.Index > r.Shard.Total):
+	case r.Shard != Shard{} && (r.Shard.Index < 1 || r.Shard.Index > r.Shard.Total):
 		return nil, fmt.Errorf("there is no shard %d/%d", r.Shard.Index, r.Shard.Total)
 	}
 	r.Programs = countPrograms(r.Bound, r.Shard)
 	for _, level := range levels {
-		row := result.SweptLevel{Isolation: level.String()}
+		row := Level{Isolation: level.String()}
 		for _, name := range measures {
-			row.Properties = append(row.Properties, result.Breakage{Name: name})
+			row.Properties = append(row.Properties, Breakage{Name: name})
 		}
 		r.Levels = append(r.Levels, row)
 	}
 	profile, _ := spec.ProfileNamed(r.Engine)
 	for _, rule := range spec.FiveRules() {
-		row := result.SweptRule{Rule: rule.String(), AlreadyOff: !profile.Follows(rule)}
+		row := Rule{Rule: rule.String(), AlreadyOff: !profile.Follows(rule)}
 		for i := 0; i < len(measures) && !row.AlreadyOff; i++ {
-			row.Properties = append(row.Properties, result.Effect{Name: measures[i]})
+			row.Properties = append(row.Properties, Effect{Name: measures[i]})
 		}
 		r.Rules = append(r.Rules, row)
 	}
@@ -81,7 +81,7 @@ type sweeper struct {
 	cancel   context.CancelFunc
 
 	mu       sync.Mutex // guards the rest
-	result   *result.Sweep
+	result   *Result
 	done     int64
 	reported time.Time
 	stopped  search.Stop
@@ -90,7 +90,8 @@ type sweeper struct {
 }
 
 // Run checks the programs of a space. A limit or the context's end gives a result that says it is incomplete.
-func Run(ctx context.Context, space Space, o check.Options) (*result.Sweep, error) {
+// Of the options, Workers is how many programs are checked at once, and the limits apply to each search.
+func Run(ctx context.Context, space Space, o check.Options) (*Result, error) {
 	r, err := blank(space)
 	if err != nil {
 		return nil, err
@@ -118,14 +119,14 @@ func Run(ctx context.Context, space Space, o check.Options) (*result.Sweep, erro
 	return r, nil
 }
 
-func noteStop(r *result.Sweep, reason string) {
+func noteStop(r *Result, reason string) {
 	if r.Checked < r.Programs {
 		r.Stopped = &result.Stop{Reason: reason, Covered: fmt.Sprintf(
 			"%d of the %d programs were checked. The others are not counted, and may be smaller than those shown.", r.Checked, r.Programs)}
 	}
 }
 
-func variantsOf(r *result.Sweep) ([]*variant, error) {
+func variantsOf(r *Result) ([]*variant, error) {
 	variants, errs := make([]*variant, len(r.Levels)+len(r.Rules)), make([]error, len(r.Levels)+len(r.Rules))
 	for i, level := range levels {
 		variants[i], errs[i] = newVariant(r.Engine, level)

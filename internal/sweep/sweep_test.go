@@ -16,7 +16,7 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-func mustRun(t *testing.T, space Space, o check.Options) *result.Sweep {
+func mustRun(t *testing.T, space Space, o check.Options) *Result {
 	t.Helper()
 	r, err := Run(t.Context(), space, o)
 	if err != nil {
@@ -26,15 +26,15 @@ func mustRun(t *testing.T, space Space, o check.Options) *result.Sweep {
 }
 
 // shards returns the parts of a sweep, as they are after a trip through JSON.
-func shards(t *testing.T, space Space, total int) (parts []*result.Sweep) {
+func shards(t *testing.T, space Space, total int) (parts []*Result) {
 	t.Helper()
 	for index := 1; index <= total; index++ {
-		space.Shard = result.Shard{Index: index, Total: total}
+		space.Shard = Shard{Index: index, Total: total}
 		data, err := json.Marshal(mustRun(t, space, check.Options{}))
 		if err != nil {
 			t.Fatal(err)
 		}
-		parts = append(parts, new(result.Sweep))
+		parts = append(parts, new(Result))
 		if err := json.Unmarshal(data, parts[index-1]); err != nil {
 			t.Fatal(err)
 		}
@@ -47,8 +47,8 @@ func TestEachProgramComesOnceAndSmallOnesFirst(t *testing.T) {
 		sessions, size int
 		want           int64
 	}{{2, 1, 10 * 11 / 2}, {2, 2, 110 * 111 / 2}, {3, 1, 10 * 11 * 12 / 6}, {3, 2, 110 * 111 * 112 / 6}} {
-		bound, seen, largest := result.Bound{Sessions: c.sessions, Size: c.size}, map[[3]transaction]bool{}, 0
-		for p := range programs(bound, result.Shard{}) {
+		bound, seen, largest := Bound{Sessions: c.sessions, Size: c.size}, map[[3]transaction]bool{}, 0
+		for p := range programs(bound, Shard{}) {
 			var unordered [3]transaction
 			copy(unordered[:], slices.Sorted(slices.Values(p.transactions)))
 			statements := 0
@@ -60,7 +60,7 @@ func TestEachProgramComesOnceAndSmallOnesFirst(t *testing.T) {
 			}
 			seen[unordered], largest = true, statements
 		}
-		if counted := countPrograms(bound, result.Shard{}); int64(len(seen)) != c.want || counted != c.want {
+		if counted := countPrograms(bound, Shard{}); int64(len(seen)) != c.want || counted != c.want {
 			t.Errorf("%+v: %d programs, counted as %d", c, len(seen), counted)
 		}
 	}
@@ -97,7 +97,7 @@ func TestMergeRefusals(t *testing.T) {
 	cut, silent := *two[1], *two[1]
 	cut.Levels = cut.Levels[1:]
 	silent.Checked--
-	for want, parts := range map[string][]*result.Sweep{
+	for want, parts := range map[string][]*Result{
 		"no part":                           nil,
 		"part 2/3 is missing":               {three[0], three[2]},
 		"part 3/3 is missing":               three[:2],
@@ -114,9 +114,9 @@ func TestMergeRefusals(t *testing.T) {
 }
 
 func TestLimitsGiveIncomplete(t *testing.T) {
-	space := Space{Size: 1, Shard: result.Shard{Index: 1, Total: 2}}
+	space := Space{Size: 1, Shard: Shard{Index: 1, Total: 2}}
 	limited := mustRun(t, space, check.Options{MaxStates: 3})
-	merged, err := Merge([]*result.Sweep{limited, shards(t, space, 2)[1]})
+	merged, err := Merge([]*Result{limited, shards(t, space, 2)[1]})
 	if err != nil || merged.Stopped == nil || merged.Stopped.Reason != "max-states" || merged.Checked >= merged.Programs {
 		t.Errorf("with a limited part: %+v, %v", merged, err)
 	}
@@ -128,7 +128,7 @@ func TestLimitsGiveIncomplete(t *testing.T) {
 }
 
 // sample is about a hundred programs from all over the default bound.
-var sample = Space{Shard: result.Shard{Index: 1, Total: 61}}
+var sample = Space{Shard: Shard{Index: 1, Total: 61}}
 
 func TestReductionsChangeNoCount(t *testing.T) {
 	if diff := cmp.Diff(mustRun(t, sample, check.Options{Unreduced: true}), mustRun(t, sample, check.Options{})); diff != "" {
@@ -140,10 +140,10 @@ func TestTheSmallestProgramsBreakTheirProperties(t *testing.T) {
 	r := mustRun(t, sample, check.Options{})
 	for _, c := range cellsOf(r) {
 		row, property := c.place[0], c.place[1]
-		if row == spec.Serializable.String() && property != "deadlock-free" && property != result.WaitFree && c.Programs > 0 {
+		if row == spec.Serializable.String() && property != "deadlock-free" && property != WaitFree && c.Programs > 0 {
 			t.Errorf("SERIALIZABLE breaks %s:\n%s", property, c.Smallest.Scenario)
 		}
-		if c.Smallest == nil || property == result.WaitFree {
+		if c.Smallest == nil || property == WaitFree {
 			continue
 		}
 		s, err := scenario.Parse("smallest.sql", []byte(c.Smallest.Scenario))
@@ -173,7 +173,7 @@ func TestEachRuleDecidesAWait(t *testing.T) {
 				t.Fatal(err)
 			}
 			broken, _, err := v.judge(t.Context(), program{transactions: []transaction{c.a, c.b}}, check.Options{})
-			if err != nil || broken[slices.Index(measures, result.WaitFree)] != (c.waitsWithRule == (without == nil)) {
+			if err != nil || broken[slices.Index(measures, WaitFree)] != (c.waitsWithRule == (without == nil)) {
 				t.Errorf("%s, without %v: %v, %v", c.rule, without, broken, err)
 			}
 		}

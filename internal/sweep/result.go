@@ -1,19 +1,21 @@
-package result
+package sweep
+
+import "github.com/nextkey-go/nextkey/explore/result"
 
 // WaitFree names what a sweep counts beside the properties: no statement ever waits for a lock.
 const WaitFree = "wait-free"
 
-// Sweep is the answer of a check of every program up to a bound.
-type Sweep struct {
+// Result is the answer of a check of every program up to a bound.
+type Result struct {
 	Format int `json:"format"`
 	Bound
 	Shard    Shard `json:"shard,omitzero"`
 	Programs int64 `json:"programs"` // within the bound and the shard
 	// Checked is how many of them got every verdict. Only these are counted below.
 	Checked int64        `json:"checked"`
-	Stopped *Stop        `json:"stopped,omitempty"` // set if that is not all
-	Levels  []SweptLevel `json:"levels"`
-	Rules   []SweptRule  `json:"rules"`
+	Stopped *result.Stop `json:"stopped,omitempty"` // set if that is not all
+	Levels  []Level      `json:"levels"`
+	Rules   []Rule       `json:"rules"`
 }
 
 // Bound says which programs a sweep is about. Each session runs one transaction, of statements from the alphabet.
@@ -31,8 +33,8 @@ type Shard struct {
 	Total int `json:"total"`
 }
 
-// SweptLevel counts the programs that break each property at an isolation level.
-type SweptLevel struct {
+// Level counts the programs that break each property at an isolation level.
+type Level struct {
 	Isolation  string     `json:"isolation"`
 	Properties []Breakage `json:"properties"`
 }
@@ -43,8 +45,8 @@ type Breakage struct {
 	Count
 }
 
-// SweptRule says what switching one rule off changes at REPEATABLE READ.
-type SweptRule struct {
+// Rule says what switching one rule off changes at REPEATABLE READ.
+type Rule struct {
 	Rule string `json:"rule"`
 	// AlreadyOff is set, and there are no Properties, if the engine doesn't have the rule.
 	AlreadyOff bool     `json:"already_off,omitempty"`
@@ -60,12 +62,12 @@ type Effect struct {
 
 // Count is a number of programs, with the smallest if there are any.
 type Count struct {
-	Programs int64         `json:"programs"`
-	Smallest *SweptProgram `json:"smallest,omitempty"`
+	Programs int64    `json:"programs"`
+	Smallest *Example `json:"smallest,omitempty"`
 }
 
-// SweptProgram is one program of a sweep.
-type SweptProgram struct {
+// Example is one program of a sweep.
+type Example struct {
 	// Number is its place within the bound, from 1. Programs with fewer statements come first.
 	Number       int64      `json:"number"`
 	Transactions [][]string `json:"transactions"`
