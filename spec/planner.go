@@ -9,6 +9,8 @@ type PlannerRules struct {
 	StopsAtPrimarySuffix bool
 	// ScansForUniqueInequality: <> and NOT IN on a unique column make no ranges.
 	ScansForUniqueInequality bool
+	// ScansForRowEquality: (a, b) = (1, 2) makes no ranges in a one-table UPDATE or DELETE, though a list of rows does.
+	ScansForRowEquality bool
 	// PushesDownBackwards: index condition pushdown also serves descending scans.
 	PushesDownBackwards bool
 	// SortsFromRange: a SELECT that sorts the rows of an equality on a part of an index reads them as a range.
@@ -59,8 +61,8 @@ var (
 		KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
-		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, EliminatesTables: true,
-		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
+		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,
+		EliminatesTables: true, KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
 		JoinsExists: true, WritesMayReadTarget: true,
 		SortsWideRowsByKey: true, SortsGroups: true, GeneratedError: 1906,
 	}

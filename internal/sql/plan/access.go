@@ -1,76 +1,12 @@
 package plan
 
 import (
-	"cmp"
 	"slices"
-
-	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
-
-// path is one way to read a base table.
-type path struct {
-	index  *schema.Index
-	key    ranges.Key
-	search *ranges.Predicate
-	fixed  bool
-	ranges []Range // if fixed
-	shape  ranges.Shape
-
-	joined   bool // the search takes values from an outer row
-	orNull   bool // it is a look-up of a key, and then of the same with NULL
-	covering bool
-	ordered  bool // it gives the rows in the order wanted
-	backward bool
-}
-
-// class is the first thing by which paths are ranked, best first.
-type class uint8
-
-const (
-	uniqueKey class = iota
-	uniqueKeys
-	equalPrefix
-	keyRange
-	nullKey // IS NULL alone, which as a test for soft deletes is true of most rows
-	wholeIndex
-)
-
-func (p *path) class() class {
-	switch unique := p.index.Unique && p.shape.Points >= p.index.Declared && !p.shape.Nulls; {
-	case !p.shape.Narrows():
-		return wholeIndex
-	case unique && p.shape.Count == 1:
-		return uniqueKey
-	case unique:
-		return uniqueKeys
-	case p.shape.Nulls && p.shape.Count == 1 && (p.index.Declared == 1 || p.shape.Points == 1 && p.shape.Exactly):
-		return nullKey
-	case p.shape.Points > 0:
-		return equalPrefix
-	}
-	return keyRange
-}
-
-// bigTable is how many rows the planner takes every table to have.
-const bigTable = 1000
-
-// rows guesses how many rows the path reads, for the order of a join.
-func (p *path) rows() float64 {
-	switch p.class() {
-	case uniqueKey, uniqueKeys:
-		return float64(p.shape.Count)
-	case equalPrefix:
-		return min(float64(p.shape.Count)*(2+8/float64(p.shape.Points+min(p.shape.Bounds, 1))), bigTable/10)
-	case keyRange, nullKey:
-		return bigTable / float64(2+2*p.shape.Bounds)
-	}
-	return bigTable
-}
 
 func (a *access) rows() (n float64) {
 	if a.merge == nil {
@@ -175,92 +111,6 @@ func (ch *chooser) others(chosen *path) (names []string) {
 	return names
 }
 
-// rank orders paths, the best first.
-func (ch *chooser) rank(a, b path) int {
-	if ch.rules.PrefersShortKeys && a.pinsRows() && b.pinsRows() && a.shape.Count == b.shape.Count &&
-		(ch.query.direct || a.class() != uniqueKey && b.class() != uniqueKey) {
-		return cmp.Or(cmp.Compare(lookupCost(a.index), lookupCost(b.index)), cmp.Compare(a.index.ID, b.index.ID))
-	}
-	if order := cmp.Compare(a.class(), b.class()); order != 0 {
-		return order
-	}
-	switch a.class() {
-	case uniqueKey:
-		return cmp.Or(first(!a.joined, !b.joined), cmp.Compare(a.index.ID, b.index.ID))
-	case uniqueKeys:
-		return cmp.Or(cmp.Compare(a.shape.Count, b.shape.Count), cmp.Compare(a.index.ID, b.index.ID))
-	case wholeIndex:
-		return cmp.Or(first(a.ordered, b.ordered), first(a.covering, b.covering), cmp.Compare(keyBytes(a.index), keyBytes(b.index)))
-	}
-	limited := ch.query.limit != unlimited
-	return cmp.Or(
-		cmp.Compare(b.shape.Points, a.shape.Points),
-		first(a.ordered && limited, b.ordered && limited),
-		cmp.Compare(b.shape.Bounds, a.shape.Bounds),
-		first(a.ordered, b.ordered),
-		first(a.joined, b.joined),
-		cmp.Compare(a.shape.Count, b.shape.Count),
-		first(a.covering, b.covering),
-		first(a.covering && a.index.ID > 0, b.covering && b.index.ID > 0),
-		ch.shorter(a.index, b.index),
-		cmp.Compare(a.index.ID, b.index.ID),
-	)
-}
-
-// pinsRows reports whether each of a path's ranges has one row at most.
-func (p *path) pinsRows() bool {
-	return !p.joined && (p.class() <= uniqueKeys || p.shape.Points == len(p.index.Parts))
-}
-
-// lookupCost is what MariaDB reckons one row to cost, in bytes of key. The formula for the primary key was fitted to EXPLAIN.
-func lookupCost(ix *schema.Index) int {
-	if ix.ID == 0 {
-		return 61 + 3*keyBytes(ix)/2
-	}
-	return keyBytes(ix)
-}
-
-// shorter breaks a write's tie between secondary indexes.
-func (ch *chooser) shorter(a, b *schema.Index) int {
-	if !ch.rules.PrefersShortKeys || !ch.query.direct || a.ID == 0 || b.ID == 0 {
-		return 0
-	}
-	return cmp.Compare(keyBytes(a), keyBytes(b))
-}
-
-// first orders what is true before what is not.
-func first(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return -1
-	}
-	return 1
-}
-
-// keyBytes returns the length of an index's key as EXPLAIN gives it.
-func keyBytes(ix *schema.Index) (n int) {
-	for _, part := range ix.Parts[:ix.Declared] {
-		n += part.Type.KeyBytes(part.Prefix)
-		if part.Type.Kind == value.VarChar || part.Type.Kind == value.Text {
-			n += 2
-		}
-		if part.Column < len(ix.Table.Columns) && !ix.Table.Columns[part.Column].NotNull {
-			n++
-		}
-	}
-	return n
-}
-
-// searchKey returns the parts by which an index can be searched. A plain index goes on into the primary key.
-func searchKey(ix *schema.Index) ranges.Key {
-	if ix.Unique || ix.Table.HiddenKey {
-		return ranges.Key{Table: ix.Table, Parts: ix.Parts[:ix.Declared]}
-	}
-	return ranges.Key{Table: ix.Table, Parts: ix.Parts}
-}
-
 // pathOn returns the best way to read an index. Values of outer rows serve equalities, and ranges only for want of better.
 func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 	p := path{index: ix, key: searchKey(ix), fixed: true, ranges: []Range{{}}, shape: ranges.Shape{Count: 1, Exactly: true}}
@@ -284,20 +134,8 @@ func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 	return p
 }
 
-func (p *path) isKeyOrNull() bool {
-	if !p.shape.Exactly || !p.shape.Nulls || p.shape.Count != 2 || !p.fixed {
-		return p.shape.Exactly && p.shape.Nulls && p.shape.Count == 2
-	}
-	return !slices.ContainsFunc(p.ranges[1].Low, value.Value.IsNull)
-}
-
 func isEquality(test *ranges.Predicate) bool {
 	return test.Op == ranges.Equal || test.Op == ranges.Same || test.Op == ranges.IsNull || test.Op == ranges.When
-}
-
-// holds reports whether an index has all of a column's value.
-func holds(ix *schema.Index, column int) bool {
-	return slices.ContainsFunc(ix.Parts, func(p schema.Part) bool { return p.Column == column && p.Prefix == 0 })
 }
 
 func (ch *chooser) searchBy(p path, search *ranges.Predicate) path {
@@ -366,27 +204,4 @@ func (ch *chooser) gives(ix *schema.Index) (ordered, backward bool) {
 		backward, parts = reverse, parts[1:]
 	}
 	return true, backward
-}
-
-// onIndex returns what a condition says of an index's own columns, or nil.
-func (c *compiler) onIndex(t *table, ix *schema.Index, node sqlparser.Expr) sqlparser.Expr {
-	switch n := node.(type) {
-	case *sqlparser.AndExpr:
-		left, right := c.onIndex(t, ix, n.Left), c.onIndex(t, ix, n.Right)
-		if left == nil {
-			return right
-		} else if right == nil {
-			return left
-		}
-		return &sqlparser.AndExpr{Left: left, Right: right}
-	case *sqlparser.OrExpr:
-		if left, right := c.onIndex(t, ix, n.Left), c.onIndex(t, ix, n.Right); left != nil && right != nil {
-			return &sqlparser.OrExpr{Left: left, Right: right}
-		}
-		return nil
-	}
-	if c.hasSubquery(node) || !c.stable(node) || slices.ContainsFunc(c.placesOf(t, node), func(place int) bool { return !holds(ix, place) }) {
-		return nil
-	}
-	return node
 }

@@ -105,6 +105,47 @@ func TestMariaDBWritesByTheShortestKey(t *testing.T) {
 	}
 }
 
+func TestMariaDBWritesByALongPrimaryKey(t *testing.T) {
+	s := newStore(t, "mariadb-10.11", "CREATE TABLE t (id VARCHAR(36) PRIMARY KEY, k INT, v INT, KEY k (k))")
+	if got := s.compile("UPDATE t SET v = 1 WHERE id = 'a' AND k = 1").Scans[0].Index.Name; got != "PRIMARY" {
+		t.Errorf("got index %s", got)
+	}
+}
+
+func TestRowEqualityInAWrite(t *testing.T) {
+	for _, c := range [][3]string{
+		{"mysql-5.7", "(state, day) = (0, 1)", "lookup on index due"},
+		{"mariadb-10.11", "(state, day) = (0, 1)", "table scan"},
+		{"mariadb-10.11", "(state, day) IN ((0, 1))", "table scan"},
+		{"mariadb-10.11", "(state, day) IN ((0, 1), (1, 1))", "2 lookups on index due"},
+	} {
+		if got := shop(t, c[0]).compile("DELETE FROM o WHERE " + c[1]).Scans[0].Access; got != c[2] {
+			t.Errorf("%s on %s: got %q, want %q", c[1], c[0], got, c[2])
+		}
+	}
+}
+
+func TestShorterOfTwoCoveringIndexes(t *testing.T) {
+	s := newStore(t, "mysql-5.7", "CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, c INT, UNIQUE KEY ab (a, b), KEY a (a))")
+	if got := s.compile("SELECT COUNT(*) FROM t WHERE a = 1 FOR UPDATE").Scans[0].Index.Name; got != "a" {
+		t.Errorf("got index %s", got)
+	}
+}
+
+func TestRowsThatAreUnlocked(t *testing.T) {
+	for sql, want := range map[string]string{
+		"SELECT * FROM c WHERE credit = 0":                                                "c1 c3",
+		"SELECT * FROM o STRAIGHT_JOIN c ON c.id = cid WHERE o.id < 4 AND credit + 0 = 9": "c1 c1",
+		"DELETE FROM c WHERE id IN (SELECT cid FROM o WHERE total = 99) AND id = 1":       "c1",
+	} {
+		s := shop(t, "mysql-5.7")
+		s.run(s.compile(sql))
+		if got := strings.Join(s.unlocked, " "); got != want {
+			t.Errorf("%s: got %q, want %q", sql, got, want)
+		}
+	}
+}
+
 func TestIntents(t *testing.T) {
 	s := shop(t, "mysql-8.0")
 	for sql, want := range map[string][]plan.Intent{

@@ -70,6 +70,7 @@ type judge struct {
 	scan            *Scan
 	condition       expr.Expr
 	rejected, again *label
+	putOff          int // a register in which to note a rejection for rejectLast, or none
 }
 
 func (in *judge) request(x *Execution) (Request, error) {
@@ -82,11 +83,29 @@ func (in *judge) request(x *Execution) (Request, error) {
 		verdict.Op = Reject
 		x.jump(in.rejected)
 	}
+	if !holds && in.putOff != none {
+		x.registers[in.putOff].n, verdict.Op = 1, proceed
+	}
 	if x.offered && in.scan.SemiConsistent {
 		x.offered = false
 		x.jump(in.again)
 	}
 	return verdict, nil
+}
+
+// rejectLast rejects the row that a join's last look-up by unique key found in vain. The server keeps that row in
+// case the next key is the same, so the statement's last one is never unlocked (join_read_key_unlock_row).
+type rejectLast struct {
+	scan     *Scan
+	register int
+}
+
+func (in *rejectLast) request(x *Execution) (Request, error) {
+	if x.registers[in.register].n == 0 {
+		return Request{Op: proceed}, nil
+	}
+	x.registers[in.register].n = 0
+	return Request{Op: Reject, Scan: in.scan}, nil
 }
 
 type jump struct{ to *label }

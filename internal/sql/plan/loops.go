@@ -180,11 +180,15 @@ func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne b
 	}
 	opening := c.newScan(q, step)
 	opening.empty = end
+	verdict := &judge{opening.scan, opening.scan.whole, next, next, none}
+	if step.joined && step.class() == uniqueKey && step.isLookup() && !opening.scan.KeepsRejected {
+		verdict.putOff = c.lastingRegister()
+		c.ask(&rejectLast{opening.scan, verdict.putOff})
+	}
 	c.ask(opening)
 	c.place(next)
 	c.ask(&fetch{opening.scan, end})
 	onlyOne = step.class() == uniqueKey && !step.end && step.isLookup() || opening.style.single > 0
-	verdict := &judge{opening.scan, opening.scan.whole, next, next}
 	c.ask(verdict)
 	if onlyOne || step.lenient {
 		verdict.rejected = end

@@ -32,6 +32,7 @@ type query struct {
 	straight      bool // STRAIGHT_JOIN
 	direct        bool // a one-table UPDATE or DELETE, which the server runs without its join machinery
 	writes        bool // any UPDATE or DELETE
+	probe         bool // an IN subquery that runs for each value of its left side
 	scope         *scope
 }
 

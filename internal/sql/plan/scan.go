@@ -8,32 +8,22 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
-	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
-
-// isLookup reports whether the search is for one key.
-func (p *path) isLookup() bool {
-	return p.shape.Points > 0 && p.shape.Count == 1 && p.shape.Exactly && !hasGuard(p.search)
-}
-
-// hasGuard reports whether a condition that does not depend on the row can widen a search to the whole index.
-func hasGuard(p *ranges.Predicate) bool {
-	return p != nil && !p.Fixed() && (p.Op == ranges.When || slices.ContainsFunc(p.Terms, hasGuard))
-}
 
 // newScan adds the scan of a step to the statement, and returns the instruction that opens it.
 func (c *compiler) newScan(q *query, step placed) *open {
 	t, s := step.table, c.statement
 	lookup := (step.isLookup() || step.orNull) && !q.direct && !step.end
 	asRange := lookup && !step.orNull && step.feedsSort && c.rules.SortsFromRange && step.shape.Points < step.index.Declared
+	probed := lookup && q.probe && len(q.tables) == 1 // the server reads the index itself, with no join around it
 	if lookup {
 		step.conditions = slices.DeleteFunc(slices.Clone(step.conditions), func(node sqlparser.Expr) bool { return c.rounded(step, node) })
 	}
 	scan := &Scan{
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
-		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end,
+		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end || probed,
 		SemiConsistent: q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0),
 		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others,
 		Reads: c.placesOf(t, q.nodes()...), slot: t.slot, whole: c.compileAnd(step.conditions),
@@ -219,4 +209,27 @@ func (c *compiler) argumentsOf(t *table, node sqlparser.Expr) (arguments []expr.
 		return true, nil
 	}, node)
 	return arguments
+}
+
+// onIndex returns what a condition says of an index's own columns, or nil.
+func (c *compiler) onIndex(t *table, ix *schema.Index, node sqlparser.Expr) sqlparser.Expr {
+	switch n := node.(type) {
+	case *sqlparser.AndExpr:
+		left, right := c.onIndex(t, ix, n.Left), c.onIndex(t, ix, n.Right)
+		if left == nil {
+			return right
+		} else if right == nil {
+			return left
+		}
+		return &sqlparser.AndExpr{Left: left, Right: right}
+	case *sqlparser.OrExpr:
+		if left, right := c.onIndex(t, ix, n.Left), c.onIndex(t, ix, n.Right); left != nil && right != nil {
+			return &sqlparser.OrExpr{Left: left, Right: right}
+		}
+		return nil
+	}
+	if c.hasSubquery(node) || !c.stable(node) || slices.ContainsFunc(c.placesOf(t, node), func(place int) bool { return !holds(ix, place) }) {
+		return nil
+	}
+	return node
 }

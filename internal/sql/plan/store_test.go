@@ -33,8 +33,9 @@ type store struct {
 	session expr.Session
 	index   string // the index directive
 
-	cursors map[*plan.Scan]*cursor
-	calls   []string // what the last statement read and wrote
+	cursors  map[*plan.Scan]*cursor
+	calls    []string // what the last statement read and wrote
+	unlocked []string // the rows that it gave up again
 }
 
 type cursor struct {
@@ -116,7 +117,7 @@ func printValues(values []value.Value, separator string) string {
 
 // run takes every step on a fresh copy of the execution, as a search does.
 func (s *store) run(statement *plan.Statement) plan.Result {
-	s.cursors, s.calls = map[*plan.Scan]*cursor{}, nil
+	s.cursors, s.calls, s.unlocked = map[*plan.Scan]*cursor{}, nil, nil
 	x, spare := new(plan.Execution), new(plan.Execution)
 	x.Start(statement, s.session)
 	for s.step(x) {
@@ -137,6 +138,10 @@ func (s *store) step(x *plan.Execution) (more bool) {
 		}
 	case plan.Fetch:
 		x.Deliver(s.fetch(x, r.Scan))
+	case plan.Reject:
+		if !r.Scan.KeepsRejected {
+			s.unlocked = append(s.unlocked, rowName(r.Scan.Alias, r.Scan.Index.Table, s.cursors[r.Scan].last))
+		}
 	case plan.Change:
 		s.change(x, r)
 	case plan.Finish:
@@ -207,7 +212,11 @@ func entryOf(ix *schema.Index, row *value.Row) *value.Row {
 }
 
 func (s *store) log(what string, t *schema.Table, row *value.Row) {
-	s.calls = append(s.calls, what+printValues(keyOf(t.Indexes[0].Parts, row), "."))
+	s.calls = append(s.calls, rowName(what, t, row))
+}
+
+func rowName(prefix string, t *schema.Table, row *value.Row) string {
+	return prefix + printValues(keyOf(t.Indexes[0].Parts, row), ".")
 }
 
 func (s *store) change(x *plan.Execution, r plan.Request) {

@@ -175,7 +175,7 @@ func (c *compiler) narrowed(sub *subquery) *query {
 	if !sub.isIn() && !sub.isNotIn() || !q.simple() {
 		return &q
 	}
-	q.where = slices.Clone(q.where)
+	q.where, q.probe = slices.Clone(q.where), true
 	for i, left := range tuple(sub.comparison.Left) {
 		condition := equality(q.items[i], left)
 		for _, side := range []sqlparser.Expr{q.items[i], left} {

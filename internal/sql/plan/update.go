@@ -78,6 +78,9 @@ func (ch *changer) markTarget(t *table, word string) {
 
 func (ch *changer) finish(where *sqlparser.Where, order sqlparser.OrderBy, limit *sqlparser.Limit) {
 	q := ch.query
+	if where != nil && q.direct && ch.rules.ScansForRowEquality {
+		where = &sqlparser.Where{Expr: hideRowEqualities(where.Expr)}
+	}
 	q.where = append(q.where, ch.bindCondition(q.scope.in(whereClause), where)...)
 	ch.bindOrder(q.scope, order, limit)
 	if !q.direct && (len(order) > 0 || limit != nil) {
@@ -97,6 +100,17 @@ func (ch *changer) finish(where *sqlparser.Where, order sqlparser.OrderBy, limit
 	} else {
 		ch.emitJoined(p)
 	}
+}
+
+// hideRowEqualities keeps the planner from searching by those conjuncts that equate two rows.
+func hideRowEqualities(node sqlparser.Expr) sqlparser.Expr {
+	if n, ok := node.(*sqlparser.AndExpr); ok {
+		return &sqlparser.AndExpr{Left: hideRowEqualities(n.Left), Right: hideRowEqualities(n.Right)}
+	}
+	if len(conjuncts(node)) > 1 {
+		return &sqlparser.IsExpr{Left: node, Right: sqlparser.IsTrueOp}
+	}
+	return node
 }
 
 // movesRows reports whether the statement sets a column of an index, so that a scan of it could meet a row again.

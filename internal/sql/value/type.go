@@ -174,6 +174,17 @@ func (t *Type) KeyBytes(prefix int) int {
 	return cmp.Or(prefix, longText)
 }
 
+// LeastStoredBytes returns the least room that a column takes in a record. For a string that is the room of its length.
+func (t *Type) LeastStoredBytes() int {
+	switch {
+	case t.Kind == Text || t.Kind >= JSON:
+		return 1
+	case t.Kind == VarChar || t.Kind == Char && t.Collation.maxBytes() > 1:
+		return 1 + min(t.KeyBytes(0)/128, 1)
+	}
+	return t.KeyBytes(0)
+}
+
 // CanReference reports whether a foreign key may tie a column of type t to one of the parent's type.
 // InnoDB compares how the columns are stored (cmp_cols_are_equal), so DECIMAL, dates and BINARY all mix;
 // here they do only with their own kind.
