@@ -22,6 +22,10 @@ func exec(query string, arg func() any) exploretest.Func {
 	}
 }
 
+type repository struct{}
+
+func (repository) refuse(context.Context, *sql.DB) error { return errors.New("closed today") }
+
 var faults = map[string]struct {
 	function exploretest.Func
 	phrases  []string
@@ -104,6 +108,7 @@ var faults = map[string]struct {
 		exec("INSERT INTO account VALUES (?, 0)", func() any { return 1 }),
 		[]string{"returns an error in every interleaving", "Error 1062 (23000)"},
 	},
+	"a method value": {repository{}.refuse, []string{"session A (exploretest_test.repository.refuse) returns an error"}},
 	"unknown column": {
 		exec("SELECT balanse FROM account WHERE id = ?", func() any { return 1 }),
 		[]string{"faults_test.go:20: ", "balanse", "in SELECT balanse FROM account WHERE id = 1"},

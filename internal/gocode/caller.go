@@ -82,9 +82,12 @@ func isUsers(frame *runtime.Frame) bool {
 	return !dependency.MatchString(frame.File) && (goRoot == "" || !strings.HasPrefix(frame.File, goRoot))
 }
 
-// declaration returns where a function is written.
+// declaration returns where a function is written. For a method value Go knows only the name, which stands as the file.
 func declaration(function any) source.Pos {
 	f := runtime.FuncForPC(reflect.ValueOf(function).Pointer())
+	if method, ok := strings.CutSuffix(f.Name(), "-fm"); ok {
+		return source.Pos{File: path.Base(method)}
+	}
 	file, line := f.FileLine(f.Entry())
 	return source.Pos{File: file, Line: line}
 }

@@ -10,9 +10,12 @@ import (
 
 // vacuous refuses a "holds" that may mean only that a function never got to its work.
 func (e *explorer) vacuous() error {
+	if e.finally != nil {
+		return nil // it is the judge of what the functions did
+	}
 	idle := true
 	for _, t := range e.trees {
-		if !t.succeeds && t.failure != nil && e.finally == nil {
+		if !t.succeeds && t.failure != nil {
 			return fmt.Errorf("session %s (%s) returns an error in every interleaving, so the test shows little: %w\n\n"+
 				"If that is meant, return nil for that error, or judge it in Finally", t.name, lineOf(t.pos), t.failure)
 		}

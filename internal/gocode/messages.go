@@ -81,7 +81,12 @@ func brief(sql string) string {
 	return scenario.OneLine(sql)
 }
 
-func lineOf(pos source.Pos) string { return fmt.Sprintf("%s:%d", pos.File, pos.Line) }
+func lineOf(pos source.Pos) string {
+	if pos.Line == 0 {
+		return pos.File
+	}
+	return fmt.Sprintf("%s:%d", pos.File, pos.Line)
+}
 
 // atLine places an error at a line of Go. A place within the SQL would mean nothing there, so it is dropped.
 func atLine(pos source.Pos, err error) error {

@@ -2,7 +2,6 @@ package sqlgen_test
 
 import (
 	"context"
-	"database/sql"
 	"fmt"
 	"log"
 	"strings"
@@ -86,6 +85,14 @@ func ExampleSchema_Rows() {
 }
 
 // Whatever two transactions do at SERIALIZABLE is serializable.
+func TestAFailingStatementFailsNoTest(t *testing.T) {
+	doomed := sqlgen.Transaction{"INSERT INTO item VALUES (2)", "INSERT INTO item VALUES (1)"}
+	exploretest.Check(t, exploretest.Program{
+		Schema:   "CREATE TABLE item (id INT PRIMARY KEY); INSERT INTO item VALUES (1);\n-- invariant: SELECT COUNT(*) = 1 FROM item",
+		Sessions: exploretest.Sessions{"A": doomed.Run, "B": doomed.Run},
+	})
+}
+
 func ExampleSchema_Transaction() {
 	const schema = "CREATE TABLE item (id INT PRIMARY KEY, stock INT, KEY (stock));"
 	tables, err := sqlgen.Parse(schema)
@@ -95,7 +102,6 @@ func ExampleSchema_Transaction() {
 	found, err := exploretest.Explore(context.Background(), exploretest.Program{
 		Schema:   schema + tables.Rows(1, 3).Example(1),
 		Sessions: exploretest.Sessions{"A": tables.Transaction(3).Example(2).Run, "B": tables.Transaction(3).Example(3).Run},
-		Finally:  func(context.Context, *sql.DB, map[string]error) error { return nil }, // a duplicate key is no failure
 	}, exploretest.With("isolation", "serializable"), exploretest.With("check", "serializable"))
 	if err != nil {
 		log.Fatal(err)

@@ -3,8 +3,10 @@ package sqlgen
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 
+	"github.com/go-sql-driver/mysql"
 	"pgregory.net/rapid"
 
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
@@ -30,7 +32,10 @@ func (s *Schema) Transaction(most int, tables ...string) *rapid.Generator[Transa
 	return rapid.Map(rapid.SliceOfN(s.Statement(tables...), 1, most), func(statements []string) Transaction { return statements })
 }
 
-// Run sends the transaction, and rolls it back at the first error. The method value tx.Run is a session of exploretest.
+// Run sends the transaction. The method value tx.Run is a session of exploretest.
+//
+// If the server fails a statement, as on a duplicate key or a deadlock, Run rolls back and returns nil: generated
+// statements often fail, and a session that always returns an error would fail its test.
 func (tx Transaction) Run(ctx context.Context, db *sql.DB) error {
 	open, err := db.BeginTx(ctx, nil)
 	if err != nil {
@@ -38,7 +43,10 @@ func (tx Transaction) Run(ctx context.Context, db *sql.DB) error {
 	}
 	defer open.Rollback() //nolint:errcheck // it fails only after a commit
 	for _, statement := range tx {
-		if _, err := open.ExecContext(ctx, statement); err != nil {
+		_, err := open.ExecContext(ctx, statement)
+		if _, refused := errors.AsType[*mysql.MySQLError](err); refused {
+			return open.Rollback()
+		} else if err != nil {
 			return err
 		}
 	}
