@@ -201,7 +201,7 @@ func TestRowsOfADump(t *testing.T) {
 	if rows := s.Writes[0].Rows; len(rows) != 1 || fmt.Sprint(rows[0].Values) != "[1 2 0000-00-00]" {
 		t.Errorf("the rows are %v", rows)
 	}
-	if _, err := Statement(insert, created.Change.Catalog, Options{Profile: mysql80}); err == nil {
+	if s, err := Statement(insert, created.Change.Catalog, Options{Profile: mysql80}); err != nil || len(s.Writes) > 0 {
 		t.Error("a session may write to a generated column")
 	}
 }
@@ -210,7 +210,7 @@ func TestBadInput(t *testing.T) {
 	catalog := load(t, mysql80)
 	for sql, want := range map[string]string{
 		"SELCT 1":                         `f:1:1: syntax error: no statement starts with "SELCT"; did you mean SELECT?`,
-		"BEGIN\nSELECT 1":                 `f:2:1: syntax error: expected the end of the statement, found "SELECT"`,
+		"BEGIN\nSELECT 1":                 `f:2:1: syntax error at "SELECT": is a semicolon missing before it?`,
 		"BEGIN TRANSACTION":               `f:1:7: syntax error: expected the end`,
 		"SET TRANSACTION ISOLATION LEVEL": "f:1:32: syntax error: expected READ UNCOMMITTED",
 		"SET autocommit = 2":              `f:1:18: autocommit is ON or OFF, not "2" (error 1231)`,

@@ -35,7 +35,7 @@ func (c *compiler) transaction() *plan.Statement {
 
 func (c *compiler) startTransaction() *plan.Statement {
 	s := &plan.Statement{Kind: plan.Begin}
-	for more := !c.Done(); more; more = c.Accept(",") {
+	for more := c.Sees("WITH", "READ"); more; more = c.Accept(",") {
 		switch {
 		case c.Accept("WITH CONSISTENT SNAPSHOT"):
 			s.Snapshot = true

@@ -62,7 +62,7 @@ var functions = func() map[string]function {
 		}},
 		// The model has no clock, and any other session may run at any moment anyway.
 		"sleep":     {least: 1, most: 1, result: signed, eval: func(*frame) value.Value { return value.Int(0) }},
-		"row_count": rowCount, "last_insert_id": lastInsertID, "uuid": uuid,
+		"row_count": rowCount, "found_rows": rowsFound, "last_insert_id": lastInsertID, "uuid": uuid,
 	}
 	for _, group := range []map[string]function{numberFunctions, stringFunctions, encodingFunctions, dateFunctions, timeFunctions} {
 		maps.Copy(all, group)

@@ -12,6 +12,7 @@ type Reads struct {
 	Variables    []string // the user variables read
 	Assigns      []string // the user variables set with :=
 	RowCount     bool
+	Session      bool // FOUND_ROWS() or a setting
 	LastInsertID bool // LAST_INSERT_ID()
 	SetsInsertID bool // LAST_INSERT_ID(x)
 	UUID         bool
@@ -53,6 +54,7 @@ func (r *Reads) Add(other Reads) {
 	r.Variables = union(r.Variables, other.Variables)
 	r.Assigns = union(r.Assigns, other.Assigns)
 	r.RowCount = r.RowCount || other.RowCount
+	r.Session = r.Session || other.Session
 	r.LastInsertID = r.LastInsertID || other.LastInsertID
 	r.SetsInsertID = r.SetsInsertID || other.SetsInsertID
 	r.UUID = r.UUID || other.UUID
@@ -71,7 +73,7 @@ func union[T comparable](set, more []T) []T {
 
 // Constant reports whether nothing at all is read or changed, so that an empty Env will do.
 func (r Reads) Constant() bool {
-	return r.Stable() && r.Slots == 0 && len(r.Columns) == 0 && len(r.Variables) == 0 && !r.RowCount && !r.LastInsertID
+	return r.Stable() && r.Slots == 0 && len(r.Columns) == 0 && len(r.Variables) == 0 && !r.RowCount && !r.Session && !r.LastInsertID
 }
 
 // Stable reports whether evaluating twice on the same rows and session gives the same value and changes nothing.

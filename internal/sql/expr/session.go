@@ -61,3 +61,17 @@ func (vs Variables) With(name string, v value.Value) Variables {
 	}
 	return slices.Concat(vs[:i], Variables{{name, v.InVariable()}}, rest)
 }
+
+// foundRows names what FOUND_ROWS() gives. Like a user variable it is something that a statement has read,
+// which a serial order must give too, so it is kept among them.
+const foundRows = "FOUND_ROWS()"
+
+// SetFoundRows notes the count of a SELECT with SQL_CALC_FOUND_ROWS.
+func (s *Session) SetFoundRows(n int64) { s.Variables = s.Variables.With(foundRows, value.Int(n)) }
+
+// ForgetFoundRows follows any other SELECT. Its count is not kept, since that would tell equal states apart.
+func (s *Session) ForgetFoundRows() {
+	if i, found := s.Variables.find(foundRows); found {
+		s.Variables = slices.Concat(s.Variables[:i], s.Variables[i+1:])
+	}
+}

@@ -61,6 +61,13 @@ var (
 		return value.Int(f.env.Session.RowCount)
 	}}
 
+	rowsFound = function{result: signed, reads: &Reads{Session: true}, eval: func(f *frame) value.Value {
+		if n := f.env.Session.Variables.Get(foundRows); !n.IsNull() {
+			return n
+		}
+		return f.fail(sqlerr.Refuse("FOUND_ROWS() after a SELECT without SQL_CALC_FOUND_ROWS"))
+	}}
+
 	lastInsertID = function{result: unsigned, reads: &Reads{LastInsertID: true}, eval: func(f *frame) value.Value {
 		return value.Uint(f.env.Session.LastInsertID)
 	}}

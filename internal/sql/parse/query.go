@@ -188,8 +188,14 @@ func (r *Reader) syntaxError(at Token) error {
 		return errors.New("syntax error: the statement ends too soon")
 	case at.Is(";"):
 		return errors.New("syntax error: expected one statement, found a semicolon and more")
-	case at.Is("SELECT", "INSERT", "UPDATE", "DELETE", "BEGIN", "COMMIT", "ROLLBACK", "CREATE") && r.Pos(at).Line > r.Text.Pos.Line:
+	case r.startsAnother(at):
 		return fmt.Errorf("syntax error at %s: is a semicolon missing before it?", describe(at))
 	}
 	return fmt.Errorf("syntax error at %s", describe(at))
+}
+
+// startsAnother reports whether a token could be the first of a statement of its own, on a later line.
+func (r *Reader) startsAnother(at Token) bool {
+	return at.Is("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "SET", "BEGIN", "START", "COMMIT", "ROLLBACK", "CREATE") &&
+		r.Pos(at).Line > r.Text.Pos.Line
 }

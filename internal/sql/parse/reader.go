@@ -108,7 +108,9 @@ func (r *Reader) Rest() []Token {
 
 // Finish fails unless the statement ends here, and returns Err.
 func (r *Reader) Finish() error {
-	if !r.Done() {
+	if r.startsAnother(r.Peek()) {
+		r.Fail(r.Peek(), r.syntaxError(r.Peek()))
+	} else if !r.Done() {
 		r.Expected("the end of the statement")
 	}
 	return r.err

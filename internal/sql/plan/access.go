@@ -129,7 +129,7 @@ func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 	p.covering = ix.ID == 0 || !ch.table.changed && !slices.ContainsFunc(ch.reads, func(place int) bool { return !holds(ix, place) })
 	p.orNull = !ch.query.direct && p.isKeyOrNull()
 	if ch.order != nil && !p.orNull && slices.Contains(ch.table.hints.order, ix) {
-		p.ordered, p.backward = ch.gives(ix)
+		p.ordered, p.backward = ch.gives(&p)
 	}
 	return p
 }
@@ -180,9 +180,12 @@ func isNullConstant(e expr.Expr) bool {
 	return ok && constant.Value.IsNull()
 }
 
-// gives reports whether a walk of an index yields the order wanted, and in which direction.
-func (ch *chooser) gives(ix *schema.Index) (ordered, backward bool) {
-	parts, fixed := ix.Parts, equated(ch.constant)
+// gives reports whether a path yields the order wanted, and in which direction.
+func (ch *chooser) gives(p *path) (ordered, backward bool) {
+	parts, fixed := p.index.Parts, equated(ch.constant)
+	if p.isLookup() && !ch.query.direct { // the server sorts if the order names a part that it looks up
+		parts = parts[p.shape.Points:]
+	}
 	if ch.joined != nil {
 		fixed = equated(ch.joined)
 	}

@@ -42,6 +42,7 @@ type compiler struct {
 	subqueries map[*sqlparser.Subquery]*subquery
 
 	outermost *query
+	uncut     *table      // the result before LIMIT, under SQL_CALC_FOUND_ROWS
 	inOrder   []*subquery // as written, the inner before the outer
 	tables    []*table    // the base tables, in the order written
 	assigned  []string    // the variables that := sets
@@ -66,7 +67,7 @@ func Compile(text source.Text, ast sqlparser.Statement, catalog *schema.Catalog,
 		switch stopped := recover().(type) {
 		case nil:
 		case abort:
-			s, err = nil, stopped.err
+			s, err = c.failing(stopped.err)
 		default:
 			panic(stopped)
 		}
@@ -107,6 +108,10 @@ func (c *compiler) link() {
 		c.backlog = c.backlog[1:]
 		emit()
 	}
+	c.useTables()
+}
+
+func (c *compiler) useTables() {
 	for _, t := range c.tables {
 		c.useTable(t.base, t.alias, t.intent == spec.UpdateRead)
 	}

@@ -40,6 +40,9 @@ func (x *Execution) Start(s *Statement, session expr.Session) {
 		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.strict},
 		registers: zeroed(x.registers, s.code.registers),
 	}
+	if s.code.failure != nil {
+		x.fail(s.code.failure)
+	}
 }
 
 func zeroed[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }

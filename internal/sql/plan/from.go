@@ -307,7 +307,9 @@ func (c *compiler) derivedTable(alias string, branches ...branch) *table {
 		if len(types) > 1 {
 			var err error
 			of, err = value.Unify(types...)
-			c.check("UNION", err)
+			if err != nil || of.Derivation == value.Conflicted && branches[len(branches)-1].distinct {
+				c.reject("UNION", 1271, "Illegal mix of collations for operation 'UNION'")
+			}
 		}
 		c.addField(t, name, of)
 	}

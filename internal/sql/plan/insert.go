@@ -206,8 +206,9 @@ func (in *inserter) insertSelect(ast sqlparser.TableStatement) {
 	for _, update := range in.updates {
 		q.extra = append(q.extra, update.node)
 	}
+	q.spooled = in.readsAgain(in.target)
 	items, rows := in.compileAll(q.items), in.rowsOfQuery(q)
-	if in.readsAgain(in.target) {
+	if q.spooled {
 		rows, items = in.readWhole(q, rows, items)
 	}
 	given := make([]assignment, len(items))

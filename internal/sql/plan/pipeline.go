@@ -37,6 +37,8 @@ func (c *compiler) rowsOfQuery(q *query) producer {
 	}
 	if !arranged {
 		rows = c.buffered(rows, slots, sorted, q.orderBy)
+	} else if q.spooled && len(p.order) > 0 { // LIMIT does not stop the filling of that table
+		rows = c.buffered(rows, slots, asPushed, nil)
 	}
 	return c.limited(rows, q.offset, q.limit)
 }

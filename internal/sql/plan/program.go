@@ -16,6 +16,7 @@ type program struct {
 	output           int // the register that gathers the result, or none
 	dependent        []*routine
 	strict           bool
+	failure          error // if set, the statement does nothing but fail
 }
 
 // none stands for no slot or no register.
@@ -141,6 +142,8 @@ func (s *subqueryRows) Row(env *expr.Env, i int) ([]value.Value, error) {
 
 // finish ends the statement, also after an error.
 type finish struct {
+	selects      bool
+	found        *routine // has the rows that SQL_CALC_FOUND_ROWS counts
 	returnsRows  bool
 	setsInsertID bool // the statement calls LAST_INSERT_ID(x)
 }
@@ -156,6 +159,11 @@ func (in *finish) run(x *Execution) error {
 	session.RowCount = x.affected
 	if in.returnsRows || x.err != nil {
 		session.RowCount = -1
+	}
+	if in.found != nil && x.err == nil {
+		session.SetFoundRows(x.registers[in.found.rows].list.len())
+	} else if in.selects {
+		session.ForgetFoundRows()
 	}
 	x.answers = 0
 	return nil

@@ -32,6 +32,7 @@ type query struct {
 	straight      bool // STRAIGHT_JOIN
 	direct        bool // a one-table UPDATE or DELETE, which the server runs without its join machinery
 	writes        bool // any UPDATE or DELETE
+	spooled       bool // its rows go through a temporary table, since they are for a table that it reads
 	probe         bool // an IN subquery that runs for each value of its left side
 	scope         *scope
 }
@@ -252,11 +253,15 @@ func conjuncts(node sqlparser.Expr) []sqlparser.Expr {
 			}
 			return all
 		}
-		if n.Operator == sqlparser.InOp && len(right) == 1 && isTuple(n.Right) && !isSubquery(right[0]) {
+		if n.Operator == sqlparser.InOp && isTuple(n.Right) && !isSubquery(right[0]) && allEqual(right) {
 			return conjuncts(equality(n.Left, right[0]))
 		}
 	}
 	return []sqlparser.Expr{node}
+}
+
+func allEqual(nodes []sqlparser.Expr) bool {
+	return !slices.ContainsFunc(nodes[1:], func(node sqlparser.Expr) bool { return !sqlparser.Equals.Expr(node, nodes[0]) })
 }
 
 // tuple returns the members of a row, or else the expression alone.

@@ -59,6 +59,11 @@ func TestQueries(t *testing.T) {
 		{"SET @c = 3; SELECT id FROM o WHERE cid = @c", "3; 5"},
 		{"SELECT id FROM o WHERE @c IS NULL OR cid = @c", "4; 1; 2; 3; 5"},
 		{"SET @n = 0; SELECT @n := @n + 1, (SELECT COUNT(*) FROM o WHERE cid = c.id) FROM c WHERE id < 3", "1 2; 2 0"},
+		{"SELECT SQL_CALC_FOUND_ROWS id FROM o WHERE total > 10 LIMIT 1; SELECT FOUND_ROWS()", "3"},
+		{"SELECT SQL_CALC_FOUND_ROWS id FROM o LIMIT 0; SELECT FOUND_ROWS()", "5"},
+		{"SELECT SQL_CALC_FOUND_ROWS id FROM o; SELECT 1; SELECT FOUND_ROWS()",
+			"error: FOUND_ROWS() after a SELECT without SQL_CALC_FOUND_ROWS is not modelled"},
+		{"SELECT name FROM c UNION SELECT 'a' COLLATE utf8mb4_bin UNION SELECT 'b' COLLATE utf8mb4_unicode_ci", "error 1271"},
 		{"SELECT id FROM c, o", "error 1052"},
 		{"SELECT id FROM c WHERE COUNT(*) > 1", "error 1111"},
 	} {
@@ -147,6 +152,20 @@ func TestColumnsThatMaintainThemselves(t *testing.T) {
 	}
 }
 
+func TestStatementThatAlwaysFails(t *testing.T) {
+	s := shop(t, "mysql-5.7")
+	statement := s.compile("DELETE FROM n WHERE v = (SELECT MAX(v) FROM n)")
+	if got := printResult(statement, s.run(statement)); got != "error 1093" || len(s.calls) > 0 {
+		t.Errorf("got %q after %v", got, s.calls)
+	}
+	if len(statement.Tables) != 1 || !statement.Tables[0].Write {
+		t.Errorf("it opens %v, want n for writing", statement.Tables)
+	}
+	if _, err := s.tryCompile("DELETE FROM n WHERE w = 1"); err == nil {
+		t.Error("an unknown column is not bad input")
+	}
+}
+
 func TestEnginesDiffer(t *testing.T) {
 	for _, c := range []struct{ sql, engine, want string }{
 		{"SELECT v FROM n GROUP BY v", "mysql-8.0", "3; 1"},
@@ -194,6 +213,9 @@ func TestOrderOfReadsAndWrites(t *testing.T) {
 		{"mysql-5.7", "INSERT INTO n SELECT id FROM c WHERE id < 3", "c1 +4 c2 +5"},
 		{"mysql-5.7", "INSERT INTO c (id, name) SELECT id + 10, id FROM c WHERE id < 3", "c1 c2 +11 +12"},
 		{"mysql-5.7", "INSERT INTO n SELECT cid FROM o WHERE cid > 0 GROUP BY cid", "o1 o2 o3 +4 o5 +5"},
+		{"mysql-5.7", "INSERT INTO c (id, name) SELECT id + 1, id FROM c ORDER BY id DESC LIMIT 1", "c4 c3 c2 c1 +5"},
+		{"mysql-5.7", "SELECT * FROM o WHERE cid BETWEEN 1 AND 1 ORDER BY cid DESC LIMIT 1", "o1 o2"},
+		{"mysql-5.7", "SELECT * FROM o WHERE cid IN (1, 1) ORDER BY cid DESC LIMIT 1", "o1"},
 		{"mysql-5.7", "REPLACE INTO c (id, name) VALUES (1, 'bob')", "-1 =1"},
 		{"mysql-5.7", "UPDATE c JOIN o ON o.cid = c.id SET credit = 1, total = 1 WHERE c.id = 1", "c1 o1 =1 o2 =1 =2"},
 		{"mysql-5.7", "UPDATE c SET credit = (SELECT day FROM o WHERE id = 2) WHERE id = 1", "c1 o2 =1"},

@@ -15,8 +15,12 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	s := c.statement
 	s.Kind, c.nested = Select, spec.PlainRead
 	q := c.bindQuery(nil, ast)
-	c.outermost = q
+	c.outermost, c.ending.selects = q, true
 	c.direct()
+	if c.uncut != nil {
+		c.ending.found = c.derivedRoutine(c.uncut)
+		c.emit(&require{c.ending.found}) // LIMIT 0 would not
+	}
 	if into != nil {
 		s.code.output = c.newRegister()
 		in := &setVariables{c.intoVariables(into, len(q.items)), c.compileAll(q.items), s.code.output}
@@ -125,8 +129,8 @@ func (c *compiler) bindSelect(outer *scope, ast *sqlparser.Select, lock sqlparse
 func (c *compiler) readToTheEnd(q *query) *query {
 	cut := &query{offset: q.offset, limit: q.limit, names: q.names, scope: &scope{}}
 	q.offset, q.limit = 0, unlimited
-	cut.tables = []*table{c.derivedTable("", branch{query: q})}
-	cut.items = nodesOfFields(cut.tables[0].fields)
+	c.uncut = c.derivedTable("", branch{query: q})
+	cut.tables, cut.items = []*table{c.uncut}, nodesOfFields(c.uncut.fields)
 	return cut
 }
 
