@@ -47,6 +47,9 @@ func (in *change) written(x *Execution, stored *value.Row, generated bool) {
 		affected = in.unchanged
 	}
 	x.affected += affected
+	if in.write.Upsert {
+		x.matched += max(affected, 1)
+	}
 	inserts := kind == InsertRow || kind == UpdateRow && in.write.Upsert
 	if auto := in.write.Table.AutoColumn; inserts && auto != nil && affected > 0 && !x.generated {
 		x.insertID, x.generated = stored.Values[auto.ID].Counter(), generated || x.retrying

@@ -30,7 +30,7 @@ type Request struct {
 type Result struct {
 	Rows     []*value.Row // the result set, or the row that INTO read
 	Affected int64        // changed rows; 1 for a SELECT ... INTO that found a row
-	Matched  int64        // UPDATE: the rows found, changed or not
+	Matched  int64        // UPDATE: the rows found, changed or not; an upsert: Affected, with 1 for a row left as it was
 	InsertID uint64       // as the protocol's OK packet reports it
 	Err      error        // a *sqlerr.Error or a *sqlerr.Refusal
 }

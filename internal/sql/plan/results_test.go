@@ -166,6 +166,14 @@ func TestStatementThatAlwaysFails(t *testing.T) {
 	}
 }
 
+func TestUpsertMatchesARowThatItLeaves(t *testing.T) {
+	s := shop(t, "mysql-8.0")
+	got := s.run(s.compile("INSERT INTO c (id, name) VALUES (1, 'a'), (2, 'b'), (9, 'c') ON DUPLICATE KEY UPDATE credit = 5"))
+	if got.Affected != 3 || got.Matched != 4 {
+		t.Errorf("got %d affected and %d matched, want 3 and 4", got.Affected, got.Matched)
+	}
+}
+
 func TestEnginesDiffer(t *testing.T) {
 	for _, c := range []struct{ sql, engine, want string }{
 		{"SELECT v FROM n GROUP BY v", "mysql-8.0", "3; 1"},
