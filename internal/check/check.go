@@ -7,6 +7,7 @@ import (
 	"math/bits"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/doubt"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -25,6 +26,9 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Che
 		return nil, err
 	}
 	c := v.Report()
+	if c.Verdict == result.Holds {
+		c.Warnings = append(c.Warnings, doubt.Warnings(m)...)
+	}
 	for i := range c.Properties {
 		if p := &c.Properties[i]; p.Verdict == result.Violated {
 			if err := v.illustrate(ctx, p); err != nil {
@@ -37,8 +41,11 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Che
 
 // Report returns the verdicts, without counterexamples.
 func (v *Verdicts) Report() *result.Check {
-	m := v.model
-	c := &result.Check{Format: result.Format, Subject: searchSubject(m, v.left), Verdict: result.Holds, States: v.States, Properties: []result.Property{}}
+	m, left := v.model, v.left
+	if v.Violated == m.Properties {
+		left = 0 // no verdict rests on the rollback, and a saved counterexample has lost its COMMITs
+	}
+	c := &result.Check{Format: result.Format, Subject: searchSubject(m, left), Verdict: result.Holds, States: v.States, Properties: []result.Property{}}
 	if v.Undecided != 0 {
 		c.Verdict, c.Stopped = result.Incomplete, &result.Stop{Reason: string(v.stopped), Covered: v.covered()}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/search"
@@ -21,7 +22,7 @@ const (
 // Verdicts is what the searches of a model have decided.
 type Verdicts struct {
 	Violated, Undecided props.Set
-	States              int64 // of the largest search
+	States              int64 // of the search that ran to its end, or else of the largest
 
 	model    *world.Model
 	options  Options
@@ -60,7 +61,7 @@ func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		case err != nil:
 			return nil, err
 		case found.Stopped == "":
-			v.Undecided = 0
+			v.Undecided, v.States = 0, found.States
 		case found.Stopped != search.Satisfied:
 			if !probed {
 				err = v.probe(ctx)
@@ -112,16 +113,17 @@ func (v *Verdicts) probe(ctx context.Context) error {
 }
 
 func (v *Verdicts) covered() string {
+	explored := phrase.Grouped(v.States) + " states were explored, "
 	switch {
 	case v.stopped == search.Sampled:
-		return fmt.Sprintf("%d random schedules were played, from seed %d.", v.options.RandomRuns, v.options.Seed)
+		return fmt.Sprintf("%s random schedules were played, from seed %d.", phrase.Grouped(v.options.RandomRuns), v.options.Seed)
 	case v.cleared == 0:
-		return fmt.Sprintf("%d states were explored, which is not all of them.", v.States)
+		return explored + "which is not all of them."
 	case v.cleared == 1:
-		return fmt.Sprintf("%d states were explored, among them every schedule that interrupts no transaction.", v.States)
+		return explored + "among them every schedule that interrupts no transaction."
 	}
-	return fmt.Sprintf("%d states were explored, among them every schedule with fewer than %d interruptions "+
-		"(one inside a statement, a purge or a timeout counts twice).", v.States, v.cleared)
+	return explored + fmt.Sprintf("among them every schedule with fewer than %d interruptions "+
+		"(one inside a statement, a purge or a timeout counts twice).", v.cleared)
 }
 
 // Witness returns the simplest path that it can find to a violation: one that a person can type if there is one,

@@ -51,40 +51,57 @@ type shallows struct {
 	stepper *world.Stepper
 	best    map[digest.Sum]int // the least cost at which each state was reached
 	levels  [][]waypoint       // by cost; each a stack, so that a level's ends are reached soon
+	fresh   []waypoint         // a buffer of pushAll
 	found   Found
 }
 
 type waypoint struct {
 	pending
-	key digest.Sum
+	key  digest.Sum
+	cost int
 }
 
 // visit expands a state at the present cost, and reports whether the search is satisfied.
 func (s *shallows) visit(at waypoint) bool {
-	cost := s.found.Cleared
 	if s.found.Left |= at.world.Left; s.found.violate(s.task, at.world.Violated, at.trail) {
 		return true
 	}
-	if s.best[at.key] < cost {
+	if s.best[at.key] < at.cost {
 		return false
 	}
 	fan := s.stepper.Expand(at.world)
-	for _, next := range slices.Backward(fan.Next) {
-		s.push(next, at.trail, cost+costOf(at.world, next.Move))
-	}
+	s.pushAll(fan.Next, at)
 	if !fan.Ends || !s.task.Question.Outcomes || !s.found.end(s.task, at.world, at.trail) {
 		s.stepper.Release(at.world)
 	}
 	return s.found.violate(s.task, fan.Violated, at.trail)
 }
 
-func (s *shallows) push(w *world.World, from *trail, cost int) {
+// pushAll favours the file's first session twice over: of symmetric states its own is kept, and it is visited first.
+func (s *shallows) pushAll(successors []*world.World, from waypoint) {
+	s.fresh = s.fresh[:0]
+	for _, w := range successors {
+		cost := s.found.Cleared + costOf(from.world, w.Move)
+		if key, ok := s.admit(w, cost); ok {
+			s.fresh = append(s.fresh, waypoint{pending{w, &trail{w.Move, from.trail}}, key, cost})
+		}
+	}
+	for _, next := range slices.Backward(s.fresh) {
+		for len(s.levels) <= next.cost {
+			s.levels = append(s.levels, nil)
+		}
+		s.levels[next.cost] = append(s.levels[next.cost], next)
+	}
+}
+
+// admit notes a state, and reports whether it is worth a visit.
+func (s *shallows) admit(w *world.World, cost int) (digest.Sum, bool) {
 	mover, _ := w.Interrupts()
 	key := s.stepper.Key(w, mover)
 	known, seen := s.best[key]
 	if seen && known <= cost && w.Violated&^s.found.Violated == 0 {
 		s.stepper.Release(w)
-		return
+		return key, false
 	}
 	if !seen {
 		s.found.States++
@@ -92,10 +109,7 @@ func (s *shallows) push(w *world.World, from *trail, cost int) {
 	if !seen || cost < known {
 		s.best[key] = cost
 	}
-	for len(s.levels) <= cost {
-		s.levels = append(s.levels, nil)
-	}
-	s.levels[cost] = append(s.levels[cost], waypoint{pending{w, &trail{w.Move, from}}, key})
+	return key, true
 }
 
 func costOf(from *world.World, move world.Move) int {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/search"
 	"github.com/nextkey-go/nextkey/spec"
@@ -122,7 +123,8 @@ func Run(ctx context.Context, space Space, o check.Options) (*Result, error) {
 func noteStop(r *Result, reason string) {
 	if r.Checked < r.Programs {
 		r.Stopped = &result.Stop{Reason: reason, Covered: fmt.Sprintf(
-			"%d of the %d programs were checked. The others are not counted, and may be smaller than those shown.", r.Checked, r.Programs)}
+			"%s of the %s programs were checked. The others are not counted, and may be smaller than those shown.",
+			phrase.Grouped(r.Checked), phrase.Grouped(r.Programs))}
 	}
 }
 
