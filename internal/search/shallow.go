@@ -21,7 +21,9 @@ func Shallowest(ctx context.Context, t Task) (*Found, error) {
 	for expanded := int64(0); s.found.Cleared < len(s.levels); expanded++ {
 		level := &s.levels[s.found.Cleared]
 		if len(*level) == 0 {
-			s.found.Cleared++
+			if s.found.Cleared++; s.found.Cleared < len(s.levels) {
+				slices.Reverse(s.levels[s.found.Cleared]) // its first state on top
+			}
 			continue
 		}
 		if expanded%pollEvery == 0 {
@@ -51,14 +53,12 @@ type shallows struct {
 	stepper *world.Stepper
 	best    map[digest.Sum]int // the least cost at which each state was reached
 	levels  [][]waypoint       // by cost; each a stack, so that a level's ends are reached soon
-	fresh   []waypoint         // a buffer of pushAll
 	found   Found
 }
 
 type waypoint struct {
 	pending
-	key  digest.Sum
-	cost int
+	key digest.Sum
 }
 
 // visit expands a state at the present cost, and reports whether the search is satisfied.
@@ -66,7 +66,7 @@ func (s *shallows) visit(at waypoint) bool {
 	if s.found.Left |= at.world.Left; s.found.violate(s.task, at.world.Violated, at.trail) {
 		return true
 	}
-	if s.best[at.key] < at.cost {
+	if s.best[at.key] < s.found.Cleared {
 		return false
 	}
 	fan := s.stepper.Expand(at.world)
@@ -77,21 +77,20 @@ func (s *shallows) visit(at waypoint) bool {
 	return s.found.violate(s.task, fan.Violated, at.trail)
 }
 
-// pushAll favours the file's first session twice over: of symmetric states its own is kept, and it is visited first.
+// pushAll keeps the successors' order, so that of equally simple schedules the file's first session goes first.
 func (s *shallows) pushAll(successors []*world.World, from waypoint) {
-	s.fresh = s.fresh[:0]
+	present := s.found.Cleared
+	waiting := len(s.levels[present])
 	for _, w := range successors {
-		cost := s.found.Cleared + costOf(from.world, w.Move)
+		cost := present + costOf(from.world, w.Move)
 		if key, ok := s.admit(w, cost); ok {
-			s.fresh = append(s.fresh, waypoint{pending{w, &trail{w.Move, from.trail}}, key, cost})
+			for len(s.levels) <= cost {
+				s.levels = append(s.levels, nil)
+			}
+			s.levels[cost] = append(s.levels[cost], waypoint{pending{w, &trail{w.Move, from.trail}}, key})
 		}
 	}
-	for _, next := range slices.Backward(s.fresh) {
-		for len(s.levels) <= next.cost {
-			s.levels = append(s.levels, nil)
-		}
-		s.levels[next.cost] = append(s.levels[next.cost], next)
-	}
+	slices.Reverse(s.levels[present][waiting:])
 }
 
 // admit notes a state, and reports whether it is worth a visit.
