@@ -70,24 +70,30 @@ func (g LockGroup) words(limit int) string {
 }
 
 // lockTable writes every session's locks behind a bar, with the rule that took each.
-func (p *page) lockTable(indent int, locks []result.Lock) {
+// A plus takes the bar's place where a line is not in the table before.
+func (p *page) lockTable(indent int, locks, before []result.Lock) {
 	const bar, hang = "| ", "    "
-	write := func(t tone, text string) {
+	write := func(mark string, t tone, text string) {
 		for i, line := range wrap(Safe(text), p.width-indent-len(bar+hang)) {
-			p.line([]int{indent, indent + len(bar) + min(i, 1)*len(hang)}, []cell{faint.of("|"), t.of(line)})
+			p.line([]int{indent, indent + len(bar) + min(i, 1)*len(hang)}, []cell{faint.of(mark), t.of(line)})
+			mark = "|"
 		}
 	}
 	if len(locks) == 0 {
-		write(faint, "no locks")
+		write("|", faint, "no locks")
 	}
+	old := GroupLocks(before)
 	for _, g := range GroupLocks(locks) {
-		tone, verb, rule := faint, " holds ", ""
+		mark, tone, verb, rule := "|", faint, " holds ", ""
+		if !slices.ContainsFunc(old, func(o LockGroup) bool { return o.Lock == g.Lock && slices.Equal(o.Intervals, g.Intervals) }) {
+			mark, tone = "+", plain
+		}
 		if g.Waiting {
 			tone, verb = yellow, " WANTS "
 		}
 		if g.Rule != "" {
 			rule = " (rule: " + g.Rule + ")"
 		}
-		write(tone, g.Session+verb+g.words(maxIntervals)+rule)
+		write(mark, tone, g.Session+verb+g.words(maxIntervals)+rule)
 	}
 }

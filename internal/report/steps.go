@@ -39,8 +39,8 @@ func (p *page) steps(run *result.Run, withLocks bool) {
 	sent := -1
 	settle := func() {
 		if withLocks && sent >= 0 && !slices.Equal(shown, run.Steps[sent].Locks) {
+			p.lockTable(t.starts[2], run.Steps[sent].Locks, shown)
 			shown = run.Steps[sent].Locks
-			p.lockTable(t.starts[2], shown)
 		}
 	}
 	previous := -1
