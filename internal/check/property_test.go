@@ -29,6 +29,8 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
+var maxStates = flag.Int64("max-states", 3000, "the size past which a generated scenario is skipped")
+
 const everyProperty = props.ErrorFree<<1 - 1
 
 func compile(t rapid.TB, s *scenario.Scenario) *world.Model {
@@ -70,7 +72,7 @@ func names(set props.Set) (names []string) {
 // Each property lets other steps commute, so the reduced search is asked for each alone, and for the outcomes.
 func TestReductionsKeepVerdictsAndOutcomes(t *testing.T) {
 	forEachShape(t, func(t *rapid.T, shape shape) {
-		compareReduced(t, compile(t, drawScenario(t, shape)), 3000)
+		compareReduced(t, compile(t, drawScenario(t, shape)), *maxStates)
 	})
 	for _, c := range verdictCases {
 		t.Run(c.name, func(t *testing.T) { compareReduced(t, compile(t, parse(t, c.text)), 0) })
@@ -109,7 +111,7 @@ func TestRandomWalksFindNothingNew(t *testing.T) {
 		m := compile(t, drawScenario(t, shape))
 		q := m.Ask(0, true)
 		q.Outcomes = true
-		all, violated := exhaust(t, m, q, 3000), exhaust(t, m, m.Ask(everyProperty, true), 3000).Violated
+		all, violated := exhaust(t, m, q, *maxStates), exhaust(t, m, m.Ask(everyProperty, true), *maxStates).Violated
 		q = m.Ask(everyProperty&^violated, false)
 		q.Outcomes = true
 		walks, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 30, 1)

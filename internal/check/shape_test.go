@@ -25,6 +25,37 @@ var shapes = map[string]shape{
 		"UPDATE t SET d = d + 1 WHERE id = #", "SELECT COUNT(*) FROM t WHERE id > # LOCK IN SHARE MODE"),
 	"purge": crowded(2, "DELETE FROM t WHERE id = #; COMMIT; BEGIN", "SELECT d FROM t WHERE id = # FOR UPDATE", "INSERT INTO t VALUES (# + 1, #, 0)",
 		"INSERT IGNORE INTO t VALUES (#, #, 0)", "SELECT id FROM t WHERE c = # LOCK IN SHARE MODE", "SELECT COUNT(*) FROM t"),
+	"garbage": littered,
+}
+
+// littered has one session delete neighbouring rows while two others search and insert among them. The first holds
+// its locks over a look at what the second has committed, which shows whether that had to wait.
+func littered(t *rapid.T, engine string) string {
+	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "program"), 0))
+	pick := func(choices ...string) string { return choices[rng.IntN(len(choices))] }
+	key := func() string { return pick("10", "15", "20", "20", "25", "30", "30", "35", "40") }
+	search := func() string {
+		column := pick("id", "id", "c")
+		return fmt.Sprintf(pick("%s = %s", "%s = %s", "%s >= %s", "%s <= %s", "%s < %s", "%[1]s <= %[2]s ORDER BY %[1]s DESC", "%s >= %s LIMIT 1"), column, key())
+	}
+	statement := func() string {
+		nowait := " NOWAIT"
+		if engine == "mysql-5.7" {
+			nowait = ""
+		}
+		return pick("SELECT d FROM t WHERE "+search()+pick(" FOR UPDATE", " FOR UPDATE"+nowait, " LOCK IN SHARE MODE"), "UPDATE t SET d = d + 1 WHERE "+search(),
+			"INSERT IGNORE INTO t VALUES ("+key()+", "+key()+", 0)")
+	}
+	level := func() string {
+		return "SET SESSION TRANSACTION ISOLATION LEVEL " + pick("REPEATABLE READ", "REPEATABLE READ", "READ COMMITTED")
+	}
+	return strings.Join([]string{
+		"-- engine: " + engine + "\nCREATE TABLE t (id INT PRIMARY KEY, c INT, d INT, " + pick("", "UNIQUE ") + "KEY c (c))",
+		"INSERT INTO t VALUES (10, 10, 0), (20, 20, 0), (30, 30, 0), (40, 40, 0)", "CREATE TABLE done (id INT PRIMARY KEY)",
+		"D: DELETE FROM t WHERE " + pick("id = 20", "id IN (20, 30)", "id IN (20, 30)", "id IN (30, 40)"),
+		"A: " + level(), "A: BEGIN", "A: " + statement(), "A: SELECT * FROM done", "A: " + pick(statement(), "DO 0"), "A: COMMIT",
+		"B: " + level(), "B: BEGIN", "B: " + statement(), "B: INSERT INTO done VALUES (1)", "B: COMMIT;\n",
+	}, ";\n")
 }
 
 func varied(o generate.Options) shape {

@@ -118,7 +118,6 @@ func (m *Machine) holdCounters(table int) {
 // touchStretch notes the gap that a scan crossed to reach a record. Upwards that is in the record's own zone.
 func (w *walk) touchStretch(r *record) {
 	if r != nil {
-		w.meet(w.index, r)
 		w.touch(w.index, r.key, spec.S)
 	}
 	switch {

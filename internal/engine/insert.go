@@ -91,6 +91,8 @@ func (m *Machine) place(t *task, key *value.Row) bool {
 	reuses := compareKeys(ix, next.key, key) == 0
 	if reuses {
 		want.Lock, want.rule = exclusiveRecord, spec.RuleWrite
+	} else {
+		m.meetBelow(ix, key)
 	}
 	if m.lockRecord(ix, next, want) == blocked {
 		return !t.goTo(checkingParents)

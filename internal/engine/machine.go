@@ -45,9 +45,11 @@ type Config struct {
 	Precision Precision
 	Zones     *Zones // nil if no one asks for footprints
 	Purges    bool   // purge may run, so it matters what holds it back
-	History   bool   // Executed events carry a Record
-	SettingUp bool   // statements get no stamps
-	Searches  bool   // searches and writes are events too
+	// LatePurge says that purge after a scan may stand in for purge before it; see walk.passesGarbage.
+	LatePurge bool
+	History   bool // Executed events carry a Record
+	SettingUp bool // statements get no stamps
+	Searches  bool // searches and writes are events too
 }
 
 // Machine works on one state at a time. It is not safe for concurrent use.
@@ -79,7 +81,7 @@ type Machine struct {
 // Effects is what a move did besides changing the state.
 type Effects struct {
 	Footprint Footprint
-	Met       []Garbage // unlocked garbage that a step ran into, and so would have gone differently without
+	Met       []Garbage // garbage that a step ran into, and so would have gone differently without
 	Needs     Precision // the least precision that tells apart all that the steps depended on
 	Err       error     // a statement ran into something that is not modelled
 }

@@ -4,8 +4,10 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // Garbage is a record whose deletion is committed, and which purge has not yet removed.
@@ -24,9 +26,50 @@ func (m *Machine) seek(ix *schema.Index, prefix []value.Value, open bool) *recor
 }
 
 func (m *Machine) meet(ix *schema.Index, r *record) {
-	if m.Purges && r.isGarbage() && len(r.locks) == 0 && !slices.Contains(m.Met, Garbage{ix, r.key}) {
+	if m.Purges && r.isGarbage() && !slices.Contains(m.Met, Garbage{ix, r.key}) {
 		m.Met = append(m.Met, Garbage{ix, r.key})
 	}
+}
+
+// meetBelow notes the garbage just below a new key, if purge could pass a lock from there into the key's gap.
+func (m *Machine) meetBelow(ix *schema.Index, key *value.Row) {
+	if !m.LatePurge || len(m.garbage) == 0 {
+		return
+	}
+	nearest := m.root(ix).last(ix, key.Values, true)
+	for r := nearest; r.isGarbage(); r = m.root(ix).last(ix, r.key.Values, true) {
+		if len(r.locks) > 0 {
+			m.meet(ix, nearest)
+			return
+		}
+	}
+}
+
+// passesGarbage reports whether visiting garbage and purging it afterwards ends as purging it first would. So it
+// does if the visit leaves no lock, or one that purge turns into a gap lock which the scan was to take anyway.
+// Only the lock structs differ, which matter to no one while nothing deadlocks.
+func (w *walk) passesGarbage(r *record, v spec.Visit) bool {
+	if !w.LatePurge || w.backward || w.scan.Contention != plan.Wait {
+		return false
+	}
+	if !w.reading.Locks() {
+		return true
+	}
+	d := w.Profile.Decide(v)
+	if !w.Profile.LocksGaps(v.Level) {
+		unlocks, _ := w.Profile.Unlocks(spec.Rejection{Level: v.Level, Clustered: v.Clustered, NewEntryLock: true})
+		return len(r.locks) == 0 && (!d.Takes || unlocks || w.Profile.Searches.SkipsCommittedMarks)
+	}
+	blocker, _ := w.conflict(r, d.Lock)
+	return d.Takes && blocker == nobody && (v.Clustered || !v.UniqueSearch) // a live unique entry next would need no gap
+}
+
+// CanPurgeLate reports whether purging garbage matters only to the steps that meet it. It matters at once if someone
+// waits there, or if a lock's fate depends on what its owner is doing.
+func (m *Machine) CanPurgeLate(s *State, g Garbage) bool {
+	return !slices.ContainsFunc(s.find(place{g.Index, g.Key}).locks, func(l lock) bool {
+		return !m.LatePurge || l.waiting || !m.Profile.LocksGaps(s.sessions[l.owner].txn.level)
+	})
 }
 
 // Garbage yields the garbage, and whether each record has locks.

@@ -192,6 +192,11 @@ func (w *walk) visit() outcome {
 		return w.endRange()
 	}
 	v := w.describe(r)
+	if w.Purges && r.isGarbage() {
+		if w.Footprint.Everything = true; !w.passesGarbage(r, v) {
+			w.meet(w.index, r)
+		}
+	}
 	if w.stage != redoing {
 		w.newEntryLock = false
 	}

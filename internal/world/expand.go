@@ -128,8 +128,8 @@ func (s *Stepper) try(i int) *prospect {
 	return p
 }
 
-// addOptionalMoves adds what may happen but need not: timeouts and purge. A record without locks can go at any
-// time with no other effect, so it is enough to purge it just before a move that would run into it.
+// addOptionalMoves adds what may happen but need not: timeouts and purge. Most records can go at any time with no
+// other effect, so it is enough to purge one just before a move that would run into it.
 func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 	x := &s.expansion
 	if s.model.Settings.LockTimeouts && !woken {
@@ -137,14 +137,21 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 			x.next = append(x.next, s.Apply(w, Move{Kind: Timeout, Client: int8(i)}))
 		}
 	}
-	if !s.question.Purge || x.enabled|x.waiting == 0 {
+	if !s.question.Purge || x.enabled|x.waiting == 0 || s.question.Reduce && s.oneSessionLeft() {
 		return
 	}
-	for g, locked := range w.Server.Garbage() {
-		if (locked || !s.question.Reduce || slices.Contains(x.met, g)) && w.Server.CanPurge(g) {
+	for g := range w.Server.Garbage() {
+		if (!s.question.Reduce || slices.Contains(x.met, g) || !s.machine.CanPurgeLate(&w.Server, g)) && w.Server.CanPurge(g) {
 			x.next = append(x.next, s.Apply(w, Move{Kind: Purge, Garbage: g}))
 		}
 	}
+}
+
+// oneSessionLeft reports whether no one is left to wait for, so that locks, and with them purge, no longer matter.
+func (s *Stepper) oneSessionLeft() bool {
+	x := &s.expansion
+	live := x.enabled | x.waiting | x.behind
+	return bits.OnesCount64(live) == 1 && len(s.model.Clients[bits.TrailingZeros64(live)].Sessions) == 1
 }
 
 func hasLockedGarbage(w *World, q Question) bool {

@@ -58,6 +58,7 @@ type Stepper struct {
 // NewStepper returns a stepper and the first state, on which the invariants have been judged.
 func (m *Model) NewStepper(q Question) (*Stepper, *World) {
 	c := engine.Config{Precision: q.Precision, Purges: q.Purge}
+	c.LatePurge = q.Purge && q.Reduce && q.Precision <= engine.Unweighed && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
 	if q.Prune {
 		c.Zones = m.zones
 	}
