@@ -13,6 +13,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/report"
 	"github.com/nextkey-go/nextkey/internal/report/html"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
 
 const checkHelp = `Check explores every interleaving of a scenario's sessions, and gives a verdict
@@ -116,7 +117,12 @@ func (c *checker) check(ctx context.Context, file string) (*result.Check, error)
 	if err != nil {
 		return nil, err
 	}
-	return search(ctx, c.searcher, nameOf(file), s, explore.Check)
+	checked, err := search(ctx, c.searcher, nameOf(file), s, explore.Check)
+	const tableExists = 1050
+	if failure, ok := errors.AsType[*sqlerr.Error](err); ok && failure.Number == tableExists && c.loader.schema != "" {
+		err = fmt.Errorf("%w; a file with its own tables, such as a saved counterexample, needs no --schema", err)
+	}
+	return checked, err
 }
 
 func (c *checker) refuse(file string, err error) {

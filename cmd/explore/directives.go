@@ -1,13 +1,9 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/spf13/cobra"
-
-	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -85,63 +81,4 @@ func (f *directiveFlag) Set(value string) error {
 		f.values = append(f.values, strings.TrimSpace(value))
 	}
 	return nil
-}
-
-// loader turns FILE arguments into scenarios, with the flags applied.
-type loader struct {
-	app        *app
-	flags      []*directiveFlag
-	schema     string
-	schemaData []byte // kept, since the schema may be a pipe
-}
-
-// newLoader gives a command --schema and the flag of each directive.
-func (a *app) newLoader(cmd *cobra.Command) *loader {
-	l := &loader{app: a, flags: directiveFlags()}
-	cmd.Flags().SortFlags = false
-	for _, f := range l.flags {
-		if flag := cmd.Flags().VarPF(f, f.name, "", f.usage); f.boolean {
-			flag.NoOptDefVal = "true"
-			continue
-		}
-		completeFlag(cmd, f.name, f.complete)
-	}
-	cmd.Flags().StringVar(&l.schema, "schema", "", "a `file`, such as a dump, to run before the scenario's own set-up")
-	cmd.ValidArgsFunction = completeFile
-	return l
-}
-
-// withhold turns a directive's flag into a list that load leaves alone.
-func (l *loader) withhold(cmd *cobra.Command, name, usage string) *directiveFlag {
-	f := l.flags[slices.IndexFunc(l.flags, func(f *directiveFlag) bool { return f.name == name })]
-	f.list, f.withheld, cmd.Flag(name).Usage = true, true, usage
-	return f
-}
-
-func (l *loader) load(file string) (*explore.Scenario, error) {
-	data, err := l.app.read(file)
-	if err != nil {
-		return nil, err
-	}
-	s, err := explore.Parse(nameOf(file), data)
-	if err != nil {
-		return nil, err
-	}
-	for _, f := range l.flags {
-		if f.values == nil || f.withheld {
-			continue
-		}
-		if s, err = s.With(f.directive, f.String()); err != nil {
-			return nil, fmt.Errorf("--%s: %w", f.name, err)
-		}
-	}
-	if l.schema == "" {
-		return s, nil
-	}
-	if l.schemaData == nil {
-		if l.schemaData, err = l.app.read(l.schema); err != nil {
-			return nil, err
-		}
-	}
-	return s.WithSchema(nameOf(l.schema), l.schemaData)
 }

@@ -78,28 +78,3 @@ func (a *app) replay(ctx context.Context, s *scenario.Scenario, options live.Opt
 	}
 	return a.print(report.Replay(r, a.style()))
 }
-
-// loadForReplay returns the file's statements, which an explore.Scenario keeps to itself, and what the flags gave.
-func (l *loader) loadForReplay(file string) (s *scenario.Scenario, flags scenario.Settings, err error) {
-	data, err := l.app.read(file)
-	if err != nil {
-		return nil, flags, err
-	}
-	if s, err = scenario.Parse(nameOf(file), data); err != nil {
-		return nil, flags, err
-	}
-	for _, f := range l.flags {
-		for _, value := range f.values {
-			if err := flags.Apply(f.directive, value); err != nil {
-				return nil, flags, err
-			}
-		}
-	}
-	s.Settings = flags.Over(s.Settings)
-	if l.schema != "" {
-		if data, err = l.app.read(l.schema); err == nil {
-			err = s.PrependSchema(nameOf(l.schema), data)
-		}
-	}
-	return s, flags, err
-}
