@@ -19,7 +19,7 @@ import (
 func Warnings(m *world.Model) (warnings []string) {
 	turns := takeTurns(m)
 	for _, doubt := range []*source.Error{
-		loneSession(m), unsetVariable(m), turns.steadyFailure(), turns.noRows(), turns.splitUpdate(),
+		loneSession(m), unchecked(m), unsetVariable(m), turns.steadyFailure(), turns.noRows(), turns.splitUpdate(),
 	} {
 		if doubt != nil {
 			warnings = append(warnings, doubt.Error())
@@ -34,6 +34,23 @@ func loneSession(m *world.Model) *source.Error {
 	}
 	return source.Errorf(source.Pos{File: m.Scenario.Name},
 		"there is only one session, so nothing interleaves; `-- session %s x2` runs two copies", m.Scenario.Sessions[0])
+}
+
+// unchecked finds what the file asks for but its own check directive leaves out. A flag that does so means it.
+func unchecked(m *world.Model) *source.Error {
+	if !slices.Equal(m.Scenario.Own.Properties, m.Scenario.Settings.Properties) {
+		return nil
+	}
+	const leftOut = "this is not checked, since the `-- check:` line leaves out %s"
+	if conditions := slices.Concat(m.Scenario.Invariants, m.Scenario.Finally); len(conditions) > 0 && !m.Properties.Has(props.Invariant) {
+		return source.Errorf(conditions[0].Pos, leftOut, props.Invariant.Name())
+	}
+	for _, e := range m.Scenario.Expect {
+		if m.Applies(e) && !m.Properties.Has(props.Named(e.Property)) {
+			return source.Errorf(e.Pos, leftOut, e.Property)
+		}
+	}
+	return nil
 }
 
 func unsetVariable(m *world.Model) *source.Error {

@@ -19,6 +19,8 @@ func TestWarnings(t *testing.T) {
 	for name, test := range map[string]struct{ sessions, want string }{
 		"sound":                  {two + "BEGIN;\n" + read + write + "COMMIT;", ""},
 		"one session":            {"A: UPDATE t SET n = 1;", "f.sql: there is only one session"},
+		"invariant left out":     {"-- check: deadlock-free\n-- invariant: SELECT 0\n" + two + read, "leaves out invariant"},
+		"pin left out":           {"-- check: deadlock-free\n-- expect: serializable violated\n" + two + read, "leaves out serializable"},
 		"misspelt variable":      {two + "SET @count = 1;\nSELECT n + @cuont FROM t;", "f.sql:4:1: session A1 never sets @cuont, so it is NULL (did you mean @count?)"},
 		"another's variable":     {"A: " + read + "B: SELECT @count;", "session B never sets @count"},
 		"no BEGIN":               {two + read + write, "f.sql:3:1: this read is a transaction of its own"},
