@@ -5,6 +5,8 @@ type PlannerRules struct {
 	// PrefersShortKeys: of searches that find the same rows, an UPDATE or DELETE takes the one by the shortest key, and
 	// that may be a secondary index which goes on into the primary key, even where the primary key alone would do.
 	PrefersShortKeys bool
+	// SeekCost is what the start of a range costs, where fetching a row by its primary key costs 1.
+	SeekCost float64
 	// StopsAtPrimarySuffix: a SELECT that gives all of a plain index and the primary key reads no further than the hit.
 	StopsAtPrimarySuffix bool
 	// ScansForUniqueInequality: <> and NOT IN on a unique column make no ranges.
@@ -52,17 +54,17 @@ type PlannerRules struct {
 
 var (
 	mysql57Planner = PlannerRules{
-		PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
+		SeekCost: 1, PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
 		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
-		PushesDownBackwards: true, TiesRiseInHeap: true,
+		SeekCost: 1, PushesDownBackwards: true, TiesRiseInHeap: true,
 		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
 		KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,
-		EliminatesTables: true, KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
+		SeekCost: 0.125, EliminatesTables: true, KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
 		JoinsExists: true, WritesMayReadTarget: true,
 		SortsWideRowsByKey: true, SortsGroups: true, GeneratedError: 1906,
 	}

@@ -136,10 +136,13 @@ type planKey struct {
 const maxCached = 1 << 13
 
 func (b *Base) planOf(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*plan.Statement, error) {
+	key := planKey{text, catalog, o}
+	if !o.Setup {
+		o.Rows = b.Data
+	}
 	if b.plans == nil || len(text.SQL) > maxCached {
 		return how(text, catalog, o)
 	}
-	key := planKey{text, catalog, o}
 	if catalog.Sum == (digest.Sum{}) {
 		key.catalog = nil
 	}
@@ -147,7 +150,7 @@ func (b *Base) planOf(text source.Text, catalog *schema.Catalog, how compiler, o
 		return known.(*plan.Statement), nil
 	}
 	p, err := how(text, catalog, o)
-	if err == nil {
+	if err == nil && !p.Counted { // the bases that share the cache have other rows
 		b.plans.Store(key, p)
 	}
 	return p, err

@@ -105,6 +105,9 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 		if i == 0 && c.Settings.AllPlans && entry.Kind == scenario.Statement && entry.Index == "" {
 			options = append(options, otherPlans(entry, s.Plan)...)
 		}
+		if entry.Kind == scenario.Statement {
+			options[i].Index = withCountedIndexes(options[i].Index, s.Plan)
+		}
 	}
 	if p := statements[0].Plan; p.Kind == plan.Define {
 		c.catalogs = append(c.catalogs, p.Change.Catalog)
@@ -139,6 +142,24 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry) (*engine.Statemen
 	return nil, first
 }
 
+// withCountedIndexes adds to an index directive the indexes that were chosen by the set-up's rows, so that a
+// trace keeps them when it loses rows.
+func withCountedIndexes(directive string, p *plan.Statement) string {
+	for _, scan := range p.Scans {
+		if scan.Counted {
+			directive = withIndex(directive, p, scan, scan.Index.Name)
+		}
+	}
+	return directive
+}
+
+func withIndex(directive string, p *plan.Statement, scan *plan.Scan, index string) string {
+	if len(p.Scans) > 1 {
+		index = scan.Alias + "." + index
+	}
+	return strings.TrimPrefix(directive+","+index, ",")
+}
+
 // otherPlans returns the statement with each other combination of access paths.
 func otherPlans(entry scenario.Entry, p *plan.Statement) (others []scenario.Entry) {
 	directives := []string{""}
@@ -150,10 +171,7 @@ func otherPlans(entry scenario.Entry, p *plan.Statement) (others []scenario.Entr
 		seen = append(seen, scan.Alias)
 		for _, before := range slices.Clone(directives) {
 			for _, index := range scan.Others {
-				if len(p.Scans) > 1 {
-					index = scan.Alias + "." + index
-				}
-				directives = append(directives, strings.TrimPrefix(before+","+index, ","))
+				directives = append(directives, withIndex(before, p, scan, index))
 			}
 		}
 	}

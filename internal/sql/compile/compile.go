@@ -18,7 +18,8 @@ import (
 // Options are what a statement is compiled for.
 type Options struct {
 	Profile *spec.Profile
-	Index   string // the index directive
+	Index   string          // the index directive
+	Rows    plan.RowCounter // may be nil
 	// Setup marks a statement of the set-up, which runs alone. What a dump says besides its tables and rows
 	// is passed over there.
 	Setup bool
@@ -93,7 +94,7 @@ func (c *compiler) plan(query parse.Query) *plan.Statement {
 		c.loadAsDumped(insert)
 	}
 	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{
-		Profile: c.Profile, Index: c.options.Index, Locks: query.Locks, Returning: query.Returning,
+		Profile: c.Profile, Index: c.options.Index, Rows: c.options.Rows, Locks: query.Locks, Returning: query.Returning,
 	})
 	c.Fail(parse.Token{}, err)
 	return s

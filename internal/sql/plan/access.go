@@ -23,6 +23,7 @@ type access struct {
 	path
 	merge      []mergedPath // if set, these find the keys, and path is the clustered index
 	impossible bool
+	counted    bool // it was chosen by the rows that the table has
 	end        bool // it reads one end of a range, for MIN or MAX
 	others     []string
 	sorts      []int // the columns of the order wanted; none for a term that is no column
@@ -52,7 +53,7 @@ func (ch *chooser) choose() access {
 	}
 	chosen.path = ch.unordered()
 	if len(paths) > 0 {
-		chosen.path = slices.MinFunc(paths, ch.rank)
+		chosen.path, chosen.counted = ch.cheapest(paths)
 	}
 	// A SELECT looks up a whole unique key before it analyses any range.
 	lookup := slices.ContainsFunc(paths, func(p path) bool { return p.class() == uniqueKey && !p.joined }) && !ch.query.direct

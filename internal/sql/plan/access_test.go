@@ -91,6 +91,26 @@ func TestAccessPaths(t *testing.T) {
 	}
 }
 
+func TestIndexWithFewerRows(t *testing.T) {
+	for _, c := range []struct {
+		where, want string
+		counted     bool
+	}{
+		{"a = 1 AND b = 2", "b", true},
+		{"a = 2 AND b = 7", "a", true},
+		{"a = 1 AND id BETWEEN 2 AND 3 AND b > 0", "PRIMARY", true},
+		{"a = 2 AND c = 0", "ac", false},
+		{"id IN (1, 2, 3) AND b = 2", "PRIMARY", false},
+	} {
+		s := newStore(t, "mysql-5.7", "CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, c INT, KEY a (a), KEY b (b), KEY ac (a, c))",
+			"INSERT INTO t VALUES (1,1,1,0), (2,1,2,0), (3,1,7,0), (4,1,7,0), (5,1,7,0), (6,2,7,0)")
+		s.counts = s
+		if scan := s.compile("DELETE FROM t WHERE " + c.where).Scans[0]; scan.Index.Name != c.want || scan.Counted != c.counted {
+			t.Errorf("%s: got index %s (counted: %t), want %s (%t)", c.where, scan.Index.Name, scan.Counted, c.want, c.counted)
+		}
+	}
+}
+
 func TestMariaDBWritesByTheShortestKey(t *testing.T) {
 	for _, c := range [][3]string{
 		{"id = 1 AND city = 10", "PRIMARY", "city"},

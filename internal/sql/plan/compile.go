@@ -22,6 +22,8 @@ type Options struct {
 	// Index is the index directive: an index's name or "none" for the first table that can take it,
 	// or a comma-separated list of ALIAS.NAME and ALIAS.none.
 	Index string
+	// Rows decides between indexes that search by different columns. Without it the rules do.
+	Rows RowCounter
 	// Locks has the tables that FOR UPDATE OF or FOR SHARE OF names.
 	Locks map[*sqlparser.AliasedTableExpr]sqlparser.Lock
 	// Returning is the list after RETURNING, or nil.

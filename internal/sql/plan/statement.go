@@ -53,6 +53,7 @@ type Statement struct {
 	Scans    []*Scan
 	Writes   []*Write
 	Columns  []Column // of the result set; nil if there is none
+	Counted  bool     // the planner has looked at Options.Rows
 	Ordered  bool     // the result set has an ORDER BY
 
 	ReadsVariables    []string // the user variables that it reads
@@ -151,6 +152,7 @@ type Scan struct {
 	Condition string
 	Reads     []int    // the table's columns that the statement reads from this scan's rows
 	Access    string   // the access path in words, such as "range on index c"
+	Counted   bool     // with other rows in the table, the planner might take another index
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
 
 	slot          int // where the execution keeps its row

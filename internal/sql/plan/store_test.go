@@ -31,7 +31,8 @@ type store struct {
 	rows    map[int][]*value.Row
 	counter map[int]uint64
 	session expr.Session
-	index   string // the index directive
+	index   string          // the index directive
+	counts  plan.RowCounter // nil to plan by rule alone
 
 	cursors  map[*plan.Scan]*cursor
 	calls    []string // what the last statement read and wrote
@@ -57,7 +58,7 @@ func newStore(t fataler, engine string, setup ...string) *store {
 
 func (s *store) tryCompile(sql string) (*plan.Statement, error) {
 	text := source.Text{SQL: sql, Pos: source.Pos{File: "q.sql", Line: 1, Column: 1}}
-	return compile.Statement(text, s.catalog, compile.Options{Profile: &s.profile, Index: s.index})
+	return compile.Statement(text, s.catalog, compile.Options{Profile: &s.profile, Index: s.index, Rows: s.counts})
 }
 
 func (s *store) compile(sql string) *plan.Statement {
@@ -176,6 +177,15 @@ func compareKey(ix *schema.Index, row *value.Row, key []value.Value) int {
 func inRange(ix *schema.Index, row *value.Row, r plan.Range) bool {
 	low, high := compareKey(ix, row, r.Low), compareKey(ix, row, r.High)
 	return (low > 0 || low == 0 && !r.LowOpen) && (high < 0 || high == 0 && !r.HighOpen)
+}
+
+func (s *store) CountRows(ix *schema.Index, r plan.Range) (n int, ok bool) {
+	for _, row := range s.rows[ix.Table.ID] {
+		if inRange(ix, row, r) {
+			n++
+		}
+	}
+	return n, true
 }
 
 func (s *store) fetch(x *plan.Execution, scan *plan.Scan) *value.Row {
