@@ -44,8 +44,10 @@ type PlannerRules struct {
 	SortsGroups bool
 	// KeepsDerivedOrder: a query of one merged derived table takes over its ORDER BY.
 	KeepsDerivedOrder bool
-	// FullGroupBy: sql_mode has ONLY_FULL_GROUP_BY.
+	// FullGroupBy: the default sql_mode has ONLY_FULL_GROUP_BY.
 	FullGroupBy bool
+	// FollowsDependencies: that mode allows the columns which follow from those grouped by, and covers ORDER BY too.
+	FollowsDependencies bool
 	// StrictDeletes: a failed conversion in a DELETE is an error, as in the other writes.
 	StrictDeletes bool
 
@@ -55,12 +57,14 @@ type PlannerRules struct {
 var (
 	mysql57Planner = PlannerRules{
 		SeekCost: 1, PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
-		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
+		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
+		StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
 		SeekCost: 1, PushesDownBackwards: true, TiesRiseInHeap: true,
 		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
-		KeepsDerivedOrder: true, FullGroupBy: true, StrictDeletes: true, GeneratedError: 3105,
+		KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
+		StrictDeletes: true, GeneratedError: 3105,
 	}
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,

@@ -158,6 +158,7 @@ func (m *Machine) configure(r *running) bool {
 	}
 	for _, setting := range r.plan.Settings {
 		s.settings.apply(setting)
+		setting.Mirror(&s.env.Settings)
 	}
 	return true
 }

@@ -55,7 +55,7 @@ func newSession(i int, level spec.Isolation, p *spec.Profile) *session {
 			isolation: level, nextIsolation: level, autocommit: true, foreignKeyChecks: true,
 			snapshotIsolation: p.SnapshotIsolation, pushdown: true,
 		},
-		env: expr.Session{UUIDSeries: uint32(i)},
+		env: expr.Session{Settings: expr.Settings{Isolation: level}, UUIDSeries: uint32(i)},
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -112,9 +113,11 @@ func TestSettings(t *testing.T) {
 		{"SET optimizer_switch = 'mrr=off,index_condition_pushdown=off'", false, []plan.Setting{{Name: plan.ConditionPushdown}}},
 		{"SET NAMES utf8mb4 COLLATE utf8mb4_bin, innodb_lock_wait_timeout = 2 * 3, time_zone = 'UTC'", false, nil},
 		{"SET @@SESSION.sql_mode = CONCAT(CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), ',NO_AUTO_VALUE_ON_ZERO'), sql_auto_is_null = 0", false,
-			[]plan.Setting{{Name: plan.KeepZeroID, On: true}}},
+			[]plan.Setting{{Name: plan.KeepZeroID, On: true}, {Name: plan.SwitchModes, Modes: expr.StrictMode}}},
+		{"SET sql_mode = (SELECT REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', ''))", false,
+			[]plan.Setting{{Name: plan.SwitchModes, Modes: expr.FullGroupBy, On: true}}},
 		{"SET @OLD=@@FOREIGN_KEY_CHECKS, FOREIGN_KEY_CHECKS=0", true, []plan.Setting{{Name: plan.ForeignKeyChecks}}},
-		{"SET FOREIGN_KEY_CHECKS=@OLD, SQL_MODE=@OLD_SQL_MODE", true, []plan.Setting{{Name: plan.ForeignKeyChecks, On: true}, {Name: plan.KeepZeroID}}},
+		{"SET FOREIGN_KEY_CHECKS=@OLD", true, []plan.Setting{{Name: plan.ForeignKeyChecks, On: true}}},
 	} {
 		got, err := Statement(at(1, c.sql), &schema.Catalog{}, Options{Profile: mysql80, Setup: c.setup})
 		if err != nil {
@@ -168,7 +171,7 @@ var refused = map[string]string{
 
 	"SET GLOBAL wait_timeout = 1":                         "f:99:12: SET GLOBAL wait_timeout",
 	"SET GLOBAL TRANSACTION ISOLATION LEVEL SERIALIZABLE": "f:99:5: SET GLOBAL TRANSACTION",
-	"SET sql_mode = ''":                                   "f:99:5: sql_mode without STRICT_TRANS_TABLES",
+	"SET sql_mode = @saved":                               "f:99:16: setting sql_mode to anything but",
 	"SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')":   "f:99:5: sql_mode with ANSI_QUOTES",
 	"SET time_zone = '+08:00'":                            "f:99:5: time_zone = +08:00",
 	"SET unique_checks = 0":                               "f:99:5: unique_checks = 0",
@@ -198,8 +201,10 @@ func TestRowsOfADump(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if rows := s.Writes[0].Rows; len(rows) != 1 || fmt.Sprint(rows[0].Values) != "[1 2 0000-00-00]" {
-		t.Errorf("the rows are %v", rows)
+	var x plan.Execution
+	x.Start(s, expr.Session{})
+	if row := x.Next().New; row == nil || fmt.Sprint(row.Values) != "[1 2 0000-00-00]" {
+		t.Errorf("the row is %v", row)
 	}
 	if s, err := Statement(insert, created.Change.Catalog, Options{Profile: mysql80}); err != nil || len(s.Writes) > 0 {
 		t.Error("a session may write to a generated column")

@@ -1,7 +1,6 @@
 package compile
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -45,6 +44,9 @@ const byDefault = "default"
 
 // meaning turns an assignment into the settings that the model follows, or refuses it.
 func (c *compiler) meaning(a assignment) []plan.Setting {
+	if a.name == "sql_mode" {
+		return c.sqlMode(a)
+	}
 	text := c.constant(a)
 	switch a.name {
 	case "autocommit":
@@ -57,8 +59,6 @@ func (c *compiler) meaning(a assignment) []plan.Setting {
 		return []plan.Setting{readOnlySetting(a.within, c.flag(a, text, false))}
 	case "transaction_isolation", "tx_isolation":
 		return []plan.Setting{isolationSetting(a.within, c.level(a, text))}
-	case "sql_mode":
-		return c.sqlMode(a, text)
 	case "optimizer_switch":
 		return c.optimizerSwitch(a, text)
 	}
@@ -75,24 +75,19 @@ func (c *compiler) meaning(a assignment) []plan.Setting {
 
 // constant returns an assignment's value in lower case.
 func (c *compiler) constant(a assignment) string {
-	var text strings.Builder
-	joins := a.value[0].Is("CONCAT") // as drivers add to sql_mode
-	for _, t := range a.value {
-		name, _ := settingName(t)
-		switch {
-		case c.options.Setup && t.Kind == parse.Variable: // a dump puts back what it saved
-			return byDefault
-		case joins && t.Is("CONCAT", "(", ",", ")"):
-		case joins && t.Kind == parse.Setting && name == "sql_mode":
-			text.WriteString(c.Profile.Schema.SQLMode)
-		case joins && t.Kind == parse.String,
-			len(a.value) == 1 && t.Kind != parse.Variable && t.Kind != parse.Setting:
-			text.WriteString(t.Text)
-		default:
-			c.Refuse(t, "setting %s to anything but a constant", a.name)
-		}
+	t := a.value[0]
+	if c.restoresSaved(a) {
+		return byDefault
 	}
-	return strings.ToLower(text.String())
+	if len(a.value) > 1 || t.Kind == parse.Variable || t.Kind == parse.Setting {
+		c.Refuse(t, "setting %s to anything but a constant", a.name)
+	}
+	return strings.ToLower(t.Text)
+}
+
+// restoresSaved reports whether a dump is putting back a setting that it saved.
+func (c *compiler) restoresSaved(a assignment) bool {
+	return c.options.Setup && slices.ContainsFunc(a.value, func(t parse.Token) bool { return t.Kind == parse.Variable })
 }
 
 func (c *compiler) flag(a assignment, text string, initially bool) bool {
@@ -120,53 +115,6 @@ func (c *compiler) level(a assignment, text string) spec.Isolation {
 	}
 	c.Reject(a.value[0], 1231, "%s is 'READ-UNCOMMITTED', 'READ-COMMITTED', 'REPEATABLE-READ' or 'SERIALIZABLE', not %q", a.name, text)
 	return 0
-}
-
-// checkingModes decide only which statements fail. A set-up that runs with them runs the same without.
-var checkingModes = []string{
-	"strict_trans_tables", "no_zero_in_date", "no_zero_date", "error_for_division_by_zero", "only_full_group_by",
-}
-
-// sqlMode accepts the engine's default modes, with or without those that change nothing here.
-func (c *compiler) sqlMode(a assignment, text string) []plan.Setting {
-	if text == byDefault {
-		text = c.Profile.Schema.SQLMode
-	}
-	want, have := modesIn(text), modesIn(c.Profile.Schema.SQLMode)
-	keepZero := want["no_auto_value_on_zero"]
-	delete(want, "no_auto_value_on_zero")
-	if c.options.Setup {
-		for _, mode := range checkingModes {
-			want[mode], have[mode] = true, true
-		}
-	}
-	for _, mode := range slices.Sorted(maps.Keys(want)) {
-		if !have[mode] {
-			c.Refuse(a.at, "sql_mode with %s", strings.ToUpper(mode))
-		}
-	}
-	for _, mode := range checkingModes {
-		if have[mode] && !want[mode] {
-			c.Refuse(a.at, "sql_mode without %s", strings.ToUpper(mode))
-		}
-	}
-	return []plan.Setting{{Name: plan.KeepZeroID, On: keepZero}}
-}
-
-func modesIn(text string) map[string]bool {
-	modes := map[string]bool{}
-	for mode := range strings.SplitSeq(strings.ToLower(text), ",") {
-		switch mode = strings.TrimSpace(mode); mode {
-		case "", "no_engine_substitution", "no_auto_create_user", "no_dir_in_create":
-		case "strict_all_tables":
-			modes["strict_trans_tables"] = true
-		case "traditional":
-			maps.Copy(modes, modesIn("strict_trans_tables,no_zero_in_date,no_zero_date,error_for_division_by_zero"))
-		default:
-			modes[mode] = true
-		}
-	}
-	return modes
 }
 
 // unplanned are the optimizer's strategies that the planner never picks.

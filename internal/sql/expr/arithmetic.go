@@ -118,7 +118,7 @@ func number(v value.Value, env *Env, rules *spec.ValueRules) (value.Value, error
 }
 
 func divisionByZero(env *Env) error {
-	if env.Strict {
+	if env.Strict && !env.Session.Settings.Switches(DivisionErrors) {
 		return sqlerr.New(1365, "Division by 0")
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 // Session is the part of a connection's state that expressions read. Assignment copies it.
 type Session struct {
 	Variables    Variables
+	Settings     Settings
 	LastInsertID uint64
 	RowCount     int64
 	// UUID() gives value number UUIDCount of the sequence UUIDSeries, and counts on.
@@ -22,7 +23,7 @@ func (s *Session) Hash(h *digest.Hasher) {
 	h.Word(s.LastInsertID)
 	h.Word(uint64(s.RowCount))
 	h.Word(uint64(s.UUIDSeries)<<32 | uint64(s.UUIDCount))
-	h.Int(len(s.Variables))
+	h.Word(s.Settings.word()<<32 | uint64(len(s.Variables)))
 	for _, v := range s.Variables {
 		h.String(v.Name)
 		v.Value.Hash(h)

@@ -17,20 +17,7 @@ func (c *Compiler) variable(n *sqlparser.Variable) (Expr, error) {
 	if n.Scope == sqlparser.VariableScope {
 		return userVariable(VariableName(n)), nil
 	}
-	collation := value.DefaultCollation(c.Rules)
-	switch n.Name.Lowered() {
-	case "auto_increment_increment", "auto_increment_offset":
-		return literal(value.Uint(1)), nil
-	case "div_precision_increment":
-		return literal(value.Uint(value.DivisionDigits)), nil
-	case "character_set_client", "character_set_connection", "character_set_results", "character_set_server":
-		return literal(value.Str(collation.Charset(), collation)), nil
-	case "collation_connection", "collation_server":
-		return literal(value.Str(collation.Name(), collation)), nil
-	case "identity", "last_insert_id":
-		return c.named("last_insert_id")
-	}
-	return nil, sqlerr.Refuse("the system variable @@%s", n.Name.Lowered())
+	return c.systemVariable(n)
 }
 
 type userVariable string

@@ -69,6 +69,7 @@ func (c *compiler) bind(s *scope, node sqlparser.Expr) sqlparser.Expr {
 		return node
 	}
 	descend := func(n, _ sqlparser.SQLNode) bool {
+		c.guardZeroDates(n)
 		switch n.(type) {
 		case *sqlparser.ColName, *sqlparser.Subquery, *sqlparser.ValuesFuncExpr:
 			return false
@@ -220,7 +221,10 @@ func (c *compiler) bindDefault(s *scope, n *sqlparser.Default) sqlparser.Expr {
 	if col.definition() == nil {
 		c.refuse("DEFAULT", "DEFAULT() of a derived table's column")
 	}
-	e := defaultOf(col.definition(), false).value
+	e := defaultOf(col.definition()).value
+	if _, missing := e.(noDefault); missing {
+		c.reject(n.ColName, 1364, "Field '%s' doesn't have a default value", n.ColName)
+	}
 	if len(expr.ReadsOf(e).Columns) > 0 {
 		c.refuse("DEFAULT", "DEFAULT() of a column whose default reads other columns")
 	}

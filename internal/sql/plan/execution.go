@@ -35,13 +35,17 @@ type register struct {
 
 // Start begins s, reusing x's memory.
 func (x *Execution) Start(s *Statement, session expr.Session) {
+	strict := s.code.strict && !session.Settings.Switches(expr.StrictMode)
 	*x = Execution{
 		code:      &s.code,
-		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.strict},
+		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: strict},
 		registers: zeroed(x.registers, s.code.registers),
 	}
-	if s.code.failure != nil {
-		x.fail(s.code.failure)
+	for _, f := range s.code.failures {
+		if f.under(session.Settings) {
+			x.fail(f.err)
+			return
+		}
 	}
 }
 

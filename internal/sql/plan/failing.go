@@ -3,16 +3,25 @@ package plan
 import (
 	"errors"
 	"slices"
+	"strings"
 
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
 
+// failure ends a statement before its first read, in the sessions with certain settings.
+type failure struct {
+	err   error
+	under func(expr.Settings) bool
+}
+
 // statementErrors are those of a statement whose syntax and names are in order. Many depend on the engine.
 var statementErrors = []int{
-	1055, 1140, 3065, 1111, // grouping
-	1093, 1235, 1241, 1222, // subqueries and unions
+	1093, 1111, 1222, 1235, 1241, // subqueries, aggregates and unions
 	1253, 1267, 1270, 1271, // collations
-	1110, 1136, 1906, 3105, // the columns of a write
+	1110, 1136, 1364, 1906, 3105, // the columns of a write
 }
 
 // failing returns the statement as one that opens its tables and then fails, as it does on a server.
@@ -24,9 +33,35 @@ func (c *compiler) failing(cause error) (*Statement, error) {
 	}
 	c.useTables()
 	s := &Statement{Text: c.text, Kind: c.statement.Kind, Tables: c.statement.Tables, Mentions: c.statement.Mentions}
-	s.code = program{steps: []step{{do: &finish{}}}, end: 1, output: none, failure: answer}
+	s.code = program{steps: []step{{do: &finish{}}}, end: 1, output: none}
+	s.code.failures = []failure{{answer, func(expr.Settings) bool { return true }}}
 	if s.Kind == Select {
 		s.Columns = []Column{}
 	}
 	return s, nil
+}
+
+func (c *compiler) failUnder(under func(expr.Settings) bool, err error) {
+	c.statement.code.failures = append(c.statement.code.failures, failure{err, under})
+}
+
+// failUnderFullGroupBy makes the statement fail where sql_mode has ONLY_FULL_GROUP_BY.
+func (c *compiler) failUnderFullGroupBy(number int, format string, args ...any) {
+	usual := c.rules.FullGroupBy
+	c.failUnder(func(s expr.Settings) bool { return s.Switches(expr.FullGroupBy) != usual }, sqlerr.New(number, format, args...))
+}
+
+// guardZeroDates refuses an operand whose value depends on NO_ZERO_DATE and NO_ZERO_IN_DATE where a session has
+// changed them, since only the storing of a date follows that.
+func (c *compiler) guardZeroDates(node sqlparser.SQLNode) {
+	call, _ := node.(*sqlparser.FuncExpr)
+	literal, _ := node.(*sqlparser.Literal)
+	if call != nil && call.Name.EqualString("str_to_date") || literal != nil && hasZeroInDate(literal.Val) {
+		c.failUnder(func(s expr.Settings) bool { return s.Switches(expr.NoZeroDate | expr.NoZeroInDate) },
+			sqlerr.Refuse("%s under a sql_mode with other rules for zero dates", sqlparser.String(node)))
+	}
+}
+
+func hasZeroInDate(text string) bool {
+	return len(text) >= len("0000-00-00") && text[4] == '-' && strings.Contains(text[4:10], "-00")
 }

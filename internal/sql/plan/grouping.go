@@ -10,12 +10,12 @@ import (
 
 // checkGrouping enforces ONLY_FULL_GROUP_BY: a group must have one value of each column that is read outside an aggregate.
 func (c *compiler) checkGrouping(q *query) {
-	if !c.rules.FullGroupBy || !q.grouped() {
+	if !q.grouped() {
 		return
 	}
 	known, keys := c.determined(q), nodesOf(q.groupBy)
 	nodes := slices.Concat(q.items, q.having)
-	if len(keys) > 0 {
+	if len(keys) > 0 && c.rules.FollowsDependencies {
 		nodes = append(nodes, nodesOf(q.orderBy)...)
 	}
 	visit := func(n sqlparser.SQLNode) (bool, error) {
@@ -30,9 +30,9 @@ func (c *compiler) checkGrouping(q *query) {
 			switch name := n.Name.String(); {
 			case known[n] || c.tablesOf(n)&q.tableSet() == 0:
 			case len(keys) == 0:
-				c.reject(name, 1140, "In aggregated query without GROUP BY, column '%s' is not aggregated", name)
+				c.failUnderFullGroupBy(1140, "In aggregated query without GROUP BY, column '%s' is not aggregated", name)
 			default:
-				c.reject(name, 1055, "Column '%s' is not in GROUP BY and does not depend on the columns that are", name)
+				c.failUnderFullGroupBy(1055, "Column '%s' is not in GROUP BY and does not depend on the columns that are", name)
 			}
 		}
 		return true, nil
@@ -52,6 +52,9 @@ func (c *compiler) determined(q *query) map[*sqlparser.ColName]bool {
 	}
 	for _, key := range q.groupBy {
 		learn(key.node)
+	}
+	if !c.rules.FollowsDependencies {
+		return known
 	}
 	conditions := slices.Clone(q.where)
 	for _, t := range q.tables {
@@ -92,15 +95,17 @@ func keyKnown(t *table, known func(field) bool) bool {
 func (c *compiler) checkSelected(q *query) {
 	selected := map[*sqlparser.ColName]bool{}
 	c.eachColumn(func(name *sqlparser.ColName, _ column) { selected[name] = true }, slices.Concat(q.items, nodesOf(q.groupBy))...)
-	check := func(nodes []sqlparser.Expr, number int, format string) {
+	unselected := func(nodes []sqlparser.Expr, visit func(name string)) {
 		c.eachColumn(func(name *sqlparser.ColName, col column) {
 			if !selected[name] && col.table.bit()&q.tableSet() != 0 {
-				c.reject(name.Name.String(), number, format, name.Name.String())
+				visit(name.Name.String())
 			}
 		}, slices.DeleteFunc(slices.Clone(nodes), func(node sqlparser.Expr) bool { return c.hasSubquery(node) })...)
 	}
-	check(q.having, 1054, "Unknown column '%s' in 'having clause'")
-	if q.distinct && c.rules.FullGroupBy {
-		check(nodesOf(q.orderBy), 3065, "ORDER BY reads the column '%s', which SELECT DISTINCT does not list")
+	unselected(q.having, func(name string) { c.reject(name, 1054, "Unknown column '%s' in 'having clause'", name) })
+	if q.distinct && c.rules.FollowsDependencies {
+		unselected(nodesOf(q.orderBy), func(name string) {
+			c.failUnderFullGroupBy(3065, "ORDER BY reads the column '%s', which SELECT DISTINCT does not list", name)
+		})
 	}
 }

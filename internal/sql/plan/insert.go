@@ -40,7 +40,7 @@ func (c *compiler) compileInsert(ast *sqlparser.Insert) {
 	}
 	switch rows := ast.Rows.(type) {
 	case sqlparser.Values:
-		c.nested = spec.ShareRead
+		c.nested, in.loneRow = spec.ShareRead, len(rows) == 1
 		in.insertValues(rows)
 	case sqlparser.TableStatement:
 		c.nested = spec.SourceRead
@@ -117,7 +117,7 @@ func (in *inserter) insertedDefault(col *schema.Column) assignment {
 	if col.Default != nil {
 		in.note(expr.ReadsOf(col.Default))
 	}
-	return defaultOf(col, in.ignore)
+	return defaultOf(col)
 }
 
 func (in *inserter) given(col *schema.Column, e expr.Expr) assignment {
@@ -132,11 +132,14 @@ func (in *inserter) insertValues(rows sqlparser.Values) {
 		ready: make([]*value.Row, len(rows)), makers: map[int]*assign{},
 	}
 	loop := new(label)
-	env := expr.Env{Rows: make([]*value.Row, in.target.slot+1), Strict: !in.ignore}
+	env := expr.Env{Rows: make([]*value.Row, in.target.slot+1), Strict: true}
+	if in.Profile.Values.ZeroDates { // a row that is made beforehand must do under any sql_mode
+		env.Session.Settings.Switched = expr.NoZeroDate | expr.NoZeroInDate
+	}
 	for i, row := range rows {
 		maker := in.rowMaker(in.bindValues(s, row, i), loop)
 		if !slices.ContainsFunc(maker.sets, varies) {
-			next.ready[i], _ = maker.make(&env) // an error comes again when the row's turn does
+			next.ready[i] = maker.beforehand(&env)
 		}
 		if next.ready[i] == nil {
 			next.makers[i] = maker

@@ -16,7 +16,7 @@ type program struct {
 	output           int // the register that gathers the result, or none
 	dependent        []*routine
 	strict           bool
-	failure          error // if set, the statement does nothing but fail
+	failures         []failure
 }
 
 // none stands for no slot or no register.

@@ -174,6 +174,31 @@ func TestUpsertMatchesARowThatItLeaves(t *testing.T) {
 	}
 }
 
+func TestSessionSettings(t *testing.T) {
+	const dates = "CREATE TABLE d (d DATE); "
+	for _, c := range []struct{ engine, sql, want string }{
+		{"mysql-5.7", "SET tx_isolation = 'READ-COMMITTED', autocommit = 0; SELECT @@tx_isolation, @@session.autocommit", "READ-COMMITTED 0"},
+		{"mysql-5.7", "SET sql_mode = ''; UPDATE c SET name = 'far too long', credit = NULL WHERE id = 1; SELECT * FROM c LIMIT 1", "1 far too  10 0"},
+		{"mysql-5.7", "SET sql_mode = ''; INSERT INTO o () VALUES (); SELECT * FROM o WHERE id = 6", "6 NULL 0 0 NULL"},
+		{"mysql-5.7", "SET sql_mode = ''; INSERT INTO o (state) VALUES (NULL)", "error 1048"},
+		{"mysql-5.7", "SET sql_mode = ''; INSERT INTO o (state) VALUES (NULL), (NULL)", "2 affected"},
+		{"mysql-5.7", "SET sql_mode = ''; SET sql_mode = DEFAULT; INSERT INTO o () VALUES ()", "error 1364"},
+		{"mysql-5.7", "SET sql_mode = ''; SET sql_mode = CONCAT(@@sql_mode, ',NO_ZERO_DATE'); INSERT INTO o () VALUES ()", "1 affected"},
+		{"mysql-5.7", "SET sql_mode = 'STRICT_TRANS_TABLES'; UPDATE o SET total = 1 / 0 WHERE id = 1", "1 affected"},
+		{"mysql-5.7", "SET sql_mode = 'STRICT_TRANS_TABLES'; SELECT total FROM o GROUP BY cid", "NULL; 30; 20"},
+		{"mariadb-10.11", "SET sql_mode = 'ONLY_FULL_GROUP_BY'; SELECT name FROM c GROUP BY id", "error 1055"},
+		{"mysql-5.7", dates + "SET sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE'; INSERT INTO d VALUES ('0000-00-00')", "1 affected"},
+		{"mysql-5.7", dates + "SET sql_mode = 'STRICT_ALL_TABLES,NO_ZERO_IN_DATE'; INSERT INTO d VALUES ('2024-00-01')", "error 1292"},
+		{"mysql-5.7", "SET sql_mode = ''; SELECT DATE('0000-00-00')",
+			"error: '0000-00-00' under a sql_mode with other rules for zero dates is not modelled"},
+		{"mariadb-10.11", dates + "SET sql_mode = TRADITIONAL; INSERT INTO d VALUES ('0000-00-00')", "error 1292"},
+	} {
+		if got := shop(t, c.engine).do(c.sql); got != c.want {
+			t.Errorf("%s on %s: got %q, want %q", c.sql, c.engine, got, c.want)
+		}
+	}
+}
+
 func TestEnginesDiffer(t *testing.T) {
 	for _, c := range []struct{ sql, engine, want string }{
 		{"SELECT v FROM n GROUP BY v", "mysql-8.0", "3; 1"},

@@ -89,29 +89,6 @@ type TableUse struct {
 	Write bool // changed, read FOR UPDATE, altered, or locked with WRITE
 }
 
-// Setting is one assignment to a session setting.
-type Setting struct {
-	Name      SettingName
-	On        bool
-	Isolation spec.Isolation
-}
-
-// SettingName is a session setting that the model follows.
-type SettingName uint8
-
-// The session settings. A Next one holds for the next transaction only.
-const (
-	SessionIsolation SettingName = iota
-	NextIsolation
-	SessionReadOnly
-	NextReadOnly
-	Autocommit
-	ForeignKeyChecks
-	SnapshotIsolation // innodb_snapshot_isolation
-	ConditionPushdown // optimizer_switch's index_condition_pushdown
-	KeepZeroID        // sql_mode's NO_AUTO_VALUE_ON_ZERO
-)
-
 // Intent is why a scan reads, which with the isolation level decides how it locks.
 type Intent = spec.Intent
 

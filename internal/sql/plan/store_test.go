@@ -80,6 +80,10 @@ func (s *store) do(script string) (printed string) {
 			printed = printError(err)
 		case statement.Kind == plan.Define:
 			s.catalog = statement.Change.Catalog
+		case statement.Kind == plan.Configure:
+			for _, setting := range statement.Settings {
+				setting.Mirror(&s.session.Settings)
+			}
 		default:
 			printed = printResult(statement, s.run(statement))
 		}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -15,6 +14,7 @@ import (
 type writer struct {
 	*compiler
 	ignore    bool
+	loneRow   bool // an INSERT ... VALUES of one row
 	returning *returning
 }
 
@@ -77,16 +77,16 @@ func isDefault(node sqlparser.Expr) bool {
 }
 
 // defaultOf returns the assignment of a column's default.
-func defaultOf(col *schema.Column, ignore bool) assignment {
+func defaultOf(col *schema.Column) assignment {
 	switch {
 	case col.Default != nil:
 		return assignment{column: col, value: col.Default, own: true}
 	case !col.NotNull:
 		return assignment{column: col, value: null}
-	case ignore || col.Type.Kind == value.Enum:
+	case col.Type.Kind == value.Enum:
 		return assignment{column: col, value: &expr.Constant{Value: col.Type.Zero(), Of: col.Type}}
 	}
-	return assignment{column: col, value: failure{sqlerr.New(1364, "Field '%s' doesn't have a default value", col.Name)}}
+	return assignment{column: col, value: noDefault{col}}
 }
 
 // setting is one "column = value" of an UPDATE or an upsert.
@@ -106,7 +106,10 @@ func (w writer) bindSetting(s *scope, t *table, col *schema.Column, node sqlpars
 
 // finishing returns an instruction that completes the row in a table's slot, after the given columns are set.
 func (w writer) finishing(t *table, old int, set []int, skip *label) *assign {
-	in := &assign{table: t.base, slot: t.slot, ignore: w.ignore, finish: true, old: old, checkError: w.Profile.Schema.CheckError, skip: skip}
+	in := &assign{
+		table: t.base, slot: t.slot, ignore: w.ignore, loneRow: w.loneRow,
+		finish: true, old: old, checkError: w.Profile.Schema.CheckError, skip: skip,
+	}
 	for _, col := range t.base.Columns {
 		if col.Generated != nil {
 			in.generated = append(in.generated, assignment{column: col, value: col.Generated, own: true})
@@ -127,7 +130,7 @@ func (w writer) emitAssignments(t, into *table, old int, settings []setting, ski
 		case s.table != t || s.column.Generated != nil:
 			continue
 		case s.node == nil:
-			sets = append(sets, defaultOf(s.column, w.ignore))
+			sets = append(sets, defaultOf(s.column))
 			w.note(expr.ReadsOf(s.column.Default))
 		default:
 			if len(sets) > 0 && w.hasSubquery(s.node) { // it has to see the columns set so far

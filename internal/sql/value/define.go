@@ -2,7 +2,6 @@ package value
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"vitess.io/vitess/go/sqltypes"
@@ -173,11 +172,6 @@ func (t *Type) defineMembers(quoted []string) error {
 		t.Members = append(t.Members, member)
 	}
 	return nil
-}
-
-// findMember returns a member's number, from 1, or 0.
-func (t *Type) findMember(label string) int {
-	return 1 + slices.IndexFunc(t.Members, func(m string) bool { return t.Collation.Compare(m, label) == 0 })
 }
 
 // Unquote undoes the quoting that the parser puts back on some strings and names.

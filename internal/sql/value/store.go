@@ -1,10 +1,7 @@
 package value
 
 import (
-	"cmp"
 	"encoding/json"
-	"math"
-	"strconv"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -15,6 +12,8 @@ type Target struct {
 	Column  string // for messages
 	NotNull bool
 	Ignore  bool // IGNORE: take the nearest value that fits, where strict mode fails
+	// NO_ZERO_DATE and NO_ZERO_IN_DATE are the opposite of the engine's default.
+	SwitchZeroDate, SwitchZeroInDate bool
 }
 
 // trouble is why a value could not be stored as it was. It is the number of strict mode's error.
@@ -45,7 +44,7 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 	case v.IsNull():
 		return v, sqlerr.New(1048, "Column '%s' cannot be null", to.Column)
 	}
-	stored, trouble := t.convert(v)
+	stored, trouble := t.underDateModes(v, to).convert(v)
 	switch {
 	case trouble == tooLong && v.isReal():
 		return Null, sqlerr.Refuse("a floating-point number shortened to fit the column %s", to.Column)
@@ -55,6 +54,21 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 		return stored, nil
 	}
 	return Null, t.explain(trouble, v, to.Column)
+}
+
+// underDateModes returns the type as it is for a session that has switched the mode which governs v.
+func (t *Type) underDateModes(v Value, to Target) *Type {
+	if !t.IsTemporal() || !to.SwitchZeroDate && !to.SwitchZeroInDate {
+		return t
+	}
+	rules, switched := *t.engine(), *t
+	if m := v.AsMoment(&rules).Moment; m.Year+m.Month+m.Day == 0 {
+		rules.ZeroDates = rules.ZeroDates != to.SwitchZeroDate
+	} else {
+		rules.ZeroDates = rules.ZeroDates != to.SwitchZeroInDate
+	}
+	switched.rules = &rules
+	return &switched
 }
 
 func (t *Type) explain(why trouble, v Value, column string) error {
@@ -101,117 +115,6 @@ func (t *Type) convert(v Value) (Value, trouble) {
 		return toGeometry(v)
 	}
 	return v, none
-}
-
-func troubleOf(loss Loss, unreadable, trailing trouble) trouble {
-	return [...]trouble{Clean: none, Blank: unreadable, Trailing: trailing, Unreadable: unreadable}[loss]
-}
-
-func (t *Type) toInteger(v Value) (Value, trouble) {
-	why := none
-	if !v.IsInteger() {
-		v, why = t.nearestInteger(v)
-	}
-	least, greatest := t.limits()
-	switch negative := v.n < 0 && !v.IsUnsigned(); {
-	case negative && v.n < least:
-		return t.integer(least), outOfRange
-	case !negative && uint64(v.n) > greatest:
-		return t.integer(int64(greatest)), outOfRange
-	}
-	return t.integer(v.n), why
-}
-
-func (t *Type) nearestInteger(v Value) (Value, trouble) {
-	if v.isReal() {
-		v = Real(math.RoundToEven(v.real()))
-	}
-	exact, loss := v.Exact()
-	n, overflow := exact.Integer()
-	if overflow != Clean || v.class() == hexClass && len(v.s) > 8 || t.Unsigned && v.class() == decimalClass && v.Sign() < 0 {
-		return n, outOfRange
-	}
-	return n, troubleOf(loss, incorrect, truncated)
-}
-
-func (t *Type) toYear(v Value) (Value, trouble) {
-	year, why := new(Type).toInteger(v)
-	n := year.n
-	switch {
-	case n == 0 && (v.class() != textClass || len(v.s) == 4 || why == incorrect):
-	case n >= 0 && n < 100:
-		n = int64(FullYear(int(n)))
-	case n < 1901 || n > 2155:
-		n, why = 0, outOfRange
-	}
-	return Uint(uint64(n)).padded(4), why
-}
-
-func (t *Type) toBit(v Value) (Value, trouble) {
-	var n uint64
-	greatest, tooWide := uint64(math.MaxUint64)>>(64-t.Length), false
-	if v.IsText() || v.isTemporal() {
-		bytes := strings.TrimLeft(v.Bytes(), "\x00")
-		number, _ := Hex(bytes).Number()
-		n, tooWide = uint64(number.n), len(bytes) > 8
-	} else {
-		number, _ := v.Integer()
-		n = uint64(number.n)
-	}
-	why := none
-	if tooWide || n > greatest {
-		n, why = greatest, tooLong
-	}
-	return Value{tag: tag(bitClass), n: int64(n)}.padded((t.Length + 7) / 8), why
-}
-
-func (t *Type) toDecimal(v Value) (Value, trouble) {
-	exact, loss := v.Exact()
-	why := troubleOf(loss, incorrect, trouble(t.engine().TrailingInDecimalError))
-	rounded := exact.rescaled(t.Scale, Nearest)
-	switch {
-	case t.Unsigned && exact.Sign() < 0:
-		rounded, why = Fixed(0, t.Scale), outOfRange
-	case !rounded.hasAtMost(t.Length):
-		rounded, why = numeral{strings.Repeat("9", t.Length), -t.Scale}.exact(), cmp.Or(why, outOfRange)
-		if exact.Sign() < 0 {
-			rounded = rounded.Negate()
-		}
-	}
-	return rounded.padded(int(t.zeroFill)), why
-}
-
-// ToDecimal returns a value that is not NULL as CAST does for a DECIMAL type; ok is false if it was clamped.
-func (t *Type) ToDecimal(v Value) (d Value, ok bool) {
-	d, why := t.toDecimal(v)
-	return d, why != outOfRange
-}
-
-func (t *Type) toReal(v Value) (Value, trouble) {
-	f, loss := v.Float()
-	why := troubleOf(loss, trouble(t.engine().TextInDoubleError), truncated)
-	if loss == Trailing && math.Abs(f) == math.MaxFloat64 {
-		why = outOfRange
-	}
-	c, greatest, shown := doubleClass, math.MaxFloat64, 0
-	if t.Kind == Float {
-		c, greatest = floatClass, math.MaxFloat32
-	}
-	if t.Length > 0 {
-		unit := math.Pow10(t.Scale)
-		f = math.Floor(f) + math.RoundToEven((f-math.Floor(f))*unit)/unit
-		greatest, shown = min(greatest, math.Pow10(t.Length-t.Scale)-1/unit), t.Scale+1
-	}
-	switch {
-	case t.Unsigned && f < 0:
-		f, why = 0, outOfRange
-	case math.Abs(f) > greatest:
-		f, why = math.Copysign(greatest, f), cmp.Or(why, outOfRange)
-	}
-	if t.Kind == Float {
-		f = float64(float32(f))
-	}
-	return Value{tag: scaled(c, 0, shown), n: Real(f).n}.padded(int(t.zeroFill)), why
 }
 
 var (
@@ -285,75 +188,6 @@ func (t *Type) endOfRoom(text string) int {
 		}
 	}
 	return len(text)
-}
-
-// member returns the ENUM value with a number, or the SET value with a mask.
-func (t *Type) member(n uint64) Value {
-	var labels []string
-	if t.Kind == Enum && n > 0 {
-		labels = t.Members[n-1 : n]
-	}
-	for i := 0; t.Kind == Set && i < len(t.Members); i++ {
-		if n>>i&1 != 0 {
-			labels = append(labels, t.Members[i])
-		}
-	}
-	return Value{tag: tag(enumClass) | tag(t.Collation.id)<<16, n: int64(n), s: strings.Join(labels, ",")}
-}
-
-// label returns v as text to look up among the members, or else as a number.
-func (t *Type) label(v Value) (text string, n uint64, isText bool) {
-	if !v.IsText() && !v.isTemporal() {
-		number, _ := v.Number()
-		number, _ = number.Round(0, TowardZero)
-		number, _ = number.Integer()
-		return "", uint64(number.n), false
-	}
-	text, _ = t.Collation.Convert(v)
-	if t.Collation != Binary {
-		text = strings.TrimRight(text, " ")
-	}
-	n, err := strconv.ParseUint(text, 10, 64)
-	if err != nil {
-		n = math.MaxUint64
-	}
-	return text, n, true
-}
-
-func (t *Type) toEnum(v Value) (Value, trouble) {
-	text, n, isText := t.label(v)
-	if found := t.findMember(text); isText && found > 0 {
-		return t.member(uint64(found)), none
-	}
-	if n > uint64(len(t.Members)) || n == 0 && !isText {
-		return t.member(0), truncated
-	}
-	return t.member(n), none
-}
-
-func (t *Type) toSet(v Value) (Value, trouble) {
-	text, n, isText := t.label(v)
-	all := uint64(math.MaxUint64) >> (64 - len(t.Members))
-	switch {
-	case !isText && n > all:
-		return t.member(n & all), truncated
-	case !isText:
-		return t.member(n), none
-	case text == "":
-		return t.member(0), none
-	}
-	mask, why := uint64(0), none
-	for label := range strings.SplitSeq(text, ",") {
-		if found := t.findMember(label); found > 0 {
-			mask |= 1 << (found - 1)
-		} else {
-			why = truncated
-		}
-	}
-	if mask == 0 && n <= all && n != math.MaxUint64 {
-		return t.member(n), none
-	}
-	return t.member(mask), why
 }
 
 // toGeometry takes bytes that start as a geometry does: a reference system, a byte order and a shape's number.

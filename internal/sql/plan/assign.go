@@ -1,0 +1,199 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// The instructions that make rows.
+
+// assignment gives a column a value.
+type assignment struct {
+	column *schema.Column
+	value  expr.Expr
+	own    bool // the value is from the column's definition, and reads the row from slot 0
+	keep   bool // NULL is let through, for the engine to generate an id
+}
+
+// assign makes the row in a slot, from the one that is there or from nothing.
+// Each assignment sees those before it, if it reads that slot.
+type assign struct {
+	table   *schema.Table
+	slot    int
+	sets    []assignment
+	ignore  bool
+	fresh   bool // begin with an empty row
+	loneRow bool // the statement inserts just one row, so a NULL in the wrong place fails outside strict mode too
+
+	// A row is made in one go, unless it has subqueries. Only the last go finishes it:
+	finish     bool
+	old        int          // slot: the row before an update, or none
+	touch      []assignment // ON UPDATE CURRENT_TIMESTAMP
+	generated  []assignment
+	checkError int
+	skip       *label // where IGNORE goes with a row that breaks a CHECK
+}
+
+func (in *assign) run(x *Execution) error {
+	before := x.env.Rows[in.slot]
+	row, err := in.make(&x.env)
+	if x.env.Rows[in.slot] = before; err != nil {
+		return err
+	}
+	if row == nil {
+		x.jump(in.skip)
+	} else {
+		x.env.Rows[in.slot] = row
+	}
+	return nil
+}
+
+// beforehand returns the row if nothing is wrong with it, so that neither IGNORE nor sql_mode has a say. Otherwise it is nil.
+func (in assign) beforehand(env *expr.Env) *value.Row {
+	in.ignore = false
+	row, _ := in.make(env)
+	return row
+}
+
+// make returns the row, or nil for one that is to be skipped. It leaves the slot in disorder.
+func (in *assign) make(env *expr.Env) (*value.Row, error) {
+	row := &value.Row{}
+	if in.fresh {
+		row.Values = make([]value.Value, len(in.table.Columns))
+	} else {
+		row.Values = slices.Clone(env.Rows[in.slot].Values)
+	}
+	env.Rows[in.slot] = row
+	if err := in.apply(in.sets, env); err != nil {
+		return nil, err
+	}
+	if in.finish {
+		if ok, err := in.complete(env); !ok {
+			return nil, err
+		}
+	}
+	row.Sum = value.Digest(row.Values)
+	return row, nil
+}
+
+func (in *assign) complete(env *expr.Env) (ok bool, err error) {
+	if in.old != none && slices.Equal(env.Rows[in.slot].Values, env.Rows[in.old].Values) {
+		return true, nil
+	}
+	if err := in.apply(in.touch, env); err != nil {
+		return false, err
+	}
+	if err := in.apply(in.generated, env); err != nil {
+		return false, err
+	}
+	for _, check := range in.table.Checks {
+		v, err := in.evaluateOwn(check.Expr, env)
+		switch {
+		case err != nil:
+			return false, err
+		case v.IsNull() || v.IsTrue():
+		case in.ignore:
+			return false, nil
+		default:
+			return false, sqlerr.New(in.checkError, "Check constraint '%s' is violated", check.Name)
+		}
+	}
+	return true, nil
+}
+
+func (in *assign) apply(sets []assignment, env *expr.Env) error {
+	for _, set := range sets {
+		var v value.Value
+		var err error
+		if set.own {
+			v, err = in.evaluateOwn(set.value, env)
+		} else {
+			v, err = set.value.Eval(env)
+		}
+		column := set.column
+		if err == nil && v.IsNull() && column.ForNull != nil {
+			v, err = in.evaluateOwn(column.ForNull, env)
+		}
+		if err != nil {
+			return err
+		}
+		v, err = column.Type.Store(v, in.target(set, v, env.Session.Settings))
+		if err != nil {
+			return err
+		}
+		env.Rows[in.slot].Values[column.ID] = v
+	}
+	return nil
+}
+
+func (in *assign) target(set assignment, v value.Value, s expr.Settings) value.Target {
+	lenient := s.Switches(expr.StrictMode) && !(v.IsNull() && in.loneRow)
+	return value.Target{
+		Column: set.column.Name, NotNull: set.column.NotNull && !set.keep, Ignore: in.ignore || lenient,
+		SwitchZeroDate: s.Switches(expr.NoZeroDate), SwitchZeroInDate: s.Switches(expr.NoZeroInDate),
+	}
+}
+
+// evaluateOwn evaluates an expression of the table's definition.
+func (in *assign) evaluateOwn(e expr.Expr, env *expr.Env) (value.Value, error) {
+	rows := env.Rows
+	env.Rows = rows[in.slot:]
+	v, err := e.Eval(env)
+	env.Rows = rows
+	return v, err
+}
+
+// noDefault stands for the default of a NOT NULL column that has none, which only strict mode minds.
+type noDefault struct{ column *schema.Column }
+
+func (d noDefault) Type() value.Type { return d.column.Type }
+
+func (d noDefault) Eval(env *expr.Env) (value.Value, error) {
+	if env.Strict {
+		return value.Null, sqlerr.New(1364, "Field '%s' doesn't have a default value", d.column.Name)
+	}
+	return d.column.Type.Zero(), nil
+}
+
+// keepOld copies the row that an update starts from.
+type keepOld struct {
+	from, to int
+	match    bool // count it as found
+}
+
+func (in *keepOld) run(x *Execution) error {
+	x.env.Rows[in.to] = x.env.Rows[in.from]
+	if in.match {
+		x.matched++
+	}
+	return nil
+}
+
+// nextValues puts the next row of a VALUES list into a slot.
+type nextValues struct {
+	register, slot int
+	ready          []*value.Row // nil for a row that has to be made as the statement runs
+	makers         map[int]*assign
+	end            *label
+}
+
+func (in *nextValues) run(x *Execution) error {
+	i := int(x.registers[in.register].n)
+	switch {
+	case i == len(in.ready):
+		x.jump(in.end)
+		return nil
+	case in.ready[i] != nil:
+		x.env.Rows[in.slot] = in.ready[i]
+	default:
+		if err := in.makers[i].run(x); err != nil {
+			return err
+		}
+	}
+	x.registers[in.register].n++
+	return nil
+}
