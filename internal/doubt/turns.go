@@ -31,9 +31,15 @@ type answered struct {
 }
 
 func takeTurns(m *world.Model) turns {
-	backward := slices.Clone(m.Scenario.Sessions)
-	slices.Reverse(backward)
-	return turns{m, [2][]answered{playInOrder(m, m.Scenario.Sessions), playInOrder(m, backward)}}
+	t := turns{model: m}
+	t.plays[0] = playInOrder(m, m.Scenario.Sessions)
+	// The reverse order is there to clear a suspect, and a play of many rows is not cheap.
+	if t.noRows() != nil || slices.ContainsFunc(t.plays[0], func(a answered) bool { return a.failure != nil }) {
+		backward := slices.Clone(m.Scenario.Sessions)
+		slices.Reverse(backward)
+		t.plays[1] = playInOrder(m, backward)
+	}
+	return t
 }
 
 // playInOrder returns nothing for an order that cannot be played, as when one session needs another's DDL.
