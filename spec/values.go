@@ -6,6 +6,8 @@ type ValueRules struct {
 	Collation string
 	// Unicode9Collations: the utf8mb4_0900 collations exist.
 	Unicode9Collations bool
+	// MariaDBCollations: the nopad and uca1400 collations exist.
+	MariaDBCollations bool
 	// JSONIsText: JSON is a LONGTEXT with a check, so it keeps its spelling and compares as text.
 	JSONIsText bool
 	// JSONKeepsFirstKey: of an object's members with one key, the first stays. Otherwise the last does.
@@ -93,7 +95,8 @@ var (
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{
-		Collation: "utf8mb4_general_ci", JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
+		Collation: "utf8mb4_general_ci", MariaDBCollations: true,
+		JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,
 		NoNegativeZero: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366, WrongValueIsDataException: true,
 		ZeroDates: true, DatesBeatNumbers: true, TruncatesSeconds: true,

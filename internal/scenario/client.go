@@ -102,3 +102,10 @@ func (s *splitter) definition() error {
 	s.at, s.text = end, whole
 	return err
 }
+
+// What people type between the steps of a timeline to see its locks, plans and settings.
+var inspectionPattern = regexp.MustCompile(`(?is)^(?:show\s+(?:engine|(?:full\s+)?processlist|(?:(?:global|session)\s+)?(?:variables|status)|` +
+	`create|index|open)|explain\s+(?:select|update|delete|insert|format)|` +
+	"select\\s[^@()]+\\sfrom\\s+`?(?:(?:performance_schema|sys)`?\\.`?\\w+|information_schema`?\\.`?(?:innodb_\\w+|processlist)))\\b")
+
+func looksAtServer(sql string) bool { return inspectionPattern.MatchString(sql) }

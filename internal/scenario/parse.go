@@ -178,6 +178,10 @@ func (p *parser) statement(it item) error {
 		p.Setup = append(p.Setup, it.text)
 		return p.refuseChoices()
 	}
+	if it.kind == statementItem && looksAtServer(it.text.SQL) {
+		p.warn(it.text.Pos, "this statement only looks at the server, and is left out; `explore run` shows the locks and plans itself")
+		return nil
+	}
 	s, err := p.session(name, it.text.Pos)
 	if err != nil {
 		return err

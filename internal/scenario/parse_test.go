@@ -223,3 +223,18 @@ func BenchmarkParse(b *testing.B) {
 		}
 	}
 }
+
+func TestLooksAtTheServerAreLeftOut(t *testing.T) {
+	s, err := Parse("f.sql", []byte(`A: SELECT * FROM t FOR UPDATE;
+B: SHOW ENGINE INNODB STATUS\G
+B: select lock_mode, lock_data from performance_schema.data_locks;
+A: EXPLAIN SELECT * FROM t;
+A: SHOW WARNINGS;
+A: SELECT id INTO @id FROM information_schema.processlist;`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if len(s.Timeline) != 3 || len(s.Sessions) != 1 || len(s.Warnings) != 3 {
+		t.Errorf("got %d statements in sessions %v, and the warnings %v", len(s.Timeline), s.Sessions, s.Warnings)
+	}
+}

@@ -4,17 +4,20 @@ import (
 	"slices"
 	"strings"
 
+	"vitess.io/vitess/go/vt/sqlparser"
+
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
-// otherObject reads DDL about something other than a table or an index. None of these is modelled, but
-// a set-up may define them: the catalog remembers enough to refuse a statement that they would affect.
+// otherObject reads DDL about something other than a table or an index. A set-up may define these:
+// the catalog remembers enough to read a view, and to refuse a statement that the others would affect.
 func (e *editor) otherObject(verb parse.Token) {
 	kinds := []string{
 		"TRIGGER", "VIEW", "SEQUENCE", "TEMPORARY", "DATABASE", "SCHEMA",
 		"PROCEDURE", "FUNCTION", "EVENT", "PACKAGE", "USER", "ROLE", "TABLESPACE", "SERVER",
 	}
+	kept := e.Sees("ALGORITHM = TEMPTABLE")
 	if e.Sees("ALGORITHM", "DEFINER", "SQL SECURITY", "AGGREGATE") {
 		e.Until(kinds...)
 	}
@@ -34,7 +37,15 @@ func (e *editor) otherObject(verb parse.Token) {
 	case kind == "TRIGGER" && verb.Is("DROP"):
 		e.dropTrigger(e.TableName().Text)
 	case named && verb.Is("CREATE"):
-		e.createOther(e.TableName(), strings.ToLower(kind))
+		other := schema.Other{Kind: strings.ToLower(kind)}
+		name := e.TableName()
+		if other.Name = name.Text; kind == "VIEW" && !kept {
+			other.View = e.viewQuery()
+		}
+		e.createOther(name, other)
+	case kind == "VIEW" && verb.Is("ALTER"):
+		name := e.TableName()
+		e.createOther(name, schema.Other{Name: name.Text, Kind: "view", View: e.viewQuery()})
 	case named && verb.Is("DROP"):
 		for more := true; more; more = e.Accept(",") {
 			e.dropOther(e.TableName().Text, strings.ToLower(kind))
@@ -68,16 +79,30 @@ func (e *editor) dropTrigger(name string) {
 	}
 }
 
-func (e *editor) createOther(name parse.Token, kind string) {
-	if e.named(name.Text) != nil && kind != "temporary table" {
+// viewQuery returns nil for a query that cannot be read, which matters only once the view is used.
+func (e *editor) viewQuery() *sqlparser.CommonTableExpr {
+	view, trial := &sqlparser.CommonTableExpr{}, *e.Reader
+	for more := trial.Accept("("); more; more = trial.Accept(",") {
+		view.Columns = append(view.Columns, sqlparser.NewIdentifierCI(trial.Name("a column's name").Text))
+	}
+	trial.Accept(")")
+	trial.Expect("AS")
+	if view.Subquery, _ = trial.Query().AST.(sqlparser.TableStatement); trial.Finish() != nil || view.Subquery == nil {
+		return nil
+	}
+	return view
+}
+
+func (e *editor) createOther(name parse.Token, other schema.Other) {
+	if e.named(name.Text) != nil && other.Kind != "temporary table" {
 		e.Reject(name, 1050, "the table %s already exists", name.Text)
 	}
-	e.dropOther(name.Text, kind)
-	e.others = append(e.others, schema.Other{Name: name.Text, Kind: kind})
+	e.dropOther(other.Name, other.Kind)
+	e.others = append(e.others, other)
 }
 
 func (e *editor) dropOther(name, kind string) bool {
-	i := slices.Index(e.others, schema.Other{Name: name, Kind: kind})
+	i := slices.IndexFunc(e.others, func(o schema.Other) bool { return o.Name == name && o.Kind == kind })
 	if i >= 0 {
 		e.others = slices.Delete(e.others, i, i+1)
 	}

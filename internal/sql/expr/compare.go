@@ -190,6 +190,9 @@ func (c *Compiler) against(left []Expr, r relation, candidates ...sqlparser.Expr
 		}
 		args = append(args, right...)
 	}
+	if len(args) == 2 && r&nullSafe == 0 && args[0].Type().Kind == value.JSON && args[1].Type().Kind < value.JSON {
+		return c.compareJSON(r, args[0], args[1])
+	}
 	if len(left) == 1 {
 		comparers, err := c.comparersWith(left[0], args[1:])
 		if err != nil {

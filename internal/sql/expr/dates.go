@@ -3,6 +3,7 @@ package expr
 import (
 	"vitess.io/vitess/go/mysql/datetime"
 
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -31,6 +32,21 @@ var dateFunctions = map[string]function{
 	"from_days": {least: 1, most: 1, result: date, eval: func(f *frame) value.Value { return dayNumbered(f.count(0)) }},
 	"makedate":  {least: 2, most: 2, result: date, eval: makeDate},
 	"datediff":  {least: 2, most: 2, result: signed, eval: dateDiff},
+
+	"period_diff": {least: 2, most: 2, result: signed, eval: func(f *frame) value.Value { return integer(f.months(0) - f.months(1)) }},
+	"period_add": {least: 2, most: 2, result: signed, eval: func(f *frame) value.Value {
+		months := f.months(0) + f.count(1)
+		return integer(months/12*100 + months%12 + 1)
+	}},
+}
+
+// months reads an argument of the form YYYYMM as months since the year 0.
+func (f *frame) months(i int) int {
+	year, month := f.count(i)/100, f.count(i)%100
+	if year < 1000 || month < 1 || month > 12 {
+		f.fail(sqlerr.Refuse("the period %s", f.args[i].Literal()))
+	}
+	return year*12 + month - 1
 }
 
 func (f *frame) badDate(i int) value.Value {

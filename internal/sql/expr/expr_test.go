@@ -38,15 +38,29 @@ func TestMySQL80(t *testing.T) {
 	}
 }
 
+func TestMariaDBCollations(t *testing.T) {
+	f := newFixture(t, "mariadb-10.11")
+	for sql, want := range map[string]string{
+		"'a' COLLATE utf8mb4_general_nopad_ci = 'A '": "'0'",
+		"'a' COLLATE utf8mb4_nopad_bin < 'a '":        "'1'",
+		"'é ' COLLATE utf8mb4_uca1400_ai_ci = 'E'":    "'1'",
+		"'ß' COLLATE utf8mb4_uca1400_ai_ci = 'ss'":    "'1'",
+	} {
+		if got := show(f.eval(sql, false)); got != want {
+			t.Errorf("%s: got %s, want %s", sql, got, want)
+		}
+	}
+}
+
 func TestRefusalsNameTheirCause(t *testing.T) {
 	f := newFixture(t, "mysql-8.0")
 	for sql, name := range map[string]string{
 		"1 + RAND()":               "RAND()",
 		"GET_LOCK('a', 1)":         "GET_LOCK()",
 		"shop.price(1)":            "shop.price()",
-		"JSON_SET(j, '$.a', 1)":    "JSON_SET()",
+		"JSON_KEYS(j)":             "JSON_KEYS()",
 		"j->'$.*'":                 "JSON path",
-		"j = '1'":                  "comparison of JSON",
+		"j = j":                    "comparison of JSON",
 		"ST_X(b)":                  "ST_X()",
 		"MATCH (s) AGAINST ('a')":  "MATCH",
 		"ROW_NUMBER() OVER ()":     "window function ROW_NUMBER()",

@@ -1,8 +1,6 @@
 package expr
 
 import (
-	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -12,7 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-// jsonSyntax compiles the few JSON functions that are modelled: enough to check or build a document, and to read one value.
+// jsonSyntax compiles the JSON functions that are modelled: those that build a document, or read or change one value.
 func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 	document, err := value.ColumnType(&sqlparser.ColumnType{Type: "json"}, nil, c.Rules)
 	if err != nil {
@@ -20,25 +18,42 @@ func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 	}
 	switch n := node.(type) {
 	case *sqlparser.JSONAttributesExpr:
-		if n.Type == sqlparser.ValidAttributeType {
+		switch n.Type {
+		case sqlparser.ValidAttributeType:
 			return c.call(function{result: signed, eval: validJSON}, n.JSONDoc)
+		case sqlparser.LengthAttributeType:
+			return c.call(function{result: signed, eval: lengthOfJSON}, n.JSONDoc, n.Path)
 		}
+	case *sqlparser.JSONContainsExpr:
+		if len(n.PathList) <= 1 {
+			return c.call(function{result: signed, eval: containsJSON}, append([]sqlparser.Expr{n.Target, n.Candidate}, n.PathList...)...)
+		}
+	case *sqlparser.JSONValueModifierExpr:
+		if jsonEdits[n.Type] != nil {
+			return c.editJSON(n.Type, append([]sqlparser.Expr{n.JSONDoc}, inTurn(n.Params)...), document)
+		}
+	case *sqlparser.JSONRemoveExpr:
+		return c.call(function{result: always(document), eval: removeJSON}, append([]sqlparser.Expr{n.JSONDoc}, n.PathList...)...)
 	case *sqlparser.JSONExtractExpr:
 		if len(n.PathList) == 1 {
-			return c.extractJSON(n.JSONDoc, n.PathList[0])
+			// Though it is text on some engines, what JSON_EXTRACT gives compares in a way of its own on all.
+			return c.call(function{result: always(value.Type{Kind: value.JSON}), eval: extractJSON}, n.JSONDoc, n.PathList[0])
 		}
 	case *sqlparser.JSONUnquoteExpr:
 		return c.unquoteJSON(n.JSONValue, document)
 	case *sqlparser.JSONArrayExpr:
 		return c.buildJSON("[]", n.Params, document)
 	case *sqlparser.JSONObjectExpr:
-		var nodes []sqlparser.Expr
-		for _, member := range n.Params {
-			nodes = append(nodes, member.Key, member.Value)
-		}
-		return c.buildJSON("{}", nodes, document)
+		return c.buildJSON("{}", inTurn(n.Params), document)
 	}
 	return nil, reject(node)
+}
+
+func inTurn(pairs []*sqlparser.JSONObjectParam) (nodes []sqlparser.Expr) {
+	for _, pair := range pairs {
+		nodes = append(nodes, pair.Key, pair.Value)
+	}
+	return nodes
 }
 
 // buildJSON is JSON_ARRAY, or JSON_OBJECT with its keys and values in turn.
@@ -71,8 +86,8 @@ func (f *frame) jsonOf(i int, node sqlparser.Expr) string {
 	switch node := node.(type) {
 	case sqlparser.BoolVal:
 		return strconv.FormatBool(bool(node))
-	case *sqlparser.Literal, *sqlparser.ColName, *sqlparser.BinaryExpr:
-		if v.IsInteger() {
+	case *sqlparser.Literal, *sqlparser.ColName, *sqlparser.BinaryExpr, *sqlparser.UnaryExpr, *sqlparser.Variable, *sqlparser.CastExpr:
+		if v.IsInteger() && t.Kind != value.Bit {
 			return v.Literal()
 		}
 	}
@@ -81,8 +96,13 @@ func (f *frame) jsonOf(i int, node sqlparser.Expr) string {
 		return "null"
 	case t.String() == "json":
 		return v.String()
-	case v.IsText() && v.Collation() != value.Binary:
+	case v.IsText() && v.Collation() != value.Binary, t.Kind == value.Date, t.IsTemporal() && f.rules.JSONIsText:
 		return value.QuoteJSON(v.String())
+	case t.Kind == value.Double && !strings.ContainsAny(v.String(), ".e") && !f.rules.JSONIsText:
+		return v.String() + ".0"
+	// MySQL keeps a DECIMAL's last zeros, which its text would lose.
+	case t.Kind == value.Double, v.IsDecimal() && (f.rules.JSONIsText || !strings.HasSuffix(v.String(), "0")):
+		return v.String()
 	}
 	f.fail(sqlerr.Refuse("%s inside JSON", sqlparser.String(node)))
 	return "null"
@@ -91,48 +111,6 @@ func (f *frame) jsonOf(i int, node sqlparser.Expr) string {
 func validJSON(f *frame) value.Value {
 	_, ok := value.ParseJSON(f.args[0].String())
 	return value.Bool(ok && (f.rules.JSONIsText || f.args[0].IsText()))
-}
-
-func (c *Compiler) extractJSON(document, path sqlparser.Expr) (Expr, error) {
-	// Though it is text on some engines, what JSON_EXTRACT gives compares in a way of its own on all.
-	result := value.Type{Kind: value.JSON}
-	return c.call(function{result: always(result), eval: func(f *frame) value.Value {
-		d, ok := value.ParseJSON(f.args[0].String())
-		if !ok || !f.args[0].IsText() {
-			return f.fail(sqlerr.Refuse("JSON_EXTRACT() from what is no JSON"))
-		}
-		path := f.args[1].String()
-		if !plainPath.MatchString(path) {
-			return f.fail(sqlerr.Refuse("the JSON path %s", f.args[1].Literal()))
-		}
-		d = value.Document(d.Value(f.rules).String())
-		for _, step := range pathStep.FindAllString(path, -1) {
-			if d, ok = descend(d, step); !ok {
-				return value.Null
-			}
-		}
-		return d.Value(f.rules)
-	}}, document, path)
-}
-
-var (
-	pathStep  = regexp.MustCompile(`\.[A-Za-z_]\w*|\."[^"\\]*"|\[\d{1,9}\]`)
-	plainPath = regexp.MustCompile(`^\$(` + pathStep.String() + `)*$`)
-)
-
-// descend takes one step of a path. What is no array is its own element 0.
-func descend(d value.Document, step string) (value.Document, bool) {
-	members, name := d.Members(), strings.Trim(step[1:], `"`)
-	place := slices.IndexFunc(members, func(m value.Member) bool { return d[0] == '{' && m.Key == name })
-	if step[0] == '[' {
-		if place, _ = strconv.Atoi(strings.Trim(step, "[]")); d[0] != '[' {
-			return d, place == 0
-		}
-	}
-	if place < 0 || place >= len(members) {
-		return "", false
-	}
-	return members[place].Value, true
 }
 
 func (c *Compiler) unquoteJSON(node sqlparser.Expr, document value.Type) (Expr, error) {
@@ -152,4 +130,32 @@ func (c *Compiler) unquoteJSON(node sqlparser.Expr, document value.Type) (Expr, 
 		}
 		return value.Str(text, result.Collation)
 	}}, node)
+}
+
+// compareJSON compiles a comparison of a JSON value with an ordinary one.
+func (c *Compiler) compareJSON(r relation, document, other Expr) (Expr, error) {
+	binary, err := value.FindCollation("", "utf8mb4_bin", nil, c.Rules)
+	if err != nil {
+		return nil, err
+	}
+	comparer, err := value.NewComparer(value.Type{Kind: value.VarChar, Collation: binary, Derivation: value.Explicit}, other.Type())
+	if err != nil {
+		return nil, err
+	}
+	comparer = comparer.For(c.Rules)
+	return c.apply(function{result: signed, eval: func(f *frame) value.Value {
+		d, v := value.Document(f.args[0].String()), f.args[1]
+		isNumeral := d[0] == '-' || '0' <= d[0] && d[0] <= '9'
+		switch {
+		case d == "true" || d == "false" || !v.IsText() && !isNumber(v): // TRUE and 1 differ there
+			return f.fail(sqlerr.Refuse("a comparison of the JSON value %s with %s", d, v.Literal()))
+		case c.Rules.JSONIsText, d[0] == '"' && v.IsText(), isNumeral && !v.IsText():
+			order, err := comparer.Compare(value.Str(d.Unquoted(), binary), v, f.env.Strict)
+			f.fail(err)
+			return r.accepts(order).value()
+		case isNumeral || d == "null": // values of different kinds have the order of their kinds
+			return r.accepts(-1).value()
+		}
+		return r.accepts(1).value()
+	}}, document, other)
 }

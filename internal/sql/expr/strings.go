@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -39,6 +40,10 @@ var stringFunctions = map[string]function{
 	"length":     ofBytes(func(s string) int { return len(s) }),
 	"bit_length": ofBytes(func(s string) int { return 8 * len(s) }),
 	"ascii":      ofBytes(func(s string) int { return int((s + "\x00")[0]) }),
+	"ord": {least: 1, most: 1, texts: firstArg, result: signed, eval: func(f *frame) value.Value {
+		code, _ := value.Hex(f.str(f.slice(f.text(0), 0, 1)).Bytes()).Number()
+		return code
+	}},
 	"char_length": {least: 1, most: 1, texts: firstArg, result: signed, eval: func(f *frame) value.Value {
 		return integer(f.collation.Length(f.text(0)))
 	}},
@@ -52,6 +57,19 @@ var stringFunctions = map[string]function{
 		return f.locate(f.text(1), f.text(0), 1)
 	}},
 	"find_in_set": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: findInSet},
+
+	"charset":   ofCollation((*value.Collation).Charset),
+	"collation": ofCollation((*value.Collation).Name),
+}
+
+func ofCollation(name func(*value.Collation) string) function {
+	return function{least: 1, most: 1, result: text, takesNull: true, eval: func(f *frame) value.Value {
+		c := cmp.Or(f.call.args[0].Type().Collation, f.args[0].Collation(), value.Binary)
+		if c.Charset() == "utf8mb3" {
+			return f.fail(sqlerr.Refuse("the name of utf8mb3, which each release spells in its own way,"))
+		}
+		return f.str(name(c))
+	}}
 }
 
 func laterArgs(args []Expr) []Expr    { return args[1:] }

@@ -161,6 +161,8 @@ func (s *speller) refuses(t Token) bool {
 	case t.Is("INTERSECT", "EXCEPT") && next.Is("SELECT", "ALL", "DISTINCT", "("),
 		t.Is("RETURNING") && len(s.levels) == 1 && !s.tokens[0].Is("SELECT") && (next.IsName() || next.Is("*")):
 		s.Refuse(t, "%s", strings.ToUpper(t.Text))
+	case s.Sees("GET_FORMAT ("):
+		s.Refuse(t, "the function GET_FORMAT()")
 	case s.Sees("NEXT VALUE FOR", "PREVIOUS VALUE FOR"):
 		s.Refuse(t, "a sequence")
 	case t.Is("DESC") && s.level().grouping:

@@ -131,7 +131,7 @@ func (in *assign) apply(sets []assignment, env *expr.Env) error {
 }
 
 func (in *assign) target(set assignment, v value.Value, s expr.Settings) value.Target {
-	lenient := s.Switches(expr.StrictMode) && !(v.IsNull() && in.loneRow)
+	lenient := s.Switches(expr.StrictMode) && (!v.IsNull() || !in.loneRow)
 	return value.Target{
 		Column: set.column.Name, NotNull: set.column.NotNull && !set.keep, Ignore: in.ignore || lenient,
 		SwitchZeroDate: s.Switches(expr.NoZeroDate), SwitchZeroInDate: s.Switches(expr.NoZeroInDate),

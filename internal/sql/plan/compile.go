@@ -44,11 +44,12 @@ type compiler struct {
 	subqueries map[*sqlparser.Subquery]*subquery
 
 	outermost *query
-	uncut     *table      // the result before LIMIT, under SQL_CALC_FOUND_ROWS
-	inOrder   []*subquery // as written, the inner before the outer
-	tables    []*table    // the base tables, in the order written
-	assigned  []string    // the variables that := sets
-	nested    Intent      // of a table that is neither changed nor under a locking clause
+	uncut     *table                       // the result before LIMIT, under SQL_CALC_FOUND_ROWS
+	inOrder   []*subquery                  // as written, the inner before the outer
+	tables    []*table                     // the base tables, in the order written
+	views     []*sqlparser.CommonTableExpr // being bound
+	assigned  []string                     // the variables that := sets
+	nested    Intent                       // of a table that is neither changed nor under a locking clause
 	ending    finish
 
 	routine *routine // being emitted; nil for the statement itself

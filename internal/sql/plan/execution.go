@@ -93,7 +93,8 @@ func (x *Execution) Next() Request {
 		at, session := x.pc, x.env.Session
 		in := &x.code.steps[at]
 		x.pc++
-		request, err := Request{Op: proceed}, error(nil)
+		request := Request{Op: proceed}
+		var err error
 		if in.ask != nil {
 			request, err = in.ask.request(x)
 		} else {

@@ -93,14 +93,28 @@ func (b fromBinder) aliased(n *sqlparser.AliasedTableExpr, optional bool) from {
 			return from{}
 		}
 	}
-	t := b.baseTable(n)
 	lock, named := b.Locks[n]
 	if !named {
 		lock = b.lock
 	}
+	if view := b.catalog.View(name.Name.String()); view != nil && !b.scope.query.writes && lock == sqlparser.NoLock {
+		return b.view(view, name.Name.String(), alias, optional)
+	}
+	t := b.baseTable(n)
 	t.intent, t.contention = b.locking(lock)
 	b.tables, b.scope.query.tables = append(b.tables, t), append(b.scope.query.tables, t)
 	return fromTable(t)
+}
+
+// view binds a view as a derived table.
+func (b fromBinder) view(view *sqlparser.CommonTableExpr, name, alias string, optional bool) from {
+	if slices.Contains(b.views, view) {
+		b.reject(name, 1462, "The view %s contains itself", name)
+	}
+	b.views = append(b.views, view)
+	names := b.derived(&scope{}, view.Subquery, alias, view.Columns, optional)
+	b.views = b.views[:len(b.views)-1]
+	return names
 }
 
 var systemSchemas = []string{"information_schema", "performance_schema", "mysql", "sys"}

@@ -176,22 +176,30 @@ func (in *inserter) bindValues(s *scope, row sqlparser.ValTuple, number int) []a
 		}
 		e := in.compile(in.bind(s, node))
 		if _, constant := e.(*expr.Constant); !constant {
-			in.checkReadsEarlier(e, i)
+			given = append(given, in.defaultsRead(e, i)...)
 		}
 		given = append(given, in.given(in.listed[i], e))
 	}
 	return given
 }
 
-func (in *inserter) checkReadsEarlier(e expr.Expr, place int) {
+// defaultsRead returns the defaults that a value sees of the columns which its row gives no earlier than itself.
+func (in *inserter) defaultsRead(e expr.Expr, place int) (presets []assignment) {
 	for _, read := range expr.ReadsOf(e).Columns {
 		if read.Slot != in.target.slot {
 			continue
 		}
-		if col := in.target.base.Columns[read.Place]; col == in.target.base.AutoColumn || slices.Contains(in.listed[place:], col) {
+		col := in.target.base.Columns[read.Place]
+		if col != in.target.base.AutoColumn && !slices.Contains(in.listed[place:], col) {
+			continue
+		}
+		preset := defaultOf(col)
+		if _, missing := preset.value.(noDefault); missing || col == in.target.base.AutoColumn || !in.loneRow || varies(preset) {
 			in.refuse(col.Name, "a value that reads the column %s before the new row has it", col.Name)
 		}
+		presets = append(presets, preset)
 	}
+	return presets
 }
 
 func (in *inserter) insertSelect(ast sqlparser.TableStatement) {

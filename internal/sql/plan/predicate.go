@@ -8,6 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 // classes sorts columns into those that a condition makes equal. What holds of one then holds of the others.
@@ -205,6 +206,8 @@ func (a analysis) compare(left sqlparser.Expr, op ranges.Op, right sqlparser.Exp
 	return a.test(right, mirrored[op], left)
 }
 
+var findsMembers = []ranges.Op{ranges.Equal, ranges.Same, ranges.In, ranges.IsNull, ranges.IsNotNull}
+
 // test returns the tests of the table's columns that follow from one of a column with some values.
 func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser.Expr) *ranges.Predicate {
 	name, ok := subject.(*sqlparser.ColName)
@@ -215,6 +218,10 @@ func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser
 	for _, member := range a.classes.of(name) {
 		col := a.columns[member]
 		if col.table != a.table || member != name && op == ranges.Like || op == ranges.NotIn && a.excludesFew(col) {
+			continue
+		}
+		// An ENUM or a SET is kept in the order of its numbers, and compared as text.
+		if kind := col.definition().Type.Kind; (kind == value.Enum || kind == value.Set) && !slices.Contains(findsMembers, op) {
 			continue
 		}
 		p := &ranges.Predicate{Op: op, Column: col.place, Values: a.compileAll(values)}

@@ -64,6 +64,7 @@ func TestQueries(t *testing.T) {
 		{"SELECT SQL_CALC_FOUND_ROWS id FROM o; SELECT 1; SELECT FOUND_ROWS()",
 			"error: FOUND_ROWS() after a SELECT without SQL_CALC_FOUND_ROWS is not modelled"},
 		{"SELECT name FROM c UNION SELECT 'a' COLLATE utf8mb4_bin UNION SELECT 'b' COLLATE utf8mb4_unicode_ci", "error 1271"},
+		{"INSERT INTO c SET id = 9, name = 'x', credit = credit + 1; SELECT credit FROM c WHERE id = 9", "1"},
 		{"SELECT id FROM c, o", "error 1052"},
 		{"SELECT id FROM c WHERE COUNT(*) > 1", "error 1111"},
 	} {
@@ -171,6 +172,14 @@ func TestUpsertMatchesARowThatItLeaves(t *testing.T) {
 	got := s.run(s.compile("INSERT INTO c (id, name) VALUES (1, 'a'), (2, 'b'), (9, 'c') ON DUPLICATE KEY UPDATE credit = 5"))
 	if got.Affected != 3 || got.Matched != 4 {
 		t.Errorf("got %d affected and %d matched, want 3 and 4", got.Affected, got.Matched)
+	}
+}
+
+func TestEnumComparesAsTextDespiteItsIndex(t *testing.T) {
+	s := newStore(t, "mysql-5.7", "CREATE TABLE e (id INT PRIMARY KEY, s ENUM('low','high','mid'), KEY (s))",
+		"INSERT INTO e VALUES (1,'low'), (2,'high'), (3,'mid')")
+	if got := s.do("SELECT id FROM e WHERE s BETWEEN 'high' AND 'low'"); got != "1; 2" {
+		t.Errorf("got %q", got)
 	}
 }
 

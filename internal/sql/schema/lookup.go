@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"vitess.io/vitess/go/vt/sqlparser"
+
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/suggest"
 )
@@ -23,7 +25,7 @@ func (c *Catalog) Lookup(name string) (*Table, error) {
 	table := c.Table(name)
 	for _, other := range c.Others {
 		if other.Name == name || table == nil && strings.EqualFold(other.Name, name) {
-			return nil, sqlerr.Refuse("the %s %s", other.Kind, other.Name)
+			return nil, other.refusal()
 		}
 	}
 	if table != nil {
@@ -34,6 +36,21 @@ func (c *Catalog) Lookup(name string) (*Table, error) {
 		names[i] = t.Name
 	}
 	return nil, sqlerr.New(1146, "there is no table %s%s", name, DidYouMean(name, names))
+}
+
+func (o Other) refusal() error {
+	if o.View != nil {
+		return sqlerr.Refuse("changing or locking the view %s", o.Name)
+	}
+	return sqlerr.Refuse("the %s %s", o.Kind, o.Name)
+}
+
+// View returns the query of a view, or nil.
+func (c *Catalog) View(name string) *sqlparser.CommonTableExpr {
+	if i := slices.IndexFunc(c.Others, func(o Other) bool { return o.Name == name }); i >= 0 {
+		return c.Others[i].View
+	}
+	return nil
 }
 
 // DidYouMean ends a message about an unknown name. It is empty if no known name is near.

@@ -2,6 +2,8 @@
 package schema
 
 import (
+	"vitess.io/vitess/go/vt/sqlparser"
+
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -16,10 +18,12 @@ type Catalog struct {
 	Sum       digest.Sum // equal for catalogs that define the same tables
 }
 
-// Other is a thing that has a table's kind of name but is not modelled.
+// Other is a thing that has a table's kind of name but no rows in the model.
 type Other struct {
 	Name string
 	Kind string // "view", "sequence" or "temporary table"
+	// View is set for a view whose query can stand in its place.
+	View *sqlparser.CommonTableExpr
 }
 
 // Table is an InnoDB table.

@@ -3,18 +3,14 @@ package value
 import (
 	"bytes"
 	"cmp"
-	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode/utf8"
 
 	"vitess.io/vitess/go/hack"
-	"vitess.io/vitess/go/mysql/collations"
 	"vitess.io/vitess/go/mysql/collations/charset"
 	"vitess.io/vitess/go/mysql/collations/colldata"
-
-	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
 )
 
 // Collation orders text. Collations are compared by pointer.
@@ -27,103 +23,24 @@ type Collation struct {
 	bytewise  bool // the order is that of the bytes as they are kept here
 	transcode bool // the character set is not UTF-8, so the weights need other bytes than are kept here
 	// ranks orders printable ASCII, for the common collations in which each such character has one weight.
-	ranks    *[utf8.RuneSelf]uint8
+	ranks    atomic.Pointer[[utf8.RuneSelf]uint8]
 	extremes struct {
 		once            sync.Once
 		least, greatest string
 	}
 }
 
-var (
-	knownCollations                = collations.MySQL8()
-	collationByID, collationByName = loadCollations()
-
-	// Binary is the collation of BINARY, VARBINARY and BLOB: bytes, not characters.
-	Binary = collationByName["binary"]
-
-	jsonCollation = collationByName["utf8mb4_bin"]
-	// printedCollation is that of a date or a number that became text where no connection is known.
-	printedCollation = collationByName["utf8mb4_general_ci"]
-)
-
-func loadCollations() ([]*Collation, map[string]*Collation) {
-	byID, byName := make([]*Collation, 512), map[string]*Collation{}
-	for _, weights := range colldata.All(knownCollations) {
-		name, set := weights.Name(), weights.Charset()
-		native := name == "binary" || strings.HasPrefix(name, "utf8")
-		c := &Collation{
-			id: uint16(weights.ID()), name: name, charset: set, weights: weights,
-			padSpace:  name != "binary" && !strings.Contains(name, "_0900_"),
-			bytewise:  native && weights.IsBinary(),
-			transcode: !native,
-		}
-		if slices.Contains(rankedCollations, name) {
-			c.ranks = c.rankASCII()
-		}
-		byID[c.id], byName[name] = c, c
-	}
-	return byID, byName
-}
-
-var rankedCollations = []string{
-	"utf8mb4_0900_ai_ci", "utf8mb4_general_ci", "utf8mb4_unicode_ci", "utf8mb4_unicode_520_ci",
-	"utf8mb3_general_ci", "utf8mb3_unicode_ci", "latin1_swedish_ci",
-}
-
-// rankASCII gives each printable character its place in the order, from 1.
-func (c *Collation) rankASCII() *[utf8.RuneSelf]uint8 {
-	var ranks [utf8.RuneSelf]uint8
-	var chars []string
-	for char := ' '; char <= '~'; char++ {
-		chars = append(chars, string(char))
-	}
-	slices.SortFunc(chars, c.Compare)
-	for i, char := range chars {
-		if ranks[char[0]] = uint8(i + 1); i > 0 && c.Compare(chars[i-1], char) == 0 {
-			ranks[char[0]] = ranks[chars[i-1][0]]
-		}
-	}
-	return &ranks
-}
-
-// DefaultCollation returns the collation of the server and of its connections.
-func DefaultCollation(rules *spec.ValueRules) *Collation { return collationByName[rules.Collation] }
-
-// FindCollation resolves CHARACTER SET and COLLATE clauses. Either may be empty; if both are, it returns inherited.
-func FindCollation(charset, collation string, inherited *Collation, rules *spec.ValueRules) (*Collation, error) {
-	charset, collation = strings.ToLower(Unquote(charset)), strings.ToLower(Unquote(collation))
-	if charset == "utf8" {
-		charset = "utf8mb3"
-	}
-	switch {
-	case collation != "":
-	case charset == "":
-		return inherited, nil
-	case charset == "utf8mb4":
-		return DefaultCollation(rules), nil
-	default:
-		if id := knownCollations.DefaultCollationForCharset(charset); collationByID[id] != nil {
-			return collationByID[id], nil
-		}
-		return nil, sqlerr.Refuse("the character set %s", charset)
-	}
-	c := collationByName[strings.Replace(collation, "utf8_", "utf8mb3_", 1)]
-	switch {
-	case c == nil:
-		return nil, sqlerr.Refuse("the collation %s", collation)
-	case strings.Contains(c.name, "_0900_") && !rules.Unicode9Collations:
-		return nil, sqlerr.New(1273, "Unknown collation: '%s'", collation)
-	case charset != "" && charset != c.Charset():
-		return nil, sqlerr.New(1253, "COLLATION '%s' is not valid for CHARACTER SET '%s'", collation, charset)
-	}
-	return c, nil
-}
-
 // Name returns the collation's name, such as utf8mb4_bin or binary.
 func (c *Collation) Name() string { return c.name }
 
 // Charset returns the name of the collation's character set.
-func (c *Collation) Charset() string { return c.charset.Name() }
+func (c *Collation) Charset() string {
+	name, _, _ := strings.Cut(c.name, "_")
+	return name
+}
+
+// knowsOnlyASCII reports whether the order of other characters is unknown.
+func (c *Collation) knowsOnlyASCII() bool { return c.transcode && c.Charset() == "gbk" }
 
 // IgnoresCase reports whether a letter equals its capital.
 func (c *Collation) IgnoresCase() bool { return strings.HasSuffix(c.name, "_ci") }
@@ -202,8 +119,9 @@ func isPlain(s string) bool {
 
 // Compare orders two strings of this collation.
 func (c *Collation) Compare(a, b string) int {
-	for c.ranks != nil && a != "" && b != "" && a[0]|b[0] < utf8.RuneSelf {
-		x, y := c.ranks[a[0]], c.ranks[b[0]]
+	ranks := c.ranks.Load()
+	for ranks != nil && a != "" && b != "" && a[0]|b[0] < utf8.RuneSelf {
+		x, y := ranks[a[0]], ranks[b[0]]
 		if x == 0 || y == 0 {
 			break
 		} else if x != y {
@@ -250,49 +168,4 @@ func (c *Collation) key(s string) []byte {
 		}
 	}
 	return weights
-}
-
-// next splits off the first character of a string that is not empty.
-func (c *Collation) next(s string) (first, rest string) {
-	size := 1
-	if c != Binary {
-		_, size = utf8.DecodeRuneInString(s)
-	}
-	return s[:size], s[size:]
-}
-
-// Like reports whether s matches a LIKE pattern. Characters match one by one, and trailing spaces count.
-func (c *Collation) Like(s, pattern string, escape rune) bool {
-	// On a mismatch the last % takes one more character. Going further back never helps.
-	var retryText, retryPattern string
-	canRetry := false
-	for s != "" {
-		if pattern != "" {
-			want, wild, restOfPattern := c.nextInPattern(pattern, escape)
-			got, restOfText := c.next(s)
-			if wild && want == "%" {
-				pattern, retryPattern, retryText, canRetry = restOfPattern, restOfPattern, s, true
-				continue
-			}
-			if wild || c.Compare(want, got) == 0 {
-				s, pattern = restOfText, restOfPattern
-				continue
-			}
-		}
-		if !canRetry {
-			return false
-		}
-		_, retryText = c.next(retryText)
-		s, pattern = retryText, retryPattern
-	}
-	return strings.Trim(pattern, "%") == ""
-}
-
-func (c *Collation) nextInPattern(pattern string, escape rune) (char string, wild bool, rest string) {
-	char, rest = c.next(pattern)
-	if char != "%" && rest != "" && char == string(escape) {
-		char, rest = c.next(rest)
-		return char, false, rest
-	}
-	return char, char == "%" || char == "_", rest
 }

@@ -131,13 +131,21 @@ func (d Document) printMembers(rules *spec.ValueRules) string {
 		})
 		members = slices.CompactFunc(members, func(a, b Member) bool { return a.Key == b.Key })
 	}
+	for i := range members {
+		members[i].Value = Document(members[i].Value.print(rules))
+	}
+	return string(d.WithMembers(members))
+}
+
+// WithMembers returns an object or an array, as d is, of other members.
+func (d Document) WithMembers(members []Member) Document {
 	parts := make([]string, len(members))
 	for i, member := range members {
-		if parts[i] = member.Value.print(rules); isObject {
+		if parts[i] = string(member.Value); d[0] == '{' {
 			parts[i] = QuoteJSON(member.Key) + ": " + parts[i]
 		}
 	}
-	return string(d[0]) + strings.Join(parts, ", ") + string(d[len(d)-1])
+	return d[:1] + Document(strings.Join(parts, ", ")) + d[len(d)-1:]
 }
 
 // QuoteJSON returns s as a JSON string.

@@ -3,6 +3,7 @@ package value
 import (
 	"encoding/json"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
@@ -48,7 +49,9 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 	switch {
 	case trouble == tooLong && v.isReal():
 		return Null, sqlerr.Refuse("a floating-point number shortened to fit the column %s", to.Column)
-	case v.isTemporal() && (t.Kind == Year || t.IsInteger() && v.scale() > 0):
+	case t.IsString() && t.Collation.knowsOnlyASCII() && utf8.RuneCountInString(v.s) < len(v.s):
+		return Null, sqlerr.Refuse("text other than ASCII in the %s column %s", t.Collation.Charset(), to.Column)
+	case v.isTemporal() && (t.Kind == Year || t.IsInteger() && v.scale() > 0 && trouble == none):
 		return Null, sqlerr.Refuse("a date or a time cut down to fit the %s column %s", t.Name(), to.Column)
 	case trouble == none, to.Ignore && trouble <= tooLong:
 		return stored, nil

@@ -78,7 +78,7 @@ func TestTypes(t *testing.T) {
 func TestUnknownTypesAreRefused(t *testing.T) {
 	for sql, name := range map[string]string{
 		"VARCHAR(5) COLLATE utf8mb4_uca1400_ai_ci": "utf8mb4_uca1400_ai_ci",
-		"TEXT CHARACTER SET gbk":                   "gbk",
+		"TEXT CHARACTER SET big5":                  "big5",
 		"VECTOR(3)":                                "VECTOR",
 	} {
 		var refusal *sqlerr.Refusal
