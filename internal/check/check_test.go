@@ -103,6 +103,16 @@ B: UPDATE t SET d = 16 WHERE id = 15;`, "invariant"},
 	{"purge widens a gap that is already locked", "-- grain: statement\n-- check: deadlock-free\n" + rows + `A: DELETE FROM t WHERE id = 5;
 A: BEGIN; SELECT * FROM t WHERE id = 5 FOR UPDATE; UPDATE t SET d = 1 WHERE id = 15; UPDATE t SET d = 1 WHERE id = 0; COMMIT;
 B: BEGIN; UPDATE t SET d = 2 WHERE id = 15; INSERT INTO t VALUES (7, 7, 7); COMMIT;`, "deadlock-free"},
+	{"only an early purge leaves the gap below a unique key free", `-- on-error: continue
+-- check: invariant
+CREATE TABLE u (id INT PRIMARY KEY, code INT UNIQUE);
+INSERT INTO u VALUES (1, 50);
+-- finally: SELECT NOT (@A.locked = 2 AND @B.free = 0 AND @A.n = 2)
+A: UPDATE u SET id = 2 WHERE id = 1;
+A: BEGIN; SELECT id INTO @locked FROM u WHERE code = 50 FOR UPDATE; SELECT COUNT(*) INTO @n FROM u; COMMIT;
+B: SELECT COUNT(*) INTO @moved FROM u WHERE id = 2;
+B: IF @moved THEN SELECT COUNT(*) INTO @free FROM u WHERE id = 2 FOR UPDATE SKIP LOCKED; ELSE SET @free = 1; END IF;
+B: INSERT INTO u VALUES (3, 45);`, "invariant"},
 	{"even SERIALIZABLE misses a unique key that moves behind the cursor", `-- engine: mysql-5.7
 -- isolation: serializable
 -- check: serializable

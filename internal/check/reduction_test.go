@@ -1,6 +1,7 @@
 package check
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/nextkey-go/nextkey/internal/engine"
@@ -44,5 +45,16 @@ func TestUntouchedRowsAddNoStates(t *testing.T) {
 	asIs := func(*world.Question) {}
 	if few, many := countStates(t, indexed(100), asIs), countStates(t, indexed(1000), asIs); few != many {
 		t.Errorf("%d states with 100 rows, %d with 1,000", few, many)
+	}
+}
+
+func TestPurgeAddsStatesByTheRowNotByTheSubset(t *testing.T) {
+	states := func(deleted int) int64 {
+		return countStates(t, accounts(deleted+2)+fmt.Sprintf(`A: DELETE FROM account WHERE id < %d;
+B: BEGIN; UPDATE account SET balance = 0 WHERE balance > 0; COMMIT;
+C: SELECT * FROM account WHERE id = %[1]d + 1 FOR UPDATE;`, deleted), func(*world.Question) {})
+	}
+	if few, many := states(6), states(12); many > 4*few {
+		t.Errorf("%d states with 6 deleted rows, %d with 12", few, many)
 	}
 }

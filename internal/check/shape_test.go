@@ -28,33 +28,32 @@ var shapes = map[string]shape{
 	"garbage": littered,
 }
 
-// littered has one session delete neighbouring rows while two others search and insert among them. The first holds
-// its locks over a look at what the second has committed, which shows whether that had to wait.
+// littered has one session delete neighbouring rows while two others search and insert among them. Outcomes hardly
+// show a wait, so A ends by asking for a row that B holds: if B can come to wait for A, they deadlock.
 func littered(t *rapid.T, engine string) string {
 	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "program"), 0))
 	pick := func(choices ...string) string { return choices[rng.IntN(len(choices))] }
 	key := func() string { return pick("10", "15", "20", "20", "25", "30", "30", "35", "40") }
 	search := func() string {
-		column := pick("id", "id", "c")
-		return fmt.Sprintf(pick("%s = %s", "%s = %s", "%s >= %s", "%s <= %s", "%s < %s", "%[1]s <= %[2]s ORDER BY %[1]s DESC", "%s >= %s LIMIT 1"), column, key())
+		conditions := []string{"# = ?", "# = ?", "# = ?", "# >= ?", "# <= ?", "# < ?", "# > ? ORDER BY # DESC", "# >= ? LIMIT 1"}
+		return strings.NewReplacer("#", pick("id", "id", "c"), "?", key()).Replace(pick(conditions...))
 	}
-	statement := func() string {
-		nowait := " NOWAIT"
-		if engine == "mysql-5.7" {
-			nowait = ""
-		}
-		return pick("SELECT d FROM t WHERE "+search()+pick(" FOR UPDATE", " FOR UPDATE"+nowait, " LOCK IN SHARE MODE"), "UPDATE t SET d = d + 1 WHERE "+search(),
-			"INSERT IGNORE INTO t VALUES ("+key()+", "+key()+", 0)")
+	clauses := []string{" FOR UPDATE", " LOCK IN SHARE MODE", " FOR UPDATE SKIP LOCKED"}
+	if engine == "mysql-5.7" {
+		clauses = clauses[:2]
 	}
+	read := func() string { return "SELECT d FROM t WHERE " + search() + pick(clauses...) }
+	insert := func() string { return "INSERT IGNORE INTO t VALUES (" + key() + ", " + key() + ", 0)" }
 	level := func() string {
-		return "SET SESSION TRANSACTION ISOLATION LEVEL " + pick("REPEATABLE READ", "REPEATABLE READ", "READ COMMITTED")
+		return "SET SESSION TRANSACTION ISOLATION LEVEL " + pick("REPEATABLE READ", "REPEATABLE READ", "REPEATABLE READ", "READ COMMITTED")
 	}
 	return strings.Join([]string{
 		"-- engine: " + engine + "\nCREATE TABLE t (id INT PRIMARY KEY, c INT, d INT, " + pick("", "UNIQUE ") + "KEY c (c))",
-		"INSERT INTO t VALUES (10, 10, 0), (20, 20, 0), (30, 30, 0), (40, 40, 0)", "CREATE TABLE done (id INT PRIMARY KEY)",
+		"INSERT INTO t VALUES (10, 10, 0), (20, 20, 0), (30, 30, 0), (40, 40, 0)",
+		"CREATE TABLE baton (id INT PRIMARY KEY)", "INSERT INTO baton VALUES (1)",
 		"D: DELETE FROM t WHERE " + pick("id = 20", "id IN (20, 30)", "id IN (20, 30)", "id IN (30, 40)"),
-		"A: " + level(), "A: BEGIN", "A: " + statement(), "A: SELECT * FROM done", "A: " + pick(statement(), "DO 0"), "A: COMMIT",
-		"B: " + level(), "B: BEGIN", "B: " + statement(), "B: INSERT INTO done VALUES (1)", "B: COMMIT;\n",
+		"A: " + level(), "A: BEGIN", "A: " + pick(read(), read(), insert()), "A: SELECT * FROM baton FOR UPDATE", "A: COMMIT",
+		"B: " + level(), "B: BEGIN", "B: DELETE FROM baton", "B: " + pick(read(), insert(), insert()), "B: COMMIT;\n",
 	}, ";\n")
 }
 
