@@ -7,6 +7,8 @@ type PlannerRules struct {
 	PrefersShortKeys bool
 	// SeekCost is what the start of a range costs, where fetching a row by its primary key costs 1.
 	SeekCost float64
+	// RowsSharePages: fetching many rows is reckoned to cost less than 1 each.
+	RowsSharePages bool
 	// StopsAtPrimarySuffix: a SELECT that gives all of a plain index and the primary key reads no further than the hit.
 	StopsAtPrimarySuffix bool
 	// ScansForUniqueInequality: <> and NOT IN on a unique column make no ranges.
@@ -56,12 +58,14 @@ type PlannerRules struct {
 
 var (
 	mysql57Planner = PlannerRules{
-		SeekCost: 1, PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
+		SeekCost: 1, RowsSharePages: true,
+		PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
 		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
 		StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
-		SeekCost: 1, PushesDownBackwards: true, TiesRiseInHeap: true,
+		SeekCost: 1, RowsSharePages: true,
+		PushesDownBackwards: true, TiesRiseInHeap: true,
 		JoinsSubqueriesOfWrites: true, KeepsSubqueriesOfWrites: true, JoinsExists: true,
 		KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
 		StrictDeletes: true, GeneratedError: 3105,

@@ -15,12 +15,20 @@ var directiveNames = slices.Concat(settingNames, []string{
 	"invariant", "finally", "choose", "index", "expect", "pause", "resume", "purge-now", "times-out",
 })
 
+// An index, or two that are intersected. In a list each has its table's alias before it.
+const (
+	indexWord   = `[` + letter + `$]+`
+	indexChoice = indexWord + `(?:\+` + indexWord + `)?`
+	tablesIndex = indexWord + `\.` + indexChoice
+	indexList   = indexChoice + `|` + tablesIndex + `(?:, *` + tablesIndex + `)*`
+)
+
 var (
 	remarkPattern  = regexp.MustCompile(space + `(?:--|#).*$|[;.]$`)
 	verdictPattern = regexp.MustCompile(`(?i)\b(?:holds?|violat\w+|deadlock-free|phantom-free|serializable)\b`)
 	expectPattern  = regexp.MustCompile(`^(?i)(\S+) (holds|violated)(?: on (\S+))?(?: at (.+?))?(?: on (\S+))?$`)
 	choosePattern  = regexp.MustCompile(`^(?:` + name + space + `+)?@([` + letter + `$.]+)` + space + `+(?i:in)` + space + `*\(`)
-	indexPattern   = regexp.MustCompile(`^(?:` + name + `|[` + letter + `$]+)$`)
+	indexPattern   = regexp.MustCompile(`^(?:` + name + `|` + indexList + `)$`)
 	recordPattern  = regexp.MustCompile(`^` + name + `\.` + name + ` (?:\((.*)\)|(".*"))$`)
 	steering       = map[string]struct {
 		kind    EntryKind
@@ -213,7 +221,7 @@ func (p *parser) takeIndex() (string, error) {
 	case index == nil:
 		return "", nil
 	case !indexPattern.MatchString(index.SQL):
-		return "", source.Errorf(index.Pos, "index takes the name of one index, or `none` for a table scan")
+		return "", source.Errorf(index.Pos, "index takes the name of one index, `none` for a table scan, or a list such as `o.by_day, c.none`")
 	case strings.EqualFold(index.SQL, "none"):
 		return "none", nil
 	}

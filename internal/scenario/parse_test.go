@@ -58,6 +58,7 @@ var forms = []struct{ name, text, want string }{
 		"-- expect: serializable violated at rc on mysql-5.7 -- expect: deadlock-free holds"},
 	{"choose", "-- choose: @ID in (1, 'a,)', f(2, 3))\nB: DO 1;\n-- session A\n-- choose: @x IN(2)\nDO 2;",
 		"-- choose: B @id in (1, 'a,)', f(2, 3)) B: DO 1; -- choose: A @x in (2) A: DO 2;"},
+	{"indexes of a join", "-- index: o.a+b, c.none\nA: DO 1;", "-- index: o.a+b, c.none A: DO 1;"},
 	{"index", "-- index: `k 1`\nA: DO 1;\nA: DO 2;\n-- index: NONE\nA: DO 3;", `-- index: "k 1" A: DO 1; A: DO 2; -- index: none A: DO 3;`},
 	{"steering", "-- pause: a after 2\nA: DO 1;\n-- purge-now: t.c (10, 'a)')\n-- resume: A for 1\n-- resume: A\n-- purge-now: all\n-- times-out: A",
 		"-- pause: A after 2 A: DO 1; -- purge-now: t.c (10, 'a)') -- resume: A for 1 -- resume: A -- purge-now: all -- times-out: A"},

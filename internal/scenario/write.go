@@ -87,7 +87,11 @@ func (e Entry) String() string {
 	}
 	statement := terminated(session+": ", OneLine(e.Text.SQL))
 	if e.Index != "" {
-		return "-- index: " + quoteName(e.Index) + "\n" + statement
+		index := e.Index
+		if !indexPattern.MatchString(index) {
+			index = quoteName(index)
+		}
+		return "-- index: " + index + "\n" + statement
 	}
 	return statement
 }

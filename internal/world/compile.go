@@ -146,8 +146,8 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry) (*engine.Statemen
 // trace keeps them when it loses rows.
 func withCountedIndexes(directive string, p *plan.Statement) string {
 	for _, scan := range p.Scans {
-		if scan.Counted {
-			directive = withIndex(directive, p, scan, scan.Index.Name)
+		if scan.Pin != "" {
+			directive = withIndex(directive, p, scan, scan.Pin)
 		}
 	}
 	return directive

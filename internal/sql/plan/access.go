@@ -9,6 +9,9 @@ import (
 )
 
 func (a *access) rows() (n float64) {
+	if a.intersection != nil {
+		return a.intersection[0].rows()
+	}
 	if a.merge == nil {
 		return a.path.rows()
 	}
@@ -21,12 +24,13 @@ func (a *access) rows() (n float64) {
 // access is the planner's choice for one base table.
 type access struct {
 	path
-	merge      []mergedPath // if set, these find the keys, and path is the clustered index
-	impossible bool
-	counted    bool // it was chosen by the rows that the table has
-	end        bool // it reads one end of a range, for MIN or MAX
-	others     []string
-	sorts      []int // the columns of the order wanted; none for a term that is no column
+	merge        []mergedPath // if set, these find the keys, and path is the clustered index
+	intersection []path       // likewise
+	impossible   bool
+	pin          string // names the choice as the index directive would, if the table's rows decided it
+	end          bool   // it reads one end of a range, for MIN or MAX
+	others       []string
+	sorts        []int // the columns of the order wanted; none for a term that is no column
 }
 
 // chooser picks the access path of one table at its place in a join.
@@ -42,22 +46,26 @@ type chooser struct {
 
 func (ch *chooser) choose() access {
 	h := ch.table.hints
-	var chosen access
 	var paths []path
+	impossible := false
 	for _, ix := range visibleIndexes(ch.table.base) {
 		p := ch.pathOn(ix, slices.Contains(h.search, ix))
-		chosen.impossible = chosen.impossible || p.fixed && len(p.ranges) == 0
+		impossible = impossible || p.fixed && len(p.ranges) == 0
 		if ch.useful(&p) && (!p.fixed || len(p.ranges) > 0) {
 			paths = append(paths, p)
 		}
 	}
-	chosen.path = ch.unordered()
-	if len(paths) > 0 {
-		chosen.path, chosen.counted = ch.cheapest(paths)
+	chosen := access{path: ch.unordered()}
+	if h.directed && len(h.search) == 2 {
+		chosen = ch.directedPair()
+	} else if len(paths) > 0 {
+		chosen = ch.cheapest(paths)
 	}
 	// A SELECT looks up a whole unique key before it analyses any range.
 	lookup := slices.ContainsFunc(paths, func(p path) bool { return p.class() == uniqueKey && !p.joined }) && !ch.query.direct
-	chosen.impossible = chosen.impossible && !lookup || ch.contradictory()
+	if chosen.impossible = impossible && !lookup || ch.contradictory(); chosen.impossible {
+		chosen.pin = ""
+	}
 	for _, o := range ch.order {
 		col, isColumn := ch.columnOf(o.node)
 		if !isColumn {
@@ -65,7 +73,7 @@ func (ch *chooser) choose() access {
 		}
 		chosen.sorts = append(chosen.sorts, col.place)
 	}
-	chosen.others = ch.others(&chosen.path)
+	chosen.others = ch.others(&chosen)
 	return chosen
 }
 
@@ -98,15 +106,25 @@ func (ch *chooser) useful(p *path) bool {
 }
 
 // others names the indexes that a server with other statistics might use.
-func (ch *chooser) others(chosen *path) (names []string) {
+func (ch *chooser) others(chosen *access) (names []string) {
+	var paths []path
 	for _, ix := range ch.table.hints.usable {
 		p := ch.pathOn(ix, true)
+		paths = append(paths, p)
 		taken := ix == chosen.index && (chosen.shape.Narrows() || ix.ID > 0)
 		if !taken && (p.shape.Narrows() || ix.ID > 0 && (p.ordered || p.covering)) {
 			names = append(names, ix.Name)
 		}
 	}
-	if chosen.shape.Narrows() || chosen.index.ID > 0 {
+	for _, pair := range ch.pairs(paths) {
+		taken := chosen.intersection != nil && !slices.ContainsFunc(pair, func(p path) bool {
+			return p.index != chosen.intersection[0].index && p.index != chosen.intersection[1].index
+		})
+		if !taken && chosen.class() > uniqueKeys {
+			names = append(names, pairName(pair))
+		}
+	}
+	if chosen.shape.Narrows() || chosen.index.ID > 0 || chosen.intersection != nil {
 		names = append(names, tableScan)
 	}
 	return names

@@ -105,8 +105,27 @@ func TestIndexWithFewerRows(t *testing.T) {
 		s := newStore(t, "mysql-5.7", "CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, c INT, KEY a (a), KEY b (b), KEY ac (a, c))",
 			"INSERT INTO t VALUES (1,1,1,0), (2,1,2,0), (3,1,7,0), (4,1,7,0), (5,1,7,0), (6,2,7,0)")
 		s.counts = s
-		if scan := s.compile("DELETE FROM t WHERE " + c.where).Scans[0]; scan.Index.Name != c.want || scan.Counted != c.counted {
-			t.Errorf("%s: got index %s (counted: %t), want %s (%t)", c.where, scan.Index.Name, scan.Counted, c.want, c.counted)
+		if scan := s.compile("DELETE FROM t WHERE " + c.where).Scans[0]; scan.Index.Name != c.want || (scan.Pin != "") != c.counted {
+			t.Errorf("%s: got index %s (pinned as %q), want %s (%t)", c.where, scan.Index.Name, scan.Pin, c.want, c.counted)
+		}
+	}
+}
+
+func TestIntersection(t *testing.T) {
+	for _, c := range []struct{ index, sql, pin, calls string }{
+		{"", "UPDATE t SET v = 1 WHERE a = 0 AND b = 0", "a+b", "t1 t2 t3 t3 t3 =3 t5 t6"},
+		{"", "UPDATE t SET b = 1 WHERE a = 0 AND b = 0", "a+b", "t1 t2 t3 t3 t3 t5 t6 =3"},
+		{"", "DELETE FROM t WHERE a = 0 AND b = 0", "a", "t1 t3 -3 t5"},
+		{"", "UPDATE t SET v = 1 WHERE a = 0 AND b = 4", "b", "t4"},
+		{"b+a", "UPDATE t SET v = 1 WHERE a = 0 AND b = 4", "", "t4 t1 t3 t5"},
+	} {
+		s := newStore(t, "mysql-5.7", "CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, v INT, KEY a (a), KEY b (b))",
+			"INSERT INTO t (id, a, b) VALUES (1,0,1), (2,2,0), (3,0,0), (4,4,4), (5,0,5), (6,6,0), (7,7,7), (8,8,8), (9,9,9), (10,9,9)")
+		s.counts, s.index = s, c.index
+		statement := s.compile(c.sql)
+		s.run(statement)
+		if pin, calls := statement.Scans[0].Pin, strings.Join(s.calls, " "); pin != c.pin || calls != c.calls {
+			t.Errorf("%s: got %q by %q, want %q by %q", c.sql, calls, pin, c.calls, c.pin)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -15,33 +16,38 @@ type RowCounter interface {
 	CountRows(ix *schema.Index, r Range) (n int, ok bool)
 }
 
-// cheapest returns the path that reads least, of the best by rule and its rivals, and says whether there were any.
-func (ch *chooser) cheapest(paths []path) (_ path, counted bool) {
+// weighed is a path with the rows that it reads, and what a server reckons that to cost.
+type weighed struct {
+	path
+	rows, cost float64
+}
+
+// cheapest returns the access that reads least, of the best path by rule and its rivals.
+func (ch *chooser) cheapest(paths []path) access {
 	best := slices.MinFunc(paths, ch.rank)
 	settled := best.ordered && ch.query.limit != unlimited || slices.ContainsFunc(paths, func(p path) bool { return p.class() <= uniqueKeys })
 	// A trace keeps the choice by an index directive, which cannot tell two tables of one alias apart.
 	namesake := slices.ContainsFunc(ch.tables, func(t *table) bool { return t != ch.table && t.alias == ch.table.alias })
-	if ch.Rows == nil || settled || namesake || !best.countable() {
-		return best, false
-	}
-	rivals := slices.DeleteFunc(slices.Clone(paths), func(p path) bool {
+	candidates := slices.DeleteFunc(slices.Clone(paths), func(p path) bool {
 		return !p.countable() || p.index != best.index && slices.ContainsFunc(paths, p.isOutdoneBy)
 	})
-	if len(rivals) < 2 {
-		return best, false
+	if ch.Rows == nil || settled || namesake || !best.countable() || len(candidates) < 2 {
+		return access{path: best}
 	}
 	ch.statement.Counted = true
-	costs := map[*schema.Index]float64{}
-	for _, p := range rivals {
-		cost, ok := ch.cost(p)
-		if !ok {
-			return best, false
-		}
-		costs[p.index] = cost
+	all, known := ch.Rows.CountRows(best.index, Range{})
+	if !known {
+		return access{path: best}
 	}
-	return slices.MinFunc(rivals, func(a, b path) int {
-		return cmp.Or(cmp.Compare(costs[a.index], costs[b.index]), ch.rank(a, b))
-	}), true
+	rivals := make([]weighed, len(candidates))
+	for i, p := range candidates {
+		rivals[i] = ch.weigh(p, float64(all))
+	}
+	single := slices.MinFunc(rivals, func(a, b weighed) int { return cmp.Or(cmp.Compare(a.cost, b.cost), ch.rank(a.path, b.path)) })
+	if pair, cost := ch.cheapestPair(rivals, float64(all)); pair != nil && cost < single.cost {
+		return access{path: ch.unordered(), intersection: pair, pin: pairName(pair)}
+	}
+	return access{path: single.path, pin: single.index.Name}
 }
 
 func (p *path) countable() bool { return p.fixed && !p.joined && p.shape.Narrows() }
@@ -61,30 +67,66 @@ func (p *path) searchedParts() []schema.Part {
 // testCost is the cost of testing a row, where fetching one by its primary key costs 1.
 const testCost = 0.2
 
-// cost is what a server reckons a path to cost, as its optimizer trace shows.
-func (ch *chooser) cost(p path) (cost float64, ok bool) {
+// weigh follows the costs that a server's optimizer trace shows, for a table of so many rows.
+func (ch *chooser) weigh(p path, all float64) weighed {
 	var rows float64
 	for _, r := range p.ranges {
-		n, ok := ch.Rows.CountRows(p.index, r)
-		if !ok {
-			return 0, false
-		}
+		n, _ := ch.Rows.CountRows(p.index, r)
 		rows += float64(max(n, 1))
 	}
 	seeks, lookup := float64(len(p.ranges)), !ch.query.direct && p.shape.Points > 0 && p.shape.Count == 1
 	if p.index.ID == 0 && rows <= 2 {
 		seeks = rows
 	}
-	cost = seeks*ch.rules.SeekCost + rows*testCost
+	cost := seeks*ch.rules.SeekCost + rows*testCost
 	switch {
-	case !p.covering && lookup: // many rows are taken to share pages
-		all, _ := ch.Rows.CountRows(p.index, Range{})
-		cost = min(rows, max(2, float64(all)/10)) + rows*testCost
+	case !p.covering && lookup && ch.rules.RowsSharePages:
+		cost = min(rows, max(2, all/10)) + rows*testCost
 	case !p.covering:
 		cost += rows
 	}
 	if !lookup && !ch.query.direct {
 		cost += rows * testCost
 	}
-	return cost, true
+	return weighed{p, rows, cost}
+}
+
+// cheapestPair returns the two paths that a server would intersect, in its order, and their cost. The conditions
+// are taken to be independent. It returns nil if the first alone does as well.
+func (ch *chooser) cheapestPair(rivals []weighed, all float64) (pair []path, cost float64) {
+	rivals = slices.DeleteFunc(slices.Clone(rivals), func(w weighed) bool { return !ch.mayIntersect(w.path) })
+	size := func(w weighed) float64 {
+		if ch.rules.PrefersShortKeys {
+			return w.rows * float64(keyBytes(w.index)+keyBytes(ch.table.base.Indexes[0]))
+		}
+		return w.rows
+	}
+	slices.SortStableFunc(rivals, func(a, b weighed) int { return cmp.Compare(size(a), size(b)) })
+	second := slices.IndexFunc(rivals, func(w weighed) bool { return ch.canPair(rivals[0].path, w.path) })
+	if second < 0 || all == 0 {
+		return nil, 0
+	}
+	a, b := rivals[0], rivals[second]
+	both := math.Floor(a.rows * b.rows / all)
+	const entryCost = 0.001
+	if cost = 2 + (a.rows+b.rows)*entryCost; !ch.coverTogether(a.path, b.path) {
+		cost += ch.fetchCost(both, all)
+	}
+	if !ch.query.direct {
+		cost += max(both, 1) * testCost
+	}
+	if cost >= 1+a.rows*entryCost+ch.fetchCost(a.rows, all) {
+		return nil, 0
+	}
+	return []path{a.path, b.path}, cost
+}
+
+// fetchCost is the cost of fetching rows in the order of their primary keys.
+func (ch *chooser) fetchCost(rows, all float64) float64 {
+	if !ch.rules.RowsSharePages {
+		return rows
+	}
+	const blockBytes, blocksOfAPage = 4096, 4
+	blocks := max(blocksOfAPage, all*float64(shortestRow(ch.table.base))/blockBytes)
+	return blocks * (1 - math.Pow(1-1/blocks, rows))
 }

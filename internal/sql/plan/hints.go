@@ -18,7 +18,7 @@ const tableScan = "none"
 type hints struct {
 	search, order []*schema.Index // the indexes for finding rows, and for sorting or grouping them
 	forced        bool            // any use of an index beats a table scan
-	directed      bool            // the directive has spoken: search has the one index, or none
+	directed      bool            // the directive has spoken: search has one index, two to intersect, or none
 	usable        []*schema.Index // search, before the directive
 }
 
@@ -33,6 +33,18 @@ func indexNamed(t *schema.Table, name string) *schema.Index {
 		if strings.EqualFold(ix.Name, name) {
 			return ix
 		}
+	}
+	return nil
+}
+
+// indexesNamed finds the index, or the pair of indexes, that the index directive means by a name.
+func indexesNamed(t *schema.Table, name string) []*schema.Index {
+	if ix := indexNamed(t, name); ix != nil {
+		return []*schema.Index{ix}
+	}
+	first, second, _ := strings.Cut(name, pairSign)
+	if pair := []*schema.Index{indexNamed(t, first), indexNamed(t, second)}; !slices.Contains(pair, nil) {
+		return pair
 	}
 	return nil
 }
@@ -107,17 +119,14 @@ func (c *compiler) directOne(entry string) {
 	found := false
 	for _, t := range c.tables {
 		name, aliased := strings.CutPrefix(entry, t.alias+".")
-		ix := indexNamed(t.base, name)
-		if ix == nil && !strings.EqualFold(name, tableScan) {
+		indexes := indexesNamed(t.base, name)
+		if indexes == nil && !strings.EqualFold(name, tableScan) {
 			for _, other := range append(indexNames(visibleIndexes(t.base)), tableScan) {
 				known = append(known, other, t.alias+"."+other)
 			}
 			continue
 		}
-		t.hints = hints{forced: true, directed: true, usable: t.hints.usable}
-		if ix != nil {
-			t.hints.search, t.hints.order = []*schema.Index{ix}, []*schema.Index{ix}
-		}
+		t.hints = hints{search: indexes, order: indexes, forced: true, directed: true, usable: t.hints.usable}
 		if found = true; !aliased {
 			return
 		}

@@ -173,7 +173,7 @@ func (j *joiner) accessOf(t *table, read tableSet, order []ordering) access {
 		ch.joined = a.all(conditions)
 	}
 	chosen := ch.choose()
-	if a.known = j.constant; !chosen.shape.Narrows() && !chosen.impossible && !t.optional {
+	if a.known = j.constant; !chosen.shape.Narrows() && chosen.intersection == nil && !chosen.impossible && !t.optional {
 		if merge := ch.merge(a, conditions); merge != nil {
 			return access{path: ch.unordered(), merge: merge, sorts: chosen.sorts, others: []string{tableScan}}
 		}

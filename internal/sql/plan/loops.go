@@ -117,6 +117,9 @@ func (c *compiler) rejectNullKeys(steps []placed) {
 
 // scanned yields, for each outer row, those of the step's table that go with it.
 func (c *compiler) scanned(outer producer, q *query, step placed) producer {
+	if step.intersection != nil {
+		return c.intersected(outer, q, step)
+	}
 	if step.merge != nil {
 		outer, step = c.merged(outer, q, step)
 	}

@@ -72,14 +72,6 @@ func disjuncts(node sqlparser.Expr) []sqlparser.Expr {
 func (c *compiler) merged(outer producer, q *query, step placed) (producer, placed) {
 	t, held := step.table, c.newSlot()
 	exprs, keys := clusteredKey(t)
-	lookup := step
-	lookup.merge, lookup.fixed, lookup.ranges = nil, false, nil
-	lookup.shape = ranges.Shape{Points: len(exprs), Count: 1, Exactly: true}
-	for i, part := range lookup.key.Parts {
-		lookup.search = ranges.All(lookup.search, &ranges.Predicate{
-			Op: ranges.Equal, Column: part.Column, Values: []expr.Expr{&expr.Column{Slot: held, Place: i, Of: *part.Type}},
-		})
-	}
 	return func(body func(stop *label)) {
 		outer(func(stop *label) {
 			register := c.newRegister()
@@ -95,5 +87,17 @@ func (c *compiler) merged(outer producer, q *query, step placed) (producer, plac
 			c.fills(held)
 			c.popping(register, []int{held})(func(*label) { body(stop) })
 		})
-	}, lookup
+	}, c.byHeldKey(step, held)
+}
+
+// byHeldKey returns a step that looks up the row whose primary key is in a slot.
+func (c *compiler) byHeldKey(step placed, held int) placed {
+	step.merge, step.intersection, step.fixed, step.ranges = nil, nil, false, nil
+	step.shape = ranges.Shape{Points: len(step.key.Parts), Count: 1, Exactly: true}
+	for i, part := range step.key.Parts {
+		step.search = ranges.All(step.search, &ranges.Predicate{
+			Op: ranges.Equal, Column: part.Column, Values: []expr.Expr{&expr.Column{Slot: held, Place: i, Of: *part.Type}},
+		})
+	}
+	return step
 }

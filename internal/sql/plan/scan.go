@@ -25,7 +25,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
 		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end || probed,
 		SemiConsistent: q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0),
-		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others, Counted: step.counted && !step.impossible,
+		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others, Pin: step.pin,
 		Reads: c.placesOf(t, q.nodes()...), slot: t.slot, whole: c.compileAnd(step.conditions),
 	}
 	if t.changed && c.Returning != nil {

@@ -129,7 +129,7 @@ type Scan struct {
 	Condition string
 	Reads     []int    // the table's columns that the statement reads from this scan's rows
 	Access    string   // the access path in words, such as "range on index c"
-	Counted   bool     // with other rows in the table, the planner might take another index
+	Pin       string   // the index directive's name for the path, if with other rows the planner might take another
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
 
 	slot          int // where the execution keeps its row

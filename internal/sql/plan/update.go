@@ -132,7 +132,8 @@ func (ch *changer) emitDirect(p joinPlan) {
 	rows, _ := ch.joined(q, p)
 	rows = ch.limited(rows, 0, q.limit)
 	several, sorts := step.class() != uniqueKey, len(p.order) > 0 && !step.ordered
-	if several && !sorts && (ch.movesRows(t, step.index) || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
+	moves := ch.movesRows(t, step.index) || slices.ContainsFunc(step.intersection, func(p path) bool { return ch.movesRows(t, p.index) })
+	if several && !sorts && (moves || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
 		rows = ch.buffered(rows, []int{t.slot}, asPushed, nil)
 	}
 	rows(func(*label) { ch.emitChange(t) })
@@ -206,7 +207,7 @@ func (ch *changer) safeAsItGoes(step joinStep) bool {
 	if ch.statement.Kind == Delete || step.class() == uniqueKey {
 		return true
 	}
-	return (step.isLookup() || step.class() == wholeIndex && step.merge == nil) && !ch.movesRows(step.table, step.index)
+	return (step.isLookup() || step.class() == wholeIndex && step.merge == nil && step.intersection == nil) && !ch.movesRows(step.table, step.index)
 }
 
 // postponed is a buffer of changes to a table, and what emits the making of them.
