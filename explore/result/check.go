@@ -72,6 +72,8 @@ type Property struct {
 	Counterexample string   `json:"counterexample,omitempty"` // a scenario file: the same failure, shrunk
 	Finding        *Finding `json:"finding,omitempty"`        // why the counterexample fails
 	Run            *Run     `json:"run,omitempty"`            // the counterexample, played; its lines are the user's file's
+	// NeedsOtherPlan is set if all plans were tried, and the property holds with those in Plans.
+	NeedsOtherPlan bool `json:"needs_other_plan,omitempty"`
 }
 
 // Finding explains how one schedule breaks one property. Its step numbers are places in a Run's Steps.

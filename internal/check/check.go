@@ -29,9 +29,13 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Che
 	if c.Verdict == result.Holds {
 		c.Warnings = append(c.Warnings, doubt.Warnings(m)...)
 	}
+	chosen, err := v.withChosenPlans(ctx)
+	if err != nil {
+		return nil, err
+	}
 	for i := range c.Properties {
 		if p := &c.Properties[i]; p.Verdict == result.Violated {
-			if err := v.illustrate(ctx, p); err != nil {
+			if err := v.illustrateBeside(ctx, chosen, p); err != nil {
 				return nil, err
 			}
 		}
