@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -67,6 +68,28 @@ func (a *app) read(file string) ([]byte, error) {
 		return nil, fileError(file, err)
 	}
 	return data, nil
+}
+
+// interruptible is a reader that gives up at Ctrl-C, since a terminal or a pipe can keep it waiting for ever.
+type interruptible struct {
+	ctx context.Context
+	io.Reader
+}
+
+func (r interruptible) Read(p []byte) (int, error) {
+	var n int
+	own, done := make([]byte, len(p)), make(chan error, 1)
+	go func() {
+		var err error
+		n, err = r.Reader.Read(own)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return copy(p, own[:n]), err
+	case <-r.ctx.Done():
+		return 0, errors.New("interrupted")
+	}
 }
 
 func readCorpus(name string) ([]byte, error) {
