@@ -35,6 +35,8 @@ type PlannerRules struct {
 	SubqueriesFirst bool
 	// JoinsExists: EXISTS may become a join, as IN does.
 	JoinsExists bool
+	// JoinsAnySubquery: so may an IN subquery with groups or a UNION. Without it only a mere search does.
+	JoinsAnySubquery bool
 	// WritesMayReadTarget: a subquery of a write may read the table being changed, without error 1093.
 	WritesMayReadTarget bool
 
@@ -73,7 +75,7 @@ var (
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,
 		SeekCost: 0.125, EliminatesTables: true, KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
-		JoinsExists: true, WritesMayReadTarget: true,
+		JoinsExists: true, JoinsAnySubquery: true, WritesMayReadTarget: true,
 		SortsWideRowsByKey: true, SortsGroups: true, GeneratedError: 1906,
 	}
 )

@@ -100,7 +100,7 @@ func (ch *chooser) useful(p *path) bool {
 	// An index that has all the table's columns is no shorter than the table.
 	width := p.index.Declared
 	if ch.rules.PrefersShortKeys && !ch.table.base.HiddenKey {
-		width = len(p.index.Parts)
+		width += ch.table.base.Indexes[0].Declared
 	}
 	return p.covering && p.index.ID > 0 && slices.Contains(h.search, p.index) && (h.forced || width < len(ch.table.base.Columns))
 }
@@ -141,7 +141,8 @@ func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 		if lookup.shape.Points <= p.shape.Points && !p.shape.Narrows() {
 			lookup = ch.searchBy(p, ch.joined)
 		}
-		if lookup.shape.Points > p.shape.Points || lookup.shape.Narrows() && !p.shape.Narrows() {
+		narrower := lookup.shape.Points == p.shape.Points && lookup.shape.Points > 0 && lookup.shape.Count < p.shape.Count
+		if lookup.shape.Points > p.shape.Points || narrower || lookup.shape.Narrows() && !p.shape.Narrows() {
 			p, p.joined = lookup, true
 		}
 	}

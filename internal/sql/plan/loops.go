@@ -38,6 +38,9 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 	rows = c.filtered(rows, c.compileAnd(guards))
 	var read tableSet
 	for i, step := range steps {
+		if i > p.constants && c.onlyFilters(q, steps[i:]) {
+			return c.firstMatch(rows, q, steps[i:]), arranged
+		}
 		if i == p.constants {
 			rows = c.prepared(rows, q)
 			step.feedsSort = !arranged && !step.ordered && !q.grouped() && !q.distinct && step.table.nest == nil &&
@@ -59,6 +62,24 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 		}
 	}
 	return rows, arranged
+}
+
+// onlyFilters reports whether a SELECT DISTINCT shows nothing of its last tables, and looks their rows up.
+func (c *compiler) onlyFilters(q *query, last []placed) bool {
+	return q.distinct && !q.grouped() && !slices.ContainsFunc(last, func(step placed) bool {
+		return !step.joined || c.tablesOf(q.outputs()...)&step.table.bit() != 0
+	})
+}
+
+// firstMatch joins each outer row with no more than one row of some steps.
+func (c *compiler) firstMatch(outer producer, q *query, steps []placed) producer {
+	inner := producer(c.once)
+	for _, step := range steps {
+		inner = c.scanned(inner, q, step)
+	}
+	return func(body func(stop *label)) {
+		outer(func(stop *label) { c.limited(inner, 0, 1)(func(*label) { body(stop) }) })
+	}
 }
 
 // distribute gives each conjunct to the first step that can test it, or returns it to be tested before all.

@@ -183,6 +183,21 @@ func TestEnumComparesAsTextDespiteItsIndex(t *testing.T) {
 	}
 }
 
+func TestLookupRoundsItsKey(t *testing.T) {
+	for _, c := range [][3]string{
+		{"mysql-5.7", "at = '2024-01-01 10:00:01.6'", "2"},
+		{"mariadb-10.11", "at = '2024-01-01 10:00:01.6'", "1"},
+		{"mysql-5.7", "k = 1.5", "2"},
+		{"mysql-5.7", "id = 1.5", ""},
+	} {
+		s := newStore(t, c[0], "CREATE TABLE t (id INT PRIMARY KEY, k INT, at DATETIME, KEY (k), KEY (at))",
+			"INSERT INTO t VALUES (1, 1, '2024-01-01 10:00:01'), (2, 2, '2024-01-01 10:00:02')")
+		if got := s.do("SELECT id FROM t WHERE " + c[1]); got != c[2] {
+			t.Errorf("%s on %s: got %q, want %q", c[1], c[0], got, c[2])
+		}
+	}
+}
+
 func TestSessionSettings(t *testing.T) {
 	const dates = "CREATE TABLE d (d DATE); "
 	for _, c := range []struct{ engine, sql, want string }{
@@ -258,6 +273,9 @@ func TestOrderOfReadsAndWrites(t *testing.T) {
 		{"mysql-5.7", "INSERT INTO c (id, name) SELECT id + 1, id FROM c ORDER BY id DESC LIMIT 1", "c4 c3 c2 c1 +5"},
 		{"mysql-5.7", "SELECT * FROM o WHERE cid BETWEEN 1 AND 1 ORDER BY cid DESC LIMIT 1", "o1 o2"},
 		{"mysql-5.7", "SELECT * FROM o WHERE cid IN (1, 1) ORDER BY cid DESC LIMIT 1", "o1"},
+		{"mysql-5.7", "SELECT DISTINCT credit FROM c JOIN o ON cid = c.id WHERE c.id IN (1, 3)", "c1 o1 c3 o3"},
+		{"mysql-5.7", "SELECT * FROM c WHERE id IN (SELECT MAX(cid) FROM o WHERE state = 2 GROUP BY day)", "c1 o5 c2 c3 c4"},
+		{"mariadb-10.11", "SELECT * FROM c WHERE id IN (SELECT MAX(cid) FROM o WHERE state = 2 GROUP BY day)", "o5 c3"},
 		{"mysql-5.7", "REPLACE INTO c (id, name) VALUES (1, 'bob')", "-1 =1"},
 		{"mysql-5.7", "UPDATE c JOIN o ON o.cid = c.id SET credit = 1, total = 1 WHERE c.id = 1", "c1 o1 =1 o2 =1 =2"},
 		{"mysql-5.7", "UPDATE c SET credit = (SELECT day FROM o WHERE id = 2) WHERE id = 1", "c1 o2 =1"},

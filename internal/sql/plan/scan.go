@@ -69,7 +69,7 @@ func (c *compiler) served(step placed, node sqlparser.Expr) bool {
 	return constant && step.table.base.Columns[place].Type.IsInteger() && isInteger(other)
 }
 
-// rounded reports whether a conjunct equates a key's DATETIME with a constant that has more digits. A look-up
+// rounded reports whether a conjunct equates a key's DATETIME or integer with a constant that has more digits. A look-up
 // searches for what the column would store, and trusts the rows that it finds.
 func (c *compiler) rounded(step placed, node sqlparser.Expr) bool {
 	place, other := c.keyEquality(step, node)
@@ -77,7 +77,8 @@ func (c *compiler) rounded(step placed, node sqlparser.Expr) bool {
 		return false
 	}
 	constant, ok := c.compile(other).(*expr.Constant)
-	if of := &step.table.base.Columns[place].Type; ok && (of.Kind == value.DateTime || of.Kind == value.Timestamp) {
+	of := &step.table.base.Columns[place].Type
+	if ok && (of.Kind == value.DateTime || of.Kind == value.Timestamp || of.IsInteger() && step.class() != uniqueKey) {
 		_, fit := of.Key(constant.Value)
 		return fit == value.RoundedDown || fit == value.RoundedUp
 	}

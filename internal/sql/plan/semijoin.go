@@ -49,7 +49,8 @@ func (c *compiler) semiJoinOf(node sqlparser.Expr) (semi semiJoin, ok bool) {
 		right, _ := n.Right.(*sqlparser.Subquery)
 		if sub := c.subqueries[right]; sub != nil && sub.isIn() {
 			sub.decisive = true
-			return semiJoin{sub, *sub.query, tuple(n.Left)}, !isSubquery(n.Left) && c.stable(n.Left)
+			search := sub.simple() && sub.tables[0].first == 0 // and no UNION
+			return semiJoin{sub, *sub.query, tuple(n.Left)}, (search || c.rules.JoinsAnySubquery) && !isSubquery(n.Left) && c.stable(n.Left)
 		}
 	case *sqlparser.ExistsExpr:
 		if sub := c.subqueries[n.Subquery]; c.rules.JoinsExists && sub.simple() {

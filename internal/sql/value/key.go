@@ -4,8 +4,6 @@ import (
 	"strings"
 
 	"vitess.io/vitess/go/mysql/collations/charset"
-
-	"github.com/nextkey-go/nextkey/spec"
 )
 
 // Fit says how a key stands to the value that it was made from.
@@ -119,7 +117,7 @@ func (t *Type) temporalKey(v Value) (Value, Fit) {
 		r = v.AsTime(rules)
 		exact = r.Clock
 	}
-	key, _ := r.As(t.Kind, t.Scale, &spec.ValueRules{TruncatesSeconds: true})
+	key, _ := r.As(t.Kind, t.Scale, rules)
 	if v.IsText() && t.Kind != Time && !r.IsComplete() && rules.BadDateComparisonFails ||
 		r.Loss == Unreadable || t.Kind == Time && v.isTemporal() && v.class() != timeClass {
 		return Null, Unusable
