@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/props"
@@ -46,10 +47,11 @@ func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		return nil, err
 	}
 	v.simplest = v.Violated
+	looksEndless := endless(ctx)
 	for probed := false; v.Undecided != 0; {
 		t := v.task(v.Undecided)
 		if t.StopAt = props.Remembering; !probed {
-			t.PauseAt, t.Pause = largeStates, func() (bool, error) {
+			t.PauseDue, t.Pause = looksEndless, func() (bool, error) {
 				before := v.Violated
 				probed = true
 				err := v.probe(ctx)
@@ -71,6 +73,13 @@ func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		}
 	}
 	return v, nil
+}
+
+// endless returns a test for a search that may not finish: it is large, or has used half of its time.
+func endless(ctx context.Context) func(states int64) bool {
+	deadline, limited := ctx.Deadline()
+	halfTime := time.Until(deadline) / 2
+	return func(states int64) bool { return states > largeStates || limited && time.Until(deadline) < halfTime }
 }
 
 func (v *Verdicts) task(properties props.Set) search.Task {

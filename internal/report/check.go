@@ -41,6 +41,7 @@ func Check(c *result.Check, style Style, rerun Rerun) string {
 		p.text(0, red.of(surprise))
 	}
 	p.stopped(c.Stopped)
+	p.smallerSearch(c)
 	for i, property := range c.Properties {
 		if property.Verdict == result.Violated {
 			p.violation(property, c.Properties[:i], rerun)
@@ -48,6 +49,19 @@ func Check(c *result.Check, style Style, rerun Rerun) string {
 	}
 	p.assumptions(c)
 	return p.String()
+}
+
+// smallerSearch says what may let a search that met a limit finish.
+func (p *page) smallerSearch(c *result.Check) {
+	if c.Stopped == nil || c.Stopped.Reason == "random" {
+		return
+	}
+	advice := "Fewer sessions, or fewer rows under the scans, make the search smaller."
+	if c.Grain == "lock" {
+		advice += " So does " + p.wording.coarser + ", which leaves out races inside a statement."
+	}
+	p.gap()
+	p.text(0, plain.of(advice))
 }
 
 // Headline returns the first line of a check's report alone.

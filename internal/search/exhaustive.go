@@ -173,7 +173,7 @@ func (c *crew) poll(ctx context.Context) {
 	if reason := c.task.poll(ctx, states, c.visited.bytes.Load()); reason != "" {
 		c.stop(reason)
 	}
-	if pause := c.task.Pause; pause != nil && states > c.task.PauseAt && !c.over.Load() {
+	if pause := c.task.Pause; pause != nil && c.task.PauseDue(states) && !c.over.Load() {
 		c.task.Pause = nil
 		satisfied, err := pause()
 		if c.err = err; satisfied || err != nil {

@@ -38,9 +38,9 @@ type Task struct {
 	Workers   int
 	// Progress, if set, is called every so many states, from one goroutine at a time.
 	Progress func(states int64)
-	// Pause, if set, is called once when an exhaustive search passes PauseAt states. It can declare the search satisfied.
-	Pause   func() (satisfied bool, err error)
-	PauseAt int64
+	// Pause, if set, is called once, when PauseDue first says so of an exhaustive search. It can declare the search satisfied.
+	Pause    func() (satisfied bool, err error)
+	PauseDue func(states int64) bool
 }
 
 // Found is what a search has found.
