@@ -104,8 +104,11 @@ func (s *splitter) definition() error {
 }
 
 // What people type between the steps of a timeline to see its locks, plans and settings.
-var inspectionPattern = regexp.MustCompile(`(?is)^(?:show\s+(?:engine|(?:full\s+)?processlist|(?:(?:global|session)\s+)?(?:variables|status)|` +
-	`create|index|open)|explain\s+(?:select|update|delete|insert|format)|` +
-	"select\\s[^@()]+\\sfrom\\s+`?(?:(?:performance_schema|sys)`?\\.`?\\w+|information_schema`?\\.`?(?:innodb_\\w+|processlist)))\\b")
+var inspectionPattern = regexp.MustCompile(`(?i)^(?:` +
+	`show\s+(?:engine|(?:full\s+)?processlist|(?:(?:global|session)\s+)?(?:variables|status)|create|index|open)|` +
+	`explain\s+(?:select|update|delete|insert|format)|` +
+	`select\s[^@()]+\sfrom\s+(?:(?:performance_schema|sys)\.\w+|information_schema\.(?:innodb_\w+|processlist)))\b`)
 
-func looksAtServer(sql string) bool { return inspectionPattern.MatchString(sql) }
+func looksAtServer(sql string) bool {
+	return inspectionPattern.MatchString(strings.ReplaceAll(sql, "`", ""))
+}

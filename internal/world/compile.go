@@ -1,6 +1,7 @@
 package world
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"slices"
@@ -69,6 +70,8 @@ func (c *timelineCompiler) compileAll() ([][]scenario.Entry, error) {
 				return nil, err
 			}
 			postponed = append(postponed, at)
+		} else if c.Statements[at] != nil && c.Statements[at][0].Plan.Doomed {
+			postponed = append(postponed, at)
 		}
 	}
 	for _, at := range postponed {
@@ -128,16 +131,21 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry) (*engine.Statemen
 		text.SQL = "SET @`" + entry.Variable + "` = " + entry.Values[0].SQL
 	}
 	var first error
+	var doomed *engine.Statement // unless some catalog lets it run, and so shows what it reads and writes
 	for _, catalog := range slices.Backward(c.catalogs) {
 		s, err := c.prepare(text, catalog, how, compile.Options{Index: entry.Index})
-		if err == nil {
-			s.Quiet = entry.Kind != scenario.Statement
+		if err != nil {
+			first = cmp.Or(first, err)
+			continue
+		}
+		if s.Quiet = entry.Kind != scenario.Statement; !s.Plan.Doomed {
 			c.Features.Note(c.Profile, s.Plan)
 			return s, nil
 		}
-		if first == nil {
-			first = err
-		}
+		doomed = s
+	}
+	if doomed != nil {
+		return doomed, nil
 	}
 	return nil, first
 }

@@ -23,3 +23,22 @@ func TestIndexFollowsTheSetUpsRows(t *testing.T) {
 		}
 	}
 }
+
+func TestStatementThatOnlyDDLDooms(t *testing.T) {
+	const alter = "B: ALTER TABLE t ADD b INT;\n"
+	for _, timeline := range []string{alter + "A: INSERT INTO t VALUES (1);", "A: INSERT INTO t VALUES (1, 2);\n" + alter} {
+		s, err := scenario.Parse("f.sql", []byte("CREATE TABLE t (a INT);\n"+timeline))
+		if err != nil {
+			t.Fatal(err)
+		}
+		m, err := Compile(s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, options := range m.Statements {
+			if p := options[0].Plan; p.Doomed {
+				t.Errorf("%s is compiled as one that always fails", p.Text.SQL)
+			}
+		}
+	}
+}

@@ -21,6 +21,9 @@ var seeds = []string{
 	"SELECT /*+ INDEX(u s) */ * FROM u JOIN t USING (id) WHERE (s, d) >= ('a', 1.5e0) AND d <=> ANY (SELECT c FROM t)",
 	"SELECT CASE WHEN at > NOW() - INTERVAL 1 DAY THEN DATE_FORMAT(at, '%Y') ELSE CAST(c AS CHAR(2)) END, x'41', SUBSTRING(body, 2, 1) FROM t",
 	"INSERT IGNORE INTO t (c, body) VALUES (DEFAULT, UUID()), (@a := 1, 'a' 'b') AS new ON DUPLICATE KEY UPDATE c = VALUES(c) + new.c",
+	"UPDATE u JOIN t ON t.id = u.id SET d = 1 WHERE u.t = 1 AND s = 'a' AND d = 2 AND c IN (SELECT id FROM v)",
+	"SELECT SQL_CALC_FOUND_ROWS DISTINCT s FROM u JOIN t ON t.id = u.t WHERE u.t = 1 AND s = 'a' AND d = 2 LIMIT 1 FOR UPDATE",
+	"SET sql_mode = (SELECT REPLACE(@@sql_mode, 'NO_ZERO_DATE', '')); SELECT @@tx_isolation, JSON_SET(body, '$.a[0]', c) FROM t",
 	"REPLACE u SELECT id, id, body, c / 3 FROM t",
 	"UPDATE t, u SET c = LAST_INSERT_ID(c + 1), s = CONCAT(s, 'é') WHERE t.id = u.t",
 	"DELETE FROM u USING u JOIN t ON t.id = u.t WHERE NOT c",
@@ -30,6 +33,30 @@ var seeds = []string{
 	"ALTER TABLE u ADD z INT DEFAULT 1 FIRST, DROP d, CHANGE s r TEXT, ADD KEY (z), DROP PRIMARY KEY, ALGORITHM=COPY; ALTER TABLE u RENAME w",
 	"ALTER TABLE t RENAME COLUMN id TO k, ALTER c SET DEFAULT 2, ALTER INDEX c VISIBLE, CONVERT TO CHARSET latin1; SELECT * FROM t",
 	"RENAME TABLE t TO w, u TO t; DROP INDEX s ON t; CREATE UNIQUE INDEX s ON t (s(2)); DELETE FROM w",
+}
+
+// evenRows stands for tables of 100 rows, with 3 in each range.
+type evenRows struct{}
+
+func (evenRows) CountRows(_ *schema.Index, r plan.Range) (n int, ok bool) {
+	if len(r.Low)+len(r.High) == 0 {
+		return 100, true
+	}
+	return 3, true
+}
+
+// checkDirectives compiles a statement with each index directive that its plan offers.
+func checkDirectives(t *testing.T, s *plan.Statement, catalog *schema.Catalog, o Options) {
+	for _, scan := range s.Scans {
+		for _, index := range append([]string{scan.Pin}, scan.Others...) {
+			if o.Index = scan.Alias + "." + index; index == "" || strings.ContainsAny(scan.Alias+index, ",` \t\r\n") {
+				continue
+			}
+			if _, err := Statement(s.Text, catalog, o); err != nil && strings.Contains(err.Error(), "index directive") {
+				t.Fatalf("%q: %v", s.Text.SQL, err)
+			}
+		}
+	}
 }
 
 // FuzzStatement checks that any text either compiles or gets an error with a place inside it.
@@ -44,7 +71,7 @@ func FuzzStatement(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, script string, engine uint8, setup bool) {
 		i := int(engine) % len(profiles)
-		catalog, o := catalogs[i], Options{Profile: &profiles[i], Setup: setup}
+		catalog, o := catalogs[i], Options{Profile: &profiles[i], Setup: setup, Rows: evenRows{}}
 		for sql := range strings.SplitSeq(script, "; ") {
 			text := at(100, sql)
 			parse.Reach(text)
@@ -56,6 +83,8 @@ func FuzzStatement(f *testing.F) {
 				}
 			} else if s.Kind == plan.Define {
 				catalog = s.Change.Catalog
+			} else {
+				checkDirectives(t, s, catalog, o)
 			}
 		}
 	})

@@ -13,8 +13,7 @@ import (
 
 // These follow the manual of MySQL 8.0. They were not recorded from a server.
 func TestMySQL80(t *testing.T) {
-	f := newFixture(t, "mysql-8.0")
-	for sql, want := range map[string]string{
+	checkValues(t, "mysql-8.0", map[string]string{
 		"s = 'ÁNNA'":                       "'1'",
 		"s = 'anna '":                      "'0'",
 		"sb = 'Anna '":                     "'1'",
@@ -31,7 +30,13 @@ func TestMySQL80(t *testing.T) {
 		"UUID_TO_BIN('x')":                 "error 1411",
 		"HEX(UUID_TO_BIN('00112233-4455-6677-8899-aabbccddeeff', 1))": "'66774455001122338899AABBCCDDEEFF'",
 		"BIN_TO_UUID(0x66774455001122338899AABBCCDDEEFF, 1)":          "'00112233-4455-6677-8899-aabbccddeeff'",
-	} {
+	})
+}
+
+func checkValues(t *testing.T, engine string, values map[string]string) {
+	t.Helper()
+	f := newFixture(t, engine)
+	for sql, want := range values {
 		if got := show(f.eval(sql, false)); got != want {
 			t.Errorf("%s: got %s, want %s", sql, got, want)
 		}
@@ -39,17 +44,12 @@ func TestMySQL80(t *testing.T) {
 }
 
 func TestMariaDBCollations(t *testing.T) {
-	f := newFixture(t, "mariadb-10.11")
-	for sql, want := range map[string]string{
+	checkValues(t, "mariadb-10.11", map[string]string{
 		"'a' COLLATE utf8mb4_general_nopad_ci = 'A '": "'0'",
 		"'a' COLLATE utf8mb4_nopad_bin < 'a '":        "'1'",
 		"'é ' COLLATE utf8mb4_uca1400_ai_ci = 'E'":    "'1'",
 		"'ß' COLLATE utf8mb4_uca1400_ai_ci = 'ss'":    "'1'",
-	} {
-		if got := show(f.eval(sql, false)); got != want {
-			t.Errorf("%s: got %s, want %s", sql, got, want)
-		}
-	}
+	})
 }
 
 func TestRefusalsNameTheirCause(t *testing.T) {

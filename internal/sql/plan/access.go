@@ -120,7 +120,7 @@ func (ch *chooser) others(chosen *access) (names []string) {
 		taken := chosen.intersection != nil && !slices.ContainsFunc(pair, func(p path) bool {
 			return p.index != chosen.intersection[0].index && p.index != chosen.intersection[1].index
 		})
-		if !taken && chosen.class() > uniqueKeys {
+		if !taken && chosen.class() > uniqueKeys && !ch.hasNamesake() {
 			names = append(names, pairName(pair))
 		}
 	}

@@ -11,7 +11,7 @@ import (
 // No rule tells which of two conditions on different columns leaves fewer rows. A server counts the entries in each
 // index's ranges, on a table of any size, and so does this file, in the rows of the set-up.
 
-// RowCounter counts the entries in some ranges of an index. It is not ok for a table that it does not have.
+// RowCounter counts the entries in a range of an index. It is not ok for a table that it does not have.
 type RowCounter interface {
 	CountRows(ix *schema.Index, r Range) (n int, ok bool)
 }
@@ -26,12 +26,10 @@ type weighed struct {
 func (ch *chooser) cheapest(paths []path) access {
 	best := slices.MinFunc(paths, ch.rank)
 	settled := best.ordered && ch.query.limit != unlimited || slices.ContainsFunc(paths, func(p path) bool { return p.class() <= uniqueKeys })
-	// A trace keeps the choice by an index directive, which cannot tell two tables of one alias apart.
-	namesake := slices.ContainsFunc(ch.tables, func(t *table) bool { return t != ch.table && t.alias == ch.table.alias })
 	candidates := slices.DeleteFunc(slices.Clone(paths), func(p path) bool {
 		return !p.countable() || p.index != best.index && slices.ContainsFunc(paths, p.isOutdoneBy)
 	})
-	if ch.Rows == nil || settled || namesake || !best.countable() || len(candidates) < 2 {
+	if ch.Rows == nil || settled || ch.hasNamesake() || !best.countable() || len(candidates) < 2 {
 		return access{path: best}
 	}
 	ch.statement.Counted = true
@@ -50,18 +48,19 @@ func (ch *chooser) cheapest(paths []path) access {
 	return access{path: single.path, pin: single.index.Name}
 }
 
+// hasNamesake reports whether another table has the same alias. The index directive, by which a trace keeps
+// a choice, cannot tell the two apart.
+func (ch *chooser) hasNamesake() bool {
+	return slices.ContainsFunc(ch.tables, func(t *table) bool { return t != ch.table && t.alias == ch.table.alias })
+}
+
 func (p *path) countable() bool { return p.fixed && !p.joined && p.shape.Narrows() }
 
 // isOutdoneBy reports whether another path searches by all the columns that p does, and by more.
 func (p *path) isOutdoneBy(other path) bool {
-	own, others := p.searchedParts(), other.searchedParts()
-	return p.index.ID > 0 && other.countable() && len(own) < len(others) && !slices.ContainsFunc(own, func(part schema.Part) bool {
-		return !slices.ContainsFunc(others, func(o schema.Part) bool { return o.Column == part.Column })
-	})
-}
-
-func (p *path) searchedParts() []schema.Part {
-	return p.key.Parts[:min(p.shape.Points+min(p.shape.Bounds, 1), len(p.key.Parts))]
+	own := p.searchedParts()
+	return p.index.ID > 0 && other.countable() && len(own) < len(other.searchedParts()) &&
+		!slices.ContainsFunc(own, func(part schema.Part) bool { return !other.searchesBy(part) })
 }
 
 // testCost is the cost of testing a row, where fetching one by its primary key costs 1.

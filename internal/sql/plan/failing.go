@@ -32,7 +32,7 @@ func (c *compiler) failing(cause error) (*Statement, error) {
 		return nil, cause
 	}
 	c.useTables()
-	s := &Statement{Text: c.text, Kind: c.statement.Kind, Tables: c.statement.Tables, Mentions: c.statement.Mentions}
+	s := &Statement{Text: c.text, Kind: c.statement.Kind, Doomed: true, Tables: c.statement.Tables, Mentions: c.statement.Mentions}
 	s.code = program{steps: []step{{do: &finish{}}}, end: 1, output: none}
 	s.code.failures = []failure{{answer, func(expr.Settings) bool { return true }}}
 	if s.Kind == Select {

@@ -21,7 +21,8 @@ func pairName(pair []path) string { return pair[0].index.Name + pairSign + pair[
 // mayIntersect reports whether a path can be one side of an intersection. A plain read has no need of one,
 // and a one-table DELETE gets none.
 func (ch *chooser) mayIntersect(p path) bool {
-	return ch.table.intent != spec.PlainRead && !ch.table.padded && (!ch.query.direct || ch.statement.Kind == Update) && !ch.table.base.HiddenKey &&
+	t, deletes := ch.table, ch.query.direct && ch.statement.Kind == Delete
+	return t.intent != spec.PlainRead && !deletes && !t.padded && !t.base.HiddenKey &&
 		p.index.ID > 0 && p.countable() && p.isLookup() && p.shape.Points == p.index.Declared && p.class() > uniqueKeys &&
 		!slices.ContainsFunc(p.index.Parts, func(part schema.Part) bool { return part.Prefix > 0 || part.Descending })
 }
@@ -29,14 +30,13 @@ func (ch *chooser) mayIntersect(p path) bool {
 // canPair reports whether two sides have no column in common. It also leaves out a shared read that needs no row,
 // since each row that the sides find is fetched here.
 func (ch *chooser) canPair(a, b path) bool {
-	shared := slices.ContainsFunc(a.searchedParts(), func(part schema.Part) bool {
-		return slices.ContainsFunc(b.searchedParts(), func(o schema.Part) bool { return o.Column == part.Column })
-	})
+	shared := slices.ContainsFunc(a.searchedParts(), b.searchesBy)
 	return !shared && (ch.table.intent == spec.UpdateRead || !ch.coverTogether(a, b))
 }
 
 func (ch *chooser) coverTogether(a, b path) bool {
-	return !ch.table.changed && !slices.ContainsFunc(ch.reads, func(place int) bool { return !holds(a.index, place) && !holds(b.index, place) })
+	return !ch.table.changed &&
+		!slices.ContainsFunc(ch.reads, func(place int) bool { return !holds(a.index, place) && !holds(b.index, place) })
 }
 
 // pairs returns the intersections that some paths allow.
@@ -53,11 +53,12 @@ func (ch *chooser) pairs(paths []path) (pairs [][]path) {
 
 // directedPair returns the intersection that the index directive asks for.
 func (ch *chooser) directedPair() access {
-	indexes := ch.table.hints.search
-	pair := []path{ch.pathOn(indexes[0], true), ch.pathOn(indexes[1], true)}
+	indexes, alone := ch.table.hints.search, *ch
+	alone.joined = nil // so that it holds at any place in a join
+	pair := []path{alone.pathOn(indexes[0], true), alone.pathOn(indexes[1], true)}
 	if ch.pairs(pair) == nil {
 		ch.check("", fmt.Errorf("the index directive names %s, but an intersection needs a locking SELECT or an UPDATE "+
-			"that gives all the columns of both indexes", pairName(pair)))
+			"that equates all the columns of both indexes with constants", pairName(pair)))
 	}
 	return access{path: ch.unordered(), intersection: pair}
 }

@@ -102,3 +102,11 @@ func searchKey(ix *schema.Index) ranges.Key {
 func holds(ix *schema.Index, column int) bool {
 	return slices.ContainsFunc(ix.Parts, func(p schema.Part) bool { return p.Column == column && p.Prefix == 0 })
 }
+
+func (p *path) searchedParts() []schema.Part {
+	return p.key.Parts[:min(p.shape.Points+min(p.shape.Bounds, 1), len(p.key.Parts))]
+}
+
+func (p *path) searchesBy(column schema.Part) bool {
+	return slices.ContainsFunc(p.searchedParts(), func(part schema.Part) bool { return part.Column == column.Column })
+}

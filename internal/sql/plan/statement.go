@@ -53,6 +53,7 @@ type Statement struct {
 	Scans    []*Scan
 	Writes   []*Write
 	Columns  []Column // of the result set; nil if there is none
+	Doomed   bool     // against this catalog it can only fail
 	Counted  bool     // the planner has looked at Options.Rows
 	Ordered  bool     // the result set has an ORDER BY
 

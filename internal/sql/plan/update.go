@@ -207,7 +207,8 @@ func (ch *changer) safeAsItGoes(step joinStep) bool {
 	if ch.statement.Kind == Delete || step.class() == uniqueKey {
 		return true
 	}
-	return (step.isLookup() || step.class() == wholeIndex && step.merge == nil && step.intersection == nil) && !ch.movesRows(step.table, step.index)
+	scans := step.class() == wholeIndex && step.merge == nil && step.intersection == nil
+	return (step.isLookup() || scans) && !ch.movesRows(step.table, step.index)
 }
 
 // postponed is a buffer of changes to a table, and what emits the making of them.

@@ -182,22 +182,6 @@ func Unquote(s string) string {
 	return strings.Trim(s, "`'")
 }
 
-// AsColumn returns the type that CREATE TABLE ... SELECT gives an expression of type t.
-// It refuses types whose length depends on more than is modelled.
-func (t *Type) AsColumn(rules *spec.ValueRules) (Type, error) {
-	column := *t
-	column.rules, column.Derivation = rules, Implicit
-	switch {
-	case t.Kind == Dynamic:
-		return column, sqlerr.Refuse("a column that takes its type from a user variable")
-	case t.Kind == Untyped:
-		column.Kind, column.Collation = Char, Binary
-	case t.Kind == VarChar && t.Length > 512 && t.rules == nil:
-		column.Kind, column.Length = Text, textSize(t.KeyBytes(0))
-	}
-	return column, nil
-}
-
 // WithCollation returns the type after CONVERT TO CHARACTER SET.
 func (t *Type) WithCollation(c *Collation) Type {
 	converted := *t
