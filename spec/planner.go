@@ -15,6 +15,8 @@ type PlannerRules struct {
 	ScansForUniqueInequality bool
 	// ScansForRowEquality: (a, b) = (1, 2) makes no ranges in a one-table UPDATE or DELETE, though a list of rows does.
 	ScansForRowEquality bool
+	// RoundsIntegerKeys: a look-up of k = 1.5 that is not by a unique key gives the rows with k = 2.
+	RoundsIntegerKeys bool
 	// PushesDownBackwards: index condition pushdown also serves descending scans.
 	PushesDownBackwards bool
 	// SortsFromRange: a SELECT that sorts the rows of an equality on a part of an index reads them as a range.
@@ -60,7 +62,7 @@ type PlannerRules struct {
 
 var (
 	mysql57Planner = PlannerRules{
-		SeekCost: 1, RowsSharePages: true,
+		SeekCost: 1, RowsSharePages: true, RoundsIntegerKeys: true,
 		PushesDownBackwards: true, SortsFromRange: true, SortsWideRowsByKey: true, TiesRiseInHeap: true,
 		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
 		StrictDeletes: true, GeneratedError: 3105,
@@ -74,7 +76,8 @@ var (
 	}
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,
-		SeekCost: 0.125, EliminatesTables: true, KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
+		SeekCost: 0.125, RoundsIntegerKeys: true, EliminatesTables: true,
+		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,
 		JoinsExists: true, JoinsAnySubquery: true, WritesMayReadTarget: true,
 		SortsWideRowsByKey: true, SortsGroups: true, GeneratedError: 1906,
 	}

@@ -189,6 +189,7 @@ func TestLookupRoundsItsKey(t *testing.T) {
 		{"mariadb-10.11", "at = '2024-01-01 10:00:01.6'", "1"},
 		{"mysql-5.7", "k = 1.5", "2"},
 		{"mysql-5.7", "id = 1.5", ""},
+		{"mysql-8.0", "k = 1.5", ""},
 	} {
 		s := newStore(t, c[0], "CREATE TABLE t (id INT PRIMARY KEY, k INT, at DATETIME, KEY (k), KEY (at))",
 			"INSERT INTO t VALUES (1, 1, '2024-01-01 10:00:01'), (2, 2, '2024-01-01 10:00:02')")

@@ -78,7 +78,8 @@ func (c *compiler) rounded(step placed, node sqlparser.Expr) bool {
 	}
 	constant, ok := c.compile(other).(*expr.Constant)
 	of := &step.table.base.Columns[place].Type
-	if ok && (of.Kind == value.DateTime || of.Kind == value.Timestamp || of.IsInteger() && step.class() != uniqueKey) {
+	integer := of.IsInteger() && c.rules.RoundsIntegerKeys && step.class() != uniqueKey
+	if ok && (of.Kind == value.DateTime || of.Kind == value.Timestamp || integer) {
 		_, fit := of.Key(constant.Value)
 		return fit == value.RoundedDown || fit == value.RoundedUp
 	}
