@@ -123,7 +123,7 @@ func (s *State) Autocommits(who int) bool { return s.sessions[who].settings.auto
 func (s *State) WokenAt(who int) uint32 { return s.sessions[who].wokenAt }
 
 // Variables returns a session's user variables.
-func (s *State) Variables(who int) expr.Variables { return s.sessions[who].env.Variables }
+func (s *State) Variables(who int) expr.Variables { return s.sessions[who].env.UserVariables() }
 
 // Forget drops what an idle session would only need for more statements.
 func (m *Machine) Forget(who int) { m.edit(who).env = expr.Session{} }

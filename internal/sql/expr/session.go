@@ -71,8 +71,12 @@ const foundRows = "FOUND_ROWS()"
 func (s *Session) SetFoundRows(n int64) { s.Variables = s.Variables.With(foundRows, value.Int(n)) }
 
 // ForgetFoundRows follows any other SELECT. Its count is not kept, since that would tell equal states apart.
-func (s *Session) ForgetFoundRows() {
+func (s *Session) ForgetFoundRows() { s.Variables = s.UserVariables() }
+
+// UserVariables returns the variables that a statement has set by name.
+func (s *Session) UserVariables() Variables {
 	if i, found := s.Variables.find(foundRows); found {
-		s.Variables = slices.Concat(s.Variables[:i], s.Variables[i+1:])
+		return slices.Concat(s.Variables[:i], s.Variables[i+1:])
 	}
+	return s.Variables
 }

@@ -199,6 +199,14 @@ func TestLookupRoundsItsKey(t *testing.T) {
 	}
 }
 
+func TestFoundRowsIsNoUserVariable(t *testing.T) {
+	s := shop(t, "mysql-8.0")
+	s.do("SET @a = 1; SELECT SQL_CALC_FOUND_ROWS id FROM o LIMIT 1")
+	if got := s.session.UserVariables(); len(got) != 1 || got[0].Name != "a" {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestSessionSettings(t *testing.T) {
 	const dates = "CREATE TABLE d (d DATE); "
 	for _, c := range []struct{ engine, sql, want string }{
