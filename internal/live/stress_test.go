@@ -36,28 +36,32 @@ func TestStress(t *testing.T) {
 	}
 	livetest.Each(t, func(t *testing.T, engine, dsn string) {
 		t.Parallel()
-		var raced, seen, needLockGrain int
+		var raced, seen, needLockGrain, needPlan int
 		for n := range *scenarios {
 			options := generate.Options{Engine: engine, Features: generate.Statements, Sessions: 3, Statements: 3, Tables: 1 + n%2}
 			s := mustParse(t, generate.Example(options, *seed, n))
-			possible, complete := modelOutcomes(t, s, scenario.LockGrain)
+			possible, complete := modelOutcomes(t, s, scenario.Settings{})
 			if !complete || len(possible) < fewestOutcomes {
 				continue
 			}
 			if found, _ := (judge{t, dsn}).examine(s); found != agrees {
 				continue
 			}
-			typable, _ := modelOutcomes(t, s, scenario.StatementGrain)
+			typable, _ := modelOutcomes(t, s, scenario.Settings{Grain: scenario.StatementGrain})
 			raced++
 			for outcome, times := range serverOutcomes(t, dsn, s) {
-				if seen++; !possible[outcome] {
-					t.Errorf("scenario %d: %d times, an outcome that the model lacks:\n%s\n%s", n, times, outcome, s)
-				} else if !typable[outcome] {
+				switch seen++; {
+				case typable[outcome]:
+				case possible[outcome]:
 					needLockGrain++
+				case hasOutcomeByAnyPlan(t, s, outcome):
+					needPlan++
+				default:
+					t.Errorf("scenario %d: %d times, an outcome that the model lacks:\n%s\n%s", n, times, outcome, s)
 				}
 			}
 		}
-		t.Logf("%d scenarios gave %d outcomes, %d of them only by a switch inside a statement", raced, seen, needLockGrain)
+		t.Logf("%d scenarios gave %d outcomes, of which %d need a switch inside a statement and %d another plan", raced, seen, needLockGrain, needPlan)
 	})
 }
 
@@ -77,10 +81,17 @@ func outcomeText(sessions map[string][]*result.Result, final result.Tables) stri
 	return strings.Join(lines, "\n")
 }
 
-func modelOutcomes(t *testing.T, s *scenario.Scenario, grain scenario.Grain) (texts map[string]bool, complete bool) {
+// hasOutcomeByAnyPlan allows for a DELETE, which has no hint, and whose plan depends on the rows that there are by then.
+func hasOutcomeByAnyPlan(t *testing.T, s *scenario.Scenario, outcome string) bool {
+	possible, _ := modelOutcomes(t, s, scenario.Settings{AllPlans: true})
+	return possible[outcome]
+}
+
+func modelOutcomes(t *testing.T, s *scenario.Scenario, with scenario.Settings) (texts map[string]bool, complete bool) {
 	typed := *s
-	typed.Settings = scenario.Settings{Grain: grain, OnError: scenario.OnError{Action: scenario.Continue}}.Over(s.Settings)
-	all, err := check.Outcomes(t.Context(), &typed, check.Options{MaxStates: 30_000})
+	with.OnError.Action = scenario.Continue
+	typed.Settings = with.Over(s.Settings)
+	all, err := check.Outcomes(t.Context(), &typed, check.Options{MaxStates: 300_000})
 	if err != nil {
 		t.Fatalf("%v\n%s", err, s)
 	}
