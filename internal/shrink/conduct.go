@@ -8,6 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/engine"
 	"github.com/nextkey-go/nextkey/internal/props"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -98,7 +99,8 @@ type follower struct {
 
 type followed struct {
 	running, transaction int
-	settings             [plan.KeepZeroID + 1]plan.Setting
+	settings             [plan.SettingNames]plan.Setting
+	visible              expr.Settings         // where changes of sql_mode add up
 	inForce              digest.Sum            // the settings that the transaction began with
 	sources              map[string]digest.Sum // the entries that each variable has its value from
 	writes               []int                 // not yet committed or undone
@@ -149,6 +151,7 @@ func (f *follower) sending(who, at int) {
 }
 
 func (s *followed) configure(to plan.Setting) {
+	to.Mirror(&s.visible)
 	switch s.settings[to.Name] = to; to.Name {
 	case plan.SessionIsolation:
 		s.settings[plan.NextIsolation] = to
@@ -170,7 +173,8 @@ func (s *followed) senseOf(p *plan.Statement, inside bool) digest.Sum {
 	h.Word(digest.Flags(p.Kind == plan.Begin && inside))
 	for _, use := range p.Tables {
 		h.Add(use.Table.Sum.Then(s.inForce))
-		for _, setting := range s.settings[plan.Autocommit+1:] {
+		h.Word(uint64(s.visible.Switched))
+		for _, setting := range s.settings[plan.Autocommit+1 : plan.SwitchModes] {
 			h.Word(digest.Flags(setting != plan.Setting{}, setting.On))
 		}
 	}
