@@ -163,14 +163,17 @@ func storedInteger(data []byte, unsigned bool) string {
 
 var hexRowIDPattern = regexp.MustCompile(`0x[0-9A-F]{12}$`)
 
-// dataLocks sorts the rows of performance_schema.data_locks by thread.
-func (keys keyTypes) dataLocks(threads []int, transactions, rows []record) map[int][]result.Lock {
+// dataLocks sorts the rows of performance_schema.data_locks by their owners' threads. A transaction's table locks tell
+// its thread, since another thread can make a record lock for it, from an implicit lock or by inheritance.
+func (keys keyTypes) dataLocks(threads []int, rows []record) map[int][]result.Lock {
 	locks, owners := map[int][]result.Lock{}, map[string]int{}
 	for _, thread := range threads {
 		locks[thread] = nil
 	}
-	for _, transaction := range transactions {
-		owners[transaction["trx_id"]], _ = strconv.Atoi(transaction["trx_mysql_thread_id"])
+	for _, row := range rows {
+		if row["index_name"] == "" {
+			owners[row["engine_transaction_id"]], _ = strconv.Atoi(row["processlist_id"])
+		}
 	}
 	undecoded := func(t string) bool {
 		return t != hiddenRowID && !integerPattern.MatchString(t) && !stringPattern.MatchString(t)

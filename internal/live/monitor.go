@@ -108,8 +108,20 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 			mark(process["id"], onServerLock)
 		}
 	}
-	if err != nil || !thorough || m.listsReadOnly() || slices.Min(waits) != unlisted {
+	if err != nil || m.listsReadOnly() || slices.Min(waits) != unlisted {
 		return waits, err
+	}
+	if m.hasDataLocks() { // only a thread itself makes a request that waits
+		locks, err := m.dataLocks(ctx)
+		for _, lock := range locks {
+			if lock["lock_status"] == "WAITING" {
+				mark(lock["processlist_id"], onInnoDBLock)
+			}
+		}
+		return waits, err
+	}
+	if !thorough {
+		return waits, nil
 	}
 	transactions, err := m.transactions(ctx)
 	for _, transaction := range transactions {
@@ -143,7 +155,8 @@ func (m *monitor) transactions(ctx context.Context) ([]record, error) {
 // locks returns each thread's explicit InnoDB locks. It leaves out a thread whose list cannot be read whole.
 func (m *monitor) locks(ctx context.Context, threads []int) (map[int][]result.Lock, error) {
 	if m.hasDataLocks() {
-		return m.dataLocks(ctx, threads)
+		rows, err := m.dataLocks(ctx)
+		return m.keys.dataLocks(threads, rows), err
 	}
 	if m.variables["innodb_status_output_locks"] != "ON" {
 		return nil, nil
@@ -160,17 +173,14 @@ func (m *monitor) locks(ctx context.Context, threads []int) (map[int][]result.Lo
 	return locks, err
 }
 
-// dataLocks finds a lock's owner by its transaction: THREAD_ID names whoever made an implicit lock explicit.
-func (m *monitor) dataLocks(ctx context.Context, threads []int) (map[int][]result.Lock, error) {
-	transactions, err := m.transactions(ctx)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := ask(ctx, m.conn, "SELECT * FROM performance_schema.data_locks WHERE OBJECT_SCHEMA = '"+m.name+"'")
+// dataLocks lists the locks in the scratch database, each with the thread that made it.
+func (m *monitor) dataLocks(ctx context.Context) ([]record, error) {
+	rows, err := ask(ctx, m.conn, "SELECT l.*, t.PROCESSLIST_ID FROM performance_schema.data_locks l "+
+		"LEFT JOIN performance_schema.threads t USING (THREAD_ID) WHERE l.OBJECT_SCHEMA = '"+m.name+"'")
 	if err != nil {
 		return nil, fmt.Errorf("cannot list locks, which takes the SELECT privilege on performance_schema: %w", err)
 	}
-	return m.keys.dataLocks(threads, transactions, rows), nil
+	return rows, nil
 }
 
 func sleep(ctx context.Context, d time.Duration) error {

@@ -206,15 +206,19 @@ func TestServerSettingsOutrankTheFile(t *testing.T) {
 
 func TestDataLocksGoToTheirTransactions(t *testing.T) {
 	keys := keyTypes{{"t", "c"}: {"varchar(8)", hiddenRowID}, {"t", "d"}: {"date"}}
-	lock := func(transaction, index, data, status string) record {
-		return record{"engine_transaction_id": transaction, "object_name": "t", "index_name": index, "lock_mode": "X", "lock_data": data, "lock_status": status}
+	lock := func(transaction, maker, index, data, status string) record {
+		return record{
+			"engine_transaction_id": transaction, "processlist_id": maker,
+			"object_name": "t", "index_name": index, "lock_mode": "X", "lock_data": data, "lock_status": status,
+		}
 	}
-	locks := keys.dataLocks([]int{1, 2, 3},
-		[]record{{"trx_id": "71", "trx_mysql_thread_id": "1"}, {"trx_id": "72", "trx_mysql_thread_id": "2"}},
-		[]record{lock("71", "c", "'a  ', 0x000000000203", "WAITING"), lock("72", "d", "1036833", "GRANTED"), lock("72", "", "", "GRANTED")})
+	locks := keys.dataLocks([]int{1, 2, 3}, []record{
+		lock("71", "2", "c", "'a  ', 0x000000000203", "GRANTED"), lock("71", "1", "", "", "WAITING"),
+		lock("72", "2", "d", "1036833", "GRANTED"), lock("72", "2", "", "", "GRANTED"),
+	})
 	_, knowsDates := locks[2]
 	_, knowsIdle := locks[3]
-	if got := lockTexts(locks[1], ""); !slices.Equal(got, []string{"X on t.c ('a', #), waiting"}) || knowsDates || !knowsIdle {
+	if got := lockTexts(locks[1], ""); !slices.Equal(got, []string{"X on t, waiting", "X on t.c ('a', #)"}) || knowsDates || !knowsIdle {
 		t.Errorf("got %v", locks)
 	}
 }
