@@ -54,7 +54,9 @@ func (m *monitor) status(ctx context.Context) (map[int]string, error) {
 	for text := range strings.SplitSeq(list, "\n---TRANSACTION ") {
 		if match := threadPattern.FindStringSubmatch(text); match != nil {
 			thread, _ := strconv.Atoi(match[1])
-			transactions[thread] = text
+			if !waitsInInnoDB(transactions[thread]) { // MariaDB's DDL has a second transaction
+				transactions[thread] = text
+			}
 		}
 	}
 	return transactions, nil
@@ -77,6 +79,11 @@ var (
 	innoDBWaitPattern = regexp.MustCompile(`(?m)^LOCK WAIT `)
 )
 
+func waitsInInnoDB(transaction string) bool {
+	head := threadPattern.FindStringIndex(transaction) // what follows quotes the user's SQL
+	return head != nil && innoDBWaitPattern.MatchString(transaction[:head[0]])
+}
+
 // waits tells how each of the threads stands. It asks about unlisted ones, which is slow, only if thorough.
 func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wait, error) {
 	status, err := m.status(ctx)
@@ -88,7 +95,7 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 		switch text, listed := status[thread]; {
 		case !listed:
 			waits[i] = unlisted
-		case innoDBWaitPattern.MatchString(text[:threadPattern.FindStringIndex(text)[0]]): // what follows quotes the user's SQL
+		case waitsInInnoDB(text):
 			waits[i] = onInnoDBLock
 		default:
 			waits[i] = running
@@ -179,6 +186,15 @@ func (m *monitor) dataLocks(ctx context.Context) ([]record, error) {
 		"LEFT JOIN performance_schema.threads t USING (THREAD_ID) WHERE l.OBJECT_SCHEMA = '"+m.name+"'")
 	if err != nil {
 		return nil, fmt.Errorf("cannot list locks, which takes the SELECT privilege on performance_schema: %w", err)
+	}
+	// The table also calls each lock WAITING that follows a transaction's one waiting request.
+	waits := map[string]bool{}
+	for _, row := range rows {
+		if owner := row["engine_transaction_id"]; waits[owner] {
+			row["lock_status"] = "GRANTED"
+		} else {
+			waits[owner] = row["lock_status"] == "WAITING"
+		}
 	}
 	return rows, nil
 }

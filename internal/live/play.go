@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"regexp"
 	"slices"
 	"time"
 
@@ -229,13 +230,17 @@ func (p *player) threads(keep func(*session) bool) (threads []int) {
 	return threads
 }
 
+// definitionPattern matches DDL, whose own InnoDB locks, such as those of a copy, are not modelled.
+var definitionPattern = regexp.MustCompile(`(?i)^(?:alter|create|drop|rename|truncate)\b`)
+
 func (p *player) listLocks(ctx context.Context, step *Step) error {
 	locks, err := p.monitor.locks(ctx, p.threads(func(*session) bool { return true }))
 	step.Locks, step.Unlisted = []result.Lock{}, nil
 	for _, s := range p.sessions {
 		held, whole := locks[s.thread]
-		if !whole {
+		if !whole || s.busy && definitionPattern.MatchString(sqlOf(s.sent)) {
 			step.Unlisted = append(step.Unlisted, s.name)
+			continue
 		}
 		for _, lock := range held {
 			// The status prints a waiting lock twice.
