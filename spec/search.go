@@ -115,7 +115,6 @@ func (r Reading) ReadsRow(covering bool) bool { return r == ExclusiveRead || !co
 type Rejection struct {
 	Level     Isolation
 	Clustered bool // the search walks the clustered index
-	PushedEnd bool // the entry is past the range, and a pushed-down condition ends the search there
 	// NewEntryLock and NewRowLock are set where this visit made the lock without waiting: on the record of
 	// the searched index, and on the clustered record behind a secondary entry.
 	NewEntryLock, NewRowLock bool
@@ -128,8 +127,6 @@ func (p *Profile) Unlocks(r Rejection) (entry, row bool) {
 	case p.LocksGaps(r.Level):
 		off := !p.Follows(RuleVisited)
 		return off && r.NewEntryLock, off && r.NewRowLock
-	case r.PushedEnd:
-		return false, false
 	case r.Clustered:
 		return r.NewEntryLock, false
 	case p.Searches.Unlocking == UnlockEachNew:

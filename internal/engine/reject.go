@@ -5,17 +5,13 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
+// rejectRow notes which of this visit's locks are to go.
 func (w *walk) rejectRow() outcome {
-	w.noteRejection(false)
-	return goOn
-}
-
-// noteRejection notes which of this visit's locks are to go.
-func (w *walk) noteRejection(pushedEnd bool) {
 	w.newEntryLock, w.newRowLock = w.Profile.Unlocks(spec.Rejection{
-		Level: w.self().txn.level, Clustered: w.index.ID == 0, PushedEnd: pushedEnd, NewEntryLock: w.newEntryLock, NewRowLock: w.newRowLock,
+		Level: w.self().txn.level, Clustered: w.index.ID == 0, NewEntryLock: w.newEntryLock, NewRowLock: w.newRowLock,
 	})
 	w.unlocking = w.newEntryLock || w.newRowLock
+	return goOn
 }
 
 // unlock is a step of its own, since another session can run into the locks before they go.

@@ -290,7 +290,7 @@ func (w *walk) readSemiConsistently(r *record, want request) outcome {
 func (w *walk) visitEntry(r *record) outcome {
 	if w.scan.Pushdown && w.self().settings.pushdown {
 		if w.past(r.key) {
-			w.noteRejection(true)
+			w.rejectRow()
 			return w.endRange()
 		}
 		if !w.run.x.Pushed(w.scan, entryRow(w.index, r.key)) {
