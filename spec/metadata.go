@@ -131,20 +131,31 @@ type MetadataRules struct {
 	// SavepointsGoByBinlog: see ReleasesAtSavepoint.
 	SavepointsGoByBinlog bool
 
-	// Across foreign keys: the tables that a write opens beside its own, and whether DDL needs them all to itself.
+	// Across foreign keys, the tables that a write opens beside its own.
 	OpensParents, ChangeOpensChildren, InsertOpensChildren bool
-	DDLLocksRelatives                                      bool
+	// JoinedOpenRelatives: an UPDATE opens those of every table that it joins, changed or not.
+	JoinedOpenRelatives bool
+	// UncheckedOpensNone: with foreign_key_checks off, only LOCK TABLES opens any.
+	UncheckedOpensNone bool
 	// RelativesCountAsNamed: under LOCK TABLES those tables must be locked too, and can be used once they are.
 	RelativesCountAsNamed bool
+	// DDLLocksRelatives: ALTER TABLE keeps other DDL out of the table's parents and children. At its end, DDL needs to
+	// itself the children, and the parents of the foreign keys that it makes, drops or renames.
+	DDLLocksRelatives bool
+	// AlterStopsCascades: ALTER TABLE keeps writers out of the tables from which a cascade can reach its own.
+	AlterStopsCascades bool
+	// DDLAwaitsChildren: at its end, DDL waits in InnoDB for the transactions that have locks in the table's children.
+	DDLAwaitsChildren bool
 }
 
 var (
-	mysql57Metadata = MetadataRules{FlushWaitsForReaders: true, LightRetries: true}
+	mysql57Metadata = MetadataRules{FlushWaitsForReaders: true, LightRetries: true, AlterStopsCascades: true}
 	mysql80Metadata = MetadataRules{
-		FlushWaitsForReaders: true, LightRetries: true, OpensParents: true, ChangeOpensChildren: true, DDLLocksRelatives: true,
+		FlushWaitsForReaders: true, LightRetries: true,
+		OpensParents: true, ChangeOpensChildren: true, JoinedOpenRelatives: true, UncheckedOpensNone: true, DDLLocksRelatives: true,
 	}
 	mariadbMetadata = MetadataRules{
 		TablesBeforeGlobal: true, ReadLockGivesWay: true, WeakFirstLocks: true, NoWaitApplies: true, SavepointsGoByBinlog: true,
-		ChangeOpensChildren: true, InsertOpensChildren: true, RelativesCountAsNamed: true,
+		ChangeOpensChildren: true, InsertOpensChildren: true, RelativesCountAsNamed: true, DDLAwaitsChildren: true,
 	}
 )

@@ -65,6 +65,13 @@ func (m *Machine) claimForDDL(r *running) bool {
 	if !m.claim(r, claims, true) {
 		return false
 	}
+	if m.Profile.Metadata.DDLLocksRelatives && change.Method != schema.Outright {
+		for _, t := range changedTables(r.plan) {
+			if !m.acquireAll(slices.Concat(parents(t), children(t)), spec.SharedUpgradable) {
+				return false
+			}
+		}
+	}
 	return !slices.ContainsFunc(r.plan.Tables, func(use plan.TableUse) bool { return !m.acquire(onTable(use.Table, spec.SharedReading)) })
 }
 
@@ -79,11 +86,10 @@ func (m *Machine) mayDefine(p *plan.Statement) error {
 		return sqlerr.Refuse("creating, renaming or dropping a table under LOCK TABLES")
 	}
 	for _, t := range changedTables(p) {
-		at := slices.IndexFunc(s.lockedBy.Plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.Name })
-		if at < 0 {
+		if !slices.ContainsFunc(s.lockedAs, func(l plan.Mention) bool { return l.Table.Name == t.Name }) {
 			return notLockedError(t.Name)
 		}
-		if !s.lockedBy.Plan.Tables[at].Write {
+		if !slices.ContainsFunc(s.lockedBy.Plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.Name && use.Write }) {
 			return readLockedError(t.Name)
 		}
 	}
@@ -101,6 +107,9 @@ func (m *Machine) prepareDDL(r *running) bool {
 	if (alone || change.Method == schema.InPlace) && !m.acquireAll(tables, spec.Exclusive) {
 		return false
 	}
+	if change.Method == schema.Copy && !m.acquireAll(tables, spec.SharedNoWrite) || !m.stopCascades(r.plan) {
+		return false
+	}
 	if alone {
 		return true
 	}
@@ -110,7 +119,15 @@ func (m *Machine) prepareDDL(r *running) bool {
 		}
 	}
 	m.release(m.me, func(t ticket) bool { return t.mode == spec.Exclusive })
-	return change.Method == schema.InPlace || m.acquireAll(tables, spec.SharedNoWrite)
+	return true
+}
+
+// stopCascades keeps writers out of the tables from which a cascade could reach one being altered.
+func (m *Machine) stopCascades(p *plan.Statement) bool {
+	if !m.Profile.Metadata.AlterStopsCascades || p.Change.Method == schema.Outright {
+		return true
+	}
+	return !slices.ContainsFunc(changedTables(p), func(t *schema.Table) bool { return !m.acquireAll(cascadeSources(nil, t), spec.SharedReadOnly) })
 }
 
 func (m *Machine) tryDDL(r *running) bool {
@@ -125,10 +142,8 @@ func (m *Machine) finishDDL(r *running) bool {
 	if !m.acquireAll(changedTables(r.plan), spec.Exclusive) || !m.replan(r) {
 		return false
 	}
-	for _, t := range changedTables(r.plan) {
-		if m.Profile.Metadata.DDLLocksRelatives && !m.acquireAll(relatives(t), spec.Exclusive) || !m.awaitInnoDB(r, t) {
-			return false
-		}
+	if m.Profile.Metadata.DDLLocksRelatives && !m.acquireAll(rewired(r.plan), spec.Exclusive) || !m.awaitInnoDB(r) {
+		return false
 	}
 	m.rollback(m.me)
 	tables, err := m.buildTables(r.plan.Change)
@@ -144,30 +159,29 @@ func (m *Machine) finishDDL(r *running) bool {
 	return true
 }
 
-func relatives(t *schema.Table) (tables []*schema.Table) {
-	for _, fk := range t.ForeignKeys {
-		if fk.Parent != nil {
-			tables = append(tables, fk.Parent.Table)
-		}
-	}
-	for _, fk := range t.ReferencedBy {
-		tables = append(tables, fk.Child.Table)
-	}
-	return tables
-}
-
 // awaitInnoDB waits for the transactions that have locks in a table but no metadata lock on it, as a foreign
 // key's check leaves them.
-func (m *Machine) awaitInnoDB(r *running, t *schema.Table) bool {
-	s := m.self()
-	if s.txn.holdsTable(t.ID, spec.X) || len(m.tableObstacles(m.me, t.ID, spec.X, m.clock+1)) == 0 {
+func (m *Machine) awaitInnoDB(r *running) bool {
+	s, method := m.self(), r.plan.Change.Method
+	var tables []*schema.Table
+	for _, t := range changedTables(r.plan) {
+		if m.Profile.Metadata.DDLAwaitsChildren {
+			tables = append(tables, children(t)...)
+		}
+		tables = append(tables, t)
+	}
+	busy := slices.IndexFunc(tables, func(t *schema.Table) bool {
+		return !s.txn.holdsTable(t.ID, spec.X) && len(m.tableObstacles(m.me, t.ID, spec.X, m.clock+1)) > 0
+	})
+	if busy < 0 {
 		return true
 	}
-	if method := r.plan.Change.Method; method != schema.Instant && method != schema.InPlace {
-		return m.refuse(r, sqlerr.Refuse("copying, renaming or dropping table %s while a transaction has row locks in it but no metadata lock", t.Name))
+	if method != schema.Instant && method != schema.InPlace {
+		return m.refuse(r, sqlerr.Refuse("copying, renaming or dropping a table while a transaction has row locks in %s but no metadata lock on that table",
+			tables[busy].Name))
 	}
 	if !s.txn.open {
 		s.begin(true)
 	}
-	return m.lockTable(t, spec.X)
+	return !slices.ContainsFunc(tables, func(t *schema.Table) bool { return !m.lockTable(t, spec.X) })
 }

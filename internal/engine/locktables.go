@@ -54,7 +54,24 @@ func (m *Machine) mayUse(p *plan.Statement) error {
 			return notLockedError(use.Alias)
 		}
 	}
-	return readOnly
+	return cmp.Or(m.mayReach(p), readOnly)
+}
+
+// mayReach returns the error of a statement whose foreign keys lead to a table that LOCK TABLES has not locked enough.
+func (m *Machine) mayReach(p *plan.Statement) error {
+	if m.Profile.Metadata.RelativesCountAsNamed {
+		return nil
+	}
+	for _, use := range m.opened(p)[len(p.Tables):] {
+		switch {
+		case m.self().hasTicket(onTable(use.Table, m.Profile.Metadata.Locking(use.Write, true))):
+		case use.Write:
+			return readLockedError(use.Table.Name)
+		default:
+			return notLockedError(use.Table.Name)
+		}
+	}
+	return nil
 }
 
 func readLockedError(name string) error {
@@ -75,7 +92,7 @@ func bestLock(locked []plan.Mention, use plan.Mention) int {
 // impliedMentions lists the tables that foreign keys add to a statement, where LOCK TABLES counts them as named.
 func (m *Machine) impliedMentions(p *plan.Statement) (implied []plan.Mention) {
 	if m.Profile.Metadata.RelativesCountAsNamed {
-		for _, use := range m.withRelatives(p)[len(p.Tables):] {
+		for _, use := range m.opened(p)[len(p.Tables):] {
 			implied = append(implied, plan.Mention{TableUse: use, Alias: use.Table.Name})
 		}
 	}
@@ -130,12 +147,12 @@ func (m *Machine) lockClaims(p *plan.Statement) (claims []ticket) {
 }
 
 func (m *Machine) openLocked(r *running) bool {
-	uses, rules := m.withRelatives(r.plan), &m.Profile.Metadata
+	uses, rules := m.opened(r.plan), &m.Profile.Metadata
 	for i, use := range uses {
 		if !m.acquire(onTable(use.Table, rules.Locking(use.Write, i >= len(r.plan.Tables)))) || !m.awaitFlush(use.Table) {
 			return false
 		}
-		if _, err := m.catalog.Lookup(use.Table.Name); err != nil {
+		if _, err := m.catalog.Lookup(use.Table.Name); err != nil && i < len(r.plan.Tables) {
 			m.fail(r, err)
 			return false
 		}

@@ -145,7 +145,7 @@ func (m *Machine) openTables(r *running) bool {
 	if !m.Features.TableLocks || m.self().locksTables() {
 		return true
 	}
-	for _, use := range m.withRelatives(r.plan) {
+	for i, use := range m.opened(r.plan) {
 		want := onTable(use.Table, spec.SharedReading)
 		if use.Write {
 			want.mode = spec.SharedWriting
@@ -160,52 +160,10 @@ func (m *Machine) openTables(r *running) bool {
 		if use.Write && !m.acquire(writeIntention) || !m.acquire(want) || !m.awaitFlush(use.Table) {
 			return false
 		}
-		if m.catalog.Table(use.Table.Name) == nil { // the statement is about to fail
+		if i < len(r.plan.Tables) && m.catalog.Table(use.Table.Name) == nil { // the statement is about to fail
 			return true
 		}
 	}
 	m.lengthen(forTransaction, func(t ticket) bool { return t.kind == MetadataLock })
 	return true
-}
-
-// withRelatives lists a statement's tables, then those that the server opens because of their foreign keys.
-func (m *Machine) withRelatives(p *plan.Statement) []plan.TableUse {
-	uses, rules := p.Tables, &m.Profile.Metadata
-	var follow func(t *schema.Table, kind plan.WriteKind)
-	add := func(t *schema.Table, write bool) bool {
-		known := slices.ContainsFunc(uses[len(p.Tables):], func(u plan.TableUse) bool { return u.Table == t && u.Write == write })
-		if !known {
-			uses = with(uses, plan.TableUse{Table: t, Write: write})
-		}
-		return !known
-	}
-	follow = func(t *schema.Table, kind plan.WriteKind) {
-		for _, fk := range t.ForeignKeys {
-			if fk.Parent != nil && rules.OpensParents && kind != plan.DeleteRow {
-				add(fk.Parent.Table, false)
-			}
-		}
-		for _, fk := range t.ReferencedBy {
-			action := [...]schema.Action{plan.InsertRow: schema.Restrict, plan.UpdateRow: fk.OnUpdate, plan.DeleteRow: fk.OnDelete}[kind]
-			if !rules.OpensChildren(kind == plan.InsertRow) || !add(fk.Child.Table, action != schema.Restrict) {
-				continue
-			}
-			switch action {
-			case schema.SetNull:
-				follow(fk.Child.Table, plan.UpdateRow)
-			case schema.Cascade:
-				follow(fk.Child.Table, kind)
-			}
-		}
-	}
-	for _, w := range p.Writes {
-		follow(w.Table, w.Kind)
-	}
-	for _, use := range p.Tables {
-		if p.Kind == plan.LockTables && use.Write {
-			follow(use.Table, plan.DeleteRow)
-			follow(use.Table, plan.UpdateRow)
-		}
-	}
-	return uses
 }

@@ -79,9 +79,8 @@ func TestTranscripts(t *testing.T) {
 
 // unplayable are the scenarios that a server shared with other tests cannot confirm, by a prefix of their names.
 var unplayable = map[string]string{
-	"global-":              "the global read lock would stop the other tests",
-	"inherit-purge":        "a client cannot time a purge",
-	"metadata-foreign-key": "MariaDB does not show that its DDL waits",
+	"global-":       "the global read lock would stop the other tests",
+	"inherit-purge": "a client cannot time a purge",
 }
 
 // TestTranscriptsOnServers plays the same scenarios on real servers, under their own settings.
@@ -97,6 +96,9 @@ func TestTranscriptsOnServers(t *testing.T) {
 			}
 			if name == "nowait" && !profile.Schema.NoWait {
 				t.Skip("the server has no NOWAIT")
+			}
+			if name == "counter-timeout" && profile.AutoIncLockMode == 2 {
+				t.Skip("the server has no AUTO_INC lock to wait for")
 			}
 			var report *live.Report
 			for range 3 { // on a busy machine, a slow statement can pass for a waiting one

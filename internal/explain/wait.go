@@ -54,7 +54,7 @@ func (n *narrator) taker(l engine.Lock) *statement {
 			return use.Table.Name == l.Table.Name && (use.Write || mode == spec.SharedReading)
 		}
 		for _, st := range s.sent[s.begun:] {
-			if slices.ContainsFunc(st.plan.Tables, opens) {
+			if slices.ContainsFunc(engine.Opened(&n.model.Profile.Metadata, st.plan), opens) {
 				return st
 			}
 		}

@@ -50,6 +50,8 @@ type Statement struct {
 	Tables []TableUse
 	// Mentions has each place where it names one, which LOCK TABLES tells apart.
 	Mentions []Mention
+	// Joined are the tables that an UPDATE joins. It opens each before it knows which of them it changes.
+	Joined []*schema.Table
 	Scans    []*Scan
 	Writes   []*Write
 	Columns  []Column // of the result set; nil if there is none

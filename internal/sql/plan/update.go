@@ -36,6 +36,11 @@ func isOneTable(tables []sqlparser.TableExpr) bool {
 func (c *compiler) compileUpdate(ast *sqlparser.Update) {
 	ch := c.newChanger(c.newWriter(Update, ast.Ignore), ast.With, ast.TableExprs, isOneTable(ast.TableExprs))
 	q := ch.query
+	for _, s := range q.scope.sources {
+		if !q.direct && s.table != nil && s.table.base != nil {
+			c.statement.Joined = append(c.statement.Joined, s.table.base)
+		}
+	}
 	for _, update := range ast.Exprs {
 		col, _ := c.columnOf(c.bindName(q.scope, update.Name))
 		ch.markTarget(col.table, update.Name.Name.String())
