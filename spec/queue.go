@@ -6,8 +6,8 @@ type QueueRules struct {
 	SplitsNextKey bool
 	// UpgradePassesWaiters: who holds a record passes the exclusive requests that wait for it there.
 	UpgradePassesWaiters bool
-	// ByWeight is contention-aware scheduling (lock_rec_grant_by_heap_no): granted locks stand in front, newest
-	// first, and a release serves first the waiter that holds up the most others. Otherwise it is first come,
+	// ByWeight is contention-aware scheduling (lock_rec_grant_by_heap_no): granted locks stand in front, the newest
+	// struct first, and a release serves first the waiter that holds up the most others. Otherwise it is first come,
 	// first served.
 	ByWeight bool
 	// SharesStructPastWaiter: a lock granted on a record with a waiter may still join an older lock struct.

@@ -26,8 +26,8 @@ func TestEachReductionPays(t *testing.T) {
 		name, text string
 		want       [4]int64
 	}{
-		{"neighbours", neighbours(4), [4]int64{1097, 908, 334, 20}},
-		{"queue", queue(4), [4]int64{865, 137, 98, 9}},
+		{"neighbours", neighbours(4), [4]int64{2970, 908, 334, 20}},
+		{"queue", queue(4), [4]int64{1189, 137, 98, 9}},
 	} {
 		got := [4]int64{
 			countStates(t, c.text, func(q *world.Question) { q.Reduce, q.Prune, q.Precision = false, false, engine.Exact }),

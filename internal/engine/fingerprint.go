@@ -159,10 +159,19 @@ func (l lockStruct) word() uint64 {
 }
 
 func (m *Machine) structsSum(txn *transaction) (sum digest.Sum) {
-	for _, l := range txn.structs {
-		if m.Precision >= Unordered || isAutoInc(l) {
-			sum = sum.Plus(digest.Sum{}.Tagged(digest.Sum{}, l.word()))
+	for i, l := range txn.structs {
+		if m.Precision < Unordered && !isAutoInc(l) {
+			continue
 		}
+		var older digest.Sum // the order of release, within an index
+		if m.Precision == Exact && m.Profile.Queues.ByWeight && !l.onTable {
+			for _, o := range txn.structs[:i] {
+				if !o.onTable && sameIndex(o.index, l.index) {
+					older.Lo++
+				}
+			}
+		}
+		sum = sum.Plus(older.Tagged(digest.Sum{}, l.word()))
 	}
 	return sum
 }
@@ -215,7 +224,7 @@ func (r *running) hash(h *digest.Hasher) {
 // Entangled reports whether RankSum is needed, beside OwnSum, to tell this state from others.
 func (m *Machine) Entangled() bool { return m.waiters > 1 || m.ranksStructs() }
 
-func (m *Machine) ranksStructs() bool { return m.Precision == Exact && !m.Profile.Queues.ByWeight }
+func (m *Machine) ranksStructs() bool { return m.Precision == Exact }
 
 // RankSum fingerprints where a session stands among the others, given a fingerprint of each.
 func (m *Machine) RankSum(who int, sumOf func(who int) digest.Sum) digest.Sum {

@@ -172,24 +172,34 @@ func (m *Machine) listImplicit(ix *schema.Index, r *record) *record {
 // addLock grants a lock, in a struct that its owner already has if it can (lock_rec_add_to_queue).
 func (m *Machine) addLock(ix *schema.Index, r *record, l lock) *record {
 	txn := &m.edit(int(l.owner)).txn
-	similar := -1
-	if m.Profile.Queues.SharesStructPastWaiter || !r.hasWaiter() {
-		similar = slices.IndexFunc(txn.structs, func(s lockStruct) bool {
-			return s.lock == l.Lock && !s.onTable && !s.waiting && sameIndex(s.index, ix)
-		})
+	rules, similar := &m.Profile.Queues, -1
+	if rules.SharesStructPastWaiter || !r.hasWaiter() {
+		for i, s := range txn.structs {
+			if s.lock == l.Lock && !s.onTable && !s.waiting && sameIndex(s.index, ix) && (similar < 0 || m.ahead(s.serial, txn.structs[similar].serial)) {
+				similar = i
+			}
+		}
 	}
 	if similar < 0 {
-		l.serial = m.tick()
-		m.Footprint.Everything = m.Footprint.Everything || m.ranksStructs()
+		l.serial = m.nextSerial()
 		txn.structs = with(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: l.serial})
 	} else if l.serial = txn.structs[similar].serial; slices.ContainsFunc(r.locks, func(o lock) bool { return o.serial == l.serial }) {
 		return r
 	}
 	at := 0
-	for !m.Profile.Queues.ByWeight && at < len(r.locks) && r.locks[at].serial < l.serial {
+	for at < len(r.locks) && m.ahead(r.locks[at].serial, l.serial) && (!rules.ByWeight || !r.locks[at].waiting) {
 		at++
 	}
 	return m.insertLock(ix, r, at, l)
+}
+
+// ahead reports whether one granted struct stands before another in the queues that they share.
+func (m *Machine) ahead(a, b uint32) bool { return (a < b) != m.Profile.Queues.ByWeight }
+
+// nextSerial places a granted struct among the others.
+func (m *Machine) nextSerial() uint32 {
+	m.Footprint.Everything = m.Footprint.Everything || m.ranksStructs()
+	return m.tick()
 }
 
 func (m *Machine) insertLock(ix *schema.Index, r *record, at int, l lock) *record {

@@ -106,8 +106,8 @@ func (m *Machine) noticeable(s *session) bool {
 	return len(s.txn.structs) > 0 || len(s.tickets) > 0 || m.Features.RealTime
 }
 
-// publish makes a transaction's versions the committed ones. It drops its locks on them in the same stroke,
-// to copy each record once.
+// publish makes a transaction's versions the committed ones. Where no one waits, it drops its locks on them in the
+// same stroke, to copy each record once.
 func (m *Machine) publish(txn *transaction) {
 	now, mine := m.tick(), func(l lock) bool { return int(l.owner) == m.me }
 	var missed digest.Sum
@@ -118,7 +118,9 @@ func (m *Machine) publish(txn *transaction) {
 			continue
 		}
 		r := *old
-		r.writer, r.committedAt, r.locks = nobody, now, without(old.locks, mine)
+		if r.writer, r.committedAt = nobody, now; !old.hasWaiter() {
+			r.locks = without(old.locks, mine)
+		}
 		if u.index.ID == 0 {
 			r.committed, r.committedStamp = r.live(), r.stamp
 			m.editTable(u.index.Table.ID).publish(old.committed, r.committed)

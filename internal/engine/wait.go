@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
 
@@ -54,6 +53,10 @@ func (m *Machine) wake(who int) {
 
 func (t *transaction) waitingStruct() int {
 	return slices.IndexFunc(t.structs, func(s lockStruct) bool { return s.waiting })
+}
+
+func (t *transaction) structOf(l lock) int {
+	return slices.IndexFunc(t.structs, func(s lockStruct) bool { return s.serial == l.serial })
 }
 
 // cancelWait withdraws a session's request, which may let those behind it go on.
@@ -108,102 +111,6 @@ func (s *State) waitersInOrder() []int {
 	}
 	slices.SortFunc(waiters, func(a, b int) int { return cmp.Compare(s.sessions[a].wait.since, s.sessions[b].wait.since) })
 	return waiters
-}
-
-// releaseLocks drops all of a transaction's InnoDB locks, and serves their waiters in order of arrival.
-func (m *Machine) releaseLocks(who int) {
-	txn := &m.edit(who).txn
-	mine := func(l lock) bool { return int(l.owner) == who }
-	for at := txn.locked; at != nil; at = at.next {
-		if r := m.find(at.place); r != nil && slices.ContainsFunc(r.locks, mine) {
-			m.storeLocks(at.index, r, without(r.locks, mine))
-		}
-	}
-	m.Footprint.add(txn.held)
-	txn.structs, txn.locked, txn.held = nil, nil, Held{}
-	if m.waiters == 0 {
-		return
-	}
-	for _, waiter := range m.waitersInOrder() {
-		if w := m.sessions[waiter].wait; w != nil && w.kind == forRecord {
-			m.grantWaiters(w.index, m.find(w.place), who)
-		}
-	}
-	m.grantTables()
-}
-
-// grantWaiters serves a record's queue after the releaser has left it.
-func (m *Machine) grantWaiters(ix *schema.Index, r *record, releaser int) {
-	switch {
-	case !r.hasWaiter():
-	case m.Profile.Queues.ByWeight:
-		m.grantByWeight(ix, r, releaser)
-	default:
-		m.grantInOrder(ix, r)
-	}
-}
-
-// grantInOrder grants each waiter that conflicts with nothing ahead of it.
-func (m *Machine) grantInOrder(ix *schema.Index, r *record) {
-	for at, l := range r.locks {
-		if !l.waiting {
-			continue
-		}
-		if ahead := slices.IndexFunc(r.locks[:at], func(o lock) bool { return r.blocks(o, int(l.owner), l.Lock) }); ahead >= 0 {
-			m.setBlocker(int(l.owner), int(r.locks[ahead].owner))
-			continue
-		}
-		locks := slices.Clone(r.locks)
-		locks[at].waiting = false
-		r = m.storeLocks(ix, r, locks)
-		m.wake(int(l.owner))
-	}
-}
-
-// grantByWeight looks at the releaser's own waiters, the heaviest first, and at granted locks only.
-func (m *Machine) grantByWeight(ix *schema.Index, r *record, releaser int) {
-	candidates := without(r.locks, func(l lock) bool { return !l.waiting || m.sessions[l.owner].wait.blocker != releaser })
-	if len(candidates) > 1 {
-		m.Footprint.Everything = true // a wait anywhere could have changed the weights
-		slices.SortStableFunc(candidates, func(a, b lock) int {
-			return m.schedulingWeight(int(b.owner), len(m.sessions)) - m.schedulingWeight(int(a.owner), len(m.sessions))
-		})
-	}
-	for _, l := range candidates {
-		oldest := nobody
-		for _, o := range r.locks {
-			if !o.waiting && r.blocks(o, int(l.owner), l.Lock) {
-				oldest = int(o.owner)
-			}
-		}
-		if oldest != nobody {
-			m.setBlocker(int(l.owner), oldest)
-			continue
-		}
-		rest := without(r.locks, func(o lock) bool { return o == l })
-		l.waiting = false
-		r = m.storeLocks(ix, r, append([]lock{l}, rest...))
-		m.wake(int(l.owner))
-	}
-}
-
-// schedulingWeight counts a waiter and all that it holds up. The depth guards against a cycle not yet broken.
-func (s *State) schedulingWeight(who, depth int) int {
-	weight := 1
-	for other, session := range s.sessions {
-		if depth > 0 && session.wait.inInnoDB() && session.wait.blocker == who {
-			weight += s.schedulingWeight(other, depth-1)
-		}
-	}
-	return weight
-}
-
-func (m *Machine) setBlocker(who, blocker int) {
-	if w := *m.sessions[who].wait; w.blocker != blocker {
-		w.blocker = blocker
-		m.edit(who).wait = &w
-		m.redirected = append(m.redirected, who)
-	}
 }
 
 // Obstacle is another session's lock, granted or waiting, that a session waits for.

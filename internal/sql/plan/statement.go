@@ -51,13 +51,13 @@ type Statement struct {
 	// Mentions has each place where it names one, which LOCK TABLES tells apart.
 	Mentions []Mention
 	// Joined are the tables that an UPDATE joins. It opens each before it knows which of them it changes.
-	Joined []*schema.Table
-	Scans    []*Scan
-	Writes   []*Write
-	Columns  []Column // of the result set; nil if there is none
-	Doomed   bool     // against this catalog it can only fail
-	Counted  bool     // the planner has looked at Options.Rows
-	Ordered  bool     // the result set has an ORDER BY
+	Joined  []*schema.Table
+	Scans   []*Scan
+	Writes  []*Write
+	Columns []Column // of the result set; nil if there is none
+	Doomed  bool     // against this catalog it can only fail
+	Counted bool     // the planner has looked at Options.Rows
+	Ordered bool     // the result set has an ORDER BY
 
 	ReadsVariables    []string // the user variables that it reads
 	ReadsRowCount     bool
