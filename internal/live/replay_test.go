@@ -183,7 +183,7 @@ func TestProfileFollowsTheVersion(t *testing.T) {
 		engine string
 		exact  bool
 	}{
-		"5.6.51": {"mysql-5.7", false}, "5.7.29-log": {"mysql-5.7", true}, "8.0.13": {"mysql-8.0", false}, "8.4.2": {"mysql-8.0", true},
+		"5.6.51": {"mysql-5.7", false}, "5.7.29-log": {"mysql-5.7", true}, "8.0.28": {"mysql-8.0", false}, "8.4.2": {"mysql-8.0", true},
 		"9.1.0": {"mysql-8.0", false}, "10.11.6-MariaDB-0+deb12u1": {"mariadb-10.11", true}, "11.4.2-MariaDB": {"mariadb-10.11", false},
 	} {
 		if engine, exact := (&server{variables: map[string]string{"version": version}}).engine(); engine != want.engine || exact != want.exact {

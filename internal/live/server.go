@@ -100,7 +100,7 @@ func (s *server) engine() (name string, exact bool) {
 	case number < 8_000_000:
 		return "mysql-5.7", number/1000 == 5_007
 	}
-	return "mysql-8.0", number >= 8_000_018 && number < 8_005_000
+	return "mysql-8.0", number >= 8_000_030 && number < 8_005_000
 }
 
 // hasDataLocks reports whether performance_schema lists InnoDB's locks.
