@@ -16,6 +16,9 @@ type ValueRules struct {
 	JSONDropsZeroFraction bool
 	// QuotedHexIsText: x'41' is never the number 65, as 0x41 can be.
 	QuotedHexIsText bool
+	// JSONIsTrueUnlessZero: as a condition, all JSON but the number 0 is true, even false and null.
+	// IF and CASE still read it as a number.
+	JSONIsTrueUnlessZero bool
 	// IgnoredNullIsFirstMember: IGNORE turns a NULL for a NOT NULL ENUM into its first member, not into an empty string.
 	IgnoredNullIsFirstMember bool
 
@@ -27,6 +30,9 @@ type ValueRules struct {
 	NoNegativeZero bool
 	// BlankIsNoNumber: reading an empty string as a number is an error in a write.
 	BlankIsNoNumber bool
+	// BadNumberComparisonFails: a write that compares a column of numbers with constant text that is no number fails
+	// before any row is read.
+	BadNumberComparisonFails bool
 	// TrailingInDecimalError is the error for storing '1x' in a DECIMAL, and TextInDoubleError for 'x' in a DOUBLE.
 	TrailingInDecimalError, TextInDoubleError int
 	// WrongValueIsDataException: error 1366 has the SQLSTATE 22007, and not the general HY000.
@@ -40,10 +46,19 @@ type ValueRules struct {
 	ZoneOffsetsInDates bool
 	// DatesBeatNumbers: a number is read as a date when compared with any date, not just with a column of dates.
 	DatesBeatNumbers bool
-	// BadDateComparisonFails: comparing a date with text that is none is error 1525, even in a read.
+	// BadDateComparisonFails: comparing a date with constant text that is none fails before any row is read, even in
+	// a SELECT. In BETWEEN, IN and CASE, or if it is not constant, such text is the zero date.
 	BadDateComparisonFails bool
 	// BadDateComparesAsText: a date is compared as text with a literal that is none, and not with the zero date.
 	BadDateComparesAsText bool
+	// CastsNeedWholeDates: CAST, DATE() and TIMESTAMP() reject a month or a day of zero.
+	CastsNeedWholeDates bool
+	// DaysMakeTimesDates: a TIME plus an interval of days or more is a DATETIME, counted from today.
+	DaysMakeTimesDates bool
+	// ScansBareTimes: STR_TO_DATE reads a time without a date, although zero dates are forbidden.
+	ScansBareTimes bool
+	// VariablesBringFullFraction: a date in a user variable has six digits of a second, whatever its text shows.
+	VariablesBringFullFraction bool
 
 	// MissingFunctions are functions of another engine, which are error 1305 on this one.
 	MissingFunctions []string
@@ -53,14 +68,29 @@ type ValueRules struct {
 	BranchesShareScale bool
 	// ChosenFloatIsDouble: IF, COALESCE, MAX and the like show a FLOAT with a DOUBLE's digits.
 	ChosenFloatIsDouble bool
+	// LiteralsKeepFloat: a choice between a FLOAT and an integer literal is a FLOAT.
+	LiteralsKeepFloat bool
 	// ExtremaPreferText: GREATEST and LEAST compare a mix of numbers and text as text.
 	ExtremaPreferText bool
-	// RoundFixesDoubles: ROUND(x, 2) of a DOUBLE shows two digits, zeros too.
+	// ExtremaKeepBits: MIN and MAX of a BIT are a BIT, not an integer.
+	ExtremaKeepBits bool
+	// RoundFixesDoubles: ROUND(x, 2) of a DOUBLE shows two digits, zeros too, and CEIL and FLOOR show none.
 	RoundFixesDoubles bool
+	// RoundAddsNoDigits: ROUND and TRUNCATE keep at most the digits that a DECIMAL shows.
+	RoundAddsNoDigits bool
+	// SubjectDecidesCollation: REPLACE, LOCATE and the like convert their other arguments to the collation of the
+	// text that they work on.
+	SubjectDecidesCollation bool
+	// EmptyEscapeIsNone: LIKE ... ESCAPE '' has no escape character. Otherwise it has the backslash.
+	EmptyEscapeIsNone bool
 	// BitOperatorsOnBytes: bit operators work on whole binary strings.
 	BitOperatorsOnBytes bool
 	// PosixRegexp: REGEXP has POSIX's syntax and matches bytes, not characters.
 	PosixRegexp bool
+	// UnicodeRegexp: REGEXP has ICU's syntax, and fails for bytes on one side and text on the other.
+	UnicodeRegexp bool
+	// ConvWarns: CONV, BIN and OCT of text that starts with no digit are errors in a write.
+	ConvWarns bool
 	// DecodingWarns: UNHEX and INET_ATON of bad text are errors in a write.
 	DecodingWarns bool
 	// TextKeepsItsFraction: FROM_UNIXTIME and intervals give text's own digits of a second, not always six.
@@ -88,10 +118,13 @@ var (
 		LastUnixTime: 1<<31 - 1, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mysql80Value = ValueRules{
-		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true,
-		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
-		ZoneOffsetsInDates: true, BadDateComparisonFails: true,
-		ExtremaPreferText: true, BitOperatorsOnBytes: true, DecodingWarns: true,
+		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, JSONIsTrueUnlessZero: true,
+		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265, BadNumberComparisonFails: true,
+		ZoneOffsetsInDates: true, BadDateComparisonFails: true, CastsNeedWholeDates: true,
+		DaysMakeTimesDates: true, ScansBareTimes: true, VariablesBringFullFraction: true,
+		LiteralsKeepFloat: true, ExtremaPreferText: true, ExtremaKeepBits: true, RoundAddsNoDigits: true,
+		SubjectDecidesCollation: true, EmptyEscapeIsNone: true,
+		BitOperatorsOnBytes: true, UnicodeRegexp: true, ConvWarns: true, DecodingWarns: true,
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{

@@ -93,7 +93,7 @@ func (c *Compiler) Aggregate(call sqlparser.AggrFunc) (*Aggregate, error) {
 	case minimum, maximum:
 		if a.of, err = c.unify(args); a.of.Kind == value.JSON {
 			err = sqlerr.Refuse("a comparison of JSON values")
-		} else if a.of.Kind == value.Bit {
+		} else if a.of.Kind == value.Bit && !c.Rules.ExtremaKeepBits {
 			a.of = value.Type{Unsigned: true}
 		}
 	case bitAnd, bitOr, bitXor:

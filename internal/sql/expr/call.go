@@ -20,6 +20,7 @@ type function struct {
 	// texts picks the arguments whose collations decide that of the function's work and result.
 	// Without it, or if they have none, that is the connection's.
 	texts     func(args []Expr) []Expr
+	subject   func(args []Expr) []Expr     // takes the place of texts where the subject decides the collation
 	result    func(args []Expr) value.Type // a VarChar with no collation gets the function's
 	eval      func(f *frame) value.Value
 	compares  bool   // it looks for one of its texts in another
@@ -122,7 +123,9 @@ type call struct {
 func (c *Compiler) apply(fn function, args ...Expr) (Expr, error) {
 	node := &call{operation: operation{fn.result(args), args}, fn: fn, rules: c.Rules}
 	var texts []Expr
-	if fn.texts != nil {
+	if fn.subject != nil && c.Rules.SubjectDecidesCollation {
+		texts = fn.subject(args)
+	} else if fn.texts != nil {
 		texts = fn.texts(args)
 	}
 	collate := value.Collate
@@ -253,7 +256,9 @@ func (f *frame) countOr(i, otherwise int) int {
 // text returns an argument in the function's collation.
 func (f *frame) text(i int) string {
 	s, ok := f.collation.Convert(f.args[i])
-	if !ok {
+	if !ok && f.call.fn.subject != nil && f.rules.SubjectDecidesCollation {
+		f.fail(sqlerr.New(3854, "Cannot convert %.128s to %s", f.args[i].Literal(), f.collation.Charset()))
+	} else if !ok {
 		f.fail(sqlerr.New(1267, "Illegal mix of collations (%s) and (%s)", f.collation.Name(), f.args[i].Collation().Name()))
 	}
 	return s

@@ -55,7 +55,13 @@ func (c *Compiler) choice(args []Expr, hasSubject bool) (e Expr, err error) {
 }
 
 func (c *Compiler) unify(branches []Expr) (value.Type, error) {
-	t, err := value.Unify(typesOf(branches)...)
+	types := typesOf(branches)
+	for i, branch := range branches {
+		if c.Rules.LiteralsKeepFloat && fitsFloat(branch) && slices.ContainsFunc(types, func(t value.Type) bool { return t.Kind == value.Float }) {
+			types[i].Kind = value.MediumInt
+		}
+	}
+	t, err := value.Unify(types...)
 	if t.Kind == value.Float && c.Rules.ChosenFloatIsDouble {
 		t = numeric(t)
 	}
@@ -63,6 +69,12 @@ func (c *Compiler) unify(branches []Expr) (value.Type, error) {
 		t.Collation = value.DefaultCollation(c.Rules)
 	}
 	return t, err
+}
+
+// fitsFloat reports whether e is a constant integer that a FLOAT holds exactly.
+func fitsFloat(e Expr) bool {
+	constant, ok := e.(*Constant)
+	return ok && constant.Value.IsInteger() && max(constant.Value.Int64(), -constant.Value.Int64()) <= 1<<24
 }
 
 func (c *choice) Eval(env *Env) (value.Value, error) {
@@ -111,9 +123,9 @@ func (c *choice) branch(env *Env) (i int, err error) {
 	}
 	for i, test := range c.tests {
 		t := unknown
-		if c.subject == nil {
-			t, err = judge(test, env, c.rules)
-		} else if candidate, err = test.Eval(env); err == nil {
+		if candidate, err = test.Eval(env); c.subject == nil {
+			t, err = nonZero(candidate, err, env, c.rules)
+		} else if err == nil {
 			t, err = equal.between(subject, candidate, &c.comparers[i], env)
 		}
 		if t == yes || err != nil {
@@ -151,6 +163,9 @@ func (c *coalesce) Eval(env *Env) (value.Value, error) {
 }
 
 func (c *Compiler) nullIf(args []Expr) (Expr, error) {
+	if e := c.doomedByDate(args); e != nil {
+		return e, nil
+	}
 	comparers, err := c.comparersWith(args[0], args[1:])
 	if err != nil {
 		return nil, err
@@ -166,7 +181,11 @@ func (c *Compiler) nullIf(args []Expr) (Expr, error) {
 
 // field is FIELD(), the place of the first operand among the rest.
 func (c *Compiler) field(args []Expr) (Expr, error) {
-	comparers, err := c.comparersWith(args[0], args[1:])
+	candidates := args[1:]
+	if c.Rules.SubjectDecidesCollation && !slices.ContainsFunc(args, func(e Expr) bool { return e.Type().Collation == nil }) {
+		candidates = slices.Repeat(args[:1], len(candidates))
+	}
+	comparers, err := c.comparersWith(args[0], candidates)
 	if err != nil {
 		return nil, err
 	}

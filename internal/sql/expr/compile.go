@@ -18,6 +18,9 @@ type Compiler struct {
 	Resolve func(node sqlparser.Expr) (Expr, error)
 	// Subquery compiles a subquery that Resolve left: scalar, row, EXISTS, IN, ANY or ALL. It may be nil.
 	Subquery func(node *sqlparser.Subquery, use SubqueryUse) (Subquery, error)
+	// Doomed is told of a fault that fails the statement before it reads a row, with its error in a read, if any,
+	// and in a strict write. It may be nil: evaluating the faulty expression fails too.
+	Doomed func(read, write error)
 }
 
 // Compile fails with a *sqlerr.Error where a server would, with a *sqlerr.Refusal, or with a callback's error.
@@ -124,7 +127,7 @@ func (c *Compiler) functionSyntax(node sqlparser.Expr) (Expr, error) {
 	case *sqlparser.AnyValue:
 		return c.named("any_value", n.Arg)
 	case *sqlparser.IntervalDateExpr:
-		return c.call(dateAdd(n), n.Date, n.Interval)
+		return c.call(dateAdd(n, c.Rules), n.Date, n.Interval)
 	case *sqlparser.TimestampDiffExpr:
 		return c.call(timestampDiff(n.Unit), n.Expr1, n.Expr2)
 	case *sqlparser.ExtractFuncExpr:

@@ -184,7 +184,8 @@ func scanDate(f *frame) value.Value {
 	if !s.failed && r.Month <= 12 && r.Day <= 31 && r.Day > r.DaysInMonth() {
 		return f.fail(sqlerr.Refuse("STR_TO_DATE() of a day past the end of its month"))
 	}
-	if s.failed || !r.IsValid() || !f.rules.ZeroDates && !r.IsComplete() {
+	needsDate := !f.rules.ZeroDates && (t.Kind != value.Time || !f.rules.ScansBareTimes)
+	if s.failed || !r.IsValid() || needsDate && !r.IsComplete() {
 		return f.warn(1411, "Incorrect datetime value: %.128s for function str_to_date", f.args[0].Literal())
 	}
 	if strings.TrimSpace(s.rest) != "" {

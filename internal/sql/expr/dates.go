@@ -55,7 +55,9 @@ func (f *frame) badDate(i int) value.Value {
 
 // checked reports whether argument i could be read, and warns of any loss.
 func (f *frame) checked(r value.Reading, i int) (value.Reading, bool) {
-	if r.Loss != value.Clean {
+	if f.args[i].Type().Kind == value.JSON {
+		f.fail(sqlerr.Refuse("a JSON value as a date or a time"))
+	} else if r.Loss != value.Clean {
 		f.badDate(i)
 	}
 	return r, r.Loss != value.Unreadable
@@ -92,10 +94,12 @@ func (f *frame) temporal(i int, kind value.Kind, scale int) value.Value {
 		read = f.clock
 	}
 	r, ok := read(i)
-	if !ok {
+	switch from := f.args[i].Type(); {
+	case !ok:
 		return value.Null
-	}
-	if kind == value.Date {
+	case f.rules.CastsNeedWholeDates && kind != value.Time && !from.IsTemporal() && !r.IsComplete():
+		return f.badDate(i)
+	case kind == value.Date:
 		return r.Date()
 	}
 	v, ok := r.As(kind, scale, f.rules)

@@ -83,6 +83,8 @@ func (f *frame) convertBase(from, to int) value.Value {
 	n, _ := strconv.ParseUint(digits[:end], source, 64) // saturates, and gives 0 for no digits
 	if number, _ := f.args[0].Number(); f.args[0].IsUnsigned() || number.IsInteger() && f.args[0].IsText() {
 		n = number.Counter()
+	} else if end == 0 && f.rules.ConvWarns {
+		f.lost(value.Unreadable, "DECIMAL", 0)
 	}
 	if negative {
 		n = -n

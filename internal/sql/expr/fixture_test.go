@@ -104,7 +104,7 @@ func (f *fixture) store(typeSQL, sql string, ignore bool) (value.Type, value.Val
 func show(v value.Value, err error) string {
 	var failure *sqlerr.Error
 	var refusal *sqlerr.Refusal
-	switch text := v.String(); {
+	switch {
 	case errors.As(err, &failure):
 		return fmt.Sprintf("error %d", failure.Number)
 	case errors.As(err, &refusal):
@@ -112,10 +112,14 @@ func show(v value.Value, err error) string {
 	case err != nil:
 		return "failed: " + err.Error()
 	case v.IsNull():
-		return text
-	case !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl):
-		return fmt.Sprintf("x'%X'", text)
-	default:
-		return "'" + text + "'"
+		return "NULL"
 	}
+	return showText(v.String())
+}
+
+func showText(text string) string {
+	if !utf8.ValidString(text) || strings.ContainsFunc(text, unicode.IsControl) {
+		return fmt.Sprintf("x'%X'", text)
+	}
+	return "'" + text + "'"
 }

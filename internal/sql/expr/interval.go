@@ -10,6 +10,7 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // maxDays is more days than lie between any two dates.
@@ -83,14 +84,15 @@ func intervalFraction(unit datetime.IntervalType, t value.Type) int {
 }
 
 // shiftedKind returns what a DATE, a TIME or a DATETIME becomes when an interval is added.
-func shiftedKind(kind value.Kind, unit datetime.IntervalType) value.Kind {
-	if kind == value.Date && !unit.HasTimeParts() || kind == value.Time && !unit.HasMonthParts() {
+func shiftedKind(kind value.Kind, unit datetime.IntervalType, rules *spec.ValueRules) value.Kind {
+	needsDate := unit.HasMonthParts() || unit.HasDateParts() && !unit.NeedsPrecision() && rules.DaysMakeTimesDates
+	if kind == value.Date && !unit.HasTimeParts() || kind == value.Time && !needsDate {
 		return kind
 	}
 	return value.DateTime
 }
 
-func dateAdd(n *sqlparser.IntervalDateExpr) function {
+func dateAdd(n *sqlparser.IntervalDateExpr, rules *spec.ValueRules) function {
 	unit, sign := cmp.Or(n.Unit, datetime.IntervalDay), int64(1)
 	switch n.Syntax {
 	case sqlparser.IntervalDateExprDateSub, sqlparser.IntervalDateExprSubdate, sqlparser.IntervalDateExprBinarySub:
@@ -101,7 +103,7 @@ func dateAdd(n *sqlparser.IntervalDateExpr) function {
 		case t.Kind == value.Dynamic || amount.Kind == value.Dynamic:
 			return value.Type{Kind: value.Dynamic}
 		case t.IsTemporal():
-			return value.Type{Kind: shiftedKind(t.Kind, unit), Scale: max(t.Scale, intervalFraction(unit, amount))}
+			return value.Type{Kind: shiftedKind(t.Kind, unit, rules), Scale: max(t.Scale, intervalFraction(unit, amount))}
 		}
 		return text(args)
 	}
@@ -118,8 +120,8 @@ func dateAdd(n *sqlparser.IntervalDateExpr) function {
 func (f *frame) shift(by span, unit datetime.IntervalType) value.Value {
 	from := f.args[0].Type()
 	scale := max(from.Scale, intervalFraction(unit, f.args[1].Type()))
-	if shiftedKind(from.Kind, unit) == value.Time {
-		if v, ok := value.Span(f.args[0].AsTime(f.rules).Clock+by.micros, scale); ok {
+	if shiftedKind(from.Kind, unit, f.rules) == value.Time {
+		if v, ok := value.Span(f.args[0].AsTime(f.rules).Clock+by.micros, scale); ok && by.months == 0 {
 			return v
 		}
 		return f.dateOverflow()
@@ -131,7 +133,7 @@ func (f *frame) shift(by span, unit datetime.IntervalType) value.Value {
 	months := int64(r.Year*12+r.Month-1) + by.months
 	r.Year, r.Month = int(months/12), int(months%12)+1
 	r.Day = min(r.Day, r.DaysInMonth())
-	if r.Kind, r.Moment = shiftedKind(r.Kind, unit), r.Add(by.micros); months < 0 || !r.IsValid() {
+	if r.Kind, r.Moment = shiftedKind(r.Kind, unit, f.rules), r.Add(by.micros); months < 0 || !r.IsValid() {
 		return f.dateOverflow()
 	}
 	return f.shifted(r, scale)

@@ -37,7 +37,10 @@ func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 	case *sqlparser.JSONExtractExpr:
 		if len(n.PathList) == 1 {
 			// Though it is text on some engines, what JSON_EXTRACT gives compares in a way of its own on all.
-			return c.call(function{result: always(value.Type{Kind: value.JSON}), eval: extractJSON}, n.JSONDoc, n.PathList[0])
+			if c.Rules.JSONIsText {
+				document = value.Type{Kind: value.JSON}
+			}
+			return c.call(function{result: always(document), eval: extractJSON}, n.JSONDoc, n.PathList[0])
 		}
 	case *sqlparser.JSONUnquoteExpr:
 		return c.unquoteJSON(n.JSONValue, document)
@@ -145,7 +148,7 @@ func (c *Compiler) compareJSON(r relation, document, other Expr) (Expr, error) {
 	comparer = comparer.For(c.Rules)
 	return c.apply(function{result: signed, eval: func(f *frame) value.Value {
 		d, v := value.Document(f.args[0].String()), f.args[1]
-		isNumeral := d[0] == '-' || '0' <= d[0] && d[0] <= '9'
+		isNumeral := d.IsNumber()
 		switch {
 		case d == "true" || d == "false" || !v.IsText() && !isNumber(v): // TRUE and 1 differ there
 			return f.fail(sqlerr.Refuse("a comparison of the JSON value %s with %s", d, v.Literal()))

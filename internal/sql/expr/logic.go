@@ -35,12 +35,21 @@ func (t truth) value() value.Value {
 // judge evaluates a condition.
 func judge(e Expr, env *Env, rules *spec.ValueRules) (truth, error) {
 	v, err := e.Eval(env)
+	if v.IsText() && err == nil {
+		if t := e.Type(); t.TakesAsTrue(v) {
+			return yes, nil
+		}
+	}
+	return nonZero(v, err, env, rules)
+}
+
+// nonZero tests the outcome of an evaluation as a number, as IF and CASE do even with JSON.
+func nonZero(v value.Value, err error, env *Env, rules *spec.ValueRules) (truth, error) {
 	switch {
 	case err != nil || v.IsNull():
 		return unknown, err
 	case env.Strict && v.IsText():
-		_, loss := v.Number()
-		err = loss.Err("DOUBLE", v, rules)
+		_, err = number(v, env, rules)
 	}
 	return truthOf(v.IsTrue()), err
 }

@@ -64,22 +64,30 @@ func abs(f *frame) value.Value {
 }
 
 func toWhole(rounding value.Rounding) function {
-	return function{
-		least: 1, most: 1,
-		result: func(args []Expr) value.Type {
-			t := numeric(args[0].Type())
-			if t.Scale = 0; t.Kind == value.Double {
-				t.Length = value.MaxDigits
+	return function{least: 1, most: 1, compile: func(c *Compiler, args []Expr) (Expr, error) {
+		t := numeric(args[0].Type())
+		if t.Scale = 0; t.Kind == value.Double {
+			t.Length = 0
+		}
+		if t.Kind == value.Double && c.Rules.RoundFixesDoubles {
+			t.Length = value.MaxDigits
+		}
+		return c.apply(function{result: always(t), eval: func(f *frame) value.Value {
+			whole := f.outcome(f.number(0).Round(0, rounding))
+			if f.rules.RoundFixesDoubles {
+				return whole.WithScale(0)
 			}
-			return t
-		},
-		eval: func(f *frame) value.Value { return f.outcome(f.number(0).Round(0, rounding)).WithScale(0) },
-	}
+			return whole
+		}}, args...)
+	}}
 }
 
 func round(rounding value.Rounding, least int) function {
-	return function{least: least, most: 2, result: roundedType, eval: func(f *frame) value.Value {
+	eval := func(f *frame) value.Value {
 		n, digits := f.number(0), min(f.countOr(1, 0), f.rules.MaxScale)
+		if n.IsDecimal() && f.rules.RoundAddsNoDigits {
+			digits = min(digits, max(n.Scale(f.rules), f.call.args[0].Type().Scale))
+		}
 		rounded := f.outcome(n.Round(digits, rounding))
 		switch _, fixed := constantDigits(f.call.args); {
 		case !fixed && n.IsDecimal():
@@ -88,6 +96,9 @@ func round(rounding value.Rounding, least int) function {
 			return rounded.WithScale(digits)
 		}
 		return rounded
+	}
+	return function{least: least, most: 2, compile: func(c *Compiler, args []Expr) (Expr, error) {
+		return c.apply(function{result: always(c.roundedType(args)), eval: eval}, args...)
 	}}
 }
 
@@ -102,7 +113,7 @@ func constantDigits(args []Expr) (digits int, ok bool) {
 	return 0, args[1].Type().Kind == value.Dynamic
 }
 
-func roundedType(args []Expr) value.Type {
+func (c *Compiler) roundedType(args []Expr) value.Type {
 	t := numeric(args[0].Type())
 	digits, fixed := constantDigits(args)
 	switch {
@@ -110,7 +121,7 @@ func roundedType(args []Expr) value.Type {
 		return args[1].Type()
 	case t.Kind == value.Double:
 		return value.Type{Kind: value.Double}
-	case t.Kind == value.Decimal && fixed:
+	case t.Kind == value.Decimal && fixed && (digits < t.Scale || !c.Rules.RoundAddsNoDigits):
 		t.Scale = digits
 	}
 	return t

@@ -61,6 +61,8 @@ func (c *Compiler) Escape(n *sqlparser.ComparisonExpr) (rune, error) {
 	switch {
 	case !constant:
 		return 0, sqlerr.Refuse("an ESCAPE that is not a constant")
+	case escape.Value.String() == "" && c.Rules.EmptyEscapeIsNone:
+		return value.NoEscape, nil
 	case escape.Value.IsNull() || escape.Value.String() == "":
 		return '\\', nil
 	case utf8.RuneCountInString(escape.Value.String()) > 1:
@@ -90,6 +92,8 @@ var (
 	bracketForms = regexp.MustCompile(`\[[.=]|\[:[<>]:\]`)
 	// What POSIX lacks or reads otherwise, and bytes that it would take one at a time.
 	perlForms = regexp.MustCompile(`\\[[:alnum:]]|\(\?|[*+?}]\?|\[[^\]]*\\|[^[:ascii:]]|^$|\|\||^\||\|$`)
+	// What ICU rejects or takes for an operation on sets: no pattern, a brace that is no count, && and -- in brackets.
+	setForms = regexp.MustCompile(`^$|(?:^|[^\\pP])\{(?:\D|[\d,]*(?:[^\d,}]|$))|\[[^\]]*(?:&&|--|\[[^:])`)
 	// Classes and anchors on which the libraries part once text has more than ASCII on one line.
 	classForms = regexp.MustCompile(`\\[[:alpha:]]|\[:|\$`)
 	plainText  = regexp.MustCompile(`^[\t -~]*$`)
@@ -100,7 +104,10 @@ func (c *Compiler) regexp(left, right sqlparser.Expr, negated bool) (Expr, error
 	if err != nil {
 		return nil, err
 	}
-	posix := c.Rules.PosixRegexp
+	if e := c.doomedByBytes(m.args); e != nil {
+		return e, nil
+	}
+	posix, icu := c.Rules.PosixRegexp, c.Rules.UnicodeRegexp
 	var last atomic.Pointer[regexp.Regexp] // the pattern seldom changes from row to row
 	m.matches = func(text, pattern string, under *value.Collation) (_ bool, err error) {
 		source := pattern
@@ -110,7 +117,7 @@ func (c *Compiler) regexp(left, right sqlparser.Expr, negated bool) (Expr, error
 		compiled := last.Load()
 		if compiled == nil || compiled.String() != source {
 			compiled, err = regexp.Compile(source)
-			if err != nil || bracketForms.MatchString(pattern) || posix && perlForms.MatchString(pattern) {
+			if err != nil || bracketForms.MatchString(pattern) || posix && perlForms.MatchString(pattern) || icu && setForms.MatchString(pattern) {
 				return false, sqlerr.Refuse("the regular expression %q", pattern)
 			}
 			last.Store(compiled)

@@ -1,7 +1,9 @@
 package expr_test
 
 import (
+	"cmp"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -26,17 +28,39 @@ func readTable(tb testing.TB, path string) (rows [][]string) {
 	return rows
 }
 
-// checkRecorded plays a table of real servers' answers. A line has so many inputs, then MySQL 5.7's answer,
-// then MariaDB's if it differs.
-func checkRecorded(t *testing.T, path string, inputs int, play func(f *fixture, input []string) string) {
-	rows := readTable(t, path)
-	for column, engine := range []string{"mysql-5.7", "mariadb-10.11"} {
+// recording is a table of real servers' answers. A line has so many inputs, then an answer for each of
+// recordedEngines. An empty or missing answer is the same as the first.
+type recording struct {
+	path   string
+	inputs int
+}
+
+var (
+	recordedEngines = []string{"mysql-5.7", "mariadb-10.11", "mysql-8.0"}
+
+	expressions = recording{"testdata/expressions.tsv", 1}
+	stores      = recording{"testdata/stores.tsv", 2}
+	aggregates  = recording{"testdata/aggregates.tsv", 3}
+)
+
+// refusedMark starts an answer that the model declines to give.
+const refusedMark = "refused, is "
+
+func (r recording) answer(row []string, engine string) (answer string, refused bool) {
+	answers := slices.Concat(row[r.inputs:], make([]string, len(recordedEngines)))
+	return strings.CutPrefix(cmp.Or(answers[slices.Index(recordedEngines, engine)], answers[0]), refusedMark)
+}
+
+func (r recording) checkModel(t *testing.T, play func(f *fixture, input []string) string) {
+	rows := readTable(t, r.path)
+	for _, engine := range recordedEngines {
 		t.Run(engine, func(t *testing.T) {
 			f := newFixture(t, engine)
 			for _, row := range rows {
-				want := row[min(inputs+column, len(row)-1)]
-				if got := play(f, row[:inputs]); got != want {
-					t.Errorf("%s\tgot %s\twant %s", strings.Join(row[:inputs], " <- "), got, want)
+				got := play(f, row[:r.inputs])
+				want, refused := r.answer(row, engine)
+				if refused && !strings.HasPrefix(got, "refused") || !refused && got != want {
+					t.Errorf("%s\tgot %s\twant %s (refused: %t)", strings.Join(row[:r.inputs], " <- "), got, want, refused)
 				}
 			}
 		})
@@ -52,7 +76,7 @@ func both(first, second string) string {
 }
 
 func TestExpressionsAsRecorded(t *testing.T) {
-	checkRecorded(t, "testdata/expressions.tsv", 1, func(f *fixture, input []string) string {
+	expressions.checkModel(t, func(f *fixture, input []string) string {
 		read := show(f.eval(input[0], false))
 		if _, err := f.eval(input[0], true); err != nil {
 			return both(show(value.Null, err), read)
@@ -62,7 +86,7 @@ func TestExpressionsAsRecorded(t *testing.T) {
 }
 
 func TestStoresAsRecorded(t *testing.T) {
-	checkRecorded(t, "testdata/stores.tsv", 2, func(f *fixture, input []string) string {
+	stores.checkModel(t, func(f *fixture, input []string) string {
 		_, strict, strictErr := f.store(input[0], input[1], false)
 		_, nearest, err := f.store(input[0], input[1], true)
 		return both(show(strict, strictErr), show(nearest, err))
@@ -70,7 +94,7 @@ func TestStoresAsRecorded(t *testing.T) {
 }
 
 func TestAggregatesAsRecorded(t *testing.T) {
-	checkRecorded(t, "testdata/aggregates.tsv", 3, func(f *fixture, input []string) string {
+	aggregates.checkModel(t, func(f *fixture, input []string) string {
 		return show(f.aggregate(input[0], input[1], strings.Fields(input[2])))
 	})
 }

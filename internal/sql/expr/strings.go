@@ -15,10 +15,10 @@ var stringFunctions = map[string]function{
 	"concat":          {least: 1, most: many, texts: allArgs, result: text, eval: concat},
 	"concat_ws":       {least: 2, most: many, texts: allArgs, result: text, takesNull: true, eval: concatWith},
 	"elt":             {least: 2, most: many, texts: laterArgs, result: text, takesNull: true, eval: elt},
-	"replace":         {least: 3, most: 3, texts: allArgs, compares: true, result: text, eval: replace},
-	"insert":          {least: 4, most: 4, texts: outerArgs, result: text, eval: insert},
+	"replace":         {least: 3, most: 3, texts: allArgs, subject: firstArg, compares: true, result: text, eval: replace},
+	"insert":          {least: 4, most: 4, texts: outerArgs, subject: firstArg, result: text, eval: insert},
 	"substring":       {least: 2, most: 3, texts: firstArg, result: text, eval: substring},
-	"substring_index": {least: 3, most: 3, texts: firstTwoArgs, compares: true, result: text, eval: substringIndex},
+	"substring_index": {least: 3, most: 3, texts: firstTwoArgs, subject: firstArg, compares: true, result: text, eval: substringIndex},
 	"left": {least: 2, most: 2, texts: firstArg, result: text, eval: func(f *frame) value.Value {
 		return f.str(f.slice(f.text(0), 0, f.count(1)))
 	}},
@@ -50,10 +50,10 @@ var stringFunctions = map[string]function{
 	"strcmp": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: func(f *frame) value.Value {
 		return integer(f.collation.Compare(f.text(0), f.text(1)))
 	}},
-	"locate": {least: 2, most: 3, texts: firstTwoArgs, compares: true, result: signed, eval: func(f *frame) value.Value {
+	"locate": {least: 2, most: 3, texts: firstTwoArgs, subject: secondArg, compares: true, result: signed, eval: func(f *frame) value.Value {
 		return f.locate(f.text(0), f.text(1), f.countOr(2, 1))
 	}},
-	"instr": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: func(f *frame) value.Value {
+	"instr": {least: 2, most: 2, texts: allArgs, subject: firstArg, compares: true, result: signed, eval: func(f *frame) value.Value {
 		return f.locate(f.text(1), f.text(0), 1)
 	}},
 	"find_in_set": {least: 2, most: 2, texts: allArgs, compares: true, result: signed, eval: findInSet},
@@ -73,6 +73,7 @@ func ofCollation(name func(*value.Collation) string) function {
 }
 
 func laterArgs(args []Expr) []Expr    { return args[1:] }
+func secondArg(args []Expr) []Expr    { return args[1:2] }
 func firstTwoArgs(args []Expr) []Expr { return args[:2] }
 func outerArgs(args []Expr) []Expr    { return []Expr{args[0], args[len(args)-1]} }
 
@@ -174,7 +175,7 @@ func substringIndex(f *frame) value.Value {
 }
 
 func pad(join func(s, padding string) string) function {
-	return function{least: 3, most: 3, texts: outerArgs, result: text, eval: func(f *frame) value.Value {
+	return function{least: 3, most: 3, texts: outerArgs, subject: firstArg, result: text, eval: func(f *frame) value.Value {
 		s, length, unit := f.text(0), f.count(1), f.text(2)
 		missing := length - f.collation.Length(s)
 		switch {
@@ -264,7 +265,7 @@ func findInSet(f *frame) value.Value {
 }
 
 func trim(side sqlparser.TrimType) function {
-	return function{texts: allArgs, result: text, eval: func(f *frame) value.Value {
+	return function{texts: allArgs, subject: firstArg, result: text, eval: func(f *frame) value.Value {
 		s, unit := f.text(0), " "
 		if len(f.args) > 1 {
 			unit = f.text(1)

@@ -59,6 +59,9 @@ func (f *frame) fraction(i int) int {
 	if t := f.call.args[i].Type(); !constant && t.Kind != value.Dynamic {
 		return fractionOf(t, value.Null)
 	}
+	if !constant && f.rules.VariablesBringFullFraction {
+		return fractionOf(f.args[i].Type(), value.Null)
+	}
 	return fractionOf(f.args[i].Type(), f.args[i])
 }
 

@@ -189,12 +189,11 @@ func (c *Comparer) withTemporal(a, b Value, strict bool) (int, error) {
 		return cmp.Compare(a.n, r.Clock), nil
 	}
 	r := b.AsMoment(rules).comparand(rules)
-	bad := r.Loss == Unreadable || b.IsText() && !r.IsComplete() && !rules.ZeroDates
-	switch {
-	case bad && b.IsText() && rules.BadDateComparisonFails:
-		return 0, sqlerr.New(1525, "Incorrect DATETIME value: %s", b.Literal())
+	switch bad := r.Loss == Unreadable || b.IsText() && !r.IsComplete() && !rules.ZeroDates; {
 	case strict && (bad || r.Loss != Clean):
 		return 0, Unreadable.Err("datetime", b, rules)
+	case bad && b.IsText() && rules.BadDateComparisonFails:
+		r = unreadable
 	case r.Loss == Unreadable && !b.IsText():
 		number, _ := b.Number()
 		return compareNumbers(a.temporalNumber(), number), nil

@@ -36,6 +36,24 @@ func (t *Type) toJSON(v Value) (Value, trouble) {
 	return document.Value(t.engine()), none
 }
 
+// numeralText returns the text that a string or a JSON value is read from where a number is wanted.
+func (v Value) numeralText() string {
+	switch {
+	case v.class() != jsonClass:
+		return v.s
+	case v.s == "true":
+		return "1"
+	case v.s == "false":
+		return "0"
+	}
+	return Document(v.s).Unquoted()
+}
+
+// TakesAsTrue reports whether v, of type t, is JSON that is true as a condition without being read as a number.
+func (t *Type) TakesAsTrue(v Value) bool {
+	return v.class() == jsonClass && t.engine().JSONIsTrueUnlessZero && !Document(v.s).IsNumber()
+}
+
 // Document is valid JSON text with no space around it.
 type Document string
 
@@ -82,6 +100,9 @@ func (d Document) Members() (members []Member) {
 	}
 	return members
 }
+
+// IsNumber reports whether the whole document is a number.
+func (d Document) IsNumber() bool { return d[0] == '-' || '0' <= d[0] && d[0] <= '9' }
 
 // Unquoted returns the characters of a string, and any other document as it is.
 func (d Document) Unquoted() string {

@@ -14,6 +14,9 @@ func (c *Collation) next(s string) (first, rest string) {
 	return s[:size], s[size:]
 }
 
+// NoEscape is the escape character of a LIKE that has none.
+const NoEscape rune = -1
+
 // Like reports whether s matches a LIKE pattern. Characters match one by one, and trailing spaces count.
 func (c *Collation) Like(s, pattern string, escape rune) bool {
 	// On a mismatch the last % takes one more character. Going further back never helps.
@@ -43,7 +46,7 @@ func (c *Collation) Like(s, pattern string, escape rune) bool {
 
 func (c *Collation) nextInPattern(pattern string, escape rune) (char string, wild bool, rest string) {
 	char, rest = c.next(pattern)
-	if char != "%" && rest != "" && char == string(escape) {
+	if char != "%" && rest != "" && escape != NoEscape && char == string(escape) {
 		char, rest = c.next(rest)
 		return char, false, rest
 	}

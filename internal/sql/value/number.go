@@ -122,7 +122,7 @@ func (v Value) Number() (Value, Loss) {
 	case dateClass, dateTimeClass, timeClass:
 		return v.temporalNumber(), Clean
 	case textClass, jsonClass:
-		n, loss := scanNumeral(v.s)
+		n, loss := scanNumeral(v.numeralText())
 		f, err := strconv.ParseFloat(n.mantissa+"e"+strconv.Itoa(n.exponent), 64)
 		if err != nil {
 			return Real(math.Copysign(math.MaxFloat64, f)), Trailing
@@ -150,7 +150,7 @@ func (v Value) Float() (float64, Loss) {
 // Exact returns v as a DECIMAL, and 0 for NULL.
 func (v Value) Exact() (Value, Loss) {
 	if v.class() == textClass || v.class() == jsonClass {
-		n, loss := scanNumeral(v.s)
+		n, loss := scanNumeral(v.numeralText())
 		return n.exact(), loss
 	}
 	switch v, _ = v.Number(); {
@@ -165,8 +165,8 @@ func (v Value) Exact() (Value, Loss) {
 // Integer returns v as functions of integers see it: numbers are rounded and saturated, and text is
 // read up to the first character that is no digit.
 func (v Value) Integer() (Value, Loss) {
-	if v.class() == textClass || v.class() == jsonClass {
-		return parseInteger(v.s)
+	if v.class() == textClass || v.class() == jsonClass && (!Document(v.s).IsNumber() || !strings.ContainsAny(v.s, ".e")) {
+		return parseInteger(v.numeralText())
 	}
 	switch v, _ = v.Number(); {
 	case v.isReal():
@@ -235,6 +235,9 @@ func (v Value) Sign() int { return compareNumbers(v, Int(0)) }
 func (l Loss) Err(name string, v Value, rules *spec.ValueRules) error {
 	if l == Clean || l == Blank && !rules.BlankIsNoNumber {
 		return nil
+	}
+	if v.class() == jsonClass {
+		return sqlerr.New(3156, "Invalid JSON value for CAST to %s: %.128s", name, v.s)
 	}
 	return sqlerr.New(1292, "Truncated incorrect %s value: %.128s", name, v.Literal())
 }

@@ -53,6 +53,8 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 		return Null, sqlerr.Refuse("text other than ASCII in the %s column %s", t.Collation.Charset(), to.Column)
 	case v.isTemporal() && (t.Kind == Year || t.IsInteger() && v.scale() > 0 && trouble == none):
 		return Null, sqlerr.Refuse("a date or a time cut down to fit the %s column %s", t.Name(), to.Column)
+	case v.class() == jsonClass && (t.IsTemporal() || t.IsNumber() && trouble != none && trouble != outOfRange):
+		return Null, sqlerr.Refuse("the JSON value %.128s in the %s column %s", v.s, t.Name(), to.Column)
 	case trouble == none, to.Ignore && trouble <= tooLong:
 		return stored, nil
 	}
