@@ -62,6 +62,8 @@ type ValueRules struct {
 
 	// MissingFunctions are functions of another engine, which are error 1305 on this one.
 	MissingFunctions []string
+	// MissingSettings are system variables of another engine, which are error 1193 on this one.
+	MissingSettings []string
 	// MissingCasts are the types that CAST does not know.
 	MissingCasts []string
 	// BranchesShareScale: IF and CASE show each DECIMAL branch with the most digits that any has.
@@ -125,6 +127,10 @@ var (
 		LiteralsKeepFloat: true, ExtremaPreferText: true, ExtremaKeepBits: true, RoundAddsNoDigits: true,
 		SubjectDecidesCollation: true, EmptyEscapeIsNone: true,
 		BitOperatorsOnBytes: true, UnicodeRegexp: true, ConvWarns: true, DecodingWarns: true,
+		MissingSettings: []string{
+			"tx_isolation", "tx_read_only", "query_cache_type", "storage_engine", "max_statement_time", "check_constraint_checks",
+			"binlog_annotate_row_events", "gtid_domain_id", "gtid_seq_no", "gtid_slave_pos", "note_verbosity",
+		},
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{

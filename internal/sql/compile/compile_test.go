@@ -107,11 +107,11 @@ func TestSettings(t *testing.T) {
 		{"SET SESSION TRANSACTION READ WRITE, ISOLATION LEVEL SERIALIZABLE", false, []plan.Setting{
 			{Name: plan.SessionReadOnly}, {Name: plan.SessionIsolation, Isolation: spec.Serializable},
 		}},
-		{"SET tx_isolation = 'read-committed'", false, []plan.Setting{{Name: plan.SessionIsolation, Isolation: spec.ReadCommitted}}},
+		{"SET transaction_isolation = 'read-committed'", false, []plan.Setting{{Name: plan.SessionIsolation, Isolation: spec.ReadCommitted}}},
 		{"SET @@transaction_isolation = 0", false, []plan.Setting{{Name: plan.NextIsolation, Isolation: spec.ReadUncommitted}}},
 		{"SET @@autocommit = OFF, LOCAL foreign_key_checks := DEFAULT", false, []plan.Setting{{Name: plan.Autocommit}, {Name: plan.ForeignKeyChecks, On: true}}},
 		{"SET optimizer_switch = 'mrr=off,index_condition_pushdown=off'", false, []plan.Setting{{Name: plan.ConditionPushdown}}},
-		{"SET NAMES utf8mb4 COLLATE utf8mb4_bin, innodb_lock_wait_timeout = 2 * 3, time_zone = 'UTC'", false, nil},
+		{"SET NAMES utf8mb4 COLLATE utf8mb4_unicode_ci, innodb_lock_wait_timeout = 2 * 3, time_zone = 'UTC'", false, nil},
 		{"SET @@SESSION.sql_mode = CONCAT(CONCAT(@@sql_mode, ',STRICT_ALL_TABLES'), ',NO_AUTO_VALUE_ON_ZERO'), sql_auto_is_null = 0", false,
 			[]plan.Setting{{Name: plan.KeepZeroID, On: true}, {Name: plan.SwitchModes, Modes: expr.StrictMode}}},
 		{"SET sql_mode = (SELECT REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', ''))", false,

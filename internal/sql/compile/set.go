@@ -6,6 +6,7 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
@@ -33,9 +34,9 @@ func (c *compiler) set() *plan.Statement {
 	for more := true; more; more = c.Accept(",") {
 		switch {
 		case c.Accept("NAMES", "CHARACTER SET", "CHARSET"):
-			c.Value("a character set")
+			c.connectionText(c.Value("a character set"))
 			if c.Accept("COLLATE") {
-				c.Value("a collation")
+				c.connectionText(c.Value("a collation"))
 			}
 		case c.Peek().Kind == parse.Variable:
 			c.setVariable(variables)
@@ -138,10 +139,18 @@ func (c *compiler) setSetting(within scope) []plan.Setting {
 		c.Expected("a value")
 		return nil
 	}
+	if !c.options.Setup { // another engine's dump may be the set-up
+		c.Fail(a.at, expr.CheckSetting(a.name, &c.Profile.Values))
+	}
+	if slices.Contains(connectionSettings, a.name) {
+		c.connectionText(a.value[0])
+	}
 	switch {
 	case a.within == global && c.options.Setup && isHarmless(a.name):
 	case a.within == global:
 		c.Refuse(a.at, "SET GLOBAL %s", a.name)
+	case slices.Contains(serverWide, a.name) && !c.options.Setup:
+		c.Refuse(a.at, "setting %s, which no session has its own of,", a.name)
 	case strings.HasSuffix(a.name, "lock_wait_timeout") && a.value[0].Text == "0" && c.Profile.Schema.WaitSeconds && !c.options.Setup:
 		c.Refuse(a.at, "%s = 0, which fails every wait at once,", a.name)
 	case isHarmless(a.name) && !slices.ContainsFunc(a.value, func(t parse.Token) bool { return t.Is("SELECT", ":=") }):

@@ -24,6 +24,25 @@ func isHarmless(name string) bool {
 	return slices.Contains(harmless, name) || strings.HasPrefix(name, "character_set_") || strings.HasPrefix(name, "session_track_")
 }
 
+// serverWide are those of the harmless settings that only SET GLOBAL changes.
+var serverWide = strings.Fields(`
+	gtid_purged gtid_slave_pos innodb_print_all_deadlocks innodb_status_output innodb_status_output_locks
+	log_bin_trust_function_creators log_output max_allowed_packet max_connections`)
+
+// connectionSettings decide how a statement's literals are read and compared.
+var connectionSettings = []string{"character_set_client", "character_set_connection", "collation_connection"}
+
+// connectionText refuses a character set or a collation for a session's connection that is far from the modelled one.
+// Those that it lets pass differ only where no column takes part, in trailing spaces and outside ASCII.
+func (c *compiler) connectionText(t parse.Token) {
+	name := strings.ToLower(t.Text)
+	charset, _, isCollation := strings.Cut(name, "_")
+	near := slices.Contains([]string{"utf8", "utf8mb3", "utf8mb4"}, charset) && (!isCollation || strings.HasSuffix(name, "_ci"))
+	if !near && !c.options.Setup && !t.Is("DEFAULT") {
+		c.Refuse(t, "a connection in %s", t.String())
+	}
+}
+
 // fixed settings are modelled at these values only, which all mean the same.
 var fixed = map[string][]string{
 	"auto_increment_increment": {"1"},
@@ -64,7 +83,7 @@ func (c *compiler) meaning(a assignment) []plan.Setting {
 	}
 	values, known := fixed[a.name]
 	switch {
-	case c.options.Setup && (a.name == "unique_checks" || a.name == "sql_safe_updates"):
+	case c.options.Setup && (a.name == "unique_checks" || a.name == "sql_safe_updates" || a.name == "restrict_fk_on_non_standard_key"):
 	case !known:
 		c.Refuse(a.at, "the setting %s", a.name)
 	case text != byDefault && !slices.Contains(values, text):

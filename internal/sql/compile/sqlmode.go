@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 const keepZero = "NO_AUTO_VALUE_ON_ZERO"
@@ -30,7 +31,11 @@ func (c *compiler) sqlMode(a assignment) (settings []plan.Setting) {
 	for _, m := range checkingModes {
 		every += "," + m.name
 	}
-	least, most := modesIn(c.modeAfter(a, "")), modesIn(c.modeAfter(a, every))
+	alone := c.modeAfter(a, "")
+	if strings.Contains(strings.ToUpper(alone), "NO_AUTO_CREATE_USER") && !c.options.Setup {
+		c.Needs(a.value[0], spec.AutoCreateUser)
+	}
+	least, most := modesIn(alone), modesIn(c.modeAfter(a, every))
 	for _, name := range slices.Sorted(maps.Keys(most)) {
 		if !modesIn(every)[name] {
 			c.Refuse(a.at, "sql_mode with %s", name)

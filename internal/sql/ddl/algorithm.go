@@ -7,9 +7,7 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
-	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -18,7 +16,7 @@ type algorithm uint8
 
 const (
 	instant    algorithm = iota // only the dictionary changes
-	indexing                    // secondary indexes are made or dropped
+	indexing                    // secondary indexes are made or dropped, or InnoDB prepares as if they were
 	rebuilding                  // InnoDB makes the table anew while writes go on
 	copying                     // the SQL layer copies it row by row
 )
@@ -27,10 +25,14 @@ const (
 func (a *alteration) chooseAlgorithm() algorithm {
 	t, old := a.d.table, a.old
 	needs := max(a.needs, a.indexWork())
-	if a.options.rebuilds {
+	if a.options.rebuilds || a.converts && a.rules.RecollatesInPlace {
 		needs = max(needs, rebuilding)
 	}
-	if len(a.added.checks) > 0 || t.Definition.Engine != nil || old.Definition.Engine != nil || t.Definition.Partitions != nil {
+	if a.rules.InstantOnlyForColumns && a.changesBesideColumns() {
+		needs = max(needs, indexing)
+	}
+	checksRows := slices.ContainsFunc(a.added.checks, func(c schema.CheckDefinition) bool { return !c.Unenforced })
+	if checksRows || t.Definition.Engine != nil || old.Definition.Engine != nil || t.Definition.Partitions != nil {
 		needs = copying
 	}
 	for i, source := range a.sources {
@@ -38,25 +40,49 @@ func (a *alteration) chooseAlgorithm() algorithm {
 			needs = max(needs, a.changeWork(old.Definition.Columns[source], a.d.Columns[i]))
 		}
 	}
-	needs = max(needs, a.layoutWork(needs))
+	if needs = max(needs, a.layoutWork(needs)); needs == rebuilding && a.hindered() {
+		needs = copying
+	}
 
 	switch asked := a.algorithm; {
 	case asked.Is("COPY"):
 		needs = copying
 	case asked.Is("INSTANT") && !a.rules.InstantColumns:
 		a.Reject(asked, 1800, "%s has no ALGORITHM=INSTANT", a.Profile.Name)
+	case asked.Is("INSTANT") && needs > instant && needs < copying:
+		a.Reject(asked, a.rules.NotInstantError, "ALGORITHM=INSTANT cannot make this change")
 	case asked.Is("INSTANT") && needs > instant, asked.Is("NOCOPY") && needs > indexing, asked.Is("INPLACE") && needs > rebuilding:
 		a.Reject(asked, 1846, "ALGORITHM=%s cannot make this change", strings.ToUpper(asked.Text))
 	}
-	switch {
-	case a.lock.Is("NONE") && needs == copying:
-		a.Reject(a.lock, 1846, "LOCK=NONE cannot make this change, which copies the table")
-	case a.lock.Is("SHARED"):
-		a.excludes = schema.Writers
+	switch offline := a.rules.FullTextHindersDDL && fullTextKeys(t) > fullTextKeys(old); {
+	case a.lock.Is("NONE") && (needs == copying || offline):
+		a.Reject(a.lock, 1846, "LOCK=NONE cannot make this change, which keeps writers out")
 	case a.lock.Is("EXCLUSIVE"):
 		a.excludes = schema.Everybody
+	case a.lock.Is("SHARED"), offline:
+		a.excludes = schema.Writers
 	}
 	return needs
+}
+
+// changesBesideColumns reports whether the statement changes an option, describes an index anew or drops a foreign key.
+func (a *alteration) changesBesideColumns() bool {
+	return a.setsOptions || a.describesKey || len(a.d.References) < len(a.old.Definition.References) ||
+		fullTextKeys(a.d.table) != fullTextKeys(a.old)
+}
+
+func fullTextKeys(t *schema.Table) (n int) {
+	for _, key := range t.Definition.Keys {
+		if key.Kind == schema.FullTextKey {
+			n++
+		}
+	}
+	return n
+}
+
+// hindered reports whether a FULLTEXT key that the table keeps rules out all but a copy for new rows.
+func (a *alteration) hindered() bool {
+	return a.rules.FullTextHindersDDL && fullTextKeys(a.old) > 0 && fullTextKeys(a.d.table) > 0
 }
 
 // former returns the index of the old table that an index carries on, or nil if it has to be made.
@@ -82,13 +108,10 @@ func (a *alteration) makesIndex() bool {
 
 func (a *alteration) indexWork() algorithm {
 	t, old := a.d.table, a.old
-	hasFullText := func(d *schema.Definition) bool {
-		return slices.ContainsFunc(d.Keys, func(k schema.Key) bool { return k.Kind == schema.FullTextKey })
-	}
 	switch {
 	case t.HiddenKey && !old.HiddenKey:
 		return copying
-	case t.HiddenKey != old.HiddenKey, !a.sameKey(t.Indexes[0], old.Indexes[0]), hasFullText(t.Definition) && !hasFullText(old.Definition):
+	case t.HiddenKey != old.HiddenKey, !a.sameKey(t.Indexes[0], old.Indexes[0]), fullTextKeys(t) > 0 && fullTextKeys(old) == 0:
 		return rebuilding
 	case a.makesIndex() || len(t.Indexes) != len(old.Indexes):
 		return indexing
@@ -104,7 +127,7 @@ func (a *alteration) layoutWork(other algorithm) algorithm {
 		switch column := a.d.Columns[i]; {
 		case source >= 0:
 			kept = append(kept, source)
-		case column.Stored:
+		case column.Stored, a.rules.CopiesForDefaults && a.computesDefault(column):
 			return copying
 		case column.Auto:
 			return rebuilding
@@ -117,31 +140,48 @@ func (a *alteration) layoutWork(other algorithm) algorithm {
 	}
 	// Only the engine that moves columns instantly does so beside a dropped index, or if asked for INPLACE.
 	possible := other == instant && !a.algorithm.Is("INPLACE") || a.rules.InstantReorder && !a.makesIndex()
-	if reshaped && (!possible || !a.rules.InstantColumns) || !slices.IsSorted(kept) && (!possible || !a.rules.InstantReorder) {
+	if reshaped && (!possible || !a.rules.InstantColumns || a.hindered()) || !slices.IsSorted(kept) && (!possible || !a.rules.InstantReorder) {
 		return rebuilding
 	}
 	return instant
+}
+
+func (a *alteration) computesDefault(c schema.ColumnDefinition) bool {
+	return slices.ContainsFunc(a.added.columns, func(added column) bool { return added.Pos == c.Pos && added.computed })
 }
 
 // changeWork is what giving a column another definition needs.
 func (a *alteration) changeWork(was, now schema.ColumnDefinition) algorithm {
+	retyped := was.Type.String() != now.Type.String()
 	switch {
-	case !a.storedAlike(was.Type, now.Type), now.Auto && !was.Auto,
+	case !a.storedAlike(was.Type, now.Type, a.isIndexed(now.Name)), now.Auto && !was.Auto, was.Auto && !now.Auto && a.rules.CopiesForDefaults,
 		was.Stored != now.Stored, sqlparser.String(was.Generated) != sqlparser.String(now.Generated):
 		return copying
 	case was.NotNull != now.NotNull:
 		return rebuilding
+	case retyped && now.Type.IsString() && a.rules.InstantOnlyForColumns:
+		return indexing
 	}
 	return instant
 }
 
+func (a *alteration) isIndexed(column string) bool {
+	return slices.ContainsFunc(a.d.Keys, func(key schema.Key) bool {
+		return slices.ContainsFunc(key.Parts, func(p schema.KeyPart) bool { return p.Column == column })
+	})
+}
+
 // storedAlike reports whether every stored value of one type is, as it stands, a value of the other.
-func (a *alteration) storedAlike(was, now value.Type) bool {
-	if a.rules.InstantText && was.IsString() && now.IsString() && was.Collation.Charset() == now.Collation.Charset() {
-		was.Collation = now.Collation
-	}
+func (a *alteration) storedAlike(was, now value.Type, indexed bool) bool {
 	// A value's length takes a second byte from 128 up, in a column that can hold over 255.
 	sameLengthBytes := (now.KeyBytes(0) > 255) == (was.KeyBytes(0) > 255) || a.rules.InstantText && was.KeyBytes(0) < 128
+	if was.Collation != nil && now.Collation != nil {
+		from, to := was.Collation.Charset(), now.Collation.Charset()
+		widens := from == "utf8mb3" && to == "utf8mb4" && (was.Kind == value.Text || was.Kind == value.VarChar && sameLengthBytes)
+		if a.rules.InstantText && was.IsString() && from == to || a.rules.RecollatesInPlace && !indexed && (from == to || widens) {
+			was.Collation = now.Collation
+		}
+	}
 	switch {
 	case was.Kind == value.VarChar && now.Length >= was.Length && sameLengthBytes:
 		was.Length = now.Length
@@ -149,80 +189,4 @@ func (a *alteration) storedAlike(was, now value.Type) bool {
 		now.Members, now.Length = now.Members[:len(was.Members)], was.Length
 	}
 	return was.String() == now.String()
-}
-
-// converter returns the function that makes a new row from an old one, or nil if rows stay as they are.
-func (a *alteration) converter(used algorithm) func([]value.Value) ([]value.Value, error) {
-	t, old := a.d.table, a.old
-	same := used != copying && len(t.Columns) == len(old.Columns)
-	for i, source := range a.sources {
-		same = same && source == i && t.Columns[i].NotNull == old.Columns[i].NotNull &&
-			t.Columns[i].Type.String() == old.Columns[i].Type.String()
-	}
-	if same {
-		return nil
-	}
-	c := conversion{table: t, sources: a.sources, nullError: a.rules.NullError, checkError: a.rules.CheckError}
-	if used == copying {
-		c.nullError, c.checks = 1265, t.Checks
-	}
-	return c.convert
-}
-
-type conversion struct {
-	table                 *schema.Table
-	sources               []int
-	checks                []schema.Check
-	nullError, checkError int
-}
-
-func (c conversion) convert(old []value.Value) ([]value.Value, error) {
-	values := make([]value.Value, len(c.sources))
-	env := &expr.Env{Rows: []*value.Row{{Values: values}}, Strict: true}
-	// The kept columns come first, since the expressions of the others may read them.
-	for _, computed := range []bool{false, true} {
-		for i, column := range c.table.Columns {
-			if computed != (c.sources[i] < 0 || column.Generated != nil) {
-				continue
-			}
-			v, err := c.valueOf(column, old, env)
-			if err == nil {
-				values[i], err = column.Type.Store(v, value.Target{Column: column.Name})
-			}
-			if err != nil {
-				return nil, err
-			}
-		}
-	}
-	for _, check := range c.checks {
-		if v, err := check.Expr.Eval(env); err != nil {
-			return nil, err
-		} else if !v.IsNull() && !v.IsTrue() {
-			return nil, sqlerr.New(c.checkError, "a row breaks the check %s", check.Name)
-		}
-	}
-	return values, nil
-}
-
-func (c conversion) valueOf(column *schema.Column, old []value.Value, env *expr.Env) (value.Value, error) {
-	source := c.sources[column.ID]
-	switch {
-	case column == c.table.AutoColumn && (source < 0 || old[source].IsNull()):
-		return value.Null, sqlerr.Refuse("numbering the existing rows in the column %s", column.Name)
-	case column.Generated != nil:
-		return column.Generated.Eval(env)
-	case source >= 0 && old[source].IsNull() && column.ForNull != nil:
-		return column.ForNull.Eval(env)
-	case source >= 0 && old[source].IsNull() && column.NotNull:
-		return value.Null, sqlerr.New(c.nullError, "the column %s holds a NULL", column.Name)
-	case source >= 0:
-		return old[source], nil
-	case column.Default != nil && expr.ReadsOf(column.Default).UUID:
-		return value.Null, sqlerr.Refuse("filling the new column %s with UUID()", column.Name)
-	case column.Default != nil:
-		return column.Default.Eval(env)
-	case column.NotNull:
-		return column.Type.Zero(), nil
-	}
-	return value.Null, nil
 }

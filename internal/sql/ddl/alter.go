@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // alteration is one ALTER TABLE. As on a server, the names that its clauses drop or change are those of
@@ -15,13 +16,14 @@ type alteration struct {
 	d   *draft
 	old *schema.Table
 
-	sources     []int             // for each column, its place in the old table, or -1
-	formerly    map[string]string // the old names of renamed keys
-	added       declarations
-	options     tableOptions
-	converts    bool // CONVERT TO CHARACTER SET
-	setsOptions bool
-	newName     parse.Token
+	sources      []int             // for each column, its place in the old table, or -1
+	formerly     map[string]string // the old names of renamed keys
+	added        declarations
+	options      tableOptions
+	converts     bool // CONVERT TO CHARACTER SET
+	setsOptions  bool
+	describesKey bool // RENAME INDEX or ALTER INDEX
+	newName      parse.Token
 
 	needs           algorithm // the least that the clauses so far need
 	algorithm, lock parse.Token
@@ -43,7 +45,7 @@ func (e *editor) alter(name parse.Token) *alteration {
 }
 
 func (e *editor) alterTable() {
-	optional := e.Accept("IF EXISTS")
+	optional := e.optional("IF EXISTS")
 	name := e.TableName()
 	if optional && e.named(name.Text) == nil {
 		e.Rest()
@@ -83,7 +85,7 @@ func (e *editor) createIndex(replace bool) {
 }
 
 func (e *editor) dropIndex() {
-	optional := e.Accept("IF EXISTS")
+	optional := e.optional("IF EXISTS")
 	name := e.Name("an index's name")
 	e.Expect("ON")
 	if a := e.alter(e.TableName()); a != nil {
@@ -133,7 +135,9 @@ func (a *alteration) clause() {
 func (a *alteration) method() bool {
 	switch {
 	case a.Accept("ALGORITHM =", "ALGORITHM"):
-		a.algorithm = a.Peek()
+		if a.algorithm = a.Peek(); a.algorithm.Is("NOCOPY") {
+			a.Needs(a.algorithm, spec.NoCopy)
+		}
 		a.Expect("DEFAULT", "INSTANT", "NOCOPY", "INPLACE", "COPY")
 	case a.Accept("LOCK =", "LOCK"):
 		a.lock = a.Peek()
@@ -152,7 +156,7 @@ func (a *alteration) dropClause() {
 		return
 	}
 	a.Accept("COLUMN", "INDEX", "KEY", "FOREIGN KEY", "CHECK", "CONSTRAINT")
-	optional := a.Accept("IF EXISTS")
+	optional := a.optional("IF EXISTS")
 	name, d := a.Name("what to drop"), a.d
 	reference, check := referenceNamed(d.References, name.Text), checkNamed(d.Checks, name.Text)
 	switch {
@@ -178,10 +182,11 @@ func (a *alteration) dropKey(name parse.Token, optional bool) {
 	}
 }
 
-// key takes the name of an existing key. After a failure it returns one that belongs to no table.
+// key takes the name of an existing key to describe anew. After a failure it returns one that belongs to no table.
 func (a *alteration) key() *schema.Key {
 	name := a.Name("an index's name")
 	if i := keyNamed(a.d.Keys, name.Text); i >= 0 {
+		a.describesKey = true
 		return &a.d.Keys[i]
 	}
 	a.Reject(name, 1176, "the table %s has no index %s", a.d.Name, name.Text)

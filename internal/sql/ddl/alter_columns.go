@@ -51,7 +51,7 @@ func (a *alteration) insertColumn(c column, source, place int) {
 
 func (a *alteration) addColumns() {
 	a.Accept("COLUMN")
-	optional := a.Accept("IF NOT EXISTS")
+	optional := a.optional("IF NOT EXISTS")
 	list := a.Accept("(")
 	for more := true; more; more = list && a.Accept(",") {
 		if optional && columnNamed(a.d.Columns, a.Peek().Text) >= 0 {
@@ -70,7 +70,7 @@ func (a *alteration) addColumns() {
 
 // changeColumn reads MODIFY, or CHANGE if the old name stands before the new.
 func (a *alteration) changeColumn(twoNames bool) {
-	optional := a.Accept("IF EXISTS")
+	optional := a.optional("IF EXISTS")
 	name := a.Peek()
 	if twoNames {
 		a.Name("a column's name")
@@ -151,7 +151,7 @@ func (a *alteration) followColumns() {
 		}
 	}
 	for i := range d.References {
-		follow(&d.References[i], &d.References[i].Columns, 1553)
+		follow(&d.References[i], &d.References[i].Columns, a.rules.ForeignKeyErrors.ColumnDropped)
 	}
 	a.editReferencesTo(d, func(r *schema.Reference) { follow(r, &r.ParentColumns, 1829) })
 	a.followInExpressions(renamed)

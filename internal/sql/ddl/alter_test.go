@@ -30,7 +30,7 @@ func TestAlgorithm(t *testing.T) {
 		"MODIFY b VARCHAR(20)":                     "---",
 		"MODIFY c INT NOT NULL FIRST":              "rr-",
 		"MODIFY b VARCHAR(100)":                    "cc-",
-		"MODIFY b VARCHAR(10) COLLATE utf8mb4_bin": "cc-",
+		"MODIFY b VARCHAR(10) COLLATE utf8mb4_bin": "c--",
 		"CHANGE a z INT":                           "---",
 		"ENGINE=InnoDB":                            "rrr",
 	} {
@@ -47,6 +47,47 @@ func TestAlgorithm(t *testing.T) {
 		}
 		if got != want {
 			t.Errorf("%s: got %s, want %s", clause, got, want)
+		}
+	}
+}
+
+func TestMethodsOfMySQL8(t *testing.T) {
+	const (
+		searched = "CREATE TABLE t (id INT PRIMARY KEY, b TEXT, FULLTEXT f (b)); ALTER TABLE t "
+		counted  = "CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY, b VARCHAR(9) CHARSET utf8mb3, k CHAR(1), KEY (k), " +
+			"p INT, CONSTRAINT f FOREIGN KEY (p) REFERENCES t (id)); ALTER TABLE t "
+	)
+	for script, want := range map[string]string{
+		altered + "ADD z INT DEFAULT 1, DROP b":                "instant",
+		altered + "RENAME COLUMN b TO z":                       "instant",
+		altered + "ADD CHECK (c > 0) NOT ENFORCED":             "instant",
+		altered + "MODIFY b VARCHAR(20)":                       "in place",
+		altered + "RENAME INDEX ka TO z":                       "in place",
+		altered + "ALTER INDEX ka INVISIBLE":                   "in place",
+		altered + "AUTO_INCREMENT = 9":                         "in place",
+		altered + "ADD z INT, COMMENT 'x'":                     "in place, rebuilt",
+		altered + "ADD z INT, MODIFY b VARCHAR(20)":            "in place, rebuilt",
+		altered + "CONVERT TO CHARACTER SET utf8mb4":           "in place, rebuilt",
+		altered + "ADD FULLTEXT (b)":                           "in place, rebuilt, no writers",
+		altered + "ADD z INT DEFAULT (1 + 1)":                  "copy, rebuilt",
+		searched + "ADD KEY (id)":                              "in place",
+		searched + "ADD z INT":                                 "copy, rebuilt",
+		searched + "FORCE":                                     "copy, rebuilt",
+		counted + "DROP FOREIGN KEY f":                         "in place",
+		counted + "MODIFY b VARCHAR(9) CHARSET utf8mb4":        "in place",
+		counted + "MODIFY k CHAR(1) COLLATE utf8mb4_bin":       "copy, rebuilt",
+		counted + "DROP FOREIGN KEY f, MODIFY id INT NOT NULL": "copy, rebuilt",
+	} {
+		change := mustPlay(t, mysql80, script)
+		got := map[schema.Method]string{schema.Instant: "instant", schema.InPlace: "in place", schema.Copy: "copy"}[change.Method]
+		if change.Origins[0].Rebuilt {
+			got += ", rebuilt"
+		}
+		if change.Excludes == schema.Writers {
+			got += ", no writers"
+		}
+		if got != want {
+			t.Errorf("%s: got %s, want %s", script, got, want)
 		}
 	}
 }

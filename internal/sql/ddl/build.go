@@ -44,6 +44,7 @@ func (e *editor) build(d *draft) {
 			t.Checks = append(t.Checks, schema.Check{Name: check.Name, Expr: compiled})
 		}
 	}
+	e.checkExpressions(d, t)
 	if e.Err() == nil {
 		t.Sum = fingerprint(t)
 		d.table = t

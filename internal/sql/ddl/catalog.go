@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
 
 // change keeps the very same catalog if the statement leaves everything as it was.
@@ -50,11 +51,12 @@ func (e *editor) catalog() *schema.Catalog {
 	h.String(e.databaseCollation().Name())
 	catalog.Sum = h.Sum()
 
+	e.checkCheckNames(catalog)
 	named := map[string]bool{}
 	for _, table := range catalog.Tables {
 		for _, reference := range table.Definition.References {
 			if named[reference.Name] {
-				e.rejectAt(reference.Pos, e.rules.ForeignKeyNameError, "two foreign keys are named %s", reference.Name)
+				e.rejectAt(reference.Pos, e.rules.ForeignKeyErrors.NameTaken, "two foreign keys are named %s", reference.Name)
 			}
 			named[reference.Name] = true
 			parent := byName[reference.Parent]
@@ -88,6 +90,7 @@ func untied(old *schema.Table, id int) *schema.Table {
 
 // tie makes a foreign key. Its parent is nil if a dump has yet to define it, or the user left it out.
 func (e *editor) tie(r schema.Reference, child, parent *schema.Table) {
+	numbers, newInSession := &e.rules.ForeignKeyErrors, !e.setup && e.declaredHere(r.Pos)
 	key := &schema.ForeignKey{
 		Name: r.Name, Child: indexOn(child, r.Columns), Parts: len(r.Columns), OnDelete: r.OnDelete, OnUpdate: r.OnUpdate,
 	}
@@ -97,15 +100,26 @@ func (e *editor) tie(r schema.Reference, child, parent *schema.Table) {
 	}
 	for _, name := range r.Columns {
 		if (r.OnDelete == schema.SetNull || r.OnUpdate == schema.SetNull) && child.Column(name).NotNull {
-			e.rejectAt(r.Pos, e.rules.ForeignKeyError, "the foreign key %s cannot SET NULL the NOT NULL column %s", r.Name, name)
+			e.rejectAt(r.Pos, numbers.NotNullable, "the foreign key %s cannot SET NULL the NOT NULL column %s", r.Name, name)
 		}
 	}
 	child.ForeignKeys = append(child.ForeignKeys, key)
 	if parent == nil {
+		if newInSession { // foreign_key_checks decides
+			e.failAt(r.Pos, sqlerr.Refuse("a foreign key to the missing table %s in a session", r.Parent))
+		}
 		return
 	}
+	for _, name := range r.ParentColumns {
+		if parent.Column(name) == nil {
+			e.rejectAt(r.Pos, numbers.NoParentColumn, "%s", noColumn(parent.Definition, name))
+		}
+	}
+	if newInSession && e.rules.UniqueParents && !isUnique(parent, r.ParentColumns) {
+		e.rejectAt(r.Pos, numbers.NoParentIndex, "the foreign key %s needs a unique key of %s on (%s)", r.Name, parent.Name, strings.Join(r.ParentColumns, ", "))
+	}
 	if key.Parent = indexOn(parent, r.ParentColumns); key.Parent == nil {
-		number := e.rules.ForeignKeyError
+		number := numbers.NoParentIndex
 		if slices.ContainsFunc(e.result.Changed, func(t *schema.Table) bool { return t.Name == parent.Name && t.Name != child.Name }) {
 			number = 1553
 		}
@@ -114,11 +128,20 @@ func (e *editor) tie(r schema.Reference, child, parent *schema.Table) {
 	}
 	for i := range key.Parts {
 		if from, to := key.Child.Parts[i].Type, key.Parent.Parts[i].Type; !from.CanReference(to) {
-			e.rejectAt(r.Pos, e.rules.ForeignKeyError, "the foreign key %s cannot tie %s (%s) to %s.%s (%s)",
+			e.rejectAt(r.Pos, numbers.OtherType, "the foreign key %s cannot tie %s (%s) to %s.%s (%s)",
 				r.Name, r.Columns[i], from, parent.Name, r.ParentColumns[i], to)
 		}
 	}
 	parent.ReferencedBy = append(parent.ReferencedBy, key)
+}
+
+// isUnique reports whether the columns, in their order, are the whole of a unique key.
+func isUnique(t *schema.Table, columns []string) bool {
+	return slices.ContainsFunc(t.Definition.Keys, func(key schema.Key) bool {
+		return key.Kind <= schema.UniqueKey && slices.EqualFunc(key.Parts, columns, func(p schema.KeyPart, name string) bool {
+			return p.Prefix == 0 && strings.EqualFold(p.Column, name)
+		})
+	})
 }
 
 // indexOn returns the first index that starts with the whole columns (dict_foreign_find_index), or nil.

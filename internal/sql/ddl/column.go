@@ -16,6 +16,7 @@ type column struct {
 	schema.ColumnDefinition
 	declared   sqlparser.ColumnType
 	saysNull   bool
+	computed   bool // its default is in parentheses
 	unmodelled error
 }
 
@@ -52,6 +53,7 @@ func (e *editor) attribute(c *column) bool {
 	case e.Accept("NULL"):
 		c.NotNull, c.saysNull = false, true
 	case e.Accept("DEFAULT"):
+		c.computed = e.Sees("(")
 		c.Default = e.defaultValue()
 	case e.Accept("ON UPDATE"):
 		if !e.Sees("CURRENT_TIMESTAMP", "NOW", "LOCALTIME", "LOCALTIMESTAMP") {
@@ -128,6 +130,7 @@ func (e *editor) settle(d *draft, c column, earlier []schema.ColumnDefinition) s
 	if _, null := c.Default.(*sqlparser.NullVal); null && c.NotNull && !c.Auto {
 		e.rejectAt(c.Pos, 1067, "the column %s is NOT NULL, so its default cannot be NULL", c.Name)
 	}
+	e.checkDefault(c)
 	if e.rules.ImplicitTimestamps && c.Type.Kind == value.Timestamp && !c.saysNull && c.Generated == nil {
 		c.NotNull = true
 		first := !slices.ContainsFunc(earlier, func(c schema.ColumnDefinition) bool { return c.Type.Kind == value.Timestamp })

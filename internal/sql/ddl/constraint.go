@@ -70,7 +70,7 @@ func (e *editor) constraintName() string {
 }
 
 func (e *editor) keyName(body *declarations) string {
-	optional := e.Accept("IF NOT EXISTS")
+	optional := e.optional("IF NOT EXISTS")
 	name := e.optionalName().Text
 	if optional {
 		body.unlessHeld = append(body.unlessHeld, name)
@@ -188,7 +188,11 @@ const foreignKeyInfix = "_ibfk_"
 // declare adds a statement's keys and constraints to a table, and names those that have no name.
 func (e *editor) declare(d *draft, body declarations) {
 	held := func(name string, at int) bool { return at >= 0 && slices.Contains(body.unlessHeld, name) }
+	e.checkPrimaryKey(body)
 	for _, key := range body.keys {
+		if slices.ContainsFunc(key.Parts, isExpression) && d.table != nil {
+			e.setupOnly(parse.Token{}, "adding a functional key")
+		}
 		if !held(key.Name, keyNamed(d.Keys, key.Name)) {
 			d.Keys = append(d.Keys, key)
 		}
@@ -204,11 +208,14 @@ func (e *editor) declare(d *draft, body declarations) {
 	}
 	for _, check := range body.checks {
 		if check.Name == "" {
-			prefix := strings.Replace(e.rules.CheckNames, "TABLE", d.Name, 1)
-			check.Name = nextName(prefix, d.Checks, func(c schema.CheckDefinition) string { return c.Name })
+			check.Name = nextName(e.checkPrefix(d.Name), d.Checks, func(c schema.CheckDefinition) string { return c.Name })
 		}
 		d.Checks = append(d.Checks, check)
 	}
+}
+
+func (e *editor) checkPrefix(table string) string {
+	return strings.Replace(e.rules.CheckNames, "TABLE", table, 1)
 }
 
 // nextName numbers on from the highest name that has the prefix.

@@ -152,6 +152,14 @@ func refusal(pos source.Pos, format string, args ...any) error {
 	return &source.Error{Pos: pos, Err: sqlerr.Refuse(format, args...)}
 }
 
+// optional takes the IF EXISTS or IF NOT EXISTS of a part of a table, if it comes next.
+func (e *editor) optional(phrase string) bool {
+	if e.Sees(phrase) {
+		e.Needs(e.Peek(), spec.OptionalClauses)
+	}
+	return e.Accept(phrase)
+}
+
 // setupOnly refuses in a session what only a set-up may do.
 func (e *editor) setupOnly(at parse.Token, what string) {
 	if !e.setup {

@@ -129,7 +129,7 @@ func TestColumns(t *testing.T) {
 	for _, c := range []struct{ engine, definition, want string }{
 		{mysql80, "(c DECIMAL(4,1) DEFAULT -1.25 NOT NULL)", "not null default -1.3"},
 		{mysql80, "(c BOOL DEFAULT TRUE COMMENT 'x')", "default 1"},
-		{mysql80, "(c INT DEFAULT NULL, PRIMARY KEY (c))", "not null"},
+		{mariadb, "(c INT DEFAULT NULL, PRIMARY KEY (c))", "not null"},
 		{mysql80, "(c ENUM('a', 'it''s') DEFAULT 'IT''S')", "default it's utf8mb4_0900_ai_ci"},
 		{mysql80, "(c INT DEFAULT (2 * 3))", "default 6"},
 		{mysql80, "(c DATE NOT NULL DEFAULT '0000-00-00')", "not null default 0000-00-00"},

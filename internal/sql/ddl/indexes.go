@@ -20,7 +20,7 @@ func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 		t.Indexes = []*schema.Index{{Name: hiddenIndex, Table: t, Unique: true, Parts: parts, Declared: 1}}
 	}
 	for _, key := range d.Keys {
-		switch functional := slices.ContainsFunc(key.Parts, func(p schema.KeyPart) bool { return p.Column == "" }); {
+		switch functional := slices.ContainsFunc(key.Parts, isExpression); {
 		case functional && key.Kind == schema.PrimaryKey:
 			e.rejectAt(key.Pos, 3756, "a primary key cannot hold an expression")
 			return
@@ -42,6 +42,8 @@ func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 		index.ID = i
 	}
 }
+
+func isExpression(part schema.KeyPart) bool { return part.Column == "" }
 
 func newIndex(t *schema.Table, key schema.Key) *schema.Index {
 	index := &schema.Index{

@@ -117,8 +117,10 @@ func (e *editor) settleParts(d *draft, key *schema.Key) {
 
 // settlePrefix checks how much of a column a key keeps, and returns the bytes that it takes.
 func (e *editor) settlePrefix(key *schema.Key, part *schema.KeyPart, t *value.Type) int {
-	large := t.Kind == value.Text || t.Kind == value.JSON || t.Kind == value.Geometry
+	large := t.Kind == value.Text || t.Kind == value.Geometry
 	switch {
+	case t.Kind == value.JSON:
+		e.rejectAt(key.Pos, 3152, "the JSON column %s cannot be in a key, though a column generated from it can", part.Column)
 	case part.Prefix > 0 && !large && (!t.IsString() || part.Prefix > t.Length):
 		e.rejectAt(key.Pos, 1089, "the column %s has no prefix of length %d", part.Column, part.Prefix)
 	case part.Prefix == t.Length && !large:

@@ -2,15 +2,20 @@ package ddl
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 func (e *editor) create(verb parse.Token) {
 	replace := e.Accept("OR REPLACE")
+	if replace && e.Sees("TABLE", "INDEX", "UNIQUE") {
+		e.Needs(verb, spec.ReplacingTables)
+	}
 	switch {
 	case e.Accept("TABLE"):
 		e.createTable(replace)
@@ -83,6 +88,11 @@ func (e *editor) copyDefinition(d *draft) {
 	d.Definition = model.Definition
 	d.edit()
 	d.Name, d.AutoStart, d.References, d.Triggers = name, 1, nil, nil
+	if e.rules.ChecksBelongToSchema {
+		for i := range d.Checks {
+			d.Checks[i].Name = e.checkPrefix(name) + strconv.Itoa(i+1)
+		}
+	}
 }
 
 func (e *editor) tableBody(d *draft) {
@@ -175,6 +185,11 @@ func (e *editor) rename(d *draft, name parse.Token) {
 	for i, reference := range d.References {
 		if number, made := strings.CutPrefix(reference.Name, d.Name+foreignKeyInfix); made {
 			d.References[i].Name = name.Text + foreignKeyInfix + number
+		}
+	}
+	for i, check := range d.Checks {
+		if number, made := strings.CutPrefix(check.Name, e.checkPrefix(d.Name)); made && e.rules.ChecksBelongToSchema {
+			d.Checks[i].Name = e.checkPrefix(name.Text) + number
 		}
 	}
 	e.editReferencesTo(d, func(reference *schema.Reference) { reference.Parent = name.Text })

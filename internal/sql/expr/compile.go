@@ -149,6 +149,8 @@ func reject(node sqlparser.Expr) error {
 		return sqlerr.New(1054, "Unknown column '%s'", text)
 	case *sqlparser.Argument, sqlparser.ListArg:
 		return sqlerr.Refuse("a placeholder without its value")
+	case *sqlparser.MemberOfExpr:
+		return sqlerr.Refuse("MEMBER OF")
 	case *sqlparser.MatchExpr:
 		return sqlerr.Refuse("a full-text search (MATCH)")
 	case sqlparser.AggrFunc:

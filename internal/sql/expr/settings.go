@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"slices"
 	"strings"
 
 	"vitess.io/vitess/go/vt/sqlparser"
@@ -38,9 +39,23 @@ func (s Settings) word() uint64 {
 	return uint64(s.Isolation)<<16 | uint64(s.Switched)<<8 | digest.Flags(s.NoAutocommit, s.ReadOnly, s.NoForeignKeys)
 }
 
+// CheckSetting fails for a system variable that only other engines have.
+func CheckSetting(name string, rules *spec.ValueRules) error {
+	if !slices.Contains(rules.MissingSettings, name) {
+		return nil
+	}
+	if rest, renamed := strings.CutPrefix(name, "tx_"); renamed {
+		return sqlerr.New(1193, "Unknown system variable '%s': this engine calls it transaction_%s", name, rest)
+	}
+	return sqlerr.New(1193, "Unknown system variable '%s'", name)
+}
+
 // systemVariable compiles @@name.
 func (c *Compiler) systemVariable(n *sqlparser.Variable) (Expr, error) {
 	collation, name := value.DefaultCollation(c.Rules), n.Name.Lowered()
+	if err := CheckSetting(name, c.Rules); err != nil {
+		return nil, err
+	}
 	switch name {
 	case "auto_increment_increment", "auto_increment_offset":
 		return literal(value.Uint(1)), nil

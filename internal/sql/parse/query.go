@@ -103,11 +103,12 @@ func (r *Reader) query(tokens []Token) Query {
 	if r.err != nil {
 		return Query{}
 	}
-	query := Query{AST: r.tree(tokens)}
+	query := Query{AST: r.tree(slices.Clone(tokens))}
 	if r.err == nil {
 		r.checkHeight(query.AST, tokens)
 	}
 	if r.err == nil {
+		r.checkNames(query.AST, tokens)
 		query.Locks = r.applyLockClauses(query.AST, clauses)
 		r.applyHints(query.AST)
 	}

@@ -61,6 +61,13 @@ func (r *Reader) Reject(at Token, number int, format string, args ...any) {
 	r.Fail(at, sqlerr.New(number, format, args...))
 }
 
+// Needs records a syntax error if the engine lacks a form that the statement uses.
+func (r *Reader) Needs(at Token, form spec.Syntax) {
+	if slices.Contains(r.Profile.Schema.MissingSyntax, form) {
+		r.Fail(at, fmt.Errorf("syntax error: %s has no %s", r.Profile.Name, form))
+	}
+}
+
 // Expected records a syntax error at the next token.
 func (r *Reader) Expected(what string) {
 	r.Fail(r.Peek(), fmt.Errorf("syntax error: expected %s, found %s", what, describe(r.Peek())))
@@ -156,6 +163,7 @@ func (r *Reader) Name(what string) Token {
 	} else if !t.IsName() {
 		r.Expected(what)
 	}
+	r.checkName(r.Peek())
 	return r.Next()
 }
 

@@ -1,8 +1,14 @@
 package parse
 
-import "strings"
+import (
+	"fmt"
+	"slices"
+	"strings"
 
-// reservedWords are reserved by every engine. A word that only some reserve is taken as a name by all.
+	"vitess.io/vitess/go/vt/sqlparser"
+)
+
+// reservedWords are reserved by every engine. A profile lists the further ones of its own.
 const reservedWords = " ADD ALL ALTER ANALYZE AND AS ASC BEFORE BETWEEN BIGINT BINARY BLOB BOTH BY CALL CASCADE CASE" +
 	" CHANGE CHAR CHARACTER CHECK COLLATE COLUMN CONDITION CONSTRAINT CONTINUE CONVERT CREATE CROSS CURRENT_DATE" +
 	" CURRENT_TIME CURRENT_TIMESTAMP CURRENT_USER CURSOR DATABASES DEC DECIMAL DECLARE DEFAULT DELAYED DELETE DESC" +
@@ -18,4 +24,30 @@ const reservedWords = " ADD ALL ALTER ANALYZE AND AS ASC BEFORE BETWEEN BIGINT B
 
 func reserved(word string) bool {
 	return strings.Contains(reservedWords, " "+strings.ToUpper(word)+" ")
+}
+
+// checkName fails for a bare name that the engine reserves, though others do not.
+func (r *Reader) checkName(t Token) {
+	if r.reservesToo(t) {
+		r.Fail(t, fmt.Errorf("syntax error: %s reserves the word %s (as a name it needs backticks)", r.Profile.Name, t.Text))
+	}
+}
+
+func (r *Reader) reservesToo(t Token) bool {
+	return t.Kind == Word && slices.ContainsFunc(r.Profile.Schema.Reserved, func(word string) bool { return t.Is(word) })
+}
+
+// checkNames is checkName for the words of a query that its tree has as names, other than those of functions.
+func (r *Reader) checkNames(tree sqlparser.Statement, tokens []Token) {
+	for i, t := range tokens {
+		called := i+1 < len(tokens) && tokens[i+1].Is("(") && !tokens[max(i-1, 0)].Is("INTO")
+		if !called && r.err == nil && r.reservesToo(t) && hasName(tree, t.Text) {
+			r.checkName(t)
+		}
+	}
+}
+
+func hasName(tree sqlparser.Statement, name string) bool {
+	return slices.ContainsFunc(nodes[sqlparser.IdentifierCI](tree), func(n sqlparser.IdentifierCI) bool { return n.String() == name }) ||
+		slices.ContainsFunc(nodes[sqlparser.IdentifierCS](tree), func(n sqlparser.IdentifierCS) bool { return n.String() == name })
 }

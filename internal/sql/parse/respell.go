@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // respell rewrites what the servers accept and vitess refuses or misreads. It also returns the
@@ -122,6 +124,7 @@ var synonyms = [][2]string{
 }
 
 func (s *speller) word(t Token) {
+	s.checkForm(t)
 	for _, synonym := range synonyms {
 		if s.Accept(synonym[0]) {
 			s.write(t, synonym[1])
@@ -153,6 +156,20 @@ func (s *speller) word(t Token) {
 	}
 }
 
+// checkForm fails for what vitess takes, or is about to be given respelt, although the engine does not.
+func (s *speller) checkForm(t Token) {
+	switch {
+	case s.Sees("AS INT", "AS INTEGER"):
+		s.Needs(t, spec.CastToInt)
+	case t.Is("ASC") && s.level().grouping:
+		s.Needs(t, spec.SortedGroups)
+	case t.Is("SQL_CACHE") && s.last().Is("SELECT", "DISTINCT"):
+		s.Needs(t, spec.QueryCache)
+	case s.Sees("LOCK IN SHARE MODE NOWAIT", "LOCK IN SHARE MODE SKIP"):
+		s.Needs(t, spec.ShareModeNoWait)
+	}
+}
+
 // refuses names what vitess would call a syntax error although it is SQL.
 func (s *speller) refuses(t Token) bool {
 	switch next := s.Ahead(1); {
@@ -163,6 +180,8 @@ func (s *speller) refuses(t Token) bool {
 		s.Refuse(t, "%s", strings.ToUpper(t.Text))
 	case s.Sees("GET_FORMAT ("):
 		s.Refuse(t, "the function GET_FORMAT()")
+	case s.Sees("AS YEAR )") && s.level().selectAt < 0:
+		s.Refuse(t, "CAST to YEAR")
 	case s.Sees("NEXT VALUE FOR", "PREVIOUS VALUE FOR"):
 		s.Refuse(t, "a sequence")
 	case t.Is("DESC") && s.level().grouping:
@@ -174,6 +193,7 @@ func (s *speller) refuses(t Token) bool {
 // fetch turns the standard's OFFSET m ROWS FETCH FIRST n ROWS ONLY into a LIMIT.
 func (s *speller) fetch() {
 	at, offset, count := s.Peek(), uint64(0), uint64(math.MaxInt64)
+	s.Needs(at, spec.FetchFirst)
 	if s.Accept("OFFSET") {
 		offset = s.Uint(63)
 		s.Expect("ROW", "ROWS")
