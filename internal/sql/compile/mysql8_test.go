@@ -24,7 +24,8 @@ func TestWhatMySQL8Takes(t *testing.T) {
 	for _, c := range [][2]string{
 		{"SELECT `rank`, t.manual FROM t WHERE (id, a) = ROW(1, 2) FOR UPDATE OF t", ""},
 		{"SELECT rank FROM t", "reserves the word rank (as a name it needs backticks)"},
-		{"UPDATE t SET manual = 1", "reserves the word manual (as a name it needs backticks)"},
+		{"UPDATE t SET manual = 1", ""},
+		{"UPDATE t SET rank = 1", "reserves the word rank (as a name it needs backticks)"},
 		{"INSERT INTO groups (id) VALUES (1)", "reserves the word groups (as a name it needs backticks)"},
 		{"CREATE TABLE u (system INT)", "reserves the word system (as a name it needs backticks)"},
 
