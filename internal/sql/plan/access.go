@@ -203,10 +203,11 @@ func isNullConstant(e expr.Expr) bool {
 // gives reports whether a path yields the order wanted, and in which direction.
 func (ch *chooser) gives(p *path) (ordered, backward bool) {
 	parts, fixed := p.index.Parts, equated(ch.constant)
-	if p.isLookup() && !ch.query.direct { // the server sorts if the order names a part that it looks up
+	outer := ch.rules.OuterValuesFixOrder
+	if p.isLookup() && !ch.query.direct && (outer || !p.joined) { // the server sorts if the order names a part that it looks up
 		parts = parts[p.shape.Points:]
 	}
-	if ch.joined != nil {
+	if ch.joined != nil && outer {
 		fixed = equated(ch.joined)
 	}
 	if ch.query.direct {

@@ -25,7 +25,7 @@ type weighed struct {
 // cheapest returns the access that reads least, of the best path by rule and its rivals.
 func (ch *chooser) cheapest(paths []path) access {
 	best := slices.MinFunc(paths, ch.rank)
-	settled := best.ordered && ch.query.limit != unlimited || slices.ContainsFunc(paths, func(p path) bool { return p.class() <= uniqueKeys })
+	settled := best.ordered && ch.query.limit != unlimited && !ch.query.direct || slices.ContainsFunc(paths, func(p path) bool { return p.class() <= uniqueKeys })
 	candidates := slices.DeleteFunc(slices.Clone(paths), func(p path) bool {
 		return !p.countable() || p.index != best.index && slices.ContainsFunc(paths, p.isOutdoneBy)
 	})

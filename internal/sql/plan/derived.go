@@ -94,3 +94,29 @@ func (c *compiler) derivedTable(alias string, branches ...branch) *table {
 	}
 	return t
 }
+
+// pushIntoDerived repeats, in the WHERE of each derived table, the conjuncts that can be tested before it forms groups.
+func (c *compiler) pushIntoDerived(q *query) {
+	for _, t := range q.tables {
+		if !c.rules.PushesIntoDerived || len(t.branches) != 1 || t.optional || t.branches[0].limit != unlimited || len(c.assigned) > 0 {
+			continue
+		}
+		inner := t.branches[0].query
+		for _, node := range q.where {
+			if c.tablesOf(node) != t.bit() || c.hasSubquery(node) || !c.stable(node) ||
+				slices.ContainsFunc(c.placesOf(t, node), func(place int) bool { return !c.knownBeforeGroups(inner, inner.items[place]) }) {
+				continue
+			}
+			inner.where = append(inner.where, sqlparser.CopyOnRewrite(node, nil, func(cursor *sqlparser.CopyOnWriteCursor) {
+				if name, ok := cursor.Node().(*sqlparser.ColName); ok && c.columns[name].table == t {
+					cursor.Replace(inner.items[c.columns[name].place])
+				}
+			}, nil).(sqlparser.Expr))
+		}
+	}
+}
+
+func (c *compiler) knownBeforeGroups(q *query, item sqlparser.Expr) bool {
+	_, isColumn := c.columnOf(item)
+	return isColumn && (!q.grouped() || slices.Contains(nodesOf(q.groupBy), item))
+}

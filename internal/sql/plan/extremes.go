@@ -64,10 +64,10 @@ func (c *compiler) extreme(q *query, call sqlparser.AggrFunc) (indexEnd, bool) {
 	for _, ix := range t.hints.search {
 		p := path{index: ix, key: searchKey(ix), covering: true, ordered: true}
 		n := slices.IndexFunc(p.key.Parts, func(part schema.Part) bool { return part.Column == col.place })
-		if n < 0 || slices.ContainsFunc(p.key.Parts[:n+1], func(part schema.Part) bool { return part.Prefix > 0 }) {
+		if n < 0 || p.key.Parts[n].Descending || slices.ContainsFunc(p.key.Parts[:n+1], func(part schema.Part) bool { return part.Prefix > 0 }) {
 			continue
 		}
-		p.key.Parts, p.backward = p.key.Parts[:n+1], greatest != p.key.Parts[n].Descending
+		p.key.Parts, p.backward = p.key.Parts[:n+1], greatest
 		if slices.ContainsFunc(q.where, func(node sqlparser.Expr) bool { return !bounds(a.predicate(node, false), p.key) }) {
 			continue
 		}

@@ -71,6 +71,9 @@ type judge struct {
 	condition       expr.Expr
 	rejected, again *label
 	putOff          int // a register in which to note a rejection for rejectLast, or none
+	// A join goes on with an offered row that meets the condition, only to drop what it finds.
+	// This is the register in which to note such a row, or none.
+	offered int
 }
 
 func (in *judge) request(x *Execution) (Request, error) {
@@ -86,9 +89,15 @@ func (in *judge) request(x *Execution) (Request, error) {
 	if !holds && in.putOff != none {
 		x.registers[in.putOff].n, verdict.Op = 1, proceed
 	}
+	if in.offered != none {
+		x.registers[in.offered].n = 0
+	}
 	if x.offered && in.scan.SemiConsistent {
-		x.offered = false
-		x.jump(in.again)
+		if x.offered = false; holds && in.offered != none {
+			x.registers[in.offered].n = 1
+		} else {
+			x.jump(in.again)
+		}
 	}
 	return verdict, nil
 }

@@ -205,7 +205,7 @@ func (b fromBinder) makeOptional(tables, conditions int) {
 	}
 	t := side.tables[0]
 	if len(side.tables) > 1 {
-		t = &table{nest: side, written: none}
+		t = &table{nest: side, written: none, offered: none}
 	}
 	t.optional, t.on = true, slices.Clone(q.where[conditions:])
 	q.tables, q.where = append(q.tables[:tables], t), q.where[:conditions]

@@ -114,7 +114,7 @@ func (c *compiler) intersected(outer producer, q *query, step placed) producer {
 			c.ask(x.lookup)
 			c.ask(&fetch{x.lookup.scan, again})
 			c.when(first.whole, func() {
-				c.ask(&judge{scan: first, putOff: none})
+				c.ask(&judge{scan: first, putOff: none, offered: none})
 				c.passing(step, func() { body(stop) })
 				c.emit(&jump{again})
 			})

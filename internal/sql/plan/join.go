@@ -11,6 +11,7 @@ type joinPlan struct {
 	steps      []joinStep
 	constants  int // how many of the first steps are look-ups of one row, which the server makes while it plans
 	rows, cost float64
+	hashed     bool       // so it does not keep the order of its first table
 	order      []ordering // what is left to arrange of the order wanted, once constant terms are dropped
 }
 
@@ -18,6 +19,9 @@ type joinStep struct {
 	table *table
 	access
 }
+
+// isUntied reports whether a step scans a table with no regard to the rows before it.
+func (s *joinStep) isUntied() bool { return s.table.base != nil && !s.joined && !s.isLookup() }
 
 // joiner plans one query.
 type joiner struct {
@@ -40,9 +44,11 @@ const exhaustiveTables = 6
 func (c *compiler) planJoin(q *query) joinPlan {
 	j := &joiner{compiler: c, query: q, nodes: q.nodes(), chosen: map[choice]access{}}
 	p := joinPlan{rows: 1}
+	derivedFirst := slices.Clone(q.tables)
+	slices.SortStableFunc(derivedFirst, func(a, b *table) int { return first(a.base == nil, b.base == nil) })
 	for more := !q.direct; more; {
 		more = false
-		for _, t := range q.tables {
+		for _, t := range derivedFirst {
 			if step, ok := j.constantStep(t); ok {
 				p.steps, j.constant, more = append(p.steps, step), j.constant|t.bit(), true
 				p.constants++
@@ -52,7 +58,12 @@ func (c *compiler) planJoin(q *query) joinPlan {
 		}
 	}
 	p.order = j.wantedOrder()
-	return j.extend(p, j.constant)
+	p = j.extend(p, j.constant)
+	if rest := p.steps[p.constants:]; c.rules.HashJoins && !q.writes && len(rest) > 1 &&
+		slices.ContainsFunc(rest[1:], func(s joinStep) bool { return s.isUntied() }) {
+		p.hashed, rest[0].ordered, rest[0].backward = true, false, false
+	}
+	return p
 }
 
 func (j *joiner) constantStep(t *table) (joinStep, bool) {
@@ -117,7 +128,11 @@ func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
 		}
 	}
 	p.steps = append(slices.Clip(p.steps), step)
-	p.cost += p.rows * rows
+	if j.rules.HashJoins && !j.query.writes && read != j.constant && step.isUntied() {
+		p.cost += rows + p.rows*rows*j.selectivity(step)*testCost
+	} else {
+		p.cost += p.rows * rows
+	}
 	p.rows *= rows * j.selectivity(step)
 	return p
 }
@@ -146,10 +161,21 @@ func (j *joiner) selectivity(step joinStep) float64 {
 		if t.base != nil && j.tablesOf(node) == t.bit() && slices.ContainsFunc(j.placesOf(t, node), func(place int) bool {
 			return !step.shape.Narrows() || !holds(step.index, place)
 		}) {
-			share *= 0.5
+			share *= j.passingShare(node)
 		}
 	}
 	return share
+}
+
+func (j *joiner) passingShare(node sqlparser.Expr) float64 {
+	switch {
+	case !j.rules.GuessesFilters:
+	case j.hasSubquery(node):
+		return 1
+	case sidesOf(node) != nil:
+		return 0.05
+	}
+	return 0.5
 }
 
 func (j *joiner) conditionsOf(t *table) []sqlparser.Expr {
@@ -189,6 +215,9 @@ func (j *joiner) wantedOrder() []ordering {
 		order = q.groupBy
 	}
 	varying, same := q.tableSet()&^j.constant, j.classesOf(q.where)
+	if !j.rules.OuterValuesFixOrder {
+		varying = ^j.constant
+	}
 	var kept []ordering
 	for _, o := range order {
 		if j.tablesOf(o.node)&varying == 0 && j.stable(o.node) || j.pinned(o.node, same, varying) ||

@@ -13,6 +13,9 @@ type placed struct {
 	then       []sqlparser.Expr // are tested afterwards, and on an outer join's padded row too
 	constant   bool
 	feedsSort  bool // its rows are sorted as they come from the engine
+	merges     bool // it is one search of an index merge
+	hashed     bool // of an outer join: its rows are read once, when the first outer row needs them
+	readsOn    bool // of an outer join: it reads all its matches, even if WHERE wants none
 	// The server reads all constant tables before it looks at what it got.
 	lenient bool  // so the join goes on if this one's row is missing or rejected
 	present []int // and ends after the last if one of these slots is empty
@@ -43,13 +46,16 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 		}
 		if i == p.constants {
 			rows = c.prepared(rows, q)
-			step.feedsSort = !arranged && !step.ordered && !q.grouped() && !q.distinct && step.table.nest == nil &&
+			step.feedsSort = !arranged && !step.ordered && !p.hashed && !q.grouped() && !q.distinct && step.table.nest == nil &&
 				(c.tablesOf(nodesOf(p.order)...) & q.tableSet()).within(read|step.table.bit())
 		}
 		keepsOrder := arranged && len(p.order) > 0
-		if i > p.constants && step.table.base != nil && !step.joined && !step.table.padded && !q.writes && !keepsOrder {
+		untied := i > p.constants && step.isUntied() && !q.writes
+		if untied && !step.table.padded && !keepsOrder {
 			rows = c.blockJoined(rows, read, q, step)
 		} else {
+			step.hashed = untied && step.table.optional && c.rules.HashJoins
+			step.readsOn = i == p.constants && c.rules.ReadsOnAfterConstants
 			rows = c.scanned(rows, q, step)
 		}
 		read |= step.table.bit()
@@ -66,6 +72,9 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 
 // onlyFilters reports whether a SELECT DISTINCT shows nothing of its last tables, and looks their rows up.
 func (c *compiler) onlyFilters(q *query, last []placed) bool {
+	if c.rules.DistinctCutsOneTable && (len(last) > 1 || last[0].table.optional) {
+		return false
+	}
 	return q.distinct && !q.grouped() && !slices.ContainsFunc(last, func(step placed) bool {
 		return !step.joined || c.tablesOf(q.outputs()...)&step.table.bit() != 0
 	})
@@ -102,12 +111,15 @@ func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, st
 		if !c.stable(node) || q.direct && c.rules.TestsSubqueriesPerRow && c.hasSubquery(node) {
 			at = len(steps) - 1
 		}
+		late := slices.ContainsFunc(q.late, func(l sqlparser.Expr) bool { return sqlparser.Equals.Expr(l, node) })
+		if late && c.rules.JoinsAnyExists {
+			at = max(at, p.constants-1)
+		}
 		if at < 0 {
 			guards = append(guards, node)
 			continue
 		}
 		step, last := &steps[at], &steps[max(at, p.constants-1)]
-		late := slices.ContainsFunc(q.late, func(l sqlparser.Expr) bool { return sqlparser.Equals.Expr(l, node) })
 		if !step.table.optional && !late && (step == last || !c.hasSubquery(node)) {
 			if step.conditions = append(step.conditions, node); !step.lenient {
 				continue
@@ -191,10 +203,9 @@ func (c *compiler) passing(step placed, body func()) {
 // emitFetch emits the head of a loop, up to where a row is accepted, and says whether there can be no second row.
 func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne bool) {
 	t := step.table
-	if t.base == nil {
-		r, cursor := c.derivedRoutine(t), c.newRegister()
-		c.emit(&require{r})
-		c.emit(&rewind{r.rows, cursor})
+	if t.base == nil || step.hashed {
+		cursor := c.newRegister()
+		c.emit(&rewind{c.emitKeptRows(q, step), cursor})
 		c.place(next)
 		c.emit(&pop{cursor, []int{t.slot}, end})
 		if condition := c.compileAnd(step.conditions); condition != nil {
@@ -204,7 +215,7 @@ func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne b
 	}
 	opening := c.newScan(q, step)
 	opening.empty = end
-	verdict := &judge{opening.scan, opening.scan.whole, next, next, none}
+	verdict := &judge{opening.scan, opening.scan.whole, next, next, none, t.offered}
 	if step.joined && step.class() == uniqueKey && step.isLookup() && !opening.scan.KeepsRejected {
 		verdict.putOff = c.lastingRegister()
 		c.ask(&rejectLast{opening.scan, verdict.putOff})
@@ -226,7 +237,7 @@ func (c *compiler) emitOptional(step placed, onlyOne bool, next, end *label, bod
 	c.emit(&count{register: matched, limit: 1})
 	row := c.here()
 	c.passing(step, body)
-	if onlyOne || slices.ContainsFunc(step.then, func(node sqlparser.Expr) bool { return c.wantsNoMatch(t, node) }) {
+	if onlyOne || !step.readsOn && slices.ContainsFunc(step.then, func(node sqlparser.Expr) bool { return c.wantsNoMatch(t, node) }) {
 		c.emit(&jump{done})
 	} else {
 		c.emit(&ifAbsent{t.slot, done})
@@ -269,33 +280,4 @@ func (c *compiler) wantsNoMatch(t *table, node sqlparser.Expr) bool {
 		return col.table == t && t.base != nil && col.definition().NotNull
 	}
 	return false
-}
-
-// blockJoined is the join of a table that no index ties to the outer rows. The server gathers those first,
-// and then reads the table once.
-func (c *compiler) blockJoined(outer producer, read tableSet, q *query, step placed) producer {
-	return func(body func(stop *label)) {
-		gathered, cursor, slots, end := c.newRegister(), c.newRegister(), read.slots(), new(label)
-		outer(func(*label) { c.emit(&push{register: gathered, frame: frame{slots: slots}}) })
-		c.emit(&ifEmpty{gathered, end})
-		c.emit(&arrange{register: gathered})
-		// The search may use a constant table, whose row is the same in all.
-		c.emit(&rewind{gathered, cursor})
-		c.emit(&pop{cursor, slots, end})
-
-		own, joint := step, step.then
-		own.conditions, own.then = nil, nil
-		for _, node := range step.conditions {
-			if c.tablesOf(node)&read == 0 {
-				own.conditions = append(own.conditions, node)
-			} else {
-				joint = append(joint, node)
-			}
-		}
-		c.scanned(c.once, q, own)(func(stop *label) {
-			c.emit(&rewind{gathered, cursor})
-			c.filtered(c.popping(cursor, slots), c.compileAnd(joint))(func(*label) { body(stop) })
-		})
-		c.place(end)
-	}
 }

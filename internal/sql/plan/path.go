@@ -63,7 +63,11 @@ func (p *path) rows() float64 {
 	case equalPrefix:
 		return min(float64(p.shape.Count)*(2+8/float64(p.shape.Points+min(p.shape.Bounds, 1))), bigTable/10)
 	case keyRange, nullKey:
-		return bigTable / float64(2+2*p.shape.Bounds)
+		rows := bigTable / float64(2+2*p.shape.Bounds)
+		if p.shape.Bounds == 2 && p.index.Unique && p.index.Declared == 1 {
+			return rows / 10 // each value between the bounds has one row, not ten
+		}
+		return rows
 	}
 	return bigTable
 }

@@ -10,6 +10,7 @@ import (
 // plan settles how a query finds its rows.
 func (c *compiler) plan(q *query) joinPlan {
 	c.simplifyJoins(q)
+	c.pushIntoDerived(q)
 	c.joinSubqueries(q)
 	return c.planJoin(q)
 }
@@ -37,7 +38,7 @@ func (c *compiler) rowsOfQuery(q *query) producer {
 	}
 	if !arranged {
 		rows = c.buffered(rows, slots, sorted, q.orderBy)
-	} else if q.spooled && len(p.order) > 0 { // LIMIT does not stop the filling of that table
+	} else if q.spooled && len(p.order) > 0 && !c.rules.LimitsWhileFilling { // LIMIT does not stop the filling of that table
 		rows = c.buffered(rows, slots, asPushed, nil)
 	}
 	return c.limited(rows, q.offset, q.limit)
@@ -118,27 +119,52 @@ func (c *compiler) derivedRoutine(t *table) *routine {
 	c.backlog = append(c.backlog, func() {
 		c.emitRoutine(r, false, func() {
 			c.emit(&reset{r.rows})
+			full, lastRead := new(label), c.lastWithConstants(t)
 			for i, b := range t.branches {
-				c.emitBranch(t, b, keys)
+				if i < lastRead {
+					next := new(label)
+					c.emitBranch(t, b, keys, next)
+					c.place(next)
+				} else {
+					c.emitBranch(t, b, keys, full)
+				}
 				if b.distinct && !slices.ContainsFunc(t.branches[i+1:], func(later branch) bool { return later.distinct }) {
 					c.emit(&arrange{r.rows, distinct, keys})
 					c.emit(&arrange{register: r.rows})
 				}
 			}
+			c.place(full)
 			c.emit(&arrange{register: r.rows})
 		})
 	})
 	return r
 }
 
-func (c *compiler) emitBranch(t *table, b branch, keys []sortKey) {
+// lastWithConstants returns the last branch of a limited UNION that has a table of one row.
+// The server reads those while it plans, so LIMIT does not spare them.
+func (c *compiler) lastWithConstants(t *table) (last int) {
+	for i, b := range t.branches {
+		if t.enough > 0 && c.planJoin(b.query).constants > 0 {
+			last = i
+		}
+	}
+	return last
+}
+
+func (c *compiler) emitBranch(t *table, b branch, keys []sortKey, full *label) {
 	items := c.compileAll(b.items)
 	if len(t.branches) > 1 {
 		for i, item := range items {
 			items[i] = &widened{item, keys[i].of}
 		}
 	}
-	c.rowsOfQuery(b.query)(func(*label) { c.emit(&push{register: t.routine.rows, frame: frame{exprs: items}}) })
+	gather := &push{register: t.routine.rows, frame: frame{exprs: items}}
+	if t.enough > 0 {
+		if gather.limit, gather.full = t.enough, full; t.branches[1].distinct {
+			gather.unlike = keys
+		}
+	}
+	c.rowsOfQuery(b.query)(func(*label) { c.emit(gather) })
 }
 
 // widened gives a branch's value the type of its UNION's column.

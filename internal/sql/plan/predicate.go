@@ -225,6 +225,9 @@ func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser
 			continue
 		}
 		p := &ranges.Predicate{Op: op, Column: col.place, Values: a.compileAll(values)}
+		if op == ranges.Equal && a.neverEquals(col, values[0]) {
+			return ranges.Any()
+		}
 		seeks := col.definition().Type.CanSeek
 		if op == ranges.Equal || op == ranges.Same {
 			seeks = col.definition().Type.CanSeekEqual
@@ -234,6 +237,17 @@ func (a analysis) test(subject sqlparser.Expr, op ranges.Op, values ...sqlparser
 		}
 	}
 	return ranges.All(terms...)
+}
+
+// neverEquals reports whether the server sees that a literal is none of an integer column's values.
+func (a analysis) neverEquals(col column, node sqlparser.Expr) bool {
+	of := &col.definition().Type
+	if _, literal := node.(*sqlparser.Literal); !literal || !a.rules.FoldsLiterals || !of.IsInteger() {
+		return false
+	}
+	v, err := a.compile(node).Eval(&expr.Env{})
+	_, fit := of.Key(v)
+	return err == nil && fit != value.Exact && fit != value.Unusable
 }
 
 // excludesFew reports whether the server sees no point in ranges around some values of a column, because it is unique.

@@ -95,9 +95,11 @@ type table struct {
 	scan       *Scan
 	changed    bool // a target of an UPDATE or a DELETE
 	written    int  // if changed as it is read, the register that tells whether the present row has been; else none
+	offered    int  // if a join reads it semi-consistently, the register that tells whether the present row is an old version; else none
 
 	branches []branch // of a derived table
 	first    tableSet // of a UNION, which may read outer queries' rows: the first slot that is its own
+	enough   int64    // of a UNION: how many rows end its filling; 0 if none do
 	routine  *routine // fills it
 	rows     float64  // the planner's guess at their number, or at a nest's, once it has made one
 
@@ -157,7 +159,7 @@ func (col column) definition() *schema.Column {
 }
 
 func (c *compiler) newTable(alias string) *table {
-	return &table{alias: alias, slot: c.newSlot(), written: none}
+	return &table{alias: alias, slot: c.newSlot(), written: none, offered: none}
 }
 
 // addField gives a table its next column.

@@ -25,6 +25,9 @@ func (ch *chooser) rank(a, b path) int {
 		return cmp.Or(first(a.ordered, b.ordered), first(a.covering, b.covering), cmp.Compare(keyBytes(a.index), keyBytes(b.index)))
 	}
 	limited := ch.query.limit != unlimited
+	if ch.query.direct { // it picks its index before it looks at ORDER BY
+		a.ordered, b.ordered = false, false
+	}
 	return cmp.Or(
 		cmp.Compare(b.shape.Points, a.shape.Points),
 		first(a.ordered && limited, b.ordered && limited),

@@ -21,10 +21,11 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	if lookup {
 		step.conditions = slices.DeleteFunc(slices.Clone(step.conditions), func(node sqlparser.Expr) bool { return c.rounded(step, node) })
 	}
+	semiConsistent := q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0) || t.offered != none
 	scan := &Scan{
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
 		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end || probed,
-		SemiConsistent: q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0),
+		SemiConsistent: semiConsistent && !step.merges,
 		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others, Pin: step.pin,
 		Reads: c.placesOf(t, q.nodes()...), slot: t.slot, whole: c.compileAnd(step.conditions),
 	}

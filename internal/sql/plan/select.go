@@ -51,8 +51,15 @@ func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (names
 
 // notNull reports whether an expression is known never to be NULL.
 func (c *compiler) notNull(node sqlparser.Expr) bool {
-	if col, ok := c.columnOf(node); ok {
-		return col.definition() != nil && col.definition().NotNull && !col.table.padded
+	switch col, ok := c.columnOf(node); {
+	case !ok:
+	case col.table.padded:
+		return false
+	case len(col.table.branches) == 1:
+		q := col.table.branches[0]
+		return !q.grouped() && c.notNull(q.items[col.place])
+	default:
+		return col.definition() != nil && col.definition().NotNull
 	}
 	constant, ok := c.compile(node).(*expr.Constant)
 	return ok && !constant.Value.IsNull()
@@ -220,6 +227,10 @@ func (c *compiler) bindUnion(outer *scope, ast *sqlparser.Union, lock sqlparser.
 	q.scope.from = fromTable(t)
 	c.bindItem(q.scope, &sqlparser.StarExpr{})
 	c.bindOrder(q.scope, ast.OrderBy, ast.Limit)
+	if c.rules.LimitsWhileFilling && len(q.orderBy) == 0 && q.limit != unlimited &&
+		!slices.ContainsFunc(t.branches[1:], func(b branch) bool { return b.distinct != ast.Distinct }) {
+		t.enough = q.offset + q.limit
+	}
 	return q
 }
 

@@ -20,7 +20,19 @@ type semiJoin struct {
 func (c *compiler) joinSubqueries(q *query) {
 	allowed := !q.straight && len(q.tables) > 0 &&
 		(!q.direct || c.joinsSubqueriesOfWrite(q) && len(q.orderBy) == 0 && q.limit == unlimited)
+	if allowed && c.rules.JoinsSubqueriesOfWrites && slices.ContainsFunc(c.inOrder, func(sub *subquery) bool {
+		return sub.parent == q && (sub.use == expr.ExistsSubquery || sub.isIn() || sub.isNotIn())
+	}) {
+		q.direct = false
+	}
 	for i := 0; i < len(q.where); i++ { // a join brings conjuncts of its own
+		if anti, ok := c.antiJoinOf(q.where[i]); ok && allowed {
+			if in := c.keptRows(q, anti); in != nil {
+				q.where[i] = &sqlparser.IsExpr{Left: in, Right: sqlparser.IsNotTrueOp}
+			}
+			q.late = append(q.late, q.where[i])
+			continue
+		}
 		semi, ok := c.semiJoinOf(q.where[i])
 		if !ok || !allowed {
 			continue
@@ -31,9 +43,12 @@ func (c *compiler) joinSubqueries(q *query) {
 		if joined := c.join(rest, semi); joined != nil {
 			*q, semi.absorbed = *joined, true
 			i--
-		} else {
-			q.late = append(q.late, q.where[i])
+			continue
 		}
+		if in := c.keptRows(q, semi); in != nil {
+			q.where[i] = in
+		}
+		q.late = append(q.late, q.where[i])
 	}
 }
 
@@ -55,10 +70,51 @@ func (c *compiler) semiJoinOf(node sqlparser.Expr) (semi semiJoin, ok bool) {
 	case *sqlparser.ExistsExpr:
 		if sub := c.subqueries[n.Subquery]; c.rules.JoinsExists && sub.simple() {
 			semi = c.decorrelated(sub)
-			return semi, len(semi.left) > 0
+			return semi, len(semi.left) > 0 || c.rules.JoinsAnyExists
 		}
 	}
 	return semi, false
+}
+
+// antiJoinOf returns the join that a conjunct asks to be empty.
+func (c *compiler) antiJoinOf(node sqlparser.Expr) (anti semiJoin, ok bool) {
+	if !c.rules.AntiJoins {
+		return anti, false
+	}
+	switch n := node.(type) {
+	case *sqlparser.ComparisonExpr:
+		right, _ := n.Right.(*sqlparser.Subquery)
+		if sub := c.subqueries[right]; sub != nil && sub.isNotIn() && !isSubquery(n.Left) {
+			nullable := slices.ContainsFunc(slices.Concat(tuple(n.Left), sub.items), func(e sqlparser.Expr) bool { return !c.notNull(e) })
+			return semiJoin{sub, *sub.query, tuple(n.Left)}, sub.simple() && sub.tables[0].first == 0 && !nullable
+		}
+	case *sqlparser.NotExpr:
+		if exists, is := n.Expr.(*sqlparser.ExistsExpr); is {
+			if sub := c.subqueries[exists.Subquery]; sub.simple() && sub.tables[0].first == 0 && len(sub.outer) > 0 {
+				return c.decorrelated(sub), true
+			}
+		}
+	}
+	return anti, false
+}
+
+// keptRows returns an EXISTS as an IN of rows that are read once, or nil if the server runs it for each row of q.
+func (c *compiler) keptRows(q *query, semi semiJoin) sqlparser.Expr {
+	if !c.rules.WeighsSubqueryRuns || semi.use != expr.ExistsSubquery || len(semi.left) == 0 || len(c.assigned) > 0 ||
+		!slices.EqualFunc(semi.left, semi.inner.items, c.alike) {
+		return nil
+	}
+	kept := &subquery{query: &semi.inner, first: semi.first, use: expr.ListSubquery, parent: q, decisive: true, text: semi.text}
+	node := &sqlparser.Subquery{Select: &sqlparser.Select{}}
+	kept.comparison = &sqlparser.ComparisonExpr{Operator: sqlparser.InOp, Left: sqlparser.ValTuple(semi.left), Right: node}
+	if len(semi.left) == 1 {
+		kept.comparison.Left = semi.left[0]
+	}
+	if c.findOuter(kept); c.runsPerRow(kept) {
+		return nil
+	}
+	c.subqueries[node], semi.absorbed = kept, true
+	return kept.comparison
 }
 
 // decorrelated reads EXISTS (... WHERE a = outer.b) as outer.b IN (SELECT a ...).

@@ -29,6 +29,11 @@ func (c *compiler) simplifyJoins(q *query) {
 			}
 		}
 	}
+	for i := 1; i < len(q.tables); i++ { // of two LEFT JOINs in a row, the server never takes the second first
+		if before, t := q.tables[i-1], q.tables[i]; before.optional && t.optional && before.after < before.bit() {
+			t.after |= before.bit()
+		}
+	}
 }
 
 // rejectsNulls reports whether a condition cannot be true when all of a table's columns are NULL.

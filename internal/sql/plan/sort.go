@@ -1,8 +1,10 @@
 package plan
 
 import (
+	"math/bits"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -12,19 +14,26 @@ import (
 // wideRow is the most bytes of columns that a server carries through a sort (max_length_for_sort_data).
 const wideRow = 1024
 
+// longText is the length of a TEXT, which MEDIUMTEXT and LONGTEXT exceed.
+const longText = 65535
+
 // sortedAsRead sorts the rows of a join's first table that is not constant, and keeps the given slots.
 func (c *compiler) sortedAsRead(rows producer, q *query, t *table, slots []int, order []ordering, alone bool) producer {
 	return func(body func(stop *label)) {
 		register := c.newRegister()
 		exprs, keys := c.compileKeys(order)
-		byKey := t.base != nil && (q.direct || c.rules.SortsWideRowsByKey && c.isWide(q, t))
-		if byKey {
-			ties, tieKeys := clusteredKey(t)
-			exprs, keys = append(exprs, ties...), append(keys, tieKeys...)
+		inHeap := keys
+		if t.base != nil && (q.direct || c.isWide(q, t)) {
+			ties, tieKeys := reference(t)
+			exprs, inHeap = append(exprs, ties...), slices.Concat(keys, tieKeys)
 		}
 		rows(func(*label) { c.emit(&push{register: register, frame: frame{slots, exprs}}) })
-		if !byKey && alone && q.limit != unlimited && len(q.having) == 0 {
-			c.emit(&sift{register, keys, q.offset + q.limit + 1, c.rules.TiesRiseInHeap})
+		deletes := q.direct && c.statement.Kind == Delete // and does not tell the sort of its LIMIT
+		if alone && q.limit != unlimited && len(q.having) == 0 && !deletes {
+			c.emit(&sift{register, inHeap, q.offset + q.limit + 1, c.rules.TiesRiseInHeap})
+		}
+		if c.rules.SortsByReference {
+			keys = inHeap
 		}
 		c.emit(&arrange{register, sorted, keys})
 		c.popping(register, slots)(body)
@@ -35,12 +44,33 @@ func (c *compiler) isWide(q *query, t *table) bool {
 	bytes := 0
 	for _, place := range c.placesOf(t, q.nodes()...) {
 		of := &t.base.Columns[place].Type
-		if of.Kind == value.Text || of.Kind == value.JSON || of.Kind == value.Geometry {
+		if of.Kind == value.Text && (c.rules.SortsByReference || of.Length > longText) || of.Kind == value.JSON || of.Kind == value.Geometry {
 			return true
 		}
 		bytes += of.KeyBytes(0)
 	}
-	return bytes > wideRow
+	return bytes > wideRow && c.rules.SortsByReference
+}
+
+// reference returns what a sort knows a row by: the bytes of its primary key, of which an integer's lowest come first.
+func reference(t *table) ([]expr.Expr, []sortKey) {
+	exprs, keys := clusteredKey(t)
+	for i, part := range t.base.Indexes[0].Parts {
+		if keys[i].descending = false; part.Type.IsInteger() && !t.base.HiddenKey {
+			exprs[i] = &lowByteFirst{exprs[i]}
+			keys[i].of = exprs[i].Type()
+		}
+	}
+	return exprs, keys
+}
+
+type lowByteFirst struct{ integer expr.Expr }
+
+func (*lowByteFirst) Type() value.Type { return value.Type{Kind: value.BigInt, Unsigned: true} }
+
+func (e *lowByteFirst) Eval(env *expr.Env) (value.Value, error) {
+	v, err := e.integer.Eval(env)
+	return value.Uint(bits.ReverseBytes64(v.Counter())), err
 }
 
 // sift keeps of a buffer what a sort with LIMIT keeps: it has so many places, ordered by a heap,

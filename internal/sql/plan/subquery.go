@@ -163,10 +163,19 @@ func (c *compiler) runsPerRow(sub *subquery) bool {
 		return false
 	}
 	alone := c.planJoin(sub.query).cost
-	if sub.parent != nil && alone < bigTable && c.planJoin(sub.parent).cost >= bigTable {
+	each := c.planJoin(c.narrowed(sub)).cost
+	if sub.parent == nil {
+		return each < alone
+	}
+	switch outer := c.planJoin(sub.parent); {
+	case alone >= bigTable && outer.cost < bigTable && each < alone:
+		return true // a look-up for each of some rows, against a whole table
+	case c.rules.WeighsSubqueryRuns:
+		return outer.rows <= 1 || outer.rows*each < alone
+	case alone < bigTable && outer.cost >= bigTable:
 		return false // a few rows, read once, against a look-up for every row of a table
 	}
-	return c.planJoin(c.narrowed(sub)).cost < alone
+	return each < alone
 }
 
 // narrowed returns an IN subquery that looks only for the rows that can equal the left side.

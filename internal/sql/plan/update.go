@@ -130,6 +130,13 @@ func (ch *changer) movesRows(t *table, ix *schema.Index) bool {
 	})
 }
 
+// movesRowsOf is movesRows for any of the indexes that a step reads.
+func (ch *changer) movesRowsOf(step joinStep) bool {
+	moves := func(p path) bool { return ch.movesRows(step.table, p.index) }
+	return moves(step.path) || slices.ContainsFunc(step.intersection, moves) ||
+		slices.ContainsFunc(step.merge, func(p mergedPath) bool { return moves(p.path) })
+}
+
 // emitDirect changes each row before it reads the next, unless it has to find them all first.
 func (ch *changer) emitDirect(p joinPlan) {
 	q, step := ch.query, p.steps[0]
@@ -137,8 +144,7 @@ func (ch *changer) emitDirect(p joinPlan) {
 	rows, _ := ch.joined(q, p)
 	rows = ch.limited(rows, 0, q.limit)
 	several, sorts := step.class() != uniqueKey, len(p.order) > 0 && !step.ordered
-	moves := ch.movesRows(t, step.index) || slices.ContainsFunc(step.intersection, func(p path) bool { return ch.movesRows(t, p.index) })
-	if several && !sorts && (moves || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
+	if several && !sorts && (ch.movesRowsOf(step) || ch.readsAgain(t) || len(p.order) > 0 && ch.statement.Kind == Update) {
 		rows = ch.buffered(rows, []int{t.slot}, asPushed, nil)
 	}
 	rows(func(*label) { ch.emitChange(t) })
@@ -177,16 +183,26 @@ func (ch *changer) blind(t *table) bool {
 
 // emitJoined changes the join's first table as it goes, if that is safe, and the others when the join is over.
 func (ch *changer) emitJoined(p joinPlan) {
-	q, lead := ch.query, p.steps[0]
-	if t := lead.table; t.changed && !ch.readsAgain(t) && ch.safeAsItGoes(lead) {
-		t.written = ch.newRegister()
+	q, leading := ch.query, ch.leadingSteps(p)
+	for _, step := range leading {
+		if t := step.table; t.changed && !ch.readsAgain(t) && ch.safeAsItGoes(step) {
+			t.written = ch.newRegister()
+		}
+	}
+	done := new(label)
+	if ch.statement.Kind == Update && ch.rules.JoinsReadSemiConsistently && len(leading) > 0 && p.constants == 0 {
+		leading[0].table.offered = ch.newRegister()
 	}
 	var later []postponed
 	rows, _ := ch.joined(q, p)
 	rows(func(*label) {
+		if offered := p.steps[0].table.offered; offered != none {
+			ch.emit(&ifCounted{offered, done})
+		}
 		for _, t := range q.leaves() {
 			switch skip := new(label); {
 			case t.written != none:
+				ch.emit(&ifAbsent{t.slot, skip})
 				ch.emit(&count{register: t.written, limit: 1, reached: skip})
 				ch.emitChange(t)
 				ch.place(skip)
@@ -194,6 +210,7 @@ func (ch *changer) emitJoined(p joinPlan) {
 				later = append(later, ch.postpone(t))
 			}
 		}
+		ch.place(done)
 	})
 	for i, a := range later {
 		for _, b := range later[:i] {
@@ -207,10 +224,24 @@ func (ch *changer) emitJoined(p joinPlan) {
 	}
 }
 
-// safeAsItGoes reports whether the server changes a join's first table as it reads it. It updates none that it reads by a range.
+// leadingSteps returns the steps of a join whose rows the server meets only once.
+func (ch *changer) leadingSteps(p joinPlan) []joinStep {
+	switch {
+	case p.constants == 0 && slices.ContainsFunc(ch.query.late, func(node sqlparser.Expr) bool { return ch.tablesOf(node) == 0 }):
+		return nil // the join starts with that subquery's table
+	case ch.statement.Kind == Delete && ch.rules.DeletesPastConstants:
+		return p.steps[:min(p.constants+1, len(p.steps))]
+	}
+	return p.steps[:1]
+}
+
+// safeAsItGoes reports whether the server changes a join's leading table as it reads it.
 func (ch *changer) safeAsItGoes(step joinStep) bool {
 	if ch.statement.Kind == Delete || step.class() == uniqueKey {
 		return true
+	}
+	if ch.rules.UpdatesRangesAsItGoes && (step.shape.Narrows() || step.index.ID == 0) {
+		return !ch.movesRowsOf(step)
 	}
 	scans := step.class() == wholeIndex && step.merge == nil && step.intersection == nil
 	return (step.isLookup() || scans) && !ch.movesRows(step.table, step.index)
