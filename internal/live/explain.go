@@ -99,6 +99,8 @@ func otherPath(plan result.Plan, explained []record) (path string, differs bool)
 			path, same = "table scan", scansTable
 		case "index":
 			path, same = "full scan of index "+row["key"], same && (scansTable || scansIndex)
+		case "eq_ref", "unique_subquery": // a range on the same index would mean another order of the join
+			path, same = "lookup for each outer row on index "+row["key"], same && strings.Contains(plan.Access, "lookup")
 		default:
 			path, same = row["type"]+" on index "+row["key"], same && !scansTable && !scansIndex
 		}
