@@ -1,4 +1,5 @@
 -- A range on a join's column starts the join at the table where that column is unique.
+-- A joined UPDATE pushes no condition down, so its derived table locks the row past the range.
 CREATE TABLE shelf (id INT PRIMARY KEY, hall INT NOT NULL, used INT NOT NULL, KEY hall (hall));
 INSERT INTO shelf VALUES (1, 1, 0), (2, 1, 0), (3, 2, 0), (4, 2, 0), (5, 3, 0), (6, 3, 0), (7, 4, 0), (8, 4, 0),
   (9, 5, 0), (10, 5, 0), (11, 6, 0), (12, 6, 0), (13, 7, 0), (14, 7, 0), (15, 8, 0), (16, 8, 0), (17, 9, 0),
@@ -12,4 +13,7 @@ INSERT INTO box VALUES (1, 1, 1), (2, 1, 2), (3, 2, 0), (4, 2, 1), (5, 3, 2), (6
 
 A: BEGIN;
 A: UPDATE shelf s JOIN box b ON b.shelf = s.id SET s.used = 1, b.qty = 9 WHERE s.id BETWEEN 5 AND 7;
+A: ROLLBACK;
+A: BEGIN;
+A: UPDATE shelf s JOIN (SELECT shelf, SUM(qty) n FROM box WHERE shelf BETWEEN 5 AND 6 GROUP BY shelf) b ON b.shelf = s.id SET s.used = b.n;
 A: ROLLBACK;

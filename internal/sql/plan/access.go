@@ -225,6 +225,9 @@ func (ch *chooser) gives(p *path) (ordered, backward bool) {
 		if i > 0 && reverse != backward {
 			return false, false
 		}
+		if reverse && parts[0].Descending && ch.rules.SortsAgainstDescending && p.shape.Narrows() && (!p.isLookup() || ch.query.direct) {
+			return false, false
+		}
 		backward, parts = reverse, parts[1:]
 	}
 	return true, backward

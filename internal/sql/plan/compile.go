@@ -52,6 +52,8 @@ type compiler struct {
 	nested    Intent                       // of a table that is neither changed nor under a locking clause
 	ending    finish
 
+	joinedWrite bool // an UPDATE or DELETE written as a join: no condition is pushed down, even in a subquery
+
 	routine *routine // being emitted; nil for the statement itself
 	backlog []func() // emits the routines that have been asked for
 }

@@ -34,7 +34,8 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	}
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
-	if !step.covering && !q.writes && !step.constant && (!step.backward || c.rules.PushesDownBackwards && !lookup) && step.shape.Narrows() {
+	mayPush := !step.covering && !q.writes && !c.joinedWrite && !step.constant
+	if mayPush && (!step.backward || c.rules.PushesDownBackwards && !lookup) && step.shape.Narrows() {
 		scan.pushed = c.pushed(step, lookup && !asRange)
 		scan.Pushdown = scan.pushed != nil
 	}

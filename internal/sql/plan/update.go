@@ -19,6 +19,7 @@ type changer struct {
 
 func (c *compiler) newChanger(w writer, with *sqlparser.With, tables []sqlparser.TableExpr, direct bool) *changer {
 	q := &query{writes: true, direct: direct}
+	c.joinedWrite = !direct
 	q.scope = c.newScope(nil, q, with)
 	c.outermost, c.nested = q, spec.ShareRead
 	if direct && c.statement.Kind == Update {
