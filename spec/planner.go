@@ -21,8 +21,8 @@ type PlannerRules struct {
 	FoldsLiterals bool
 	// PushesDownBackwards: index condition pushdown also serves descending scans.
 	PushesDownBackwards bool
-	// SortsAgainstDescending: a range is not read backwards for an order that a DESC part reverses. Its rows are sorted.
-	SortsAgainstDescending bool
+	// SortsMixedRanges: a range is not read backwards for an order through both ASC and DESC parts. Its rows are sorted.
+	SortsMixedRanges bool
 	// SortsFromRange: a SELECT that sorts the rows of an equality on a part of an index reads them as a range.
 	SortsFromRange bool
 	// OuterValuesFixOrder: a subquery's index gives the order of its later parts if an outer row fixes the first ones.
@@ -104,7 +104,7 @@ var (
 		StrictDeletes: true, GeneratedError: 3105,
 	}
 	mysql80Planner = PlannerRules{
-		SeekCost: 1, RowsSharePages: true, StopsAtPrimarySuffix: true, SortsAgainstDescending: true,
+		SeekCost: 1, RowsSharePages: true, StopsAtPrimarySuffix: true, SortsMixedRanges: true,
 		RoundsIntegerKeys: true, FoldsLiterals: true, PushesDownBackwards: true, TiesRiseInHeap: true,
 		PushesIntoDerived: true, LimitsWhileFilling: true,
 		GuessesFilters: true, HashJoins: true, ReadsOnAfterConstants: true, DistinctCutsOneTable: true,

@@ -34,6 +34,8 @@ type SchemaRules struct {
 	UniqueBesidePrimary bool
 	// IndexNamesForeignKey: FOREIGN KEY b (...) with no CONSTRAINT a before it is called b, like its index.
 	IndexNamesForeignKey bool
+	// ImpliesAscendingKey: a foreign key gets an index of its own even beside a DESC one on its columns.
+	ImpliesAscendingKey bool
 	// CheckNames starts the name of an unnamed CHECK constraint, with TABLE for its table's name.
 	CheckNames string
 	// ChecksBelongToSchema: no two CHECK constraints have one name, so those of a renamed or copied table get new ones.
@@ -130,7 +132,8 @@ var (
 			OptionalClauses, ReplacingTables, NoCopy, AutoCreateUser,
 		},
 		EnforcesChecks: true, CheckNames: "TABLE_chk_", ChecksBelongToSchema: true, PureExpressions: true,
-		DescendingIndexes: true, UniqueBesidePrimary: true, PlainDefaults: true, NullInPrimaryKeyFails: true, UniqueParents: true,
+		DescendingIndexes: true, ImpliesAscendingKey: true,
+		UniqueBesidePrimary: true, PlainDefaults: true, NullInPrimaryKeyFails: true, UniqueParents: true,
 		InstantColumns: true, InstantOnlyForColumns: true, RecollatesInPlace: true, CopiesForDefaults: true, FullTextHindersDDL: true,
 		SQLMode: mysqlMode, CheckError: 3819, NullError: 1138, NotInstantError: 1845,
 		ForeignKeyErrors: ForeignKeyErrors{

@@ -25,7 +25,7 @@ func (e *editor) settleKeys(d *draft) {
 		e.rejectAt(d.Keys[maxKeys].Pos, 1069, "a table has at most %d keys", maxKeys)
 		return
 	}
-	d.Keys = withoutNeedless(d.Keys)
+	d.Keys = e.withoutNeedless(d.Keys)
 	for i := range d.Keys {
 		key := &d.Keys[i]
 		if i == maxKeys {
@@ -40,22 +40,22 @@ func (e *editor) settleKeys(d *draft) {
 }
 
 // withoutNeedless drops each implied key that another key starts with. Of two equal ones the later stays.
-func withoutNeedless(keys []schema.Key) (kept []schema.Key) {
+func (e *editor) withoutNeedless(keys []schema.Key) (kept []schema.Key) {
 	for _, key := range keys {
 		if key.Implied && slices.ContainsFunc(kept, func(k schema.Key) bool {
-			return serves(k, key) && (!k.Implied || len(k.Parts) > len(key.Parts))
+			return e.serves(k, key) && (!k.Implied || len(k.Parts) > len(key.Parts))
 		}) {
 			continue
 		}
-		kept = append(slices.DeleteFunc(kept, func(k schema.Key) bool { return k.Implied && serves(key, k) }), key)
+		kept = append(slices.DeleteFunc(kept, func(k schema.Key) bool { return k.Implied && e.serves(key, k) }), key)
 	}
 	return kept
 }
 
-func serves(key, implied schema.Key) bool {
+func (e *editor) serves(key, implied schema.Key) bool {
 	return key.Kind <= schema.PlainKey && len(key.Parts) >= len(implied.Parts) &&
 		slices.EqualFunc(key.Parts[:len(implied.Parts)], implied.Parts, func(a, b schema.KeyPart) bool {
-			return strings.EqualFold(a.Column, b.Column) && a.Prefix == 0
+			return strings.EqualFold(a.Column, b.Column) && a.Prefix == 0 && (!a.Descending || !e.rules.ImpliesAscendingKey)
 		})
 }
 

@@ -225,10 +225,12 @@ func (ch *chooser) gives(p *path) (ordered, backward bool) {
 		if i > 0 && reverse != backward {
 			return false, false
 		}
-		if reverse && parts[0].Descending && ch.rules.SortsAgainstDescending && p.shape.Narrows() && (!p.isLookup() || ch.query.direct) {
-			return false, false
-		}
 		backward, parts = reverse, parts[1:]
+	}
+	used, isRange := p.index.Parts[:len(p.index.Parts)-len(parts)], p.shape.Narrows() && (!p.isLookup() || ch.query.direct)
+	mixed := slices.ContainsFunc(used, func(part schema.Part) bool { return part.Descending != used[0].Descending })
+	if backward && mixed && isRange && ch.rules.SortsMixedRanges {
+		return false, false
 	}
 	return true, backward
 }
