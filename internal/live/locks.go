@@ -163,17 +163,23 @@ func storedInteger(data []byte, unsigned bool) string {
 
 var hexRowIDPattern = regexp.MustCompile(`0x[0-9A-F]{12}$`)
 
-// dataLocks sorts the rows of performance_schema.data_locks by their owners' threads. A transaction's table locks tell
-// its thread, since another thread can make a record lock for it, from an implicit lock or by inheritance.
-func (keys keyTypes) dataLocks(threads []int, rows []record) map[int][]result.Lock {
-	locks, owners := map[int][]result.Lock{}, map[string]int{}
-	for _, thread := range threads {
-		locks[thread] = nil
-	}
+// lockOwners returns the thread of each transaction in performance_schema.data_locks. Its table locks tell, since another
+// thread can make a record lock for it: from an implicit lock, by inheritance, or by moving the record that it waits for.
+func lockOwners(rows []record) map[string]int {
+	owners := map[string]int{}
 	for _, row := range rows {
 		if row["index_name"] == "" {
 			owners[row["engine_transaction_id"]], _ = strconv.Atoi(row["processlist_id"])
 		}
+	}
+	return owners
+}
+
+// dataLocks sorts the rows of that table by their owners' threads.
+func (keys keyTypes) dataLocks(threads []int, rows []record) map[int][]result.Lock {
+	locks, owners := map[int][]result.Lock{}, lockOwners(rows)
+	for _, thread := range threads {
+		locks[thread] = nil
 	}
 	undecoded := func(t string) bool {
 		return t != hiddenRowID && !integerPattern.MatchString(t) && !stringPattern.MatchString(t)

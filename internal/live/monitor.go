@@ -118,11 +118,12 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 	if err != nil || m.listsReadOnly() || slices.Min(waits) != unlisted {
 		return waits, err
 	}
-	if m.hasDataLocks() { // only a thread itself makes a request that waits
+	if m.hasDataLocks() {
 		locks, err := m.dataLocks(ctx)
+		owners := lockOwners(locks)
 		for _, lock := range locks {
 			if lock["lock_status"] == "WAITING" {
-				mark(lock["processlist_id"], onInnoDBLock)
+				mark(strconv.Itoa(owners[lock["engine_transaction_id"]]), onInnoDBLock)
 			}
 		}
 		return waits, err
