@@ -165,11 +165,11 @@ var hexRowIDPattern = regexp.MustCompile(`0x[0-9A-F]{12}$`)
 
 // lockOwners returns the thread of each transaction in performance_schema.data_locks. Its table locks tell, since another
 // thread can make a record lock for it: from an implicit lock, by inheritance, or by moving the record that it waits for.
-func lockOwners(rows []record) map[string]int {
-	owners := map[string]int{}
+func lockOwners(rows []record) map[string]string {
+	owners := map[string]string{}
 	for _, row := range rows {
 		if row["index_name"] == "" {
-			owners[row["engine_transaction_id"]], _ = strconv.Atoi(row["processlist_id"])
+			owners[row["engine_transaction_id"]] = row["processlist_id"]
 		}
 	}
 	return owners
@@ -185,7 +185,7 @@ func (keys keyTypes) dataLocks(threads []int, rows []record) map[int][]result.Lo
 		return t != hiddenRowID && !integerPattern.MatchString(t) && !stringPattern.MatchString(t)
 	}
 	for _, row := range rows {
-		thread := owners[row["engine_transaction_id"]]
+		thread, _ := strconv.Atoi(owners[row["engine_transaction_id"]])
 		lock := result.Lock{
 			Table: row["object_name"], Index: row["index_name"], Mode: row["lock_mode"],
 			Data: hexRowIDPattern.ReplaceAllString(row["lock_data"], hiddenRowID), Waiting: row["lock_status"] == "WAITING",

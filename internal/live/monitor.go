@@ -123,7 +123,7 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 		owners := lockOwners(locks)
 		for _, lock := range locks {
 			if lock["lock_status"] == "WAITING" {
-				mark(strconv.Itoa(owners[lock["engine_transaction_id"]]), onInnoDBLock)
+				mark(owners[lock["engine_transaction_id"]], onInnoDBLock)
 			}
 		}
 		return waits, err

@@ -97,8 +97,11 @@ func (c *compiler) derivedTable(alias string, branches ...branch) *table {
 
 // pushIntoDerived repeats, in the WHERE of each derived table, the conjuncts that can be tested before it forms groups.
 func (c *compiler) pushIntoDerived(q *query) {
+	if !c.rules.PushesIntoDerived || len(c.assigned) > 0 {
+		return
+	}
 	for _, t := range q.tables {
-		if !c.rules.PushesIntoDerived || len(t.branches) != 1 || t.optional || t.branches[0].limit != unlimited || len(c.assigned) > 0 {
+		if len(t.branches) != 1 || t.optional || t.branches[0].limit != unlimited {
 			continue
 		}
 		inner := t.branches[0].query

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -24,7 +23,7 @@ func (ch *chooser) mayIntersect(p path) bool {
 	t, deletes := ch.table, ch.query.direct && ch.statement.Kind == Delete
 	return t.intent != spec.PlainRead && !deletes && !t.padded && !t.base.HiddenKey &&
 		p.index.ID > 0 && p.countable() && p.isLookup() && p.shape.Points == p.index.Declared && p.class() > uniqueKeys &&
-		!slices.ContainsFunc(p.index.Parts, func(part schema.Part) bool { return part.Prefix > 0 || part.Descending })
+		p.hasPlainParts()
 }
 
 // canPair reports whether two sides have no column in common. It also leaves out a shared read that needs no row,

@@ -128,12 +128,13 @@ func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
 		}
 	}
 	p.steps = append(slices.Clip(p.steps), step)
+	share := j.selectivity(step)
 	if j.rules.HashJoins && !j.query.writes && read != j.constant && step.isUntied() {
-		p.cost += rows + p.rows*rows*j.selectivity(step)*testCost
+		p.cost += rows + p.rows*rows*share*testCost
 	} else {
 		p.cost += p.rows * rows
 	}
-	p.rows *= rows * j.selectivity(step)
+	p.rows *= rows * share
 	return p
 }
 

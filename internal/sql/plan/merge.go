@@ -7,7 +7,6 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -95,8 +94,7 @@ func (c *compiler) merged(outer producer, q *query, step placed) (producer, plac
 
 // inKeyOrder reports whether a path finds its rows in the order of the primary key.
 func (p *path) inKeyOrder() bool {
-	return !slices.ContainsFunc(p.index.Parts, func(part schema.Part) bool { return part.Descending || part.Prefix > 0 }) &&
-		(p.index.ID == 0 || p.shape.Count == 1 && p.shape.Points >= p.index.Declared)
+	return p.hasPlainParts() && (p.index.ID == 0 || p.shape.Count == 1 && p.shape.Points >= p.index.Declared)
 }
 
 // oneAfterAnother finishes all the searches, and sorts their keys.

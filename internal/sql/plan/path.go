@@ -52,6 +52,11 @@ func (p *path) class() class {
 	return keyRange
 }
 
+// hasPlainParts reports whether the index holds whole columns, in ascending order.
+func (p *path) hasPlainParts() bool {
+	return !slices.ContainsFunc(p.index.Parts, func(part schema.Part) bool { return part.Prefix > 0 || part.Descending })
+}
+
 // bigTable is how many rows the planner takes every table to have.
 const bigTable = 1000
 

@@ -59,6 +59,9 @@ func (q *query) simple() bool {
 	return len(q.tables) > 0 && !q.grouped() && len(q.having) == 0 && q.limit == unlimited
 }
 
+// isSearch reports whether a query is simple, and no UNION.
+func (q *query) isSearch() bool { return q.simple() && q.tables[0].first == 0 }
+
 // outputs returns the expressions that are evaluated on the rows found.
 func (q *query) outputs() []sqlparser.Expr {
 	return slices.Concat(q.items, q.extra, q.having, nodesOf(q.orderBy))

@@ -64,8 +64,7 @@ func (c *compiler) semiJoinOf(node sqlparser.Expr) (semi semiJoin, ok bool) {
 		right, _ := n.Right.(*sqlparser.Subquery)
 		if sub := c.subqueries[right]; sub != nil && sub.isIn() {
 			sub.decisive = true
-			search := sub.simple() && sub.tables[0].first == 0 // and no UNION
-			return semiJoin{sub, *sub.query, tuple(n.Left)}, (search || c.rules.JoinsAnySubquery) && !isSubquery(n.Left) && c.stable(n.Left)
+			return semiJoin{sub, *sub.query, tuple(n.Left)}, (sub.isSearch() || c.rules.JoinsAnySubquery) && !isSubquery(n.Left) && c.stable(n.Left)
 		}
 	case *sqlparser.ExistsExpr:
 		if sub := c.subqueries[n.Subquery]; c.rules.JoinsExists && sub.simple() {
@@ -86,11 +85,11 @@ func (c *compiler) antiJoinOf(node sqlparser.Expr) (anti semiJoin, ok bool) {
 		right, _ := n.Right.(*sqlparser.Subquery)
 		if sub := c.subqueries[right]; sub != nil && sub.isNotIn() && !isSubquery(n.Left) {
 			nullable := slices.ContainsFunc(slices.Concat(tuple(n.Left), sub.items), func(e sqlparser.Expr) bool { return !c.notNull(e) })
-			return semiJoin{sub, *sub.query, tuple(n.Left)}, sub.simple() && sub.tables[0].first == 0 && !nullable
+			return semiJoin{sub, *sub.query, tuple(n.Left)}, sub.isSearch() && !nullable
 		}
 	case *sqlparser.NotExpr:
 		if exists, is := n.Expr.(*sqlparser.ExistsExpr); is {
-			if sub := c.subqueries[exists.Subquery]; sub.simple() && sub.tables[0].first == 0 && len(sub.outer) > 0 {
+			if sub := c.subqueries[exists.Subquery]; sub.isSearch() && len(sub.outer) > 0 {
 				return c.decorrelated(sub), true
 			}
 		}
