@@ -30,9 +30,11 @@ type ValueRules struct {
 	NoNegativeZero bool
 	// BlankIsNoNumber: reading an empty string as a number is an error in a write.
 	BlankIsNoNumber bool
-	// BadNumberComparisonFails: a write that compares a column of numbers with constant text that is no number fails
-	// before any row is read.
+	// BadNumberComparisonFails: a write whose search compares a column of numbers with constant text that is no number
+	// fails before any row is read.
 	BadNumberComparisonFails bool
+	// BadNumberListFails: the same for an IN list that is all text.
+	BadNumberListFails bool
 	// TrailingInDecimalError is the error for storing '1x' in a DECIMAL, and TextInDoubleError for 'x' in a DOUBLE.
 	TrailingInDecimalError, TextInDoubleError int
 	// WrongValueIsDataException: error 1366 has the SQLSTATE 22007, and not the general HY000.
@@ -49,6 +51,8 @@ type ValueRules struct {
 	// BadDateComparisonFails: comparing a date with constant text that is none fails before any row is read, even in
 	// a SELECT. In BETWEEN, IN and CASE, or if it is not constant, such text is the zero date.
 	BadDateComparisonFails bool
+	// BadDateComparisonFailsWrites: it does so in a strict write alone.
+	BadDateComparisonFailsWrites bool
 	// BadDateComparesAsText: a date is compared as text with a literal that is none, and not with the zero date.
 	BadDateComparesAsText bool
 	// CastsNeedWholeDates: CAST, DATE() and TIMESTAMP() reject a month or a day of zero.
@@ -114,6 +118,7 @@ var (
 		Collation:         "utf8mb4_general_ci",
 		JSONKeepsFirstKey: true, JSONDropsZeroFraction: true, BadDateComparesAsText: true, ChosenFloatIsDouble: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
+		BadNumberListFails: true, BadDateComparisonFailsWrites: true,
 		MissingFunctions:  []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like"},
 		MissingCasts:      []string{"float", "double", "real"},
 		RoundFixesDoubles: true, PosixRegexp: true, DecodingWarns: true,
@@ -121,7 +126,8 @@ var (
 	}
 	mysql80Value = ValueRules{
 		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, JSONIsTrueUnlessZero: true,
-		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265, BadNumberComparisonFails: true,
+		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
+		BadNumberComparisonFails: true, BadNumberListFails: true,
 		ZoneOffsetsInDates: true, BadDateComparisonFails: true, CastsNeedWholeDates: true,
 		DaysMakeTimesDates: true, ScansBareTimes: true, VariablesBringFullFraction: true,
 		LiteralsKeepFloat: true, ExtremaPreferText: true, ExtremaKeepBits: true, RoundAddsNoDigits: true,

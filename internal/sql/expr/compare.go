@@ -194,10 +194,6 @@ func (c *Compiler) against(left []Expr, r relation, candidates ...sqlparser.Expr
 		if e := c.doomedByDate(args); e != nil {
 			return e, nil
 		}
-		for i, field := range left {
-			c.doomByNumber(field, args[len(left)+i])
-			c.doomByNumber(args[len(left)+i], field)
-		}
 	}
 	if len(args) == 2 && r&nullSafe == 0 && args[0].Type().Kind == value.JSON && args[1].Type().Kind < value.JSON {
 		return c.compareJSON(r, args[0], args[1])

@@ -25,17 +25,24 @@ func (d *doomed) Eval(env *Env) (value.Value, error) {
 	return value.Null, d.read
 }
 
-// doomedByDate returns a doomed comparison if it pairs a date with constant text that is none, and else nil.
-// The operands are the fields of one side, then those of the other.
+// doomedByDate returns a doomed comparison if it pairs a date with constant text that is none, and else nil,
+// as it does where only a write fails. The operands are the fields of one side, then those of the other.
 func (c *Compiler) doomedByDate(args []Expr) Expr {
 	for i, arg := range args {
 		constant, isConstant := arg.(*Constant)
 		other := args[(i+len(args)/2)%len(args)].Type()
-		if !c.Rules.BadDateComparisonFails || !isConstant || !constant.Value.IsText() || !other.IsTemporal() || other.Kind == value.Time {
+		if !isConstant || !constant.Value.IsText() || !other.IsTemporal() || other.Kind == value.Time {
 			continue
 		}
-		if v := constant.Value; !v.AsMoment(c.Rules).IsComplete() {
-			return c.doom(args, sqlerr.New(1525, "Incorrect %s value: %.128s", other.Name(), v.Literal()), value.Unreadable.Err("datetime", v, c.Rules))
+		v := constant.Value
+		if v.AsMoment(c.Rules).IsComplete() {
+			continue
+		}
+		write := value.Unreadable.Err("datetime", v, c.Rules)
+		if c.Rules.BadDateComparisonFails {
+			return c.doom(args, sqlerr.New(1525, "Incorrect %s value: %.128s", other.Name(), v.Literal()), write)
+		} else if c.Rules.BadDateComparisonFailsWrites && c.Doomed != nil {
+			c.Doomed(nil, write)
 		}
 	}
 	return nil
@@ -51,14 +58,12 @@ func (c *Compiler) doomedByBytes(args []Expr) Expr {
 	return c.doom(args, err, err)
 }
 
-// doomByNumber tells of a comparison of a column of numbers with constant text that is none. A read gets by with it.
-func (c *Compiler) doomByNumber(a, b Expr) {
-	column, isColumn := a.(*Column)
-	constant, isConstant := b.(*Constant)
-	if !c.Rules.BadNumberComparisonFails || c.Doomed == nil || !isColumn || !isConstant || !column.Of.IsNumber() {
-		return
+// BadNumber returns a strict write's error for comparing a column of numbers with constant text that is none.
+func (c *Compiler) BadNumber(column *value.Type, operand Expr) error {
+	constant, isConstant := operand.(*Constant)
+	if !isConstant || !column.IsNumber() {
+		return nil
 	}
-	if _, err := number(constant.Value, &Env{Strict: true}, c.Rules); err != nil {
-		c.Doomed(nil, err)
-	}
+	_, err := number(constant.Value, &Env{Strict: true}, c.Rules)
+	return err
 }

@@ -278,9 +278,6 @@ func TestFaultsFoundBeforeAnyRow(t *testing.T) {
 	for sql, want := range map[string]string{
 		"i = 0 AND da > ''":     "error 1292 or error 1525",
 		"s REGEXP BINARY 'a'":   "error 3995",
-		"'7x' = i":              "error 1292 or NULL",
-		"i = '7'":               "",
-		"i + 1 = 'x'":           "",
 		"da IN ('x', 'y')":      "",
 		"da BETWEEN 'x' AND da": "",
 	} {

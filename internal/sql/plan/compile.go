@@ -67,7 +67,7 @@ func Compile(text source.Text, ast sqlparser.Statement, catalog *schema.Catalog,
 		columns:    map[*sqlparser.ColName]column{},
 		subqueries: map[*sqlparser.Subquery]*subquery{},
 	}
-	c.exprs = expr.Compiler{Rules: &o.Profile.Values, Resolve: c.resolve, Subquery: c.subqueryRows}
+	c.exprs = expr.Compiler{Rules: &o.Profile.Values, Resolve: c.resolve, Subquery: c.subqueryRows, Doomed: c.failBeforeReading}
 	defer func() {
 		switch stopped := recover().(type) {
 		case nil:

@@ -35,10 +35,9 @@ type register struct {
 
 // Start begins s, reusing x's memory.
 func (x *Execution) Start(s *Statement, session expr.Session) {
-	strict := s.code.strict && !session.Settings.Switches(expr.StrictMode)
 	*x = Execution{
 		code:      &s.code,
-		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: strict},
+		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.isStrictUnder(session.Settings)},
 		registers: zeroed(x.registers, s.code.registers),
 	}
 	for _, f := range s.code.failures {

@@ -17,6 +17,8 @@ type failure struct {
 	under func(expr.Settings) bool
 }
 
+func always(expr.Settings) bool { return true }
+
 // statementErrors are those of a statement whose syntax and names are in order. Many depend on the engine.
 var statementErrors = []int{
 	1093, 1111, 1222, 1235, 1241, // subqueries, aggregates and unions
@@ -34,7 +36,7 @@ func (c *compiler) failing(cause error) (*Statement, error) {
 	c.useTables()
 	s := &Statement{Text: c.text, Kind: c.statement.Kind, Doomed: true, Tables: c.statement.Tables, Mentions: c.statement.Mentions}
 	s.code = program{steps: []step{{do: &finish{}}}, end: 1, output: none}
-	s.code.failures = []failure{{answer, func(expr.Settings) bool { return true }}}
+	s.code.failures = []failure{{answer, always}}
 	if s.Kind == Select {
 		s.Columns = []Column{}
 	}
@@ -43,6 +45,68 @@ func (c *compiler) failing(cause error) (*Statement, error) {
 
 func (c *compiler) failUnder(under func(expr.Settings) bool, err error) {
 	c.statement.code.failures = append(c.statement.code.failures, failure{err, under})
+}
+
+// failBeforeReading makes the statement fail with one error where it is a strict write, and else with the other, if any.
+func (c *compiler) failBeforeReading(read, write error) {
+	c.failUnder(c.statement.code.isStrictUnder, write)
+	if read != nil {
+		c.failUnder(always, read)
+	}
+}
+
+// failOnBadNumbers fails a strict write if one of these conjuncts compares a column of numbers with a literal that is
+// none. A server finds that while it plans the search, so not in what a constant has already decided.
+func (c *compiler) failOnBadNumbers(conditions []sqlparser.Expr) {
+	if slices.ContainsFunc(conditions, func(node sqlparser.Expr) bool { return c.alwaysIs(false, node) }) {
+		return
+	}
+	for _, node := range conditions {
+		switch n := node.(type) {
+		case *sqlparser.OrExpr:
+			if !c.alwaysIs(true, n) {
+				c.failOnBadNumbers(conjuncts(n.Left))
+				c.failOnBadNumbers(conjuncts(n.Right))
+			}
+		case *sqlparser.ComparisonExpr:
+			if _, orders := comparisons[n.Operator]; orders || n.Operator == sqlparser.InOp || n.Operator == sqlparser.NotInOp {
+				c.failOnBadOperands(n.Left, tuple(n.Right))
+				c.failOnBadOperands(n.Right, tuple(n.Left))
+			}
+		}
+	}
+}
+
+// failOnBadOperands passes over a list of mixed kinds, which a server converts only as it meets each row.
+func (c *compiler) failOnBadOperands(subject sqlparser.Expr, operands []sqlparser.Expr) {
+	col, isColumn := c.columnOf(subject)
+	early := c.Profile.Values.BadNumberComparisonFails
+	if len(operands) > 1 {
+		early = c.Profile.Values.BadNumberListFails
+	}
+	if !early || !isColumn || col.definition() == nil || slices.ContainsFunc(operands, func(node sqlparser.Expr) bool {
+		literal, is := node.(*sqlparser.Literal)
+		return !is || literal.Type != sqlparser.StrVal
+	}) {
+		return
+	}
+	for _, operand := range operands {
+		if err := c.exprs.BadNumber(&col.definition().Type, c.compile(operand)); err != nil {
+			c.failUnder(c.statement.code.isStrictUnder, err)
+		}
+	}
+}
+
+// alwaysIs reports whether constants alone give a condition this truth.
+func (c *compiler) alwaysIs(truth bool, node sqlparser.Expr) bool {
+	if or, is := node.(*sqlparser.OrExpr); is && truth {
+		return c.alwaysIs(true, or.Left) || c.alwaysIs(true, or.Right)
+	}
+	if c.tablesOf(node) != 0 || c.hasSubquery(node) {
+		return false
+	}
+	constant, is := c.compile(node).(*expr.Constant)
+	return is && constant.Value.IsTrue() == truth
 }
 
 // failUnderFullGroupBy makes the statement fail where sql_mode has ONLY_FULL_GROUP_BY.

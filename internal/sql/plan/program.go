@@ -19,6 +19,11 @@ type program struct {
 	failures         []failure
 }
 
+// isStrictUnder reports whether a value that does not fit is an error in a session with these settings.
+func (p *program) isStrictUnder(s expr.Settings) bool {
+	return p.strict && !s.Switches(expr.StrictMode)
+}
+
 // none stands for no slot or no register.
 const none = -1
 
