@@ -58,15 +58,16 @@ func (c *compiler) failBeforeReading(read, write error) {
 // failOnBadNumbers fails a strict write if one of these conjuncts compares a column of numbers with a literal that is
 // none. A server finds that while it plans the search, so not in what a constant has already decided.
 func (c *compiler) failOnBadNumbers(conditions []sqlparser.Expr) {
-	if slices.ContainsFunc(conditions, func(node sqlparser.Expr) bool { return c.alwaysIs(false, node) }) {
+	if c.anyAlwaysIs(false, conditions) {
 		return
 	}
 	for _, node := range conditions {
 		switch n := node.(type) {
 		case *sqlparser.OrExpr:
-			if !c.alwaysIs(true, n) {
-				c.failOnBadNumbers(conjuncts(n.Left))
-				c.failOnBadNumbers(conjuncts(n.Right))
+			if terms := disjuncts(n); !c.anyAlwaysIs(true, terms) {
+				for _, term := range terms {
+					c.failOnBadNumbers(conjuncts(term))
+				}
 			}
 		case *sqlparser.ComparisonExpr:
 			if _, orders := comparisons[n.Operator]; orders || n.Operator == sqlparser.InOp || n.Operator == sqlparser.NotInOp {
@@ -92,21 +93,20 @@ func (c *compiler) failOnBadOperands(subject sqlparser.Expr, operands []sqlparse
 	}
 	for _, operand := range operands {
 		if err := c.exprs.BadNumber(&col.definition().Type, c.compile(operand)); err != nil {
-			c.failUnder(c.statement.code.isStrictUnder, err)
+			c.failBeforeReading(nil, err)
 		}
 	}
 }
 
-// alwaysIs reports whether constants alone give a condition this truth.
-func (c *compiler) alwaysIs(truth bool, node sqlparser.Expr) bool {
-	if or, is := node.(*sqlparser.OrExpr); is && truth {
-		return c.alwaysIs(true, or.Left) || c.alwaysIs(true, or.Right)
-	}
-	if c.tablesOf(node) != 0 || c.hasSubquery(node) {
-		return false
-	}
-	constant, is := c.compile(node).(*expr.Constant)
-	return is && constant.Value.IsTrue() == truth
+// anyAlwaysIs reports whether constants alone give one of the conditions this truth.
+func (c *compiler) anyAlwaysIs(truth bool, conditions []sqlparser.Expr) bool {
+	return slices.ContainsFunc(conditions, func(node sqlparser.Expr) bool {
+		if c.tablesOf(node) != 0 || c.hasSubquery(node) {
+			return false
+		}
+		constant, is := c.compile(node).(*expr.Constant)
+		return is && constant.Value.IsTrue() == truth
+	})
 }
 
 // failUnderFullGroupBy makes the statement fail where sql_mode has ONLY_FULL_GROUP_BY.

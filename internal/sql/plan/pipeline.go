@@ -12,7 +12,7 @@ func (c *compiler) plan(q *query) joinPlan {
 	c.simplifyJoins(q)
 	c.pushIntoDerived(q)
 	c.joinSubqueries(q)
-	if q == c.outermost && q.limit > 0 {
+	if q == c.outermost && c.statement.code.strict && q.limit > 0 {
 		c.failOnBadNumbers(q.where)
 	}
 	return c.planJoin(q)
