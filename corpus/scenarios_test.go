@@ -8,8 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -34,7 +35,11 @@ func load(t *testing.T, name string, over scenario.Settings) *scenario.Scenario 
 
 func search(t *testing.T, s *scenario.Scenario) *result.Check {
 	t.Helper()
-	found, err := check.Scenario(t.Context(), s, check.Options{Workers: 1})
+	parsed, err := explore.Parse(s.Name, []byte(s.String()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	found, err := explore.Check(t.Context(), parsed, explore.Options{Workers: 1})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -46,7 +51,7 @@ func search(t *testing.T, s *scenario.Scenario) *result.Check {
 
 func play(t *testing.T, s *scenario.Scenario) *result.Run {
 	t.Helper()
-	run, err := check.Run(s, check.Options{})
+	run, err := explain.Scenario(s, false)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,9 +3,9 @@ package explore
 import (
 	"context"
 
+	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/internal/compare"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
-	"github.com/nextkey-go/nextkey/internal/compare"
 )
 
 // Variants names what [Compare] sets side by side: each level on each engine, spelled as their directives take them.

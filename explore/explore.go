@@ -8,8 +8,9 @@ package explore
 import (
 	"context"
 
+	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/explain"
 )
 
 // Options bound and steer a search. The zero value explores everything, on all cores.
@@ -44,5 +45,5 @@ func Outcomes(ctx context.Context, s *Scenario, o Options) (*result.Outcomes, er
 
 // Run plays the scenario in the file's order. Of the options, only Scenes applies.
 func Run(s *Scenario, o Options) (*result.Run, error) {
-	return check.Run(s.file, check.Options(o))
+	return explain.Scenario(s.file, o.Scenes)
 }

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/explore"
+	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/report"
-	"github.com/nextkey-go/nextkey/internal/sweep"
 )
 
 const sweepHelp = `Sweep checks every pair or triple of transactions up to a size, over a built-in
@@ -108,14 +108,14 @@ func (s *sweeper) checkArguments(cmd *cobra.Command, files []string) (err error)
 	return nil
 }
 
-func (s *sweeper) run(ctx context.Context, files []string) (*sweep.Result, error) {
+func (s *sweeper) run(ctx context.Context, files []string) (*result.Sweep, error) {
 	if s.merge {
 		return s.mergeFiles(files)
 	}
 	ctx, cancel := s.timeout.bound(ctx)
 	defer cancel()
-	space := sweep.Space{
-		Engine: s.engine.String(), Sessions: int(s.sessions), Size: int(s.size), Shard: sweep.Shard{Index: s.shard.index, Total: s.shard.total},
+	space := explore.Space{
+		Engine: s.engine.String(), Sessions: int(s.sessions), Size: int(s.size), Shard: result.Shard{Index: s.shard.index, Total: s.shard.total},
 	}
 	if line := newProgressLine(s.stderr); line != nil {
 		space.Progress = func(done, total int64) {
@@ -123,13 +123,13 @@ func (s *sweeper) run(ctx context.Context, files []string) (*sweep.Result, error
 		}
 		defer line.erase()
 	}
-	return sweep.Run(ctx, space, check.Options{
+	return explore.Sweep(ctx, space, explore.Options{
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)), Unreduced: !s.reduce,
 	})
 }
 
-func (s *sweeper) mergeFiles(files []string) (*sweep.Result, error) {
-	var parts []*sweep.Result
+func (s *sweeper) mergeFiles(files []string) (*result.Sweep, error) {
+	var parts []*result.Sweep
 	for _, file := range files {
 		data, err := s.read(file)
 		if err != nil {
@@ -141,13 +141,13 @@ func (s *sweeper) mergeFiles(files []string) (*sweep.Result, error) {
 		}
 		parts = append(parts, more...)
 	}
-	return sweep.Merge(parts)
+	return explore.MergeSweeps(parts)
 }
 
 // readSweeps reads one JSON object or more.
-func readSweeps(data []byte) (parts []*sweep.Result, err error) {
+func readSweeps(data []byte) (parts []*result.Sweep, err error) {
 	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
-		part := new(sweep.Result)
+		part := new(result.Sweep)
 		switch err := decoder.Decode(part); {
 		case errors.Is(err, io.EOF) && len(parts) > 0:
 			return parts, nil

@@ -26,8 +26,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore/internal/gocode"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/gocode"
 	"github.com/nextkey-go/nextkey/internal/report"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )

@@ -7,8 +7,8 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
 	"github.com/nextkey-go/nextkey/internal/report"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )

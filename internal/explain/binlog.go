@@ -5,14 +5,14 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
 // divergence explains why a replica that replays the statements ends with other rows than the source.
-func (n *narrator) divergence(e props.Evidence) result.Finding {
+func (n *narrator) divergence(e monitor.Evidence) result.Finding {
 	var log []*statement
 	var names []string
 	f := result.Finding{
@@ -30,7 +30,7 @@ func (n *narrator) divergence(e props.Evidence) result.Finding {
 		failed := log[slices.IndexFunc(log, func(st *statement) bool {
 			return st.prepared == e.Replica.Failed
 		})]
-		f.Summary = fmt.Sprintf("Replaying the statement-format binary log stops a replica at %s with error %d: %s.", failed, engine.ErrorNumber(err), message(err))
+		f.Summary = fmt.Sprintf("Replaying the statement-format binary log stops a replica at %s with error %d: %s.", failed, innodb.ErrorNumber(err), message(err))
 	}
 	f.Notes = []string{"The log has the statements in the order of their commits: " + joined(names) + "."}
 	edges, why := n.whyReplicaDiffers(n.newGraph(e.Committed), log)

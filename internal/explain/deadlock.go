@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -13,7 +13,7 @@ import (
 type waitCycle []conflict
 
 // deadlock explains a Deadlock event or, without one, a cycle that no detector has seen.
-func (n *narrator) deadlock(e *engine.Event) result.Finding {
+func (n *narrator) deadlock(e *innodb.Event) result.Finding {
 	if e == nil {
 		return n.undetectedDeadlock()
 	}
@@ -67,7 +67,7 @@ func (c waitCycle) summary() string {
 func (n *narrator) describeWaits(c waitCycle) (edges []result.Edge) {
 	for _, w := range slices.Concat(c[1:], c[:1]) {
 		subject := w.waiter.String()
-		if w.want.Kind == engine.RecordLock && w.want.Rule == spec.RuleInsertIntention && w.waiter.inserts() {
+		if w.want.Kind == innodb.RecordLock && w.want.Rule == spec.RuleInsertIntention && w.waiter.inserts() {
 			subject += " of " + n.newKey(w.waiter.who)
 		}
 		edges = append(edges, link(w.waiter, w.holder, "waits", subject+" "+n.waitsFor(w)))
@@ -76,9 +76,9 @@ func (n *narrator) describeWaits(c waitCycle) (edges []result.Edge) {
 }
 
 // victimNote says why the server chose its victim.
-func (n *narrator) victimNote(e *engine.Event) string {
+func (n *narrator) victimNote(e *innodb.Event) string {
 	victim, place := n.name(e.Session), slices.Index(e.Cycle, e.Session)
-	if n.server.Awaited(e.Session).Kind > engine.TableLock {
+	if n.server.Awaited(e.Session).Kind > innodb.TableLock {
 		if slices.Max(e.Weights) > e.Weights[place] {
 			return victim + " is the victim because, among metadata locks, an ordinary statement gives way to DDL and LOCK TABLES."
 		}
@@ -110,7 +110,7 @@ func (c waitCycle) all(test func(conflict) bool) bool {
 	return !c.some(func(w conflict) bool { return !test(w) })
 }
 
-func (c conflict) inInnoDB() bool { return c.want.Kind <= engine.TableLock }
+func (c conflict) inInnoDB() bool { return c.want.Kind <= innodb.TableLock }
 
 func (c conflict) entersGap() bool { return c.want.Lock.Kind == spec.InsertIntention }
 
@@ -121,7 +121,7 @@ func (c waitCycle) cure() string {
 	switch {
 	case !c.some(conflict.inInnoDB):
 		return "A transaction keeps its metadata locks until it ends, and DDL or LOCK TABLES that waits for it holds up everyone who comes later. The usual cure is to run DDL with a short lock_wait_timeout and to retry it."
-	case !c.all(func(w conflict) bool { return w.want.Kind == engine.RecordLock }):
+	case !c.all(func(w conflict) bool { return w.want.Kind == innodb.RecordLock }):
 		return ""
 	case c.some(func(w conflict) bool { return w.held.Rule == spec.RuleForeignKey && w.held.Lock.Mode == spec.S }):
 		return "A foreign-key check leaves a shared lock on the row that it looks at. The usual cure is to lock or update the parent row first, before writing its children."
@@ -146,6 +146,6 @@ func (c waitCycle) cure() string {
 	return "The transactions lock the same rows in different orders. The usual cure is one order for all, such as ascending primary key, or to lock all the rows first with one SELECT ... FOR UPDATE."
 }
 
-func sameKey(a, b engine.Lock) bool {
+func sameKey(a, b innodb.Lock) bool {
 	return a.Key == b.Key || a.Key != nil && b.Key != nil && a.Key.Sum == b.Key.Sum
 }

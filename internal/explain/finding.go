@@ -5,28 +5,28 @@ import (
 	"reflect"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
 // witness explains the first violation of each property, while the server is in the state that shows it.
-func (n *narrator) witness(e props.Evidence) {
+func (n *narrator) witness(e monitor.Evidence) {
 	if _, known := n.findings[e.Property]; known {
 		return
 	}
 	var f result.Finding
 	switch e.Property {
-	case props.DeadlockFree:
+	case monitor.DeadlockFree:
 		f = n.deadlock(e.Event)
-	case props.Serializable, props.StrictSerializable:
+	case monitor.Serializable, monitor.StrictSerializable:
 		f = n.unserializable(e)
-	case props.PhantomFree:
+	case monitor.PhantomFree:
 		f = n.phantomRow(e.Phantom, e.Event.Search.Reading)
-	case props.Invariant:
+	case monitor.Invariant:
 		f = n.falseAssertion(e)
-	case props.BinlogConsistent:
+	case monitor.BinlogConsistent:
 		f = n.divergence(e)
-	case props.ErrorFree:
+	case monitor.ErrorFree:
 		f = n.failure(e.Event)
 	}
 	f.Property, f.Notes = e.Property.Name(), append(n.givenPlans(), f.Notes...)
@@ -48,8 +48,8 @@ func (n *narrator) givenPlans() (notes []string) {
 	return notes
 }
 
-func (n *narrator) failure(e *engine.Event) result.Finding {
-	number := engine.ErrorNumber(e.Result.Err)
+func (n *narrator) failure(e *innodb.Event) result.Finding {
+	number := innodb.ErrorNumber(e.Result.Err)
 	return result.Finding{
 		Anomaly: fmt.Sprint("error ", number),
 		Summary: fmt.Sprintf("%s fails with error %d: %s.", n.sessions[e.Session].last().placed(), number, message(e.Result.Err)),
@@ -57,7 +57,7 @@ func (n *narrator) failure(e *engine.Event) result.Finding {
 }
 
 // differingTables sets two states' rows side by side, for each table in which they differ.
-func differingTables(label string, s *engine.State, otherLabel string, other *engine.State) (contrasts []result.Contrast) {
+func differingTables(label string, s *innodb.State, otherLabel string, other *innodb.State) (contrasts []result.Contrast) {
 	others := Tables(other)
 	for _, t := range s.Catalog().Tables {
 		if rows := tableRows(s, t); !reflect.DeepEqual(rows, others[t.Name]) {

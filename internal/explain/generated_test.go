@@ -8,8 +8,9 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/generate"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/spec"
@@ -24,8 +25,11 @@ func TestEveryViolationIsExplained(t *testing.T) {
 			Engine: rapid.SampledFrom(spec.Profiles()).Draw(t, "engine").Name, Sessions: 3, Rows: 3,
 			Features: rapid.SampledFrom([]generate.Feature{generate.Everything, generate.Ranges | generate.Inserts | generate.Deletes | generate.Branches}).Draw(t, "features"),
 		}
-		s := parse(t, "-- check: all\n-- isolation: "+level+"\n"+generate.Scenario(options).Draw(t, "scenario"))
-		checked, err := check.Scenario(context.Background(), s, check.Options{RandomRuns: 20, Workers: 1, Scenes: true})
+		s, err := explore.Parse("test.sql", []byte("-- check: all\n-- isolation: "+level+"\n"+generate.Scenario(options).Draw(t, "scenario")))
+		if err != nil {
+			t.Fatal(err)
+		}
+		checked, err := explore.Check(context.Background(), s, explore.Options{RandomRuns: 20, Workers: 1, Scenes: true})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -33,7 +37,7 @@ func TestEveryViolationIsExplained(t *testing.T) {
 			if p.Verdict != result.Violated {
 				continue
 			}
-			whole, err := check.Run(parse(t, p.Trace), check.Options{})
+			whole, err := explain.Scenario(parse(t, p.Trace), false)
 			if err != nil {
 				t.Fatal(err)
 			}

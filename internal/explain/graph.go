@@ -3,7 +3,7 @@ package explain
 import (
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
 // edgeKind is why one transaction must come before another in any equivalent serial order.
@@ -41,7 +41,7 @@ type graph struct {
 	missed  []sighting // of a row that matched all the while, and yet was not found
 }
 
-func (n *narrator) newGraph(committed []*props.Transaction) *graph {
+func (n *narrator) newGraph(committed []*monitor.Transaction) *graph {
 	g := &graph{next: map[*transaction][]*transaction{}, between: map[[2]*transaction][]edge{}, versions: map[*rowHistory][]*version{}}
 	counts := map[*statement]bool{} // a statement that timed out, for one, tells nothing
 	previous := make([]*transaction, len(n.sessions))
@@ -149,7 +149,7 @@ func (g *graph) place(s sighting) int {
 }
 
 // addRealTime orders the transactions of different sessions that did not overlap.
-func (g *graph) addRealTime(committed []*props.Transaction) {
+func (g *graph) addRealTime(committed []*monitor.Transaction) {
 	for i, first := range committed {
 		for j, second := range committed[i:] {
 			if first.Ended < second.Began && first.Session != second.Session {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -17,7 +17,7 @@ type moment int
 
 // history is every read and write of a run, from which the dependency graph is built.
 type history struct {
-	server  *engine.State
+	server  *innodb.State
 	now     moment
 	open    []*transaction        // by session
 	tables  map[int]*tableHistory // by ID, since the table's last DDL
@@ -57,36 +57,36 @@ type version struct {
 	at, undone moment
 }
 
-func newHistory(server *engine.State, sessions int) *history {
+func newHistory(server *innodb.State, sessions int) *history {
 	return &history{server: server, open: make([]*transaction, sessions), tables: map[int]*tableHistory{}, running: map[runningScan]*read{}}
 }
 
 func clusteredKey(t *schema.Table, row *value.Row) digest.Sum {
-	return engine.KeyOf(t.Indexes[0], row).Sum
+	return innodb.KeyOf(t.Indexes[0], row).Sum
 }
 
-func (h *history) observe(e *engine.Event, st *statement) {
+func (h *history) observe(e *innodb.Event, st *statement) {
 	h.now++
 	switch e.Kind {
-	case engine.Searching:
+	case innodb.Searching:
 		h.running[runningScan{st, e.Search.Scan}] = h.search(e, st)
-	case engine.Found, engine.Exhausted:
+	case innodb.Found, innodb.Exhausted:
 		h.running[runningScan{st, e.Search.Scan}].follow(e, h.now)
-	case engine.Skipped:
+	case innodb.Skipped:
 		h.running[runningScan{st, e.Search.Scan}].skip(e, h.server)
-	case engine.Checked:
+	case innodb.Checked:
 		h.check(e, st)
-	case engine.Wrote:
+	case innodb.Wrote:
 		h.join(st)
 		row := h.row(e)
 		row.versions = append(row.versions, &version{row: e.Row, by: st, at: h.now})
-	case engine.Undid:
+	case innodb.Undid:
 		h.row(e).undo(h.now)
-	case engine.Executed:
+	case innodb.Executed:
 		h.executed(st)
-	case engine.Committed, engine.RolledBack:
-		h.end(st, e.Kind == engine.Committed)
-	case engine.Finished:
+	case innodb.Committed, innodb.RolledBack:
+		h.end(st, e.Kind == innodb.Committed)
+	case innodb.Finished:
 		if e.Plan.Kind == plan.Define {
 			h.redefine(e.Plan)
 		}
@@ -142,7 +142,7 @@ func (h *history) table(t *schema.Table) *tableHistory {
 }
 
 // row returns the history of the row that a Wrote or an Undid event is about.
-func (h *history) row(e *engine.Event) *rowHistory {
+func (h *history) row(e *innodb.Event) *rowHistory {
 	some := e.Row
 	if some == nil {
 		some = e.Old
@@ -211,7 +211,7 @@ func (h *history) newRead(st *statement, t *schema.Table) *read {
 	return r
 }
 
-func (h *history) search(e *engine.Event, st *statement) *read {
+func (h *history) search(e *innodb.Event, st *statement) *read {
 	if earlier := h.running[runningScan{st, e.Search.Scan}]; earlier != nil {
 		earlier.stop(h.now)
 	}
@@ -224,7 +224,7 @@ func (h *history) search(e *engine.Event, st *statement) *read {
 	return r
 }
 
-func (h *history) check(e *engine.Event, st *statement) {
+func (h *history) check(e *innodb.Event, st *statement) {
 	if slices.ContainsFunc(e.Check.Key, value.Value.IsNull) {
 		return
 	}

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -15,7 +15,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-func (n *narrator) falseAssertion(e props.Evidence) result.Finding {
+func (n *narrator) falseAssertion(e monitor.Evidence) result.Finding {
 	a := e.Assertion
 	f, kind, when := result.Finding{Anomaly: "broken invariant"}, "invariant", "at the end"
 	switch {
@@ -46,7 +46,7 @@ func (n *narrator) falseAssertion(e props.Evidence) result.Finding {
 }
 
 // assertionAnswer says what an assertion's query gives, and from which variables.
-func (n *narrator) assertionAnswer(query *engine.Statement) []string {
+func (n *narrator) assertionAnswer(query *innodb.Statement) []string {
 	var variables expr.Variables
 	var settings []string
 	for _, name := range query.Plan.ReadsVariables {
@@ -55,7 +55,7 @@ func (n *narrator) assertionAnswer(query *engine.Statement) []string {
 		v := n.server.Variables(who).Get(own)
 		variables, settings = variables.With(name, v), append(settings, fmt.Sprintf("@%s.%s = %s", n.name(who), own, literal(v)))
 	}
-	r, err := engine.NewReplayer(n.player.Machine.Config).Query(n.server, query, variables)
+	r, err := innodb.NewReplayer(n.player.Machine.Config).Query(n.server, query, variables)
 	if err != nil {
 		return nil
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
@@ -16,13 +16,13 @@ func (n *narrator) locks() []result.Lock {
 	for who, name := range n.run.Sessions {
 		for _, l := range n.server.Locks(who) {
 			lock := result.Lock{Session: name, Table: l.Table.Name, Mode: l.Lock.Mode.String(), Waiting: l.Waiting}
-			if l.Kind == engine.RecordLock {
-				lock.Index, lock.Mode, lock.Data = l.Index.Name, l.Lock.Listed(l.Key == nil), engine.LockData(l.Index, l.Key)
+			if l.Kind == innodb.RecordLock {
+				lock.Index, lock.Mode, lock.Data = l.Index.Name, l.Lock.Listed(l.Key == nil), innodb.LockData(l.Index, l.Key)
 			}
 			if seen[lock] {
 				continue
 			}
-			if seen[lock] = true; l.Kind == engine.RecordLock {
+			if seen[lock] = true; l.Kind == innodb.RecordLock {
 				lock.Rule, lock.Interval = l.Rule.String(), n.interval(l.Index, l.Key, l.Lock.Kind)
 			}
 			lock.Step = n.taker(l).step
@@ -38,13 +38,13 @@ func (n *narrator) serverLocks() (all []result.Lock) {
 		for _, l := range n.server.ServerLocks(who) {
 			lock := result.Lock{Session: name, Waiting: l.Waiting, Step: n.taker(l).step}
 			switch {
-			case l.Kind == engine.MetadataLock:
+			case l.Kind == innodb.MetadataLock:
 				lock.Table, lock.Mode = l.Table.Name, "metadata "+l.Metadata.String()
-			case l.Metadata == spec.GlobalShared && l.Kind == engine.GlobalLock:
+			case l.Metadata == spec.GlobalShared && l.Kind == innodb.GlobalLock:
 				lock.Mode = "global read lock"
 			case l.Metadata == spec.GlobalShared:
 				lock.Mode = "global read lock on commits"
-			case l.Kind == engine.GlobalLock:
+			case l.Kind == innodb.GlobalLock:
 				lock.Mode = "global intention to write"
 			default:
 				lock.Mode = "global intention to commit"

@@ -5,12 +5,12 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-func (n *narrator) phantomRow(p props.Phantom, reading spec.Reading) result.Finding {
+func (n *narrator) phantomRow(p monitor.Phantom, reading spec.Reading) result.Finding {
 	first, again, table := n.stamped(p.First), n.stamped(p.Again), p.Scan.Index.Table
 	name, search := rowName(table, p.Row), searchName(p.Scan)
 	f := result.Finding{Anomaly: phantom}
@@ -36,7 +36,7 @@ func (n *narrator) phantomRow(p props.Phantom, reading spec.Reading) result.Find
 }
 
 // wasThereBefore reports whether a phantom's version was committed before the first search.
-func (n *narrator) wasThereBefore(p props.Phantom) bool {
+func (n *narrator) wasThereBefore(p monitor.Phantom) bool {
 	if p.Writer == 0 {
 		return true
 	}
@@ -46,7 +46,7 @@ func (n *narrator) wasThereBefore(p props.Phantom) bool {
 }
 
 // arrival says who put a phantom where the search met it, and how.
-func (n *narrator) arrival(p props.Phantom) (writer *statement, how, did string) {
+func (n *narrator) arrival(p monitor.Phantom) (writer *statement, how, did string) {
 	const moved = "moved in by an update"
 	table := p.Scan.Index.Table
 	created := n.history.creation(table, p.Row)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -23,7 +23,7 @@ type read struct {
 
 	scan      *plan.Scan // nil for a check
 	execution plan.Execution
-	check     engine.Check
+	check     innodb.Check
 	columns   []int // those that matter in a row that it finds
 
 	found     map[digest.Sum]moment // by clustered key
@@ -42,11 +42,11 @@ func columnsOf(p *plan.Statement, scan *plan.Scan) []int {
 }
 
 // follow takes a Found or an Exhausted event.
-func (r *read) follow(e *engine.Event, now moment) {
+func (r *read) follow(e *innodb.Event, now moment) {
 	if r.last == nil { // by now the condition's subqueries have their answers
 		r.execution.CopyFrom(e.Search.Execution)
 	}
-	if e.Kind == engine.Exhausted {
+	if e.Kind == innodb.Exhausted {
 		r.exhausted, r.end = true, now
 	} else {
 		r.found[clusteredKey(e.Table, e.Row)], r.last = now, e.Row
@@ -56,7 +56,7 @@ func (r *read) follow(e *engine.Event, now moment) {
 // stop ends a search that was not read to its end.
 func (r *read) stop(now moment) { r.end = cmp.Or(r.end, now) }
 
-func (r *read) skip(e *engine.Event, server *engine.State) {
+func (r *read) skip(e *innodb.Event, server *innodb.State) {
 	entry, _ := server.EntryOf(e.Table, e.Row)
 	for _, row := range []*value.Row{entry.Committed.Row, entry.Newest.Row} {
 		if r.skipped == nil && row != nil && r.execution.Matches(r.scan, row) {
@@ -79,13 +79,13 @@ func (r *read) matches(row *value.Row) bool {
 		return false
 	}
 	if r.last != nil && !r.exhausted {
-		order := engine.CompareRows(r.index(), row, r.last)
+		order := innodb.CompareRows(r.index(), row, r.last)
 		if backward := r.scan != nil && r.scan.Backward; order != 0 && order < 0 == backward {
 			return false
 		}
 	}
 	if r.scan == nil {
-		return engine.HasKey(r.check.Index, row, r.check.Key)
+		return innodb.HasKey(r.check.Index, row, r.check.Key)
 	}
 	return r.execution.Matches(r.scan, row)
 }

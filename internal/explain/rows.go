@@ -2,7 +2,7 @@ package explain
 
 import (
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -12,7 +12,7 @@ import (
 func Result(r *plan.Result, p *plan.Statement) result.Result {
 	switch {
 	case r.Err != nil:
-		return result.Result{Error: engine.ErrorNumber(r.Err)}
+		return result.Result{Error: innodb.ErrorNumber(r.Err)}
 	case p.Columns == nil:
 		return result.Result{Affected: new(r.Affected)}
 	}
@@ -20,7 +20,7 @@ func Result(r *plan.Result, p *plan.Statement) result.Result {
 }
 
 // Tables returns the committed rows.
-func Tables(s *engine.State) result.Tables {
+func Tables(s *innodb.State) result.Tables {
 	tables := result.Tables{}
 	for _, t := range s.Catalog().Tables {
 		tables[t.Name] = tableRows(s, t)
@@ -29,7 +29,7 @@ func Tables(s *engine.State) result.Tables {
 }
 
 // Columns returns each table's column names.
-func Columns(s *engine.State) map[string][]string {
+func Columns(s *innodb.State) map[string][]string {
 	columns := map[string][]string{}
 	for _, t := range s.Catalog().Tables {
 		columns[t.Name] = tableColumns(t)
@@ -37,7 +37,7 @@ func Columns(s *engine.State) map[string][]string {
 	return columns
 }
 
-func tableRows(s *engine.State, t *schema.Table) []result.Row {
+func tableRows(s *innodb.State, t *schema.Table) []result.Row {
 	return printRows(s.Rows(t), len(t.Columns))
 }
 

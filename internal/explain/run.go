@@ -6,16 +6,30 @@ import (
 	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
+// Scenario plays a scenario in the file's order, and judges its properties.
+func Scenario(s *scenario.Scenario, scenes bool) (*result.Run, error) {
+	m, err := world.Compile(s)
+	if err != nil {
+		return nil, err
+	}
+	run, err := Run(m, m.Properties, scenes)
+	if err != nil {
+		return nil, err
+	}
+	run.Subject = Subject(m)
+	return run, nil
+}
+
 // Run plays a model's timeline and judges some properties. The result's Subject is left for the caller.
-func Run(m *world.Model, properties props.Set, scenes bool) (*result.Run, error) {
+func Run(m *world.Model, properties monitor.Set, scenes bool) (*result.Run, error) {
 	n := newNarrator(m, properties)
 	if scenes {
 		n.painter = &painter{narrator: n}
@@ -35,12 +49,12 @@ func Run(m *world.Model, properties props.Set, scenes bool) (*result.Run, error)
 type narrator struct {
 	model  *world.Model
 	player *world.Player
-	server *engine.State
+	server *innodb.State
 	run    *result.Run
 
 	sent     []*statement // by stamp, from 1
 	sessions []session
-	findings map[props.Set]result.Finding
+	findings map[monitor.Set]result.Finding
 	history  *history // nil unless a property is about what was read and written
 	painter  *painter // nil unless scenes are wanted
 }
@@ -56,7 +70,7 @@ type session struct {
 
 func (s *session) last() *statement { return s.sent[len(s.sent)-1] }
 
-func newNarrator(m *world.Model, properties props.Set) *narrator {
+func newNarrator(m *world.Model, properties monitor.Set) *narrator {
 	n := &narrator{model: m, sessions: make([]session, len(m.Scenario.Sessions)), run: &result.Run{
 		Format: result.Format, Sessions: m.Scenario.Sessions, Initial: Tables(m.Data),
 		Steps: []result.Step{}, Events: []result.Event{}, Violations: []string{},
@@ -64,8 +78,8 @@ func newNarrator(m *world.Model, properties props.Set) *narrator {
 	n.player = m.NewPlayer(properties, world.Listener{
 		Sending: n.sending, Event: n.observe, Evidence: n.witness, Stopped: n.stopped, Purged: n.purged, Settled: n.settled,
 	})
-	n.server, n.findings = &n.player.Machine.State, map[props.Set]result.Finding{}
-	if properties.Has(props.Remembering) {
+	n.server, n.findings = &n.player.Machine.State, map[monitor.Set]result.Finding{}
+	if properties.Has(monitor.Remembering) {
 		n.history = newHistory(n.server, len(n.sessions))
 	}
 	return n
@@ -73,7 +87,7 @@ func newNarrator(m *world.Model, properties props.Set) *narrator {
 
 func (n *narrator) name(who int) string { return n.run.Sessions[who] }
 
-func (n *narrator) stamped(stamp engine.Stamp) *statement { return n.sent[stamp-1] }
+func (n *narrator) stamped(stamp innodb.Stamp) *statement { return n.sent[stamp-1] }
 
 func (n *narrator) sending(who, at int) {
 	entry := &n.model.Scenario.Timeline[at]
@@ -91,21 +105,21 @@ func (n *narrator) sending(who, at int) {
 	n.sent, s.sent, s.variables = append(n.sent, st), append(s.sent, st), n.server.Variables(who)
 }
 
-func (n *narrator) observe(e *engine.Event) {
+func (n *narrator) observe(e *innodb.Event) {
 	s := &n.sessions[e.Session]
 	if n.history != nil {
 		n.history.observe(e, s.last())
 	}
 	switch e.Kind {
-	case engine.Waits:
+	case innodb.Waits:
 		s.stopped = true
 		text, holders := n.waiting(e.Session)
 		n.tell(s.last(), result.Event{Kind: result.Waits, Text: text, WaitsFor: holders})
-	case engine.Deadlock:
+	case innodb.Deadlock:
 		s.victim, n.sessions[e.Cycle[0]].stopped = true, true
-	case engine.Committed, engine.RolledBack:
+	case innodb.Committed, innodb.RolledBack:
 		s.begun = len(s.sent)
-	case engine.Finished:
+	case innodb.Finished:
 		n.finished(s, e)
 	}
 }
@@ -127,7 +141,7 @@ func (n *narrator) add(e result.Event) {
 	n.run.Events = append(n.run.Events, e)
 }
 
-func (n *narrator) finished(s *session, e *engine.Event) {
+func (n *narrator) finished(s *session, e *innodb.Event) {
 	st := s.last()
 	st.plan, st.result = e.Plan, *e.Result
 	event := result.Event{Kind: result.Finishes, Text: n.aftermath(s, e)}
@@ -149,8 +163,8 @@ func (n *narrator) finished(s *session, e *engine.Event) {
 }
 
 // aftermath says what an error has undone, where the error's own text does not.
-func (n *narrator) aftermath(s *session, e *engine.Event) string {
-	switch number := engine.ErrorNumber(e.Result.Err); {
+func (n *narrator) aftermath(s *session, e *innodb.Event) string {
+	switch number := innodb.ErrorNumber(e.Result.Err); {
 	case s.victim:
 		return "(the deadlock's victim: its whole transaction is rolled back)"
 	case number == sqlerr.RecordChanged:
@@ -161,9 +175,9 @@ func (n *narrator) aftermath(s *session, e *engine.Event) string {
 	return ""
 }
 
-func truth(e *engine.Event) string {
+func truth(e *innodb.Event) string {
 	if err := e.Result.Err; err != nil {
-		return fmt.Sprintf("ERROR %d: %s", engine.ErrorNumber(err), message(err))
+		return fmt.Sprintf("ERROR %d: %s", innodb.ErrorNumber(err), message(err))
 	}
 	return fmt.Sprint(len(e.Result.Rows) > 0 && e.Result.Rows[0].Values[0].IsTrue())
 }
@@ -177,7 +191,7 @@ func message(err error) string {
 
 func (n *narrator) stopped(who int) {
 	s := &n.sessions[who]
-	if n.server.Status(who) == engine.Runnable && !s.stopped {
+	if n.server.Status(who) == innodb.Runnable && !s.stopped {
 		n.tell(s.last(), result.Event{Kind: result.Pauses, Text: n.pausing(who)})
 	}
 	for i := range n.sessions {

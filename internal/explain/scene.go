@@ -5,7 +5,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
@@ -62,14 +62,14 @@ func (p *painter) print(t *schema.Table, rows []*value.Row) []result.Row {
 // records lists an index. Of a long one it keeps the two ends, and what is locked or changed with its neighbours.
 func (p *painter) records(ix *schema.Index) (records []result.Record) {
 	entries := slices.Collect(p.server.Entries(ix))
-	notable := func(e engine.Entry) bool { return e.Key == nil || e.Locked || e.Marked || e.Newest.Stamp != 0 }
+	notable := func(e innodb.Entry) bool { return e.Key == nil || e.Locked || e.Marked || e.Newest.Stamp != 0 }
 	omitted := 0
 	for i, e := range entries {
 		if len(entries) > shortIndex+1 && i > 0 && !slices.ContainsFunc(entries[i-1:min(i+2, len(entries))], notable) {
 			omitted++
 			continue
 		}
-		r := result.Record{Data: engine.LockData(ix, e.Key), Marked: e.Marked, Omitted: omitted}
+		r := result.Record{Data: innodb.LockData(ix, e.Key), Marked: e.Marked, Omitted: omitted}
 		if e.Newest.Row != nil {
 			r.Row = printRow(e.Newest.Row, len(ix.Table.Columns))
 		}

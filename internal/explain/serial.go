@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
 // unserializable explains a verdict that comes from results alone, by the graph if that shows a cause.
-func (n *narrator) unserializable(e props.Evidence) result.Finding {
+func (n *narrator) unserializable(e monitor.Evidence) result.Finding {
 	g := n.newGraph(e.Committed)
 	difference, contrasts := n.serialDifference(e.Committed)
 	f, ok := n.cause(g, e)
@@ -22,8 +22,8 @@ func (n *narrator) unserializable(e props.Evidence) result.Finding {
 	return f
 }
 
-func (n *narrator) cause(g *graph, e props.Evidence) (result.Finding, bool) {
-	if e.Property == props.StrictSerializable && n.player.Observer.Linearizable(false) {
+func (n *narrator) cause(g *graph, e monitor.Evidence) (result.Finding, bool) {
+	if e.Property == monitor.StrictSerializable && n.player.Observer.Linearizable(false) {
 		g.addRealTime(e.Committed)
 		inTime := func(e edge) bool { return e.kind == realTime }
 		if hops := g.shortestCycle(inTime); hops != nil {
@@ -50,7 +50,7 @@ func (c cycle) finding(anomaly string) result.Finding {
 }
 
 // serialDifference runs the transactions alone, in commit order, and says what first comes out differently.
-func (n *narrator) serialDifference(committed []*props.Transaction) (sentence string, contrasts []result.Contrast) {
+func (n *narrator) serialDifference(committed []*monitor.Transaction) (sentence string, contrasts []result.Contrast) {
 	var order []string
 	for _, t := range committed {
 		order = append(order, n.name(t.Session))
@@ -59,7 +59,7 @@ func (n *narrator) serialDifference(committed []*props.Transaction) (sentence st
 	if len(committed) == 1 {
 		opening = "Run alone, "
 	}
-	replayer, data := engine.NewReplayer(n.player.Machine.Config), n.model.Data
+	replayer, data := innodb.NewReplayer(n.player.Machine.Config), n.model.Data
 	for _, t := range committed {
 		replayer.Begin(data)
 		for _, r := range t.Records {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -17,7 +17,7 @@ import (
 type statement struct {
 	who      int
 	entry    *scenario.Entry
-	prepared *engine.Statement
+	prepared *innodb.Statement
 	plan     *plan.Statement // for the tables as they were when it ended
 	step     int             // -1 for an IF or a choice
 	order    int             // among all that were sent

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 )
 
 // This file explains the reads that answer to no committed state of the data, and so need no cycle to be wrong.
@@ -35,7 +35,7 @@ func (n *narrator) missedFinding(s sighting) (result.Finding, bool) {
 	for i, after := range s.row.versions[1:] {
 		e := edge{sighting: s, before: s.row.versions[i], after: after}
 		if after.at > s.end || !s.uncommitted(after) || e.before.row == nil || after.row == nil ||
-			engine.CompareRows(s.scan.Index, e.before.row, after.row) == 0 {
+			innodb.CompareRows(s.scan.Index, e.before.row, after.row) == 0 {
 			continue
 		}
 		why := fmt.Sprintf("%s, which moved its entry in %s out of the way of %s", e.wrote(e.before, after, e.name()), n.indexName(s.scan.Index), s.by)

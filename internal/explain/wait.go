@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -12,7 +12,7 @@ import (
 // conflict is a request and one lock that stands in its way.
 type conflict struct {
 	waiter, holder *statement
-	want, held     engine.Lock
+	want, held     innodb.Lock
 }
 
 // conflicts lists what a session waits for, the granted locks first.
@@ -30,7 +30,7 @@ func (n *narrator) conflicts(who int) []conflict {
 }
 
 // taker returns the statement that a lock stems from. The engine does not keep that for metadata locks.
-func (n *narrator) taker(l engine.Lock) *statement {
+func (n *narrator) taker(l innodb.Lock) *statement {
 	if l.Stamp != 0 {
 		return n.stamped(l.Stamp)
 	}
@@ -54,7 +54,7 @@ func (n *narrator) taker(l engine.Lock) *statement {
 			return use.Table.Name == l.Table.Name && (use.Write || mode == spec.SharedReading)
 		}
 		for _, st := range s.sent[s.begun:] {
-			if slices.ContainsFunc(engine.Opened(&n.model.Profile.Metadata, st.plan), opens) {
+			if slices.ContainsFunc(innodb.Opened(&n.model.Profile.Metadata, st.plan), opens) {
 				return st
 			}
 		}
@@ -82,15 +82,15 @@ func (n *narrator) waitsFor(c conflict) string {
 // holding says what the holder's statement did, or is trying to do.
 func (n *narrator) holding(c conflict) string {
 	switch held := c.held; {
-	case held.Kind == engine.OpenTable:
+	case held.Kind == innodb.OpenTable:
 		return "still has table " + held.Table.Name + " open, so that the flush cannot close it"
 	case held.Waiting:
 		return "is ahead in the queue, waiting for " + n.lockName(held)
-	case held.Kind == engine.RecordLock:
+	case held.Kind == innodb.RecordLock:
 		return n.holdingRecord(c)
-	case held.Kind == engine.TableLock && held.Lock.Mode == spec.AutoInc:
+	case held.Kind == innodb.TableLock && held.Lock.Mode == spec.AutoInc:
 		return "holds " + n.lockName(held) + " until it ends"
-	case held.Kind == engine.MetadataLock && held.Metadata <= spec.SharedWriting:
+	case held.Kind == innodb.MetadataLock && held.Metadata <= spec.SharedWriting:
 		return "took " + n.lockName(held) + ", which lasts until its transaction ends"
 	case held.Metadata == spec.GlobalIntention && c.holder.plan.Kind == plan.LockTables:
 		return "has locked a table for writing"
@@ -101,17 +101,17 @@ func (n *narrator) holding(c conflict) string {
 }
 
 // lockName names a lock, as the object of "took" or "waiting for".
-func (n *narrator) lockName(l engine.Lock) string {
+func (n *narrator) lockName(l innodb.Lock) string {
 	switch {
-	case l.Kind == engine.RecordLock && l.Lock.Kind == spec.NextKey:
+	case l.Kind == innodb.RecordLock && l.Lock.Kind == spec.NextKey:
 		return fmt.Sprintf("the next-key lock %s of %s", n.interval(l.Index, l.Key, spec.NextKey), n.indexName(l.Index))
-	case l.Kind == engine.RecordLock:
+	case l.Kind == innodb.RecordLock:
 		return n.recordName(l.Index, l.Key)
-	case l.Kind == engine.TableLock && l.Lock.Mode == spec.AutoInc:
+	case l.Kind == innodb.TableLock && l.Lock.Mode == spec.AutoInc:
 		return "the AUTO_INC lock of table " + l.Table.Name
-	case l.Kind == engine.TableLock:
+	case l.Kind == innodb.TableLock:
 		return fmt.Sprintf("an %s lock on table %s", l.Lock.Mode, l.Table.Name)
-	case l.Kind != engine.MetadataLock:
+	case l.Kind != innodb.MetadataLock:
 		return "the global read lock"
 	case l.Metadata == spec.SharedReadOnly:
 		return "a READ lock on table " + l.Table.Name
@@ -152,9 +152,9 @@ func (n *narrator) holdingRecord(c conflict) string {
 // purpose says why the waiter wants the lock, where its SQL does not show that.
 func (n *narrator) purpose(c conflict) string {
 	switch {
-	case c.want.Kind == engine.CommitLock && c.want.Metadata == spec.GlobalIntention:
+	case c.want.Kind == innodb.CommitLock && c.want.Metadata == spec.GlobalIntention:
 		return " (no write can commit under it)"
-	case c.want.Kind != engine.RecordLock:
+	case c.want.Kind != innodb.RecordLock:
 		return ""
 	case c.want.Rule == spec.RuleDuplicateCheck:
 		return " (" + c.waiter.session() + " must check it for a duplicate key)"
@@ -180,7 +180,7 @@ func (n *narrator) newKey(who int) string {
 func (n *narrator) pausing(who int) string {
 	at := n.server.Position(who)
 	switch at.Activity {
-	case engine.Preparing:
+	case innodb.Preparing:
 		if at.Index != nil {
 			return "pauses before the first record of its search in " + n.indexName(at.Index)
 		}
@@ -188,24 +188,24 @@ func (n *narrator) pausing(who int) string {
 			return "pauses before it takes effect"
 		}
 		return "pauses before it gets to any row"
-	case engine.Concluding:
+	case innodb.Concluding:
 		return "pauses with its work done, just before it ends"
-	case engine.Writing:
+	case innodb.Writing:
 		return "pauses between two steps of writing a row"
-	case engine.Retiring:
+	case innodb.Retiring:
 		return "pauses before it changes " + n.recordName(at.Index, at.Key)
-	case engine.Checking:
+	case innodb.Checking:
 		return "pauses before a foreign-key check of " + n.recordName(at.Index, at.Key)
-	case engine.Inserting:
+	case innodb.Inserting:
 		return "pauses before it adds " + n.recordName(at.Index, at.Key)
 	}
 	text := "pauses after visiting "
-	if slices.ContainsFunc(n.server.Locks(who), func(l engine.Lock) bool {
+	if slices.ContainsFunc(n.server.Locks(who), func(l innodb.Lock) bool {
 		return l.Index == at.Index && l.Key != nil && l.Key.Sum == at.Key.Sum && l.Lock.OnRecord()
 	}) {
 		text = "pauses after locking "
 	}
-	if text += n.recordName(at.Index, at.Key); at.Activity == engine.Following {
+	if text += n.recordName(at.Index, at.Key); at.Activity == innodb.Following {
 		text += ", before it turns to the row"
 	}
 	return text

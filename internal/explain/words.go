@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -82,7 +82,7 @@ func keyColumns(ix *schema.Index) []string {
 func keyParts(ix *schema.Index, key []value.Value) []string {
 	parts := make([]string, len(key))
 	for i := range key {
-		parts[i] = clip(engine.KeyPart(ix, i, key[i]), maxValueWidth)
+		parts[i] = clip(innodb.KeyPart(ix, i, key[i]), maxValueWidth)
 	}
 	return parts
 }
@@ -106,7 +106,7 @@ func (n *narrator) recordName(ix *schema.Index, key *value.Row) string {
 	case key == nil:
 		return "the end of " + n.indexName(ix)
 	case ix.ID == 0 && ix.Table.HiddenKey:
-		return "row " + engine.LockData(ix, key) + " of " + ix.Table.Name
+		return "row " + innodb.LockData(ix, key) + " of " + ix.Table.Name
 	case ix.ID == 0:
 		return "row " + equation(ix, key.Values) + " of " + ix.Table.Name
 	}
@@ -126,7 +126,7 @@ func rowName(t *schema.Table, row *value.Row) string {
 	if t.HiddenKey {
 		return "row (" + strings.Join(atMost(literals(row.Values[:len(t.Columns)])), ", ") + ") of " + t.Name
 	}
-	return "row " + equation(t.Indexes[0], engine.KeyOf(t.Indexes[0], row).Values) + " of " + t.Name
+	return "row " + equation(t.Indexes[0], innodb.KeyOf(t.Indexes[0], row).Values) + " of " + t.Name
 }
 
 // columnsWhere lists a table's columns that pass a test.
@@ -190,7 +190,7 @@ func searchName(scan *plan.Scan) string {
 func answer(r *plan.Result, p *plan.Statement) string {
 	switch {
 	case r.Err != nil:
-		return fmt.Sprint("error ", engine.ErrorNumber(r.Err))
+		return fmt.Sprint("error ", innodb.ErrorNumber(r.Err))
 	case p.Kind != plan.Select:
 		return phrase.Counted(r.Affected, "row") + " affected"
 	case len(r.Rows) == 0:

@@ -8,7 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -28,7 +28,7 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 	ctx, server := t.Context(), mustDial(t, livetest.MySQL57Binlog.DSN(t))
 	s := mustParse(t, divergence)
 	s.Settings, _ = server.fit(s.Settings, "")
-	predicted, err := check.Run(s, check.Options{})
+	predicted, err := explain.Scenario(s, false)
 	must(t, err)
 	if len(predicted.Findings) != 1 || len(predicted.Findings[0].Contrasts) != 1 {
 		t.Fatalf("want one finding on one table, got %+v", predicted.Findings)

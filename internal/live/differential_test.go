@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
 	"github.com/nextkey-go/nextkey/internal/generate"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -130,7 +130,7 @@ func (j judge) modelAllows(s *scenario.Scenario, r *Report) bool {
 	}
 	typed := *s
 	typed.Settings = scenario.Settings{Purge: scenario.PurgeNever, OnError: scenario.OnError{Action: scenario.Continue}}.Over(s.Settings)
-	all, err := check.Outcomes(j.Context(), &typed, check.Options{MaxStates: 2_000_000})
+	all, err := explore.Outcomes(j.Context(), public(j, &typed), explore.Options{MaxStates: 2_000_000})
 	if err != nil {
 		j.Fatalf("%v\n%s", err, s)
 	}
@@ -218,4 +218,14 @@ func TestShrinkKeepsOnlyWhatFails(t *testing.T) {
 	if small.String() != want {
 		t.Errorf("got\n%swant\n%s", small, want)
 	}
+}
+
+// public returns a scenario as the library takes it.
+func public(t testing.TB, s *scenario.Scenario) *explore.Scenario {
+	t.Helper()
+	parsed, err := explore.Parse(s.Name, []byte(s.String()))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, s)
+	}
+	return parsed
 }

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
+	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
@@ -92,7 +92,7 @@ func Replay(ctx context.Context, s *scenario.Scenario, o Options) (*Report, erro
 	r.Notes = append(r.Notes, caveats(playable)...)
 	modelled := *playable
 	modelled.Setup = s.Setup
-	if r.Predicted, err = check.Run(&modelled, check.Options{}); err != nil {
+	if r.Predicted, err = explain.Scenario(&modelled, false); err != nil {
 		return nil, err
 	}
 	r.Subject = r.Predicted.Subject

@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/check"
 	"github.com/nextkey-go/nextkey/internal/generate"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -91,7 +91,7 @@ func modelOutcomes(t *testing.T, s *scenario.Scenario, with scenario.Settings) (
 	typed := *s
 	with.OnError.Action = scenario.Continue
 	typed.Settings = with.Over(s.Settings)
-	all, err := check.Outcomes(t.Context(), &typed, check.Options{MaxStates: 300_000})
+	all, err := explore.Outcomes(t.Context(), public(t, &typed), explore.Options{MaxStates: 300_000})
 	if err != nil {
 		t.Fatalf("%v\n%s", err, s)
 	}

@@ -10,12 +10,11 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/phrase"
-	"github.com/nextkey-go/nextkey/internal/sweep"
 )
 
 // sweepColumns name the programs that break a property, where its own name would read as the opposite.
 var sweepColumns = map[string]string{
-	"serializable": "anomaly", "phantom-free": "phantom", "binlog-consistent": "binlog", "deadlock-free": "deadlock", sweep.WaitFree: "wait",
+	"serializable": "anomaly", "phantom-free": "phantom", "binlog-consistent": "binlog", "deadlock-free": "deadlock", result.WaitFree: "wait",
 }
 
 const sweepKey = "Programs that can break serializable (anomaly), phantom-free, binlog-consistent and deadlock-free, " +
@@ -24,12 +23,12 @@ const sweepKey = "Programs that can break serializable (anomaly), phantom-free, 
 // sweepPage gathers the programs that its tables name, to list each of them once.
 type sweepPage struct {
 	*page
-	named map[int64]*sweep.Example
+	named map[int64]*result.SweepProgram
 }
 
 // Sweep returns the report of a sweep: levels against properties, what each rule buys, and the smallest programs.
-func Sweep(s *sweep.Result, style Style) string {
-	p := sweepPage{newPage(style), map[int64]*sweep.Example{}}
+func Sweep(s *result.Sweep, style Style) string {
+	p := sweepPage{newPage(style), map[int64]*result.SweepProgram{}}
 	p.text(0, bold.of(sweepTitle(s)))
 	p.subject(result.Subject{Engine: s.Engine}, phrase.Counted(s.Sessions, "session"),
 		fmt.Sprintf("each a transaction of up to %s out of %d", phrase.Counted(s.Size, "statement"), len(s.Alphabet)))
@@ -50,7 +49,7 @@ func Sweep(s *sweep.Result, style Style) string {
 	return p.String()
 }
 
-func sweepTitle(s *sweep.Result) string {
+func sweepTitle(s *result.Sweep) string {
 	title := "sweep"
 	if s.Shard.Total > 0 {
 		title += fmt.Sprintf(", part %d/%d", s.Shard.Index, s.Shard.Total)
@@ -61,7 +60,7 @@ func sweepTitle(s *sweep.Result) string {
 	return title + ": " + phrase.Counted(s.Programs, "program")
 }
 
-func sweepHeader(first string, level sweep.Level) []cell {
+func sweepHeader(first string, level result.SweepLevel) []cell {
 	header := []cell{faint.of(first)}
 	for _, property := range level.Properties {
 		header = append(header, bold.of(cmp.Or(sweepColumns[property.Name], property.Name)))
@@ -69,19 +68,19 @@ func sweepHeader(first string, level sweep.Level) []cell {
 	return header
 }
 
-func (p sweepPage) levels(levels []sweep.Level) {
+func (p sweepPage) levels(levels []result.SweepLevel) {
 	grid := [][]cell{sweepHeader("level", levels[0])}
 	for _, level := range levels {
 		counts, smallest := []cell{plain.of(level.Isolation)}, []cell{{}}
 		for _, property := range level.Properties {
-			counts, smallest = append(counts, plain.of(phrase.Grouped(property.Programs))), append(smallest, p.cite(property.Count))
+			counts, smallest = append(counts, plain.of(phrase.Grouped(property.Programs))), append(smallest, p.cite(property.ProgramCount))
 		}
 		grid = append(grid, counts, smallest)
 	}
 	p.table(margin, grid)
 }
 
-func (p sweepPage) rules(s *sweep.Result) {
+func (p sweepPage) rules(s *result.Sweep) {
 	grid := [][]cell{sweepHeader("without", s.Levels[0])}
 	var summaries [][]cell
 	for _, rule := range s.Rules {
@@ -102,7 +101,7 @@ func (p sweepPage) rules(s *sweep.Result) {
 	p.table(margin, summaries)
 }
 
-func signed(sign string, c sweep.Count) string {
+func signed(sign string, c result.ProgramCount) string {
 	if c.Programs == 0 {
 		return ""
 	}
@@ -110,14 +109,14 @@ func signed(sign string, c sweep.Count) string {
 }
 
 // ruleSummary says what becomes unsafe without a rule, and the net change in waits and deadlocks.
-func ruleSummary(rule sweep.Rule, engine string) string {
+func ruleSummary(rule result.SweepRule, engine string) string {
 	if rule.AlreadyOff {
 		return "It is already off in " + engine + "."
 	}
 	var unsafe, costs []string
 	for _, effect := range rule.Properties {
 		switch net := effect.More.Programs - effect.Fewer.Programs; {
-		case effect.Name != "deadlock-free" && effect.Name != sweep.WaitFree:
+		case effect.Name != "deadlock-free" && effect.Name != result.WaitFree:
 			if effect.More.Programs > 0 {
 				unsafe = append(unsafe, fmt.Sprintf("%s for %s", effect.Name, phrase.Counted(effect.More.Programs, "program")))
 			}
@@ -135,7 +134,7 @@ func ruleSummary(rule sweep.Rule, engine string) string {
 	return "It keeps " + phrase.Listed(unsafe, "and") + ". Without it " + phrase.Listed(costs, "and") + "."
 }
 
-func (p sweepPage) cite(c sweep.Count) cell {
+func (p sweepPage) cite(c result.ProgramCount) cell {
 	if c.Smallest == nil {
 		return cell{}
 	}

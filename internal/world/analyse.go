@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
@@ -16,10 +16,10 @@ func (m *Model) analyse() {
 	for _, s := range slices.Concat(m.Statements...) {
 		plans = append(plans, s.Plan)
 	}
-	m.repeats = map[*engine.Statement]bool{}
+	m.repeats = map[*innodb.Statement]bool{}
 	// A timeout may come at any moment, and DDL changes what a statement touches.
 	if !m.Features.TableLocks && !m.Settings.LockTimeouts {
-		m.zones = engine.NewZones(m.Data, plans, m.Features, m.Settings.Purge == scenario.PurgeAny)
+		m.zones = innodb.NewZones(m.Data, plans, m.Features, m.Settings.Purge == scenario.PurgeAny)
 		for _, a := range m.Invariants {
 			for _, scan := range a.Query.Plan.Scans {
 				m.invariantZones = m.invariantZones.Union(m.zones.Rows(scan))
@@ -68,7 +68,7 @@ func (m *Model) findRepeats(s *script) {
 
 // findFutures goes backwards through a script, which jumps only forwards unless it retries.
 func (m *Model) findFutures(s *script) {
-	var future engine.Footprint
+	var future innodb.Footprint
 	readsView := false
 	for at, l := range slices.Backward(s.lines) {
 		if s.endsAlways(at) {
@@ -92,7 +92,7 @@ func (m *Model) findFutures(s *script) {
 	}
 }
 
-func (m *Model) addFootprint(future *engine.Footprint, p *Point, s *engine.Statement) {
+func (m *Model) addFootprint(future *innodb.Footprint, p *Point, s *innodb.Statement) {
 	if m.zones == nil {
 		return
 	}

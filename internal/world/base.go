@@ -10,7 +10,7 @@ import (
 	"sync"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/compile"
@@ -25,7 +25,7 @@ const maxRows = 100_000
 type Base struct {
 	Settings scenario.Settings // with the defaults filled in, but for the properties
 	Profile  *spec.Profile
-	Data     *engine.State
+	Data     *innodb.State
 
 	plans *sync.Map // a planKey to its *plan.Statement; nil unless the base is Caching
 }
@@ -43,11 +43,11 @@ func SetUp(s *scenario.Scenario) (*Base, error) {
 
 // WithSetUp returns a server with the same settings after another set-up.
 func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
-	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(engine.State), plans: b.plans}
-	m := engine.New(engine.Config{Profile: b.Profile, SettingUp: true, Features: engine.Features{RowCount: true, LastInsertID: true}})
+	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(innodb.State), plans: b.plans}
+	m := innodb.New(innodb.Config{Profile: b.Profile, SettingUp: true, Features: innodb.Features{RowCount: true, LastInsertID: true}})
 	var result plan.Result
-	m.Observe = func(e *engine.Event) {
-		if e.Kind == engine.Finished {
+	m.Observe = func(e *innodb.Event) {
+		if e.Kind == innodb.Finished {
 			result = *e.Result
 		}
 	}
@@ -61,7 +61,7 @@ func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
 			return nil, tooManyRows(text)
 		}
 		m.Send(0, statement)
-		if m.Advance(0, engine.Unlimited); m.Err != nil {
+		if m.Advance(0, innodb.Unlimited); m.Err != nil {
 			return nil, m.Err
 		}
 		if result.Err != nil {
@@ -112,9 +112,9 @@ func profileOf(s scenario.Settings) (spec.Profile, error) {
 
 type compiler func(source.Text, *schema.Catalog, compile.Options) (*plan.Statement, error)
 
-func (b *Base) prepare(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*engine.Statement, error) {
+func (b *Base) prepare(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*innodb.Statement, error) {
 	o.Profile = b.Profile
-	return engine.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return b.planOf(text, c, how, o) })
+	return innodb.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return b.planOf(text, c, how, o) })
 }
 
 // Caching returns a base that compiles each statement only once, for callers that compile many like scenarios.
@@ -157,6 +157,6 @@ func (b *Base) planOf(text source.Text, catalog *schema.Catalog, how compiler, o
 }
 
 // Prepare compiles a session's statement against the set-up's tables.
-func (b *Base) Prepare(text source.Text) (*engine.Statement, error) {
+func (b *Base) Prepare(text source.Text) (*innodb.Statement, error) {
 	return b.prepare(text, b.Data.Catalog(), compile.Statement, compile.Options{})
 }

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/compile"
@@ -34,11 +34,11 @@ func (b *Base) Compile(s *scenario.Scenario) (*Model, error) {
 		return nil, source.Errorf(source.Pos{File: s.Name, Line: 1, Column: 1},
 			"no statement belongs to a session; start one with a line `-- session A`, or write `A: BEGIN;`")
 	}
-	m, err := NewModel(b, s, nil, engine.Features{})
+	m, err := NewModel(b, s, nil, innodb.Features{})
 	if err != nil {
 		return nil, err
 	}
-	m.keepsVariables = slices.ContainsFunc(m.Finally, func(a *props.Assertion) bool { return len(a.Query.Plan.ReadsVariables) > 0 })
+	m.keepsVariables = slices.ContainsFunc(m.Finally, func(a *monitor.Assertion) bool { return len(a.Query.Plan.ReadsVariables) > 0 })
 	c := &timelineCompiler{Model: m, catalogs: []*schema.Catalog{b.Data.Catalog()}}
 	entries, err := c.compileAll()
 	if err != nil {
@@ -60,7 +60,7 @@ type timelineCompiler struct {
 // compileAll fills in Statements, and returns each entry's options as entries.
 func (c *timelineCompiler) compileAll() ([][]scenario.Entry, error) {
 	timeline := c.Scenario.Timeline
-	c.Statements = make([][]*engine.Statement, len(timeline))
+	c.Statements = make([][]*innodb.Statement, len(timeline))
 	options := make([][]scenario.Entry, len(timeline))
 	var postponed []int // they may name a table or a column that another session's DDL makes
 	for at := range timeline {
@@ -98,7 +98,7 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 	default:
 		return options, nil
 	}
-	var statements []*engine.Statement
+	var statements []*innodb.Statement
 	for i := 0; i < len(options); i++ {
 		s, err := c.compileOption(options[i])
 		if err != nil {
@@ -119,7 +119,7 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 	return options, nil
 }
 
-func (c *timelineCompiler) compileOption(entry scenario.Entry) (*engine.Statement, error) {
+func (c *timelineCompiler) compileOption(entry scenario.Entry) (*innodb.Statement, error) {
 	text, how := entry.Text, compiler(compile.Statement)
 	switch entry.Kind {
 	case scenario.If:
@@ -131,7 +131,7 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry) (*engine.Statemen
 		text.SQL = "SET @`" + entry.Variable + "` = " + entry.Values[0].SQL
 	}
 	var first error
-	var doomed *engine.Statement // unless some catalog lets it run, and so shows what it reads and writes
+	var doomed *innodb.Statement // unless some catalog lets it run, and so shows what it reads and writes
 	for _, catalog := range slices.Backward(c.catalogs) {
 		s, err := c.prepare(text, catalog, how, compile.Options{Index: entry.Index})
 		if err != nil {
@@ -209,7 +209,7 @@ func (m *Model) compileAssertions() error {
 		if err != nil {
 			return err
 		}
-		if a := props.Asserting(query, variables); final {
+		if a := monitor.Asserting(query, variables); final {
 			m.Finally = append(m.Finally, a)
 		} else {
 			m.Invariants = append(m.Invariants, a)
@@ -219,7 +219,7 @@ func (m *Model) compileAssertions() error {
 }
 
 // sessionVariables returns a function that gathers the variables, such as @A.x, that an assertion reads.
-func (m *Model) sessionVariables(query *engine.Statement, final bool) (func(*engine.State) expr.Variables, error) {
+func (m *Model) sessionVariables(query *innodb.Statement, final bool) (func(*innodb.State) expr.Variables, error) {
 	names := query.Plan.ReadsVariables
 	owners := make([]int, len(names))
 	for i, name := range names {
@@ -237,7 +237,7 @@ func (m *Model) sessionVariables(query *engine.Statement, final bool) (func(*eng
 			return nil, source.Errorf(query.Text.Pos, "@%s names no session", name)
 		}
 	}
-	return func(s *engine.State) (variables expr.Variables) {
+	return func(s *innodb.State) (variables expr.Variables) {
 		for i, name := range names {
 			_, own, _ := strings.Cut(name, ".")
 			variables = variables.With(name, s.Variables(owners[i]).Get(own))

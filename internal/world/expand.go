@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -15,7 +15,7 @@ type Fan struct {
 	Next []*World
 	// Ends is set if no client can move, and Violated then says what that breaks.
 	Ends     bool
-	Violated props.Set
+	Violated monitor.Set
 }
 
 // expansion is the scratch space of one Expand. Its sets have a bit for each client.
@@ -25,14 +25,14 @@ type expansion struct {
 	tried                    uint64
 	clients                  []prospect
 	next                     []*World
-	met                      []engine.Garbage
+	met                      []innodb.Garbage
 }
 
 // prospect is what is known of one client's next move.
 type prospect struct {
 	worlds   []*World
-	step     engine.Footprint // of those moves
-	future   engine.Footprint // of all that the client may yet do
+	step     innodb.Footprint // of those moves
+	future   innodb.Footprint // of all that the client may yet do
 	enablers uint64           // for a client that cannot move, those that must move first
 }
 
@@ -58,11 +58,11 @@ func (s *Stepper) Expand(w *World) Fan {
 	switch {
 	case !stuck:
 	case x.behind|x.enabled != 0: // with real queues this is a deadlock
-		s.Needs, fan.Ends = max(s.Needs, engine.Unweighed), false
+		s.Needs, fan.Ends = max(s.Needs, innodb.Unweighed), false
 	case x.waiting != 0:
-		fan.Violated = s.judgeEnd(w, props.Deadlocked)
+		fan.Violated = s.judgeEnd(w, monitor.Deadlocked)
 	default:
-		fan.Violated = s.judgeEnd(w, props.AllDone)
+		fan.Violated = s.judgeEnd(w, monitor.AllDone)
 	}
 	return fan
 }
@@ -79,7 +79,7 @@ func (s *Stepper) survey(w *World) (woken bool) {
 		c := &w.clients[i]
 		switch who := int(c.session); {
 		case c.point == nil:
-		case c.busy && w.Server.Status(who) == engine.Waiting:
+		case c.busy && w.Server.Status(who) == innodb.Waiting:
 			x.waiting |= 1 << i
 		case c.busy:
 			running |= 1 << i
@@ -105,7 +105,7 @@ func (s *Stepper) try(i int) *prospect {
 	if x.tried&(1<<i) != 0 {
 		return p
 	}
-	x.tried, p.worlds, p.step, p.enablers = x.tried|1<<i, p.worlds[:0], engine.Footprint{}, 0
+	x.tried, p.worlds, p.step, p.enablers = x.tried|1<<i, p.worlds[:0], innodb.Footprint{}, 0
 	options := 1
 	if c := &x.from.clients[i]; !c.busy {
 		options = len(c.point.Options)
@@ -185,7 +185,7 @@ const (
 func (w *World) Interrupts() (client int, what Interruption) {
 	c := &w.clients[w.Move.Client]
 	switch who := int(c.session); {
-	case w.Move.Kind == Purge || c.point == nil || w.Server.Status(who) == engine.Waiting:
+	case w.Move.Kind == Purge || c.point == nil || w.Server.Status(who) == innodb.Waiting:
 		return -1, Nothing
 	case c.busy:
 		return int(w.Move.Client), ItsStatement

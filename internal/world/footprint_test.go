@@ -7,9 +7,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
 	"github.com/nextkey-go/nextkey/internal/generate"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -36,8 +36,8 @@ func TestStepsStayWithinTheirForeseenFootprints(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		q := m.Ask(props.Default, true)
-		q.Precision = engine.Unordered
+		q := m.Ask(monitor.Default, true)
+		q.Precision = innodb.Unordered
 		s, w := m.NewStepper(q)
 		for {
 			s.survey(w)
@@ -58,8 +58,8 @@ func TestStepsStayWithinTheirForeseenFootprints(t *testing.T) {
 	})
 }
 
-func covers(future, step *engine.Footprint) bool {
-	var none engine.ZoneSet
+func covers(future, step *innodb.Footprint) bool {
+	var none innodb.ZoneSet
 	return step.Writes.Except(future.Writes) == none && step.Shares.Except(future.Shares.Union(future.Writes)) == none &&
 		step.Publishes.Except(future.Publishes) == none && step.Sees.Except(future.Sees) == none && (future.Ordered || !step.Ordered)
 }

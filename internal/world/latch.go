@@ -4,14 +4,14 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 )
 
 // findLatches finds the rows that are only ever locked exclusively, by primary key, as the first thing that a
 // statement does. Such a row is a plain mutex: as long as nothing deadlocks, to queue for it and be served is
 // the same as to ask at the moment of being served.
 func (m *Model) findLatches() {
-	var otherwise engine.ZoneSet
+	var otherwise innodb.ZoneSet
 	var candidates []*Point
 	for _, c := range m.Clients {
 		for _, l := range c.Program.(*script).lines {
@@ -38,11 +38,11 @@ func (m *Model) findLatches() {
 }
 
 // latchesAfter returns, for each latch, those that a transaction may ask for while it holds that one.
-func (m *Model) latchesAfter() map[engine.Row][]engine.Row {
-	after := map[engine.Row][]engine.Row{}
+func (m *Model) latchesAfter() map[innodb.Row][]innodb.Row {
+	after := map[innodb.Row][]innodb.Row{}
 	for _, c := range m.Clients {
 		s := c.Program.(*script)
-		var mayHold []engine.Row
+		var mayHold []innodb.Row
 		for at, l := range s.lines {
 			if s.endsAlways(at) {
 				mayHold = nil
@@ -65,11 +65,11 @@ func (m *Model) latchesAfter() map[engine.Row][]engine.Row {
 }
 
 // isAcyclic takes away nodes that lead nowhere until none is left.
-func isAcyclic(graph map[engine.Row][]engine.Row) bool {
+func isAcyclic(graph map[innodb.Row][]innodb.Row) bool {
 	for size := -1; size != len(graph); {
 		size = len(graph)
-		maps.DeleteFunc(graph, func(_ engine.Row, next []engine.Row) bool {
-			return !slices.ContainsFunc(next, func(row engine.Row) bool { return graph[row] != nil })
+		maps.DeleteFunc(graph, func(_ innodb.Row, next []innodb.Row) bool {
+			return !slices.ContainsFunc(next, func(row innodb.Row) bool { return graph[row] != nil })
 		})
 	}
 	return len(graph) == 0

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -17,17 +17,17 @@ type Model struct {
 	// Scenario is what traces are written from. Its Sessions name the engine's sessions, in order.
 	Scenario *scenario.Scenario
 	// Statements has, for each entry of the timeline, what it can send; the first is what `run` sends.
-	Statements [][]*engine.Statement
+	Statements [][]*innodb.Statement
 	Clients    []Client
-	Features   engine.Features
-	Properties props.Set
+	Features   innodb.Features
+	Properties monitor.Set
 
-	Invariants, Finally []*props.Assertion
+	Invariants, Finally []*monitor.Assertion
 
-	repeats          map[*engine.Statement]bool // nil if any statement may repeat a search
+	repeats          map[*innodb.Statement]bool // nil if any statement may repeat a search
 	keepsVariables   bool
-	zones            *engine.Zones // nil if the programs' futures are not known
-	invariantZones   engine.ZoneSet
+	zones            *innodb.Zones // nil if the programs' futures are not known
+	invariantZones   innodb.ZoneSet
 	latched          bool // some point has a latch
 	latchOrder       bool // all transactions take their latches in one order
 	rollback, unlock *Point
@@ -59,16 +59,16 @@ type Place struct {
 // Point is one thing that a program can send.
 type Point struct {
 	Connection int                 // a place in Client.Sessions
-	Options    []*engine.Statement // the search tries each
+	Options    []*innodb.Statement // the search tries each
 	// Entries are the options as a timeline has them. Their sessions are filled in when a trace is written.
 	Entries []scenario.Entry
 
 	position  int // in the program's list of statements; -1 if it is not the user's own
 	analysed  bool
-	future    engine.Footprint // of this point and all that may follow
-	watches   engine.ZoneSet   // the rows that its searches are compared with, to find phantoms
+	future    innodb.Footprint // of this point and all that may follow
+	watches   innodb.ZoneSet   // the rows that its searches are compared with, to find phantoms
 	readsView bool             // this transaction may yet read from its snapshot
-	latch     *engine.Latch    // set if waiting for the row is no different from asking later
+	latch     *innodb.Latch    // set if waiting for the row is no different from asking later
 }
 
 // Answer is what a program learns when its statement ends.
@@ -83,7 +83,7 @@ type Answer struct {
 
 // NewModel returns a model of clients whose programs are not known ahead, so that nothing is reduced. The
 // scenario gives the set-up, the sessions' names and the assertions in SQL; its timeline is not used.
-func NewModel(b *Base, s *scenario.Scenario, clients []Client, features engine.Features) (*Model, error) {
+func NewModel(b *Base, s *scenario.Scenario, clients []Client, features innodb.Features) (*Model, error) {
 	m := &Model{Base: b, Scenario: s, Clients: slices.Clone(clients), Features: features, keepsVariables: true}
 	for i := range m.Clients {
 		m.Clients[i].class = i
@@ -107,23 +107,23 @@ func NewModel(b *Base, s *scenario.Scenario, clients []Client, features engine.F
 func (m *Model) housekeeping(sql string) (*Point, error) {
 	text := source.Text{SQL: sql, Pos: source.Pos{File: m.Scenario.Name}}
 	s, err := m.Prepare(text)
-	return &Point{Options: []*engine.Statement{s}, Entries: []scenario.Entry{{Text: text}}, position: -1, analysed: true}, err
+	return &Point{Options: []*innodb.Statement{s}, Entries: []scenario.Entry{{Text: text}}, position: -1, analysed: true}, err
 }
 
-func (m *Model) chosenProperties() (chosen props.Set) {
+func (m *Model) chosenProperties() (chosen monitor.Set) {
 	for _, name := range m.Settings.Properties {
-		chosen |= props.Named(name)
+		chosen |= monitor.Named(name)
 	}
 	declared := len(m.Invariants)+len(m.Finally) > 0
 	if len(m.Settings.Properties) > 0 {
 		return chosen
 	}
-	if chosen = props.Default; !declared {
-		chosen &^= props.Invariant
+	if chosen = monitor.Default; !declared {
+		chosen &^= monitor.Invariant
 	}
 	for _, e := range m.Scenario.Expect {
 		if m.Applies(e) {
-			chosen |= props.Named(e.Property)
+			chosen |= monitor.Named(e.Property)
 		}
 	}
 	return chosen
@@ -142,26 +142,26 @@ func (m *Model) Applies(e scenario.Expectation) bool {
 	return level == m.Settings.Isolation && name == m.Settings.Engine
 }
 
-func (m *Model) judging(properties props.Set) *props.Config {
-	return &props.Config{
+func (m *Model) judging(properties monitor.Set) *monitor.Config {
+	return &monitor.Config{
 		Properties: properties, Initial: m.Data, Invariants: m.Invariants, Finally: m.Finally,
-		Repeats: func(s *engine.Statement) bool { return m.repeats == nil || m.repeats[s] },
+		Repeats: func(s *innodb.Statement) bool { return m.repeats == nil || m.repeats[s] },
 	}
 }
 
 // machine returns a machine with the sessions connected, and an observer that is not yet told its events.
-func (m *Model) machine(properties props.Set, c engine.Config) (*engine.Machine, *props.Observer) {
+func (m *Model) machine(properties monitor.Set, c innodb.Config) (*innodb.Machine, *monitor.Observer) {
 	c.Profile, c.Features, c.History = m.Profile, m.Features, c.History || properties.NeedsRecords()
-	c.Features.RealTime = properties.Has(props.StrictSerializable)
-	c.Searches = c.Searches || properties.Has(props.PhantomFree) && (m.repeats == nil || len(m.repeats) > 0)
-	machine := engine.New(c)
+	c.Features.RealTime = properties.Has(monitor.StrictSerializable)
+	c.Searches = c.Searches || properties.Has(monitor.PhantomFree) && (m.repeats == nil || len(m.repeats) > 0)
+	machine := innodb.New(c)
 	machine.Load(m.Data)
 	machine.Connect(len(m.Scenario.Sessions), m.Settings.Isolation)
 	for who, name := range m.Scenario.Sessions {
 		machine.SetUUIDSeries(who, uint32(digest.Of(name).Lo)) // by name, which a shrunk trace keeps
 	}
 	config := m.judging(properties)
-	observer := props.NewObserver(config, machine)
-	observer.History = props.NewHistory(config, len(m.Scenario.Sessions))
+	observer := monitor.NewObserver(config, machine)
+	observer.History = monitor.NewHistory(config, len(m.Scenario.Sessions))
 	return machine, observer
 }

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -15,8 +15,8 @@ type Listener struct {
 	// Sending comes before a statement, an IF or a choice is sent; entry is its place in the timeline.
 	Sending func(session, entry int)
 	// Event comes for each of the engine's events, searches and writes included, and Evidence for each violation.
-	Event    func(*engine.Event)
-	Evidence func(props.Evidence)
+	Event    func(*innodb.Event)
+	Evidence func(monitor.Evidence)
 	// Stopped comes when a session has run until its statement ended, waited or paused.
 	Stopped func(session int)
 	// Purged comes after a purge entry.
@@ -27,8 +27,8 @@ type Listener struct {
 
 // Player plays a timeline in the file's order.
 type Player struct {
-	Machine  *engine.Machine
-	Observer *props.Observer
+	Machine  *innodb.Machine
+	Observer *monitor.Observer
 
 	model    *Model
 	listener Listener
@@ -47,9 +47,9 @@ type seat struct {
 type branch struct{ then, otherwise bool } // which parts of an open IF are to be played
 
 // NewPlayer returns a player that judges some properties.
-func (m *Model) NewPlayer(properties props.Set, l Listener) *Player {
+func (m *Model) NewPlayer(properties monitor.Set, l Listener) *Player {
 	p := &Player{model: m, played: make([]bool, len(m.Scenario.Timeline)), listener: l}
-	p.Machine, p.Observer = m.machine(properties, engine.Config{Precision: engine.Exact, Searches: l.Event != nil, History: l.Event != nil})
+	p.Machine, p.Observer = m.machine(properties, innodb.Config{Precision: innodb.Exact, Searches: l.Event != nil, History: l.Event != nil})
 	p.Machine.Observe, p.Observer.Witness = p.observe, l.Evidence
 	for range m.Scenario.Sessions {
 		p.sessions = append(p.sessions, seat{budget: -1})
@@ -83,17 +83,17 @@ func (p *Player) Play() error {
 
 func (p *Player) failure() error { return cmp.Or(p.err, p.Machine.Err, p.Observer.Err) }
 
-func (p *Player) ending() props.Ending {
+func (p *Player) ending() monitor.Ending {
 	if p.Machine.Cycle() != nil {
-		return props.Deadlocked
+		return monitor.Deadlocked
 	}
-	if slices.Contains(p.played, false) || p.first(engine.Waiting) >= 0 {
-		return props.CutShort
+	if slices.Contains(p.played, false) || p.first(innodb.Waiting) >= 0 {
+		return monitor.CutShort
 	}
-	return props.AllDone
+	return monitor.AllDone
 }
 
-func (p *Player) first(status engine.Status) int {
+func (p *Player) first(status innodb.Status) int {
 	for who := range p.sessions {
 		if p.Machine.Status(who) == status {
 			return who
@@ -114,7 +114,7 @@ func (p *Player) due(from int) int {
 		}
 		e := &p.model.Scenario.Timeline[at]
 		who := p.sessionOf(e)
-		if who < 0 || e.Kind > scenario.Choose && (e.Kind != scenario.Pause || passed&(1<<who) == 0) || p.Machine.Status(who) == engine.Idle {
+		if who < 0 || e.Kind > scenario.Choose && (e.Kind != scenario.Pause || passed&(1<<who) == 0) || p.Machine.Status(who) == innodb.Idle {
 			return at
 		}
 		passed |= 1 << who
@@ -145,13 +145,13 @@ func (p *Player) take(at int) {
 		if s.budget = -1; e.Steps > 0 {
 			s.budget = e.Steps
 		}
-		if p.Machine.Status(who) == engine.Runnable {
+		if p.Machine.Status(who) == innodb.Runnable {
 			p.advance(who)
-		} else if p.Machine.Status(who) == engine.Idle {
+		} else if p.Machine.Status(who) == innodb.Idle {
 			s.budget = -1
 		}
 	case scenario.Timeout:
-		if p.Machine.Status(who) != engine.Waiting {
+		if p.Machine.Status(who) != innodb.Waiting {
 			p.err = source.Errorf(e.Text.Pos, "session %s is not waiting here, so it cannot time out", e.Session)
 			return
 		}
@@ -179,7 +179,7 @@ func (p *Player) send(who, at int) {
 
 func (p *Player) advance(who int) {
 	s := &p.sessions[who]
-	steps := p.Machine.Advance(who, engine.Limit(s.budget))
+	steps := p.Machine.Advance(who, innodb.Limit(s.budget))
 	if s.budget > 0 {
 		s.budget -= steps
 	}
@@ -192,11 +192,11 @@ func (p *Player) stopped(who int) {
 	}
 }
 
-func (p *Player) observe(e *engine.Event) {
+func (p *Player) observe(e *innodb.Event) {
 	if p.listener.Event != nil {
 		p.listener.Event(e)
 	}
-	if p.Observer.Observe(e); e.Kind != engine.Finished {
+	if p.Observer.Observe(e); e.Kind != innodb.Finished {
 		return
 	}
 	s := &p.sessions[e.Session]
@@ -215,10 +215,10 @@ func (p *Player) runWoken() {
 	}
 }
 
-func firstWoken(s *engine.State, sessions int, free func(who int) bool) int {
+func firstWoken(s *innodb.State, sessions int, free func(who int) bool) int {
 	first := -1
 	for who := range sessions {
-		if s.Status(who) == engine.Runnable && free(who) && (first < 0 || s.WokenAt(who) < s.WokenAt(first)) {
+		if s.Status(who) == innodb.Runnable && free(who) && (first < 0 || s.WokenAt(who) < s.WokenAt(first)) {
 			first = who
 		}
 	}
@@ -227,7 +227,7 @@ func firstWoken(s *engine.State, sessions int, free func(who int) bool) int {
 
 // resumeAny lets a paused session go on when nothing else can.
 func (p *Player) resumeAny() bool {
-	who := p.first(engine.Runnable)
+	who := p.first(innodb.Runnable)
 	if who >= 0 {
 		p.sessions[who].budget = -1
 	}
@@ -248,15 +248,15 @@ func (p *Player) purge(at int, e *scenario.Entry) {
 	}
 }
 
-func (p *Player) findGarbage(name scenario.Record) (engine.Garbage, bool) {
+func (p *Player) findGarbage(name scenario.Record) (innodb.Garbage, bool) {
 	for g := range p.Machine.Garbage() {
 		if recordName(g) == name && p.Machine.CanPurge(g) {
 			return g, true
 		}
 	}
-	return engine.Garbage{}, false
+	return innodb.Garbage{}, false
 }
 
-func recordName(g engine.Garbage) scenario.Record {
-	return scenario.Record{Table: g.Index.Table.Name, Index: g.Index.Name, Key: engine.LockData(g.Index, g.Key)}
+func recordName(g innodb.Garbage) scenario.Record {
+	return scenario.Record{Table: g.Index.Table.Name, Index: g.Index.Name, Key: innodb.LockData(g.Index, g.Key)}
 }

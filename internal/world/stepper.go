@@ -4,34 +4,34 @@ import (
 	"cmp"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
 // Question is what one search asks of a model, and how it looks.
 type Question struct {
-	Properties props.Set
+	Properties monitor.Set
 	Outcomes   bool // keep each client's results
 	Grain      scenario.Grain
 	Purge      bool
 	// Reduce merges symmetric states, sends statements that touch nothing shared at once, and puts purge off
 	// until it matters. Prune also leaves out all but one order of independent moves.
 	Reduce, Prune bool
-	Precision     engine.Precision
+	Precision     innodb.Precision
 }
 
 // Ask returns the full question for some properties, at the coarsest precision that may do.
-func (m *Model) Ask(properties props.Set, reduce bool) Question {
+func (m *Model) Ask(properties monitor.Set, reduce bool) Question {
 	q := Question{
 		Properties: properties, Grain: m.Settings.Grain, Purge: m.Settings.Purge == scenario.PurgeAny,
-		Reduce: reduce, Prune: reduce, Precision: engine.Unweighed,
+		Reduce: reduce, Prune: reduce, Precision: innodb.Unweighed,
 	}
 	if !reduce || m.Features.TableLocks {
-		q.Precision = engine.Exact
+		q.Precision = innodb.Exact
 	} else if m.latched {
-		q.Precision = engine.Unqueued
+		q.Precision = innodb.Unqueued
 	}
 	return q
 }
@@ -39,13 +39,13 @@ func (m *Model) Ask(properties props.Set, reduce bool) Question {
 // Stepper makes moves. Each goroutine of a search has its own.
 type Stepper struct {
 	// Needs is the finest precision that any move so far has asked for. Err is the first that ends the search.
-	Needs engine.Precision
+	Needs innodb.Precision
 	Err   error
 
 	model     *Model
 	question  Question
-	machine   *engine.Machine
-	observer  *props.Observer
+	machine   *innodb.Machine
+	observer  *monitor.Observer
 	symmetric bool
 	clientOf  []int
 	free      []*World
@@ -57,13 +57,13 @@ type Stepper struct {
 
 // NewStepper returns a stepper and the first state, on which the invariants have been judged.
 func (m *Model) NewStepper(q Question) (*Stepper, *World) {
-	c := engine.Config{Precision: q.Precision, Purges: q.Purge}
-	c.LatePurge = q.Purge && q.Reduce && q.Precision <= engine.Unweighed && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
+	c := innodb.Config{Precision: q.Precision, Purges: q.Purge}
+	c.LatePurge = q.Purge && q.Reduce && q.Precision <= innodb.Unweighed && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
 	if q.Prune {
 		c.Zones = m.zones
 	}
 	s := &Stepper{model: m, question: q, clientOf: make([]int, len(m.Scenario.Sessions))}
-	s.symmetric = q.Reduce && !q.Outcomes && !q.Properties.Has(props.StrictSerializable)
+	s.symmetric = q.Reduce && !q.Outcomes && !q.Properties.Has(monitor.StrictSerializable)
 	s.machine, s.observer = m.machine(q.Properties, c)
 	s.machine.Observe = s.observe
 	s.next = &World{clients: make([]client, len(m.Clients))}
@@ -133,10 +133,10 @@ func (s *Stepper) steps(i, option int) {
 	c, m := &s.next.clients[i], s.machine
 	for {
 		latch := c.point.latch
-		movesRight := latch != nil && !c.busy && s.model.latchOrder && s.question.Precision == engine.Unqueued
+		movesRight := latch != nil && !c.busy && s.model.latchOrder && s.question.Precision == innodb.Unqueued
 		s.ended = false
 		s.step(i, option)
-		movesRight = movesRight && !s.ended && (s.question.Grain == scenario.LockGrain || latch.Alone) && m.Needs == engine.Unqueued
+		movesRight = movesRight && !s.ended && (s.question.Grain == scenario.LockGrain || latch.Alone) && m.Needs == innodb.Unqueued
 		for s.question.Reduce && s.Err == nil && m.Err == nil && s.isLocal(i) {
 			s.step(i, 0)
 		}
@@ -150,8 +150,8 @@ func (s *Stepper) steps(i, option int) {
 }
 
 // holderOfNext returns the client, as a set, that holds the latch which a client is about to ask for.
-func (s *Stepper) holderOfNext(server *engine.State, c *client) uint64 {
-	if !c.busy && c.point.latch != nil && s.question.Precision == engine.Unqueued {
+func (s *Stepper) holderOfNext(server *innodb.State, c *client) uint64 {
+	if !c.busy && c.point.latch != nil && s.question.Precision == innodb.Unqueued {
 		if holder, taken := server.Holder(c.point.latch, int(c.session)); taken {
 			return 1 << s.clientOf[holder]
 		}
@@ -162,9 +162,9 @@ func (s *Stepper) holderOfNext(server *engine.State, c *client) uint64 {
 func (s *Stepper) step(i, option int) {
 	m, c := s.machine, &s.next.clients[i]
 	who, point := int(c.session), c.point
-	limit := engine.OneVisible
+	limit := innodb.OneVisible
 	if s.question.Grain == scenario.StatementGrain {
-		limit = engine.Unlimited
+		limit = innodb.Unlimited
 	}
 	var sent stretch
 	if s.log != nil {
@@ -181,7 +181,7 @@ func (s *Stepper) step(i, option int) {
 	if m.Footprint.OpensView {
 		m.Footprint.Sees = m.Footprint.Sees.Union(point.future.Sees)
 	}
-	if s.question.Properties.Has(props.PhantomFree) {
+	if s.question.Properties.Has(monitor.PhantomFree) {
 		m.Footprint.Sees = m.Footprint.Sees.Union(point.watches)
 	}
 }
@@ -212,25 +212,25 @@ func (s *Stepper) isLocal(i int) bool {
 	return false
 }
 
-func (s *Stepper) observe(e *engine.Event) {
+func (s *Stepper) observe(e *innodb.Event) {
 	s.observer.Observe(e)
-	s.ended = s.ended || e.Kind == engine.Committed || e.Kind == engine.RolledBack
+	s.ended = s.ended || e.Kind == innodb.Committed || e.Kind == innodb.RolledBack
 	switch e.Kind {
-	case engine.Finished:
+	case innodb.Finished:
 		s.answer(e)
-	case engine.Began, engine.Committed:
+	case innodb.Began, innodb.Committed:
 		f, chosen := &s.machine.Footprint, s.question.Properties
-		f.Ordered = f.Ordered || chosen.Has(props.StrictSerializable) || e.Kind == engine.Committed &&
-			(chosen.Has(props.BinlogConsistent) || chosen.Has(props.Invariant) && f.Publishes.Meets(s.model.invariantZones))
+		f.Ordered = f.Ordered || chosen.Has(monitor.StrictSerializable) || e.Kind == innodb.Committed &&
+			(chosen.Has(monitor.BinlogConsistent) || chosen.Has(monitor.Invariant) && f.Publishes.Meets(s.model.invariantZones))
 	}
 }
 
 // answer gives a client the result of its statement.
-func (s *Stepper) answer(e *engine.Event) {
+func (s *Stepper) answer(e *innodb.Event) {
 	i := s.clientOf[e.Session]
 	c := &s.next.clients[i]
 	if position := c.point.position; s.question.Outcomes && position >= 0 {
-		c.results = c.results.Push(Result{position, e.Plan, *e.Result}, engine.ResultSum(e.Result, e.Plan.Ordered).Tagged(digest.Sum{}, uint64(position)))
+		c.results = c.results.Push(Result{position, e.Plan, *e.Result}, innodb.ResultSum(e.Result, e.Plan.Ordered).Tagged(digest.Sum{}, uint64(position)))
 	}
 	if !c.leaving {
 		var err error
@@ -267,9 +267,9 @@ func (s *Stepper) arrive(i int) {
 	}
 }
 
-func (s *Stepper) anyRunnable(server *engine.State) bool {
+func (s *Stepper) anyRunnable(server *innodb.State) bool {
 	for who := range s.clientOf {
-		if server.Status(who) == engine.Runnable {
+		if server.Status(who) == innodb.Runnable {
 			return true
 		}
 	}
@@ -277,7 +277,7 @@ func (s *Stepper) anyRunnable(server *engine.State) bool {
 }
 
 // judgeEnd returns what is violated by a state in which no client can move.
-func (s *Stepper) judgeEnd(w *World, ending props.Ending) props.Set {
+func (s *Stepper) judgeEnd(w *World, ending monitor.Ending) monitor.Set {
 	s.machine.Load(&w.Server)
 	s.observer.CopyFrom(&w.history)
 	s.observer.AtEnd(ending)

@@ -3,8 +3,8 @@ package world
 import (
 	"math/bits"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
 // stubbornSet is the partial-order reduction. It returns clients whose next moves commute with all that the
@@ -13,7 +13,7 @@ import (
 func (s *Stepper) stubbornSet() uint64 {
 	x := &s.expansion
 	live := x.enabled | x.waiting | x.behind
-	var written engine.ZoneSet
+	var written innodb.ZoneSet
 	for i := range eachOf(live) {
 		s.foresee(i)
 		written = written.Union(x.clients[i].future.Writes)
@@ -33,9 +33,9 @@ func (s *Stepper) foresee(i int) {
 	x, chosen := &s.expansion, s.question.Properties
 	p, c := &x.clients[i], &x.from.clients[i]
 	p.future = c.point.future
-	p.future.Add(&engine.Footprint{Held: x.from.Server.Held(int(c.session))})
-	p.future.Ordered = chosen.Has(props.StrictSerializable|props.BinlogConsistent) ||
-		chosen.Has(props.Invariant) && p.future.Publishes.Meets(s.model.invariantZones)
+	p.future.Add(&innodb.Footprint{Held: x.from.Server.Held(int(c.session))})
+	p.future.Ordered = chosen.Has(monitor.StrictSerializable|monitor.BinlogConsistent) ||
+		chosen.Has(monitor.Invariant) && p.future.Publishes.Meets(s.model.invariantZones)
 	if x.waiting&(1<<i) != 0 {
 		p.enablers = 0
 		for _, o := range x.from.Server.Obstacles(int(c.session)) {
@@ -45,7 +45,7 @@ func (s *Stepper) foresee(i int) {
 }
 
 // closure grows a set from one client, and returns its enabled members if they are fewer than the limit.
-func (s *Stepper) closure(seed int, live uint64, written engine.ZoneSet, limit int) (uint64, bool) {
+func (s *Stepper) closure(seed int, live uint64, written innodb.ZoneSet, limit int) (uint64, bool) {
 	x := &s.expansion
 	set, pending := uint64(1)<<seed, uint64(1)<<seed
 	for pending != 0 {

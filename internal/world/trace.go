@@ -3,8 +3,8 @@ package world
 import (
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -38,7 +38,7 @@ func (s *Stepper) note(st stretch, run func() (steps int)) {
 	m := s.machine
 	woken := m.WokenAt(st.session)
 	st.steps = run()
-	st.paused = st.move.Kind == Step && m.Status(st.session) == engine.Runnable && m.WokenAt(st.session) == woken
+	st.paused = st.move.Kind == Step && m.Status(st.session) == innodb.Runnable && m.WokenAt(st.session) == woken
 	for {
 		who := firstWoken(&m.State, len(s.clientOf), func(who int) bool { return !slices.Contains(st.queue, who) })
 		if who < 0 {
@@ -56,7 +56,7 @@ func (s *Stepper) note(st stretch, run func() (steps int)) {
 
 // Trace returns a scenario whose own order is a path, carried on to an end with as few switches as it can.
 // It names the given properties as those to check.
-func (m *Model) Trace(path Path, properties props.Set) (*scenario.Scenario, error) {
+func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, error) {
 	q := path.Question
 	q.Prune = false
 	s, w := m.NewStepper(q)
@@ -65,7 +65,7 @@ func (m *Model) Trace(path Path, properties props.Set) (*scenario.Scenario, erro
 	for _, move := range path.Moves {
 		w = s.Apply(w, move)
 	}
-	for s.question.Precision = engine.Exact; s.Err == nil; {
+	for s.question.Precision = innodb.Exact; s.Err == nil; {
 		if s.survey(w); s.expansion.enabled == 0 {
 			break
 		}

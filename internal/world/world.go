@@ -5,24 +5,24 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/engine"
-	"github.com/nextkey-go/nextkey/internal/props"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
 // World is one state of a search: the server, the clients, and what the properties remember.
 type World struct {
-	Server  engine.State
-	history props.History
+	Server  innodb.State
+	history monitor.History
 	clients []client
 	stale   uint64 // the clients whose sums are out of date
 
 	// These tell of the move that led here.
 	Move     Move
-	Violated props.Set
+	Violated monitor.Set
 	// Left has a bit for each session that the move disconnected inside a transaction or holding table locks.
 	Left      uint64
-	footprint engine.Footprint
+	footprint innodb.Footprint
 	wakes     bool
 	behind    uint64 // if the move could not be finished, the client whose latch it must wait for
 }
@@ -66,7 +66,7 @@ type Move struct {
 	Kind    MoveKind
 	Client  int8
 	Option  int16          // of the client's point, if the move sends it
-	Garbage engine.Garbage // for Purge
+	Garbage innodb.Garbage // for Purge
 }
 
 // MoveKind is what a Move does.

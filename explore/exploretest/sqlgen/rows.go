@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/nextkey-go/nextkey/internal/engine"
+	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -58,16 +58,16 @@ func parentsFirst(tables []*schema.Table) (ordered []*schema.Table) {
 // filler tries rows on the model, which knows the constraints.
 type filler struct {
 	*Schema
-	machine *engine.Machine
+	machine *innodb.Machine
 	failure error // of the last statement
 	inserts strings.Builder
 }
 
 func (s *Schema) newFiller() *filler {
-	f := &filler{Schema: s, machine: engine.New(engine.Config{Profile: s.base.Profile})}
+	f := &filler{Schema: s, machine: innodb.New(innodb.Config{Profile: s.base.Profile})}
 	f.machine.Load(s.base.Data)
-	f.machine.Observe = func(e *engine.Event) {
-		if e.Kind == engine.Finished {
+	f.machine.Observe = func(e *innodb.Event) {
+		if e.Kind == innodb.Finished {
 			f.failure = e.Result.Err
 		}
 	}
@@ -82,7 +82,7 @@ func (f *filler) add(t *rapid.T, table *schema.Table) error {
 			return err
 		}
 		f.machine.Send(0, statement)
-		if f.machine.Advance(0, engine.Unlimited); f.machine.Err != nil {
+		if f.machine.Advance(0, innodb.Unlimited); f.machine.Err != nil {
 			return f.machine.Err
 		}
 		if f.failure == nil {

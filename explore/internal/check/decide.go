@@ -1,0 +1,181 @@
+package check
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/internal/monitor"
+	"github.com/nextkey-go/nextkey/internal/phrase"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// The budgets of the searches that come before and after the exhaustive one, in states.
+const (
+	glanceStates  = 500     // a first look, which finds most violations
+	largeStates   = 250_000 // past this, a search may never finish, so shallow schedules get their turn
+	shallowStates = 30_000
+)
+
+// Verdicts is what the searches of a model have decided.
+type Verdicts struct {
+	Violated, Undecided monitor.Set
+	States              int64 // of the search that ran to its end, or else of the largest
+
+	model    *world.Model
+	options  Options
+	paths    map[monitor.Set]world.Path
+	simplest monitor.Set // the properties whose path needs no better one
+	stopped  search.Stop
+	left     uint64
+	cleared  int // every schedule that costs less was explored; see search.Shallowest
+}
+
+// Decide gives a verdict on each of a model's properties. Each one that falls is left out of the searches that
+// follow, which then have less to remember.
+func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
+	v := &Verdicts{Undecided: m.Properties, model: m, options: o, paths: map[monitor.Set]world.Path{}}
+	if o.RandomRuns > 0 {
+		_, err := v.take(search.Random(ctx, v.task(v.Undecided), o.RandomRuns, o.Seed))
+		v.simplest = v.Violated
+		return v, err
+	}
+	if _, err := v.take(search.Shallowest(ctx, within(typable(v.task(v.Undecided)), glanceStates))); err != nil {
+		return nil, err
+	}
+	v.simplest = v.Violated
+	looksEndless := endless(ctx)
+	for probed := false; v.Undecided != 0; {
+		t := v.task(v.Undecided)
+		if t.StopAt = monitor.Remembering; !probed {
+			t.PauseDue, t.Pause = looksEndless, func() (bool, error) {
+				before := v.Violated
+				probed = true
+				err := v.probe(ctx)
+				return v.Violated != before, err
+			}
+		}
+		found, err := v.take(search.Exhaustive(ctx, t))
+		switch {
+		case err != nil:
+			return nil, err
+		case found.Stopped == "":
+			v.Undecided, v.States = 0, found.States
+		case found.Stopped != search.Satisfied:
+			if !probed {
+				err = v.probe(ctx)
+			}
+			v.stopped = found.Stopped
+			return v, err
+		}
+	}
+	return v, nil
+}
+
+// endless returns a test for a search that may not finish: it is large, or has used half of its time.
+func endless(ctx context.Context) func(states int64) bool {
+	deadline, limited := ctx.Deadline()
+	halfTime := time.Until(deadline) / 2
+	return func(states int64) bool { return states > largeStates || limited && time.Until(deadline) < halfTime }
+}
+
+func (v *Verdicts) task(properties monitor.Set) search.Task {
+	return v.options.task(v.model, v.model.Ask(properties, !v.options.Unreduced))
+}
+
+// typable narrows a task to the schedules that a person can type into two terminals.
+func typable(t search.Task) search.Task {
+	t.Question.Grain, t.Question.Purge = scenario.StatementGrain, false
+	return t
+}
+
+func (v *Verdicts) take(found *search.Found, err error) (*search.Found, error) {
+	if err != nil {
+		return nil, err
+	}
+	for property := range (found.Violated &^ v.Violated).Each() {
+		v.paths[property] = found.Paths[property]
+	}
+	v.Violated, v.Undecided, v.stopped = v.Violated|found.Violated, v.Undecided&^found.Violated, found.Stopped
+	v.States, v.left = max(v.States, found.States), v.left|found.Left
+	return found, nil
+}
+
+// probe looks at the schedules with few switches, where most bugs are.
+func (v *Verdicts) probe(ctx context.Context) error {
+	if v.model.Settings.Grain == scenario.LockGrain && v.Undecided != 0 {
+		if _, err := v.take(search.Shallowest(ctx, within(typable(v.task(v.Undecided)), shallowStates))); err != nil {
+			return err
+		}
+	}
+	if v.Undecided == 0 {
+		return nil
+	}
+	found, err := v.take(search.Shallowest(ctx, within(v.task(v.Undecided), shallowStates)))
+	if err == nil {
+		v.cleared = found.Cleared
+	}
+	return err
+}
+
+func (v *Verdicts) covered() string {
+	explored := phrase.Grouped(v.States) + " states were explored, "
+	switch {
+	case v.stopped == search.Sampled:
+		return fmt.Sprintf("%s random schedules were played, from seed %d.", phrase.Grouped(v.options.RandomRuns), v.options.Seed)
+	case v.cleared == 0:
+		return explored + "which is not all of them."
+	case v.cleared == 1:
+		return explored + "among them every schedule that interrupts no transaction."
+	}
+	return explored + fmt.Sprintf("among them every schedule with fewer than %d interruptions "+
+		"(one inside a statement, a purge or a timeout counts twice).", v.cleared)
+}
+
+// Witness returns the simplest path that it can find to a violation: one that a person can type if there is one,
+// then the one with the fewest switches. It doesn't depend on which path the parallel search happened to find.
+func (v *Verdicts) Witness(ctx context.Context, property monitor.Set) (world.Path, error) {
+	if v.simplest.Has(property) {
+		return v.paths[property], nil
+	}
+	full := v.task(property)
+	full.Workers, full.Progress = 1, nil
+	var tried []world.Question
+	for _, grain := range []scenario.Grain{scenario.StatementGrain, full.Question.Grain} {
+		for _, purge := range []bool{false, full.Question.Purge} {
+			t := full
+			if t.Question.Grain, t.Question.Purge = grain, purge; slices.Contains(tried, t.Question) {
+				continue
+			}
+			tried = append(tried, t.Question)
+			if path, ok, err := simplestPath(ctx, t, t.Question == full.Question); ok || err != nil {
+				return path, err
+			}
+		}
+	}
+	return v.paths[property], nil
+}
+
+// simplestPath asks the reduced search first, within a budget, since it is the quicker to say that there is none.
+func simplestPath(ctx context.Context, t search.Task, last bool) (path world.Path, ok bool, err error) {
+	property := t.Question.Properties
+	found, err := search.Exhaustive(ctx, within(t, largeStates))
+	if err != nil || found.Stopped == "" && found.Violated == 0 {
+		return path, false, err
+	}
+	best, err := search.Shallowest(ctx, within(t, shallowStates))
+	switch {
+	case err != nil:
+		return path, false, err
+	case best.Violated != 0:
+		found = best
+	case found.Violated == 0 && last:
+		if found, err = search.Exhaustive(ctx, t); err != nil {
+			return path, false, err
+		}
+	}
+	return found.Paths[property], found.Violated != 0, nil
+}

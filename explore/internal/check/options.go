@@ -1,0 +1,50 @@
+package check
+
+import (
+	"cmp"
+	"runtime"
+	"time"
+
+	"github.com/pbnjay/memory"
+
+	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// Options are explore.Options.
+type Options struct {
+	MaxStates  int64
+	MaxMemory  int64
+	Workers    int
+	Unreduced  bool
+	RandomRuns int64
+	Seed       uint64
+	Scenes     bool
+	Progress   func(states int64)
+}
+
+const progressEvery = 200 * time.Millisecond
+
+// task returns the full search for a question.
+func (o *Options) task(m *world.Model, q world.Question) search.Task {
+	t := search.Task{
+		Model: m, Question: q, MaxStates: o.MaxStates,
+		MaxMemory: cmp.Or(o.MaxMemory, int64(memory.TotalMemory()/2)), Workers: cmp.Or(o.Workers, runtime.GOMAXPROCS(0)),
+	}
+	if o.Progress != nil {
+		last := time.Now()
+		t.Progress = func(states int64) {
+			if time.Since(last) >= progressEvery {
+				last = time.Now()
+				o.Progress(states)
+			}
+		}
+	}
+	return t
+}
+
+// within returns a task that stops at a number of states, or at its own limit if that is lower.
+func within(t search.Task, states int64) search.Task {
+	t.MaxStates = min(cmp.Or(t.MaxStates, states), states)
+	return t
+}

@@ -1,0 +1,93 @@
+package check
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/explain"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// Outcomes lists a scenario's outcomes.
+func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Outcomes, error) {
+	m, err := world.Compile(s)
+	if err != nil {
+		return nil, err
+	}
+	found, err := searchOutcomes(ctx, m, o)
+	if err != nil {
+		return nil, err
+	}
+	all := &result.Outcomes{Format: result.Format, Subject: searchSubject(m, found.Left), States: found.States, Columns: explain.Columns(m.Data)}
+	if found.Stopped != "" {
+		v := Verdicts{States: found.States, stopped: found.Stopped, options: o}
+		all.Stopped = &result.Stop{Reason: string(found.Stopped), Covered: v.covered()}
+	}
+	for i, c := range m.Clients {
+		all.Programs = append(all.Programs, result.Program{Session: s.Sessions[i], Statements: c.Statements()})
+	}
+	all.Outcomes, err = describeOutcomes(m, all.Programs, found)
+	return all, err
+}
+
+// searchOutcomes finds the outcomes, and then simpler paths to those that it can.
+func searchOutcomes(ctx context.Context, m *world.Model, o Options) (*search.Found, error) {
+	q := m.Ask(0, !o.Unreduced)
+	q.Outcomes = true
+	t := o.task(m, q)
+	if o.RandomRuns > 0 {
+		return search.Random(ctx, t, o.RandomRuns, o.Seed)
+	}
+	found, err := search.Exhaustive(ctx, t)
+	if err != nil || len(found.Outcomes) == 0 {
+		return found, err
+	}
+	simplest, err := search.Shallowest(ctx, within(typable(t), shallowStates))
+	if err == nil && len(simplest.Outcomes) < len(found.Outcomes) && typable(t).Question != t.Question {
+		var rest *search.Found
+		if rest, err = search.Shallowest(ctx, within(t, shallowStates)); err == nil {
+			maps.Copy(found.Outcomes, rest.Outcomes)
+		}
+	}
+	maps.Copy(found.Outcomes, simplest.Outcomes)
+	return found, err
+}
+
+// describeOutcomes sorts the outcomes, and merges those that differ only in how often a transaction was retried.
+func describeOutcomes(m *world.Model, programs []result.Program, found *search.Found) ([]result.Outcome, error) {
+	distinct := map[string]result.Outcome{}
+	for _, end := range found.Outcomes {
+		o := result.Outcome{Sessions: map[string][]*result.Result{}, Final: explain.Tables(&end.World.Server)}
+		for i, program := range programs {
+			results := make([]*result.Result, len(program.Statements))
+			for _, r := range end.World.Results(i) {
+				clear(results[r.Position:])
+				results[r.Position] = new(explain.Result(&r.Result, r.Plan))
+			}
+			o.Sessions[program.Session] = results
+		}
+		key, err := json.Marshal(o)
+		if err != nil {
+			return nil, fmt.Errorf("ordering the outcomes: %w", err)
+		}
+		trace, err := m.Trace(end.Path, m.Properties)
+		if err != nil {
+			return nil, err
+		}
+		o.Schedule = trace.String()
+		if other, ok := distinct[string(key)]; !ok || len(o.Schedule) < len(other.Schedule) || len(o.Schedule) == len(other.Schedule) && o.Schedule < other.Schedule {
+			distinct[string(key)] = o
+		}
+	}
+	outcomes := []result.Outcome{}
+	for _, key := range slices.Sorted(maps.Keys(distinct)) {
+		outcomes = append(outcomes, distinct[key])
+	}
+	return outcomes, nil
+}

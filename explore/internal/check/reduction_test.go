@@ -1,0 +1,60 @@
+package check
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+func countStates(t *testing.T, text string, change func(*world.Question)) int64 {
+	t.Helper()
+	m := compile(t, parse(t, text))
+	q := m.Ask(m.Properties, true)
+	change(&q)
+	found, err := search.Exhaustive(t.Context(), search.Task{Model: m, Question: q})
+	if err != nil || found.Stopped != "" {
+		t.Fatal(found.Stopped, err)
+	}
+	return found.States
+}
+
+func TestEachReductionPays(t *testing.T) {
+	for _, c := range []struct {
+		name, text string
+		want       [4]int64
+	}{
+		{"neighbours", neighbours(4), [4]int64{2970, 908, 334, 20}},
+		{"queue", queue(4), [4]int64{1189, 137, 98, 9}},
+	} {
+		got := [4]int64{
+			countStates(t, c.text, func(q *world.Question) { q.Reduce, q.Prune, q.Precision = false, false, innodb.Exact }),
+			countStates(t, c.text, func(q *world.Question) { q.Prune, q.Precision = false, innodb.Unweighed }),
+			countStates(t, c.text, func(q *world.Question) { q.Precision = innodb.Unweighed }),
+			countStates(t, c.text, func(*world.Question) {}),
+		}
+		if got != c.want {
+			t.Errorf("%s: unreduced, merged, pruned and with latches there are %v states, want %v", c.name, got, c.want)
+		}
+	}
+}
+
+func TestUntouchedRowsAddNoStates(t *testing.T) {
+	asIs := func(*world.Question) {}
+	if few, many := countStates(t, indexed(100), asIs), countStates(t, indexed(1000), asIs); few != many {
+		t.Errorf("%d states with 100 rows, %d with 1,000", few, many)
+	}
+}
+
+func TestPurgeAddsStatesByTheRowNotByTheSubset(t *testing.T) {
+	states := func(deleted int) int64 {
+		return countStates(t, accounts(deleted+2)+fmt.Sprintf(`A: DELETE FROM account WHERE id < %d;
+B: BEGIN; UPDATE account SET balance = 0 WHERE balance > 0; COMMIT;
+C: SELECT * FROM account WHERE id = %[1]d + 1 FOR UPDATE;`, deleted), func(*world.Question) {})
+	}
+	if few, many := states(6), states(12); many > 4*few {
+		t.Errorf("%d states with 6 deleted rows, %d with 12", few, many)
+	}
+}

@@ -1,0 +1,95 @@
+// Package compare asks the same questions of one scenario under several isolation levels or engines.
+package compare
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+// Scenario compares a scenario's variants.
+func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.Options) (*result.Comparison, error) {
+	sides, err := v.sides(file)
+	if err != nil {
+		return nil, err
+	}
+	b := budget{options: o, searches: 2 * len(sides)}
+	for _, s := range sides { // verdicts first, since they matter most if time runs out
+		if s.check, err = spend(ctx, &b, s.file, check.Scenario); err != nil {
+			return nil, err
+		}
+		b.states += s.check.States
+	}
+	for _, s := range sides {
+		if s.outcomes, err = spend(ctx, &b, s.file, check.Outcomes); err != nil {
+			return nil, err
+		}
+		b.states += s.outcomes.States
+	}
+	c := &result.Comparison{Format: result.Format, File: file.Name, Differences: differences(sides), Warnings: warnings(file, sides)}
+	for _, s := range sides {
+		c.Variants = append(c.Variants, result.Variant{
+			Label: s.label, Check: s.check, Outcomes: len(s.outcomes.Outcomes), Stopped: s.outcomes.Stopped,
+		})
+	}
+	if err := playFirst(c.Differences, o); err != nil {
+		return nil, err
+	}
+	if c.Statements, err = statementLocks(sides); err != nil {
+		return nil, err
+	}
+	c.Conclusion = conclusion(c)
+	return c, nil
+}
+
+// budget shares one deadline and one progress count among several searches.
+type budget struct {
+	options  check.Options
+	searches int   // still to run
+	states   int64 // of those that have run
+}
+
+func spend[R any](ctx context.Context, b *budget, file *scenario.Scenario,
+	search func(context.Context, *scenario.Scenario, check.Options) (R, error),
+) (R, error) {
+	if deadline, ok := ctx.Deadline(); ok {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, time.Until(deadline)/time.Duration(b.searches))
+		defer cancel()
+	}
+	b.searches--
+	o := b.options
+	if o.Progress != nil {
+		o.Progress = func(states int64) { b.options.Progress(b.states + states) }
+	}
+	return search(ctx, file, o)
+}
+
+var setsLevel = regexp.MustCompile(`(?i)^SET\b.*\b(?:ISOLATION LEVEL|transaction_isolation|tx_isolation)\b`)
+
+// warnings gathers those of all sides, and adds one where the levels compared would not be those that run.
+func warnings(file *scenario.Scenario, sides []*side) (all []string) {
+	for _, s := range sides {
+		for _, warning := range s.check.Warnings {
+			if !slices.Contains(all, warning) {
+				all = append(all, warning)
+			}
+		}
+	}
+	if !slices.ContainsFunc(sides, func(s *side) bool { return s.check.Isolation != sides[0].check.Isolation }) {
+		return all
+	}
+	for _, entry := range file.Timeline {
+		if entry.Kind == scenario.Statement && setsLevel.MatchString(scenario.OneLine(entry.Text.SQL)) {
+			all = append(all, fmt.Sprintf("%s: session %s sets its own isolation level, which outranks the levels compared",
+				entry.Text.Pos, entry.Session))
+		}
+	}
+	return all
+}

@@ -1,0 +1,132 @@
+package gocode
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/internal/sqldriver"
+	"github.com/nextkey-go/nextkey/internal/source"
+)
+
+const (
+	// Waits are counted in ticks, so that a process that is starved, or stopped in a debugger, is not taken for stuck.
+	tick = 10 * time.Millisecond
+	// stall is how long a function may be silent before it is suspected of waiting for one that is parked.
+	stall     = 50 * tick
+	maxParked = 512
+)
+
+// runner calls functions, one step of one at a time, and sees to it that each call ends.
+type runner struct {
+	ctx      context.Context // what the functions' contexts come from
+	driver   *sqldriver.Config
+	patience time.Duration // how long a function may take from one statement to the next
+	timer    *time.Timer
+	live     map[*execution]bool
+	solo     bool // a call is abandoned before another starts
+
+	// fault is something wrong with a function itself, which ends the exploration.
+	fault  atomic.Pointer[error]
+	faulty chan struct{} // closed once there is a fault
+}
+
+func newRunner(ctx context.Context, driver *sqldriver.Config, patience time.Duration) *runner {
+	return &runner{
+		ctx: context.WithoutCancel(ctx), driver: driver, patience: patience,
+		timer: time.NewTimer(tick), live: map[*execution]bool{}, faulty: make(chan struct{}),
+	}
+}
+
+func (r *runner) fail(err error) {
+	if r.fault.CompareAndSwap(nil, &err) {
+		close(r.faulty)
+	}
+}
+
+// start calls the function that is written at pos, and returns with its first act.
+func (r *runner) start(f Func, pos source.Pos) (*execution, act, error) {
+	if r.solo || len(r.live) >= maxParked {
+		r.abandonAll(nil)
+	}
+	// An act and a return fit in the channel, so an abandoned function never waits for a listener.
+	x := &execution{runner: r, acts: make(chan act, 2), answers: make(chan *sqldriver.Answer, 1), done: make(chan struct{})}
+	ctx, cancel := context.WithCancel(r.ctx)
+	x.cancel, x.pool, x.pos = cancel, r.driver.Open(x), pos
+	r.live[x] = true
+	go x.run(ctx, f)
+	first, err := r.await(x)
+	return x, first, err
+}
+
+// answer lets a function go on to its next act.
+func (r *runner) answer(x *execution, a *sqldriver.Answer) (act, error) {
+	x.answers <- a
+	return r.await(x)
+}
+
+func (r *runner) await(x *execution) (act, error) {
+	for waited := tick; waited <= r.patience; waited += tick {
+		r.timer.Reset(tick)
+		select {
+		case next := <-x.acts:
+			if next.returns {
+				<-x.done
+				delete(r.live, x)
+			}
+			return next, r.failure()
+		case <-r.faulty:
+			return act{}, r.failure()
+		case <-r.timer.C:
+			if waited == stall && len(r.live) > 1 { // a parked call may hold a mutex that this one wants
+				r.solo = true
+				r.abandonAll(x)
+			}
+		}
+	}
+	return act{}, fmt.Errorf("it has neither returned nor sent a statement for %v. It loops, sleeps, or waits for "+
+		"something other than the database, such as another session or a full connection pool", r.patience)
+}
+
+func (r *runner) failure() error {
+	if err := r.fault.Load(); err != nil {
+		return *err
+	}
+	return nil
+}
+
+// abandonAll ends every call but one. Their statements fail from now on. Their contexts are cancelled only if that
+// doesn't do, since a loop that retries on any error would then spin without ever reaching the driver.
+func (r *runner) abandonAll(except *execution) {
+	for x := range r.live {
+		if x == except {
+			continue
+		}
+		delete(r.live, x)
+		x.abandoned.Store(true)
+		close(x.answers)
+		if !r.ends(x) {
+			x.cancel()
+			x.pool.DB.Close()
+			r.ends(x)
+		}
+	}
+}
+
+func (r *runner) ends(x *execution) bool {
+	for range stall / tick {
+		r.timer.Reset(tick)
+		select {
+		case <-x.done:
+			return true
+		case <-r.timer.C:
+		}
+	}
+	return false
+}
+
+func (r *runner) close() {
+	r.abandonAll(nil)
+	r.timer.Stop()
+}

@@ -1,0 +1,138 @@
+package gocode
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// schedule is a path in a form that outlives a process. As a word it is the property, the mode in base 36,
+// and the moves, as in "serializable.1z.s0s1s0".
+type schedule struct {
+	property monitor.Set
+	mode
+	moves []choice
+}
+
+// mode is all that decides how far a move goes.
+type mode struct {
+	Features                      innodb.Features
+	StatementGrain, Purge, Reduce bool
+	RealTime                      bool
+}
+
+// choice is a move of a client, or the purge of the garbage at a place in the server's list.
+type choice struct {
+	kind world.MoveKind
+	of   int
+}
+
+const moveLetters = "stp" // by kind
+
+func encode(m *world.Model, path world.Path, property monitor.Set) string {
+	q := path.Question
+	flags, _ := binary.Append(nil, binary.BigEndian, mode{
+		m.Features, q.Grain == scenario.StatementGrain, q.Purge, q.Reduce, q.Properties.Has(monitor.StrictSerializable),
+	})
+	var bits uint64
+	for i, flag := range flags {
+		bits |= uint64(flag) << i
+	}
+	word := fmt.Appendf(nil, "%s.%s.", property.Name(), strconv.FormatUint(bits, 36))
+	q.Prune, q.Precision = false, innodb.Exact
+	stepper, w := m.NewStepper(q)
+	for _, move := range path.Moves {
+		of := int(move.Client)
+		if move.Kind == world.Purge {
+			of = slices.Index(garbage(w), move.Garbage)
+		}
+		word = fmt.Appendf(word, "%c%d", moveLetters[move.Kind], of)
+		w = stepper.Apply(w, move)
+	}
+	return string(word)
+}
+
+func garbage(w *world.World) (all []innodb.Garbage) {
+	for g := range w.Server.Garbage() {
+		all = append(all, g)
+	}
+	return all
+}
+
+var errSchedule = errors.New("the schedule to play again is not one that a failure printed")
+
+func decode(word string) (s schedule, err error) {
+	parts := strings.Split(word, ".")
+	if len(parts) != 3 || monitor.Named(parts[0]) == 0 {
+		return s, errSchedule
+	}
+	s.property = monitor.Named(parts[0])
+	bits, err := strconv.ParseUint(parts[1], 36, binary.Size(s.mode))
+	if err != nil {
+		return s, errSchedule
+	}
+	flags := make([]byte, binary.Size(s.mode))
+	for i := range flags {
+		flags[i] = byte(bits >> i & 1)
+	}
+	if _, err := binary.Decode(flags, binary.BigEndian, &s.mode); err != nil {
+		return s, err
+	}
+	for moves := parts[2]; moves != ""; {
+		kind, rest := strings.IndexByte(moveLetters, moves[0]), strings.TrimLeft(moves[1:], "0123456789")
+		of, err := strconv.Atoi(moves[1 : len(moves)-len(rest)])
+		if kind < 0 || err != nil {
+			return s, errSchedule
+		}
+		s.moves, moves = append(s.moves, choice{world.MoveKind(kind), of}), rest
+	}
+	return s, nil
+}
+
+// follow returns the schedule as a path of a model. The functions may have changed since it was written, so it
+// leaves out the moves that can no longer be made.
+func (s *schedule) follow(m *world.Model) (world.Path, error) {
+	path := world.Path{Question: world.Question{
+		Properties: s.property, Grain: scenario.LockGrain, Purge: s.Purge, Reduce: s.Reduce, Precision: innodb.Exact,
+	}}
+	if s.StatementGrain {
+		path.Question.Grain = scenario.StatementGrain
+	}
+	if s.RealTime {
+		path.Question.Properties |= monitor.StrictSerializable
+	}
+	stepper, w := m.NewStepper(path.Question)
+	for _, c := range s.moves {
+		if move, ok := c.in(m, w); ok && stepper.Err == nil {
+			path.Moves, w = append(path.Moves, move), stepper.Apply(w, move)
+		}
+	}
+	return path, stepper.Err
+}
+
+func (c choice) in(m *world.Model, w *world.World) (move world.Move, possible bool) {
+	if c.kind == world.Purge {
+		if all := garbage(w); c.of < len(all) {
+			return world.Move{Kind: world.Purge, Garbage: all[c.of]}, w.Server.CanPurge(all[c.of])
+		}
+		return move, false
+	}
+	if c.of >= len(m.Clients) {
+		return move, false
+	}
+	client := m.Clients[c.of]
+	point := client.Program.Point(w.Place(c.of))
+	if point == nil {
+		return move, false
+	}
+	waits := w.Server.Status(client.Sessions[point.Connection]) == innodb.Waiting
+	return world.Move{Kind: c.kind, Client: int8(c.of)}, waits == (c.kind == world.Timeout)
+}

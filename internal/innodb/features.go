@@ -1,0 +1,46 @@
+package innodb
+
+import (
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// Features says what the sessions' statements can make use of. The machine doesn't keep what no one can read,
+// and doesn't stop between steps that no one can tell apart.
+type Features struct {
+	TableLocks        bool // LOCK TABLES, the global read lock or DDL
+	DirtyReads        bool // READ UNCOMMITTED
+	EarlyUnlocks      bool // a search may unlock the rows that it rejects
+	OwnRowEntries     bool // a search's locks may depend on writes anywhere in its index
+	LockingReads      bool // SERIALIZABLE
+	SnapshotIsolation bool
+	RowCount          bool
+	LastInsertID      bool
+	UUID              bool
+	RealTime          bool // an observer cares when transactions begin and end
+}
+
+// NoteLevel adds what running at an isolation level makes use of.
+func (f *Features) NoteLevel(p *spec.Profile, level spec.Isolation) {
+	f.DirtyReads = f.DirtyReads || level == spec.ReadUncommitted
+	f.EarlyUnlocks = f.EarlyUnlocks || !p.LocksGaps(level) || !p.Follows(spec.RuleVisited)
+	f.OwnRowEntries = f.EarlyUnlocks && p.Queues.OwnRowCoversEntries
+	f.LockingReads = f.LockingReads || level == spec.Serializable
+	f.SnapshotIsolation = f.SnapshotIsolation || p.SnapshotIsolation
+}
+
+// Note adds what a statement makes use of.
+func (f *Features) Note(p *spec.Profile, s *plan.Statement) {
+	f.TableLocks = f.TableLocks || s.Kind == plan.LockTables || s.Kind == plan.FlushReadLock || s.Kind == plan.Define
+	f.RowCount = f.RowCount || s.ReadsRowCount
+	f.LastInsertID = f.LastInsertID || s.ReadsLastInsertID
+	f.UUID = f.UUID || s.UsesUUID
+	for _, setting := range s.Settings {
+		switch setting.Name {
+		case plan.SessionIsolation, plan.NextIsolation:
+			f.NoteLevel(p, setting.Isolation)
+		case plan.SnapshotIsolation:
+			f.SnapshotIsolation = f.SnapshotIsolation || setting.On
+		}
+	}
+}

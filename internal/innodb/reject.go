@@ -1,0 +1,57 @@
+package innodb
+
+import (
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// rejectRow notes which of this visit's locks are to go.
+func (w *walk) rejectRow() outcome {
+	w.newEntryLock, w.newRowLock = w.Profile.Unlocks(spec.Rejection{
+		Level: w.self().txn.level, Clustered: w.index.ID == 0, NewEntryLock: w.newEntryLock, NewRowLock: w.newRowLock,
+	})
+	w.unlocking = w.newEntryLock || w.newRowLock
+	return goOn
+}
+
+// unlock is a step of its own, since another session can run into the locks before they go.
+func (w *walk) unlock() bool {
+	if !w.turn(true) {
+		return false
+	}
+	entry, row := place{w.index, w.at}, place{w.index.Table.Indexes[0], w.rowKey}
+	if w.index.ID == 0 {
+		row.key = w.at
+	}
+	if r := w.find(row); row.key == nil || r == nil || int(r.writer) != w.me {
+		if w.newEntryLock {
+			w.unlockRecord(entry, w.reading.Mode())
+		}
+		if w.newRowLock {
+			w.unlockRecord(row, w.reading.Mode())
+		}
+	}
+	w.unlocking, w.newEntryLock, w.newRowLock = false, false, false
+	return true
+}
+
+func (m *Machine) accept(r *running, scan *plan.Scan) {
+	c := &r.cursors[scan.ID]
+	if c.offered {
+		c.offered, c.insists, c.stage = false, true, redoing
+		return
+	}
+	if m.Searches {
+		m.emitSearch(Found, r, scan)
+	}
+	c.row, c.newEntryLock, c.newRowLock = nil, false, false
+}
+
+func (m *Machine) reject(r *running, scan *plan.Scan) bool {
+	w := m.walk(r, scan)
+	if !w.unlocking && !w.offered && !scan.KeepsRejected {
+		w.rejectRow()
+	}
+	w.offered, w.row = false, nil
+	return !w.unlocking || w.unlock()
+}

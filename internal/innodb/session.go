@@ -1,0 +1,135 @@
+package innodb
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/chain"
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// session is a connection. Its slices are shared between states, so they are replaced and never changed.
+type session struct {
+	settings settings
+	env      expr.Session
+	txn      transaction
+	run      *running       // nil while idle
+	wait     *wait          // nil unless waiting
+	tickets  []ticket       // granted metadata locks
+	lockedBy *Statement     // the LOCK TABLES in force
+	lockedAs []plan.Mention // and its tables
+	wokenAt  uint32
+	locks    digest.Sum // of its places in record queues
+}
+
+type settings struct {
+	isolation, nextIsolation spec.Isolation
+	readOnly, nextReadOnly   bool
+	autocommit               bool
+	foreignKeyChecks         bool
+	snapshotIsolation        bool
+	pushdown                 bool
+	keepZeroID               bool
+}
+
+type transaction struct {
+	open       bool
+	single     bool // an autocommit statement's own
+	readOnly   bool
+	engaged    bool // it has reached InnoDB
+	wrote      bool // a write has succeeded, so the global read lock stops its commit; kept with Features.TableLocks
+	level      spec.Isolation
+	view       *View
+	undo       *chain.List[undo]
+	structs    []lockStruct
+	locked     *lockedRecord
+	savepoints *chain.List[savepoint]
+	held       Held
+}
+
+func newSession(i int, level spec.Isolation, p *spec.Profile) *session {
+	return &session{
+		settings: settings{
+			isolation: level, nextIsolation: level, autocommit: true, foreignKeyChecks: true,
+			snapshotIsolation: p.SnapshotIsolation, pushdown: true,
+		},
+		env: expr.Session{Settings: expr.Settings{Isolation: level}, UUIDSeries: uint32(i)},
+	}
+}
+
+// edit returns a session that may be changed, with its running statement.
+func (m *Machine) edit(who int) *session {
+	if m.owned&(1<<who) == 0 {
+		m.owned |= 1 << who
+		s := *m.sessions[who]
+		if s.run != nil {
+			s.run = m.copyRunning(s.run)
+		}
+		m.sessions[who] = &s
+	}
+	return m.sessions[who]
+}
+
+// self returns the moving session, which may be changed.
+func (m *Machine) self() *session { return m.sessions[m.me] }
+
+// with returns a new slice, since other states may share the old one.
+func with[T any](shared []T, item T) []T {
+	grown := make([]T, len(shared)+1)
+	grown[copy(grown, shared)] = item
+	return grown
+}
+
+func without[T any](shared []T, drop func(T) bool) []T {
+	if !slices.ContainsFunc(shared, func(item T) bool { return !drop(item) }) {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(shared), drop)
+}
+
+// Status is what a session is doing.
+type Status uint8
+
+// The statuses.
+const (
+	Idle     Status = iota
+	Runnable        // in the middle of a statement
+	Waiting
+)
+
+// Status says what a session is doing.
+func (s *State) Status(who int) Status {
+	switch session := s.sessions[who]; {
+	case session.wait != nil:
+		return Waiting
+	case session.run != nil:
+		return Runnable
+	}
+	return Idle
+}
+
+// InTransaction reports whether a session has a transaction that outlasts its statement.
+func (s *State) InTransaction(who int) bool {
+	txn := &s.sessions[who].txn
+	return txn.open && !txn.single
+}
+
+// Autocommits reports whether a session's statements commit by themselves outside BEGIN.
+func (s *State) Autocommits(who int) bool { return s.sessions[who].settings.autocommit }
+
+// WokenAt orders the sessions by when their last wait ended.
+func (s *State) WokenAt(who int) uint32 { return s.sessions[who].wokenAt }
+
+// Variables returns a session's user variables.
+func (s *State) Variables(who int) expr.Variables { return s.sessions[who].env.UserVariables() }
+
+// Forget drops what an idle session would only need for more statements.
+func (m *Machine) Forget(who int) { m.edit(who).env = expr.Session{} }
+
+// SetUUIDSeries gives a session its own sequence of UUIDs.
+func (m *Machine) SetUUIDSeries(who int, series uint32) { m.edit(who).env.UUIDSeries = series }
+
+// Engaged reports whether a session's transaction has reached InnoDB.
+func (s *State) Engaged(who int) bool { return s.sessions[who].txn.engaged }

@@ -1,0 +1,180 @@
+package monitor
+
+import (
+	"github.com/nextkey-go/nextkey/internal/chain"
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+)
+
+// Config says what to judge.
+type Config struct {
+	Properties          Set
+	Initial             *innodb.State
+	Invariants, Finally []*Assertion
+	// Repeats reports whether a statement has a search condition that its transaction may use again, or may have used.
+	Repeats func(*innodb.Statement) bool
+}
+
+// History is what the properties remember of a path. Whatever it points to is immutable.
+type History struct {
+	sessions []sessionHistory // empty if no property remembers
+	commits  *chain.List[*Transaction]
+	replica  *Replica
+	clock    int64
+}
+
+type sessionHistory struct {
+	records   *chain.List[*innodb.Record] // of the open transaction
+	began     int64
+	follows   digest.Sum // the transactions that had committed by then
+	committed digest.Sum // its transactions, in order
+	watches   []watch
+}
+
+// NewHistory returns the history of a path that has not begun.
+func NewHistory(c *Config, sessions int) History {
+	if !c.Properties.Has(Remembering) {
+		return History{}
+	}
+	return History{sessions: make([]sessionHistory, sessions), replica: &Replica{State: c.Initial}}
+}
+
+// CopyFrom makes h a copy of o, reusing h's memory.
+func (h *History) CopyFrom(o *History) {
+	sessions := append(h.sessions[:0], o.sessions...)
+	*h = *o
+	h.sessions = sessions
+}
+
+// SessionSum fingerprints what is remembered of one session. It holds no session's number unless real time is judged.
+func (h *History) SessionSum(who int) digest.Sum {
+	if len(h.sessions) == 0 {
+		return digest.Sum{}
+	}
+	s := &h.sessions[who]
+	sum := s.records.Sum().Then(s.committed).Plus(s.follows)
+	for i := range s.watches {
+		sum = sum.Plus(s.watches[i].sum())
+	}
+	return sum
+}
+
+// SharedSum fingerprints the rest.
+func (h *History) SharedSum() digest.Sum {
+	if h.replica == nil {
+		return digest.Sum{}
+	}
+	return h.replica.sum
+}
+
+// Observer judges the paths of one machine. It is not safe for concurrent use.
+type Observer struct {
+	History
+	// Violated and Err gather what has been found; the caller clears them.
+	Violated Set
+	Err      error
+	// Witness, if set, is called with the evidence of each violation.
+	Witness func(Evidence)
+
+	config   *Config
+	machine  *innodb.Machine
+	replayer *innodb.Replayer
+	serial   memo[*innodb.State]
+	replicas memo[*Replica]
+	verdicts memo[bool]
+}
+
+// NewObserver returns an observer for a machine. The caller passes it the machine's events.
+func NewObserver(c *Config, m *innodb.Machine) *Observer {
+	return &Observer{config: c, machine: m, replayer: innodb.NewReplayer(m.Config)}
+}
+
+// NeedsRecords reports whether the machine must keep its statements' records for these properties.
+func (s Set) NeedsRecords() bool { return s.Has(needRecords) }
+
+func (o *Observer) checks(some Set) bool { return o.config.Properties.Has(some) }
+
+func (o *Observer) violate(e Evidence) {
+	if !o.checks(e.Property) {
+		return
+	}
+	if o.Violated |= e.Property; o.Witness != nil {
+		o.Witness(e)
+	}
+}
+
+// Observe takes one event.
+func (o *Observer) Observe(e *innodb.Event) {
+	switch e.Kind {
+	case innodb.Deadlock:
+		o.violate(Evidence{Property: DeadlockFree, Event: e})
+	case innodb.Finished:
+		if e.Result.Err != nil {
+			o.violate(Evidence{Property: ErrorFree, Event: e})
+		} else if e.Plan.Kind == plan.Define {
+			o.assert(o.config.Invariants, e)
+		}
+	case innodb.Committed:
+		if o.remember(e); e.Changed {
+			o.assert(o.config.Invariants, e)
+		}
+	case innodb.Searching, innodb.Found, innodb.Exhausted:
+		if o.checks(PhantomFree) && o.config.Repeats(e.Statement) {
+			o.watch(e)
+		}
+	case innodb.Began, innodb.Executed, innodb.RolledBack:
+		o.remember(e)
+	}
+}
+
+// AtStart judges the data of the set-up.
+func (o *Observer) AtStart() { o.assert(o.config.Invariants, nil) }
+
+// Ending is how a path ends.
+type Ending uint8
+
+// The endings.
+const (
+	AllDone    Ending = iota
+	Deadlocked        // some sessions wait for ever
+	CutShort          // some wait for a session that has nothing more to say
+)
+
+// AtEnd judges a path on which nothing more is sent.
+func (o *Observer) AtEnd(ending Ending) {
+	switch ending {
+	case AllDone:
+		o.assert(o.config.Finally, nil)
+	case Deadlocked:
+		o.violate(Evidence{Property: DeadlockFree})
+	}
+	if o.checks(Serializable) && !o.judge(Serializable, o.serializable) {
+		o.violate(Evidence{Property: Serializable, Committed: o.commits.Slice()})
+	}
+	if o.checks(StrictSerializable) && !o.judge(StrictSerializable, func() bool { return o.Linearizable(true) }) {
+		o.violate(Evidence{Property: StrictSerializable, Committed: o.commits.Slice()})
+	}
+	if o.checks(BinlogConsistent) && o.replica.diverges(&o.machine.State) {
+		o.violate(Evidence{Property: BinlogConsistent, Committed: o.commits.Slice(), Replica: o.replica})
+	}
+}
+
+// memo remembers recent answers. It forgets them all when it is full, which only costs time.
+type memo[T any] map[digest.Sum]T
+
+const memoSize = 1 << 14
+
+func (m *memo[T]) get(key digest.Sum, compute func() T) T {
+	if answer, ok := (*m)[key]; ok {
+		return answer
+	}
+	answer := compute()
+	if *m == nil {
+		*m = memo[T]{}
+	} else if len(*m) == memoSize {
+		clear(*m)
+	}
+	(*m)[key] = answer
+	return answer
+}
