@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Profile is one engine with its settings. Each field is named for a behaviour.
@@ -15,9 +17,9 @@ type Profile struct {
 	Writes    WriteRules
 	Deadlocks DeadlockRules
 	Metadata  MetadataRules
-	Values    ValueRules
-	Planner   PlannerRules
-	Schema    SchemaRules
+	Values    dialect.ValueRules
+	Planner   dialect.PlannerRules
+	Schema    dialect.SchemaRules
 
 	AutoIncLockMode   int  // innodb_autoinc_lock_mode
 	UnsafeForBinlog   bool // innodb_locks_unsafe_for_binlog
@@ -29,23 +31,24 @@ type Profile struct {
 
 // Profiles returns the engines with their default settings, the default engine first.
 func Profiles() []Profile {
+	mysql80, mysql57, mariadb := dialect.MySQL80(), dialect.MySQL57(), dialect.MariaDB1011()
 	return []Profile{
 		{
 			Name: "mysql-8.0", Queues: mysql80Queues, Searches: mysql80Searches, Writes: mysql80Writes,
 			Deadlocks: mysql80Deadlocks, Metadata: mysql80Metadata,
-			Values: mysql80Value, Planner: mysql80Planner, Schema: mysql80Schema,
+			Values: mysql80.Values, Planner: mysql80.Planner, Schema: mysql80.Schema,
 			AutoIncLockMode: 2, LogBin: true, off: 1 << RuleRangeOvershoot,
 		},
 		{
 			Name: "mysql-5.7", Queues: mysql57Queues, Searches: mysql57Searches, Writes: mysql57Writes,
 			Deadlocks: mysql57Deadlocks, Metadata: mysql57Metadata,
-			Values: mysql57Value, Planner: mysql57Planner, Schema: mysql57Schema,
+			Values: mysql57.Values, Planner: mysql57.Planner, Schema: mysql57.Schema,
 			AutoIncLockMode: 1,
 		},
 		{
 			Name: "mariadb-10.11", Queues: mariadbQueues, Searches: mariadbSearches, Writes: mariadbWrites,
 			Deadlocks: mariadbDeadlocks, Metadata: mariadbMetadata,
-			Values: mariadbValue, Planner: mariadbPlanner, Schema: mariadbSchema,
+			Values: mariadb.Values, Planner: mariadb.Planner, Schema: mariadb.Schema,
 			AutoIncLockMode: 1,
 		},
 	}

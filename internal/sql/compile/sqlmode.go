@@ -10,7 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 const keepZero = "NO_AUTO_VALUE_ON_ZERO"
@@ -33,7 +33,7 @@ func (c *compiler) sqlMode(a assignment) (settings []plan.Setting) {
 	}
 	alone := c.modeAfter(a, "")
 	if strings.Contains(strings.ToUpper(alone), "NO_AUTO_CREATE_USER") && !c.options.Setup {
-		c.Needs(a.value[0], spec.AutoCreateUser)
+		c.Needs(a.value[0], dialect.AutoCreateUser)
 	}
 	least, most := modesIn(alone), modesIn(c.modeAfter(a, every))
 	for _, name := range slices.Sorted(maps.Keys(most)) {

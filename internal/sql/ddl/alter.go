@@ -6,7 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // alteration is one ALTER TABLE. As on a server, the names that its clauses drop or change are those of
@@ -136,7 +136,7 @@ func (a *alteration) method() bool {
 	switch {
 	case a.Accept("ALGORITHM =", "ALGORITHM"):
 		if a.algorithm = a.Peek(); a.algorithm.Is("NOCOPY") {
-			a.Needs(a.algorithm, spec.NoCopy)
+			a.Needs(a.algorithm, dialect.NoCopy)
 		}
 		a.Expect("DEFAULT", "INSTANT", "NOCOPY", "INPLACE", "COPY")
 	case a.Accept("LOCK =", "LOCK"):

@@ -12,7 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Result is what a statement does.
@@ -56,7 +56,7 @@ func Read(r *parse.Reader, catalog *schema.Catalog, setup bool) (Result, error) 
 // editor is the catalog while one statement changes it.
 type editor struct {
 	*parse.Reader
-	rules  *spec.SchemaRules
+	rules  *dialect.SchemaRules
 	setup  bool
 	before *schema.Catalog
 
@@ -155,7 +155,7 @@ func refusal(pos source.Pos, format string, args ...any) error {
 // optional takes the IF EXISTS or IF NOT EXISTS of a part of a table, if it comes next.
 func (e *editor) optional(phrase string) bool {
 	if e.Sees(phrase) {
-		e.Needs(e.Peek(), spec.OptionalClauses)
+		e.Needs(e.Peek(), dialect.OptionalClauses)
 	}
 	return e.Accept(phrase)
 }

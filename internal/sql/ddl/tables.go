@@ -8,13 +8,13 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 func (e *editor) create(verb parse.Token) {
 	replace := e.Accept("OR REPLACE")
 	if replace && e.Sees("TABLE", "INDEX", "UNIQUE") {
-		e.Needs(verb, spec.ReplacingTables)
+		e.Needs(verb, dialect.ReplacingTables)
 	}
 	switch {
 	case e.Accept("TABLE"):

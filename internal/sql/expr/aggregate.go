@@ -11,7 +11,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 type aggregateKind uint8
@@ -42,7 +42,7 @@ type Aggregate struct {
 	descending []bool // one for each key
 	distinct   bool
 	separator  string
-	rules      *spec.ValueRules
+	rules      *dialect.ValueRules
 }
 
 // Accumulator is what an Aggregate has seen of one group. It is immutable, and the zero value has seen no row.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 var (
@@ -67,7 +67,7 @@ func numeric(t value.Type) value.Type {
 	return value.Type{Kind: value.Double}
 }
 
-func resultOf(op value.Operator, left, right value.Type, rules *spec.ValueRules) value.Type {
+func resultOf(op value.Operator, left, right value.Type, rules *dialect.ValueRules) value.Type {
 	a, b := numeric(left), numeric(right)
 	switch kind := max(a.Kind, b.Kind); {
 	case kind == value.Dynamic:
@@ -86,7 +86,7 @@ func resultOf(op value.Operator, left, right value.Type, rules *spec.ValueRules)
 type arithmetic struct {
 	operation
 	op    value.Operator
-	rules *spec.ValueRules
+	rules *dialect.ValueRules
 }
 
 func (a *arithmetic) Eval(env *Env) (value.Value, error) {
@@ -109,7 +109,7 @@ func (a *arithmetic) Eval(env *Env) (value.Value, error) {
 	return result, err
 }
 
-func number(v value.Value, env *Env, rules *spec.ValueRules) (value.Value, error) {
+func number(v value.Value, env *Env, rules *dialect.ValueRules) (value.Value, error) {
 	n, loss := v.Number()
 	if env.Strict {
 		return n, loss.Err("DOUBLE", v, rules)

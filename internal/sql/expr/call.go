@@ -11,7 +11,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // function is a built-in function that evaluates all its arguments.
@@ -115,7 +115,7 @@ func (c *Compiler) call(fn function, nodes ...sqlparser.Expr) (Expr, error) {
 type call struct {
 	operation
 	fn      function
-	rules   *spec.ValueRules
+	rules   *dialect.ValueRules
 	working value.Type // has the collation that the function works in
 	dynamic []int      // the arguments whose values may bring a firmer one
 }
@@ -179,7 +179,7 @@ type frame struct {
 	call      *call
 	env       *Env
 	args      []value.Value
-	rules     *spec.ValueRules
+	rules     *dialect.ValueRules
 	collation *value.Collation
 	err       error
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // choice is CASE or IF. Like coalesce, it evaluates only the operands that it needs.
@@ -17,7 +17,7 @@ type choice struct {
 	tests     []Expr
 	results   []Expr // one for each test, then the ELSE
 	comparers []value.Comparer
-	rules     *spec.ValueRules
+	rules     *dialect.ValueRules
 }
 
 func (c *Compiler) caseExpr(n *sqlparser.CaseExpr) (Expr, error) {
@@ -94,7 +94,7 @@ func (c *choice) Eval(env *Env) (value.Value, error) {
 }
 
 // widenDynamic shows an exact number with the most digits that any branch has, now that the variables are known.
-func widenDynamic(v value.Value, branches []Expr, env *Env, rules *spec.ValueRules) value.Value {
+func widenDynamic(v value.Value, branches []Expr, env *Env, rules *dialect.ValueRules) value.Value {
 	if !v.IsInteger() && !v.IsDecimal() {
 		return v
 	}
@@ -138,7 +138,7 @@ func (c *choice) branch(env *Env) (i int, err error) {
 // coalesce is COALESCE or IFNULL.
 type coalesce struct {
 	operation
-	rules *spec.ValueRules
+	rules *dialect.ValueRules
 }
 
 func (c *Compiler) coalesce(args []Expr) (Expr, error) {

@@ -7,12 +7,12 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Compiler turns parsed expressions into Exprs.
 type Compiler struct {
-	Rules *spec.ValueRules
+	Rules *dialect.ValueRules
 	// Resolve is offered every node, outermost first, and returns nil, nil for those that it leaves to the
 	// compiler. It has to take columns, aggregates, VALUES(col) and DEFAULT where they are allowed. It may be nil.
 	Resolve func(node sqlparser.Expr) (Expr, error)

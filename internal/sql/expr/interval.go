@@ -10,7 +10,7 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // maxDays is more days than lie between any two dates.
@@ -84,7 +84,7 @@ func intervalFraction(unit datetime.IntervalType, t value.Type) int {
 }
 
 // shiftedKind returns what a DATE, a TIME or a DATETIME becomes when an interval is added.
-func shiftedKind(kind value.Kind, unit datetime.IntervalType, rules *spec.ValueRules) value.Kind {
+func shiftedKind(kind value.Kind, unit datetime.IntervalType, rules *dialect.ValueRules) value.Kind {
 	needsDate := unit.HasMonthParts() || unit.HasDateParts() && !unit.NeedsPrecision() && rules.DaysMakeTimesDates
 	if kind == value.Date && !unit.HasTimeParts() || kind == value.Time && !needsDate {
 		return kind
@@ -92,7 +92,7 @@ func shiftedKind(kind value.Kind, unit datetime.IntervalType, rules *spec.ValueR
 	return value.DateTime
 }
 
-func dateAdd(n *sqlparser.IntervalDateExpr, rules *spec.ValueRules) function {
+func dateAdd(n *sqlparser.IntervalDateExpr, rules *dialect.ValueRules) function {
 	unit, sign := cmp.Or(n.Unit, datetime.IntervalDay), int64(1)
 	switch n.Syntax {
 	case sqlparser.IntervalDateExprDateSub, sqlparser.IntervalDateExprSubdate, sqlparser.IntervalDateExprBinarySub:

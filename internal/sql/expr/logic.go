@@ -6,7 +6,7 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // truth is SQL's three-valued logic, ordered so that AND is min and OR is max.
@@ -33,7 +33,7 @@ func (t truth) value() value.Value {
 }
 
 // judge evaluates a condition.
-func judge(e Expr, env *Env, rules *spec.ValueRules) (truth, error) {
+func judge(e Expr, env *Env, rules *dialect.ValueRules) (truth, error) {
 	v, err := e.Eval(env)
 	if v.IsText() && err == nil {
 		if t := e.Type(); t.TakesAsTrue(v) {
@@ -44,7 +44,7 @@ func judge(e Expr, env *Env, rules *spec.ValueRules) (truth, error) {
 }
 
 // nonZero tests the outcome of an evaluation as a number, as IF and CASE do even with JSON.
-func nonZero(v value.Value, err error, env *Env, rules *spec.ValueRules) (truth, error) {
+func nonZero(v value.Value, err error, env *Env, rules *dialect.ValueRules) (truth, error) {
 	switch {
 	case err != nil || v.IsNull():
 		return unknown, err
@@ -55,7 +55,7 @@ func nonZero(v value.Value, err error, env *Env, rules *spec.ValueRules) (truth,
 }
 
 // anyEngine stands in where no Compiler is at hand. Engines differ only in whether a write may test an empty string.
-var anyEngine spec.ValueRules
+var anyEngine dialect.ValueRules
 
 // Holds evaluates a condition as WHERE does. A nil condition holds.
 func Holds(condition Expr, env *Env) (bool, error) {
@@ -82,7 +82,7 @@ func And(conditions ...Expr) Expr {
 type junction struct {
 	operation
 	decisive truth
-	rules    *spec.ValueRules
+	rules    *dialect.ValueRules
 }
 
 func (c *Compiler) junction(decisive truth, left, right sqlparser.Expr) (Expr, error) {
@@ -122,7 +122,7 @@ var (
 type test struct {
 	operation
 	table truthTable
-	rules *spec.ValueRules
+	rules *dialect.ValueRules
 }
 
 func (c *Compiler) test(table truthTable, node sqlparser.Expr) (Expr, error) {

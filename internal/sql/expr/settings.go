@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Settings are the session's settings that an expression can read or depends on.
@@ -40,7 +41,7 @@ func (s Settings) word() uint64 {
 }
 
 // CheckSetting fails for a system variable that only other engines have.
-func CheckSetting(name string, rules *spec.ValueRules) error {
+func CheckSetting(name string, rules *dialect.ValueRules) error {
 	if !slices.Contains(rules.MissingSettings, name) {
 		return nil
 	}

@@ -7,13 +7,13 @@ import (
 	"unicode/utf8"
 
 	"github.com/nextkey-go/nextkey/internal/source"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // lexer splits a statement by the servers' lexical rules.
 type lexer struct {
 	text   source.Text
-	rules  *spec.SchemaRules
+	rules  *dialect.SchemaRules
 	at     int
 	opened int // the offset of the version comment being read as SQL, or -1
 	tokens []Token
@@ -22,7 +22,7 @@ type lexer struct {
 }
 
 // lex returns the tokens up to the first error.
-func lex(text source.Text, rules *spec.SchemaRules) (tokens, hints []Token, err error) {
+func lex(text source.Text, rules *dialect.SchemaRules) (tokens, hints []Token, err error) {
 	l := lexer{text: text, rules: rules, opened: -1, tokens: make([]Token, 0, len(text.SQL)/4+4)}
 	for l.at < len(text.SQL) && l.err == nil {
 		l.step()

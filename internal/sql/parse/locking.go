@@ -8,7 +8,7 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // lockClause is a FOR UPDATE or FOR SHARE with its options.
@@ -43,7 +43,7 @@ func (s *speller) lockClauses() {
 func (s *speller) writeLock(at Token, lock sqlparser.Lock) {
 	switch owner := s.level().selectAt; {
 	case owner >= 0 && s.Sees("UNION"):
-		s.Needs(at, spec.BareUnionLock)
+		s.Needs(at, dialect.BareUnionLock)
 		s.out = slices.Insert(s.out, owner, Token{"(", s.out[owner].Offset, Symbol})
 		s.write(at, lock.ToString()+" )")
 	case owner < 0 && s.last().Is(")") && s.tokens[0].Is("("):

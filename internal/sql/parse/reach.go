@@ -11,6 +11,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Reach reports whether a statement, sent to a real server, could touch anything outside the scratch
@@ -33,7 +34,7 @@ func Reach(text source.Text) (reason string, outside bool) {
 	}
 	for _, version := range versions {
 		for _, mariadb := range []bool{false, true} {
-			rules := spec.SchemaRules{Version: version, MariaDBComments: mariadb, NoWait: true, WaitSeconds: true, LockOf: true}
+			rules := dialect.SchemaRules{Version: version, MariaDBComments: mariadb, NoWait: true, WaitSeconds: true, LockOf: true}
 			if reason := reach(NewReader(text, &spec.Profile{Schema: rules})); reason != "" {
 				return reason, true
 			}

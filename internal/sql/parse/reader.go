@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Reader is a cursor over a statement's tokens. It keeps the first failure and from then on reads
@@ -62,7 +63,7 @@ func (r *Reader) Reject(at Token, number int, format string, args ...any) {
 }
 
 // Needs records a syntax error if the engine lacks a form that the statement uses.
-func (r *Reader) Needs(at Token, form spec.Syntax) {
+func (r *Reader) Needs(at Token, form dialect.Syntax) {
 	if slices.Contains(r.Profile.Schema.MissingSyntax, form) {
 		r.Fail(at, fmt.Errorf("syntax error: %s has no %s", r.Profile.Name, form))
 	}

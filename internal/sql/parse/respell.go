@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // respell rewrites what the servers accept and vitess refuses or misreads. It also returns the
@@ -160,13 +160,13 @@ func (s *speller) word(t Token) {
 func (s *speller) checkForm(t Token) {
 	switch {
 	case s.Sees("AS INT", "AS INTEGER"):
-		s.Needs(t, spec.CastToInt)
+		s.Needs(t, dialect.CastToInt)
 	case t.Is("ASC") && s.level().grouping:
-		s.Needs(t, spec.SortedGroups)
+		s.Needs(t, dialect.SortedGroups)
 	case t.Is("SQL_CACHE") && s.last().Is("SELECT", "DISTINCT"):
-		s.Needs(t, spec.QueryCache)
+		s.Needs(t, dialect.QueryCache)
 	case s.Sees("LOCK IN SHARE MODE NOWAIT", "LOCK IN SHARE MODE SKIP"):
-		s.Needs(t, spec.ShareModeNoWait)
+		s.Needs(t, dialect.ShareModeNoWait)
 	}
 }
 
@@ -193,7 +193,7 @@ func (s *speller) refuses(t Token) bool {
 // fetch turns the standard's OFFSET m ROWS FETCH FIRST n ROWS ONLY into a LIMIT.
 func (s *speller) fetch() {
 	at, offset, count := s.Peek(), uint64(0), uint64(math.MaxInt64)
-	s.Needs(at, spec.FetchFirst)
+	s.Needs(at, dialect.FetchFirst)
 	if s.Accept("OFFSET") {
 		offset = s.Uint(63)
 		s.Expect("ROW", "ROWS")

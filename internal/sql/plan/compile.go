@@ -14,6 +14,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/suggest"
 	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Options are what a statement is compiled for.
@@ -35,7 +36,7 @@ type compiler struct {
 	Options
 	text      source.Text
 	catalog   *schema.Catalog
-	rules     *spec.PlannerRules
+	rules     *dialect.PlannerRules
 	exprs     expr.Compiler
 	statement *Statement
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Operator is an arithmetic operator.
@@ -31,7 +31,7 @@ const MaxRealScale = 30
 var ErrDivisionByZero = errors.New("division by 0")
 
 // Apply computes a op b for two results of Number that are not NULL.
-func (op Operator) Apply(a, b Value, rules *spec.ValueRules) (Value, error) {
+func (op Operator) Apply(a, b Value, rules *dialect.ValueRules) (Value, error) {
 	switch {
 	case op <= Times && a.tag == b.tag && a.tag == tag(signedClass)|small:
 		return Int(op.onSmall(a.n, b.n)), nil
@@ -116,7 +116,7 @@ func (op Operator) exactly(a, b Value) Value {
 }
 
 // Scale returns the digits that a op b shows after the point, from those that its operands show.
-func (op Operator) Scale(a, b int, rules *spec.ValueRules) int {
+func (op Operator) Scale(a, b int, rules *dialect.ValueRules) int {
 	switch op {
 	case Times:
 		return min(a+b, rules.MaxScale)
@@ -126,7 +126,7 @@ func (op Operator) Scale(a, b int, rules *spec.ValueRules) int {
 	return max(a, b)
 }
 
-func (op Operator) onDecimals(a, b Value, rules *spec.ValueRules) (Value, error) {
+func (op Operator) onDecimals(a, b Value, rules *dialect.ValueRules) (Value, error) {
 	result := op.exactly(a, b)
 	if result.scale() > bufferDigits {
 		result = result.rescaled(bufferDigits, TowardZero)
@@ -138,7 +138,7 @@ func (op Operator) onDecimals(a, b Value, rules *spec.ValueRules) (Value, error)
 	return result, nil
 }
 
-func (op Operator) onDoubles(a, b Value, rules *spec.ValueRules) (Value, error) {
+func (op Operator) onDoubles(a, b Value, rules *dialect.ValueRules) (Value, error) {
 	x, _ := a.Float()
 	y, _ := b.Float()
 	scale, fixed := fixedScale(a, b, rules)
@@ -165,7 +165,7 @@ func (op Operator) onDoubles(a, b Value, rules *spec.ValueRules) (Value, error) 
 }
 
 // fixedScale returns the most digits that two numbers show after the point, if both have a fixed number.
-func fixedScale(a, b Value, rules *spec.ValueRules) (scale int, fixed bool) {
+func fixedScale(a, b Value, rules *dialect.ValueRules) (scale int, fixed bool) {
 	digits := func(v Value) int {
 		if v.isReal() {
 			return v.shown() - 1

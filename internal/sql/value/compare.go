@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Compare orders two values of this type as an index does, NULL first. Only the sign of its result counts.
@@ -77,7 +77,7 @@ type Comparer struct {
 	leftDynamic, rightDynamic bool
 	year                      bool // one side is a YEAR, so the other may be one of two digits
 	dates                     bool // one side is a column of dates or times, and the other is no column
-	rules                     *spec.ValueRules
+	rules                     *dialect.ValueRules
 }
 
 // NewComparer fails with error 1267 for collations that do not mix.
@@ -96,7 +96,7 @@ func NewComparer(left, right Type) (Comparer, error) {
 func (t *Type) isDateColumn() bool { return t.rules != nil && t.IsTemporal() }
 
 // For returns the comparer for an engine. Without it, a comparer knows its engine only if one side is a column.
-func (c Comparer) For(rules *spec.ValueRules) Comparer {
+func (c Comparer) For(rules *dialect.ValueRules) Comparer {
 	c.rules = rules
 	return c
 }

@@ -8,7 +8,7 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 var typesByName = map[string]Type{
@@ -32,7 +32,7 @@ var typesByName = map[string]Type{
 }
 
 // ColumnType reads a column's type, with its CHARACTER SET, COLLATE and BINARY. A nil table collation is the server's.
-func ColumnType(def *sqlparser.ColumnType, table *Collation, rules *spec.ValueRules) (Type, error) {
+func ColumnType(def *sqlparser.ColumnType, table *Collation, rules *dialect.ValueRules) (Type, error) {
 	t, known := typesByName[strings.ToLower(def.Type)]
 	if !known {
 		return t, sqlerr.Refuse("the type %s", strings.ToUpper(def.Type))
@@ -69,7 +69,7 @@ func orElse(n *int, otherwise int) int {
 	return *n
 }
 
-func columnCollation(def *sqlparser.ColumnType, table *Collation, rules *spec.ValueRules) (*Collation, error) {
+func columnCollation(def *sqlparser.ColumnType, table *Collation, rules *dialect.ValueRules) (*Collation, error) {
 	name := ""
 	if def.Options != nil {
 		name = def.Options.Collate
@@ -117,7 +117,7 @@ func (t *Type) defineNumber(def *sqlparser.ColumnType) error {
 }
 
 // CheckDigits fails for a number type whose Length and Scale the engine does not allow.
-func (t *Type) CheckDigits(rules *spec.ValueRules) error {
+func (t *Type) CheckDigits(rules *dialect.ValueRules) error {
 	switch {
 	case t.Scale > rules.MaxScale:
 		return sqlerr.New(1425, "Too big scale %d specified. Maximum is %d", t.Scale, rules.MaxScale)

@@ -10,7 +10,7 @@ import (
 	"vitess.io/vitess/go/mysql/collations/colldata"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 var (
@@ -86,12 +86,12 @@ func (c *Collation) rankASCII() *[utf8.RuneSelf]uint8 {
 }
 
 // DefaultCollation returns the collation of the server and of its connections.
-func DefaultCollation(rules *spec.ValueRules) *Collation {
+func DefaultCollation(rules *dialect.ValueRules) *Collation {
 	return collationByName[rules.Collation].inUse()
 }
 
 // FindCollation resolves CHARACTER SET and COLLATE clauses. Either may be empty; if both are, it returns inherited.
-func FindCollation(charset, collation string, inherited *Collation, rules *spec.ValueRules) (*Collation, error) {
+func FindCollation(charset, collation string, inherited *Collation, rules *dialect.ValueRules) (*Collation, error) {
 	charset, collation = strings.ToLower(Unquote(charset)), strings.ToLower(Unquote(collation))
 	if charset == "utf8" {
 		charset = "utf8mb3"

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 func jsonValue(text string) Value {
@@ -115,14 +115,14 @@ func (d Document) Unquoted() string {
 
 // Value returns the document as the engine's JSON functions give it, with a space after each comma and colon.
 // Where JSON is a type, keys are also sorted and unique, and strings and numbers are spelt anew.
-func (d Document) Value(rules *spec.ValueRules) Value {
+func (d Document) Value(rules *dialect.ValueRules) Value {
 	if rules.JSONIsText {
 		return Str(d.print(rules), jsonCollation)
 	}
 	return jsonValue(d.print(rules))
 }
 
-func (d Document) print(rules *spec.ValueRules) string {
+func (d Document) print(rules *dialect.ValueRules) string {
 	switch {
 	case d[0] == '[' || d[0] == '{':
 		return d.printMembers(rules)
@@ -141,7 +141,7 @@ func (d Document) print(rules *spec.ValueRules) string {
 	return f.String() + ".0"
 }
 
-func (d Document) printMembers(rules *spec.ValueRules) string {
+func (d Document) printMembers(rules *dialect.ValueRules) string {
 	members, isObject := d.Members(), d[0] == '{'
 	if isObject && !rules.JSONIsText {
 		if !rules.JSONKeepsFirstKey {

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Loss is what went missing when text was read as a number or a date.
@@ -232,7 +232,7 @@ func (v Value) Int64() int64 {
 func (v Value) Sign() int { return compareNumbers(v, Int(0)) }
 
 // Err returns the error that the loss is in a write, if any, when v was read as the named type.
-func (l Loss) Err(name string, v Value, rules *spec.ValueRules) error {
+func (l Loss) Err(name string, v Value, rules *dialect.ValueRules) error {
 	if l == Clean || l == Blank && !rules.BlankIsNoNumber {
 		return nil
 	}

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Reading is a value read as a date, a time or both.
@@ -20,7 +20,7 @@ type Reading struct {
 var unreadable = Reading{Kind: DateTime, Loss: Unreadable}
 
 // AsMoment reads a value that is not NULL as a DATE or a DATETIME. A TIME is taken to be today's.
-func (v Value) AsMoment(rules *spec.ValueRules) Reading {
+func (v Value) AsMoment(rules *dialect.ValueRules) Reading {
 	switch v.class() {
 	case dateClass:
 		return Reading{Moment: unpack(v.n), Kind: Date}
@@ -53,14 +53,14 @@ func (v Value) AsMoment(rules *spec.ValueRules) Reading {
 }
 
 // AsTime reads a value that is not NULL as a TIME. Of a DATETIME it takes the time of day.
-func (v Value) AsTime(rules *spec.ValueRules) Reading {
+func (v Value) AsTime(rules *dialect.ValueRules) Reading {
 	r := v.AsTimeOrMoment(rules)
 	r.Moment, r.Kind = Moment{Clock: r.Clock}, Time
 	return r
 }
 
 // AsTimeOrMoment reads a value that is not NULL as a TIME, unless it clearly has a date.
-func (v Value) AsTimeOrMoment(rules *spec.ValueRules) Reading {
+func (v Value) AsTimeOrMoment(rules *dialect.ValueRules) Reading {
 	switch {
 	case v.class() == timeClass:
 		return Reading{Moment: Moment{Clock: v.n}, Kind: Time, Scale: v.scale()}
@@ -87,7 +87,7 @@ func cutNumber(s string, limit int) (n int, rest string) {
 }
 
 // cutFraction takes a point and its digits off the front of s.
-func cutFraction(s string, rules *spec.ValueRules) (micros int64, scale int, rest string) {
+func cutFraction(s string, rules *dialect.ValueRules) (micros int64, scale int, rest string) {
 	digits, found := strings.CutPrefix(s, ".")
 	if !found {
 		return 0, 0, s
@@ -142,7 +142,7 @@ func FullYear(year int) int {
 	return year + 1900
 }
 
-func parseMoment(s string, rules *spec.ValueRules) Reading {
+func parseMoment(s string, rules *dialect.ValueRules) Reading {
 	fields, shortYear, rest := cutFields(s)
 	if len(fields) < 3 {
 		return unreadable
@@ -203,7 +203,7 @@ func parseOffset(s string) (micros int64, ok bool) {
 // Offset reads a value as a time zone such as +05:30.
 func (v Value) Offset() (micros int64, ok bool) { return parseOffset(v.String()) }
 
-func parseTime(s string, rules *spec.ValueRules) Reading {
+func parseTime(s string, rules *dialect.ValueRules) Reading {
 	s, negative := strings.CutPrefix(s, "-")
 	if leadingDigits(s) == 0 && !strings.HasPrefix(s, ".") {
 		return unreadable
@@ -242,7 +242,7 @@ func parseTime(s string, rules *spec.ValueRules) Reading {
 }
 
 // comparand returns the reading as a comparison takes it.
-func (r Reading) comparand(rules *spec.ValueRules) Reading {
+func (r Reading) comparand(rules *dialect.ValueRules) Reading {
 	if r.overrun.IsComplete() && !rules.BadDateComparisonFails {
 		return Reading{Moment: r.overrun, Kind: DateTime}
 	}
@@ -251,7 +251,7 @@ func (r Reading) comparand(rules *spec.ValueRules) Reading {
 
 // As makes a DATE, a DATETIME or a TIME of the reading, rounding the seconds if the engine does.
 // It is not ok if that carries past the end of the type's range.
-func (r Reading) As(kind Kind, scale int, rules *spec.ValueRules) (v Value, ok bool) {
+func (r Reading) As(kind Kind, scale int, rules *dialect.ValueRules) (v Value, ok bool) {
 	half := tick(scale) / 2
 	if rules.TruncatesSeconds {
 		half = 0

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Kind is a type without its length, sign and collation.
@@ -71,12 +71,12 @@ type Type struct {
 	Collation *Collation // set for Char, VarChar, Text, Enum and Set
 	Members   []string   // of an Enum or a Set
 
-	rules *spec.ValueRules // set for columns
+	rules *dialect.ValueRules // set for columns
 }
 
-var noRules spec.ValueRules
+var noRules dialect.ValueRules
 
-func (t *Type) engine() *spec.ValueRules { return cmp.Or(t.rules, &noRules) }
+func (t *Type) engine() *dialect.ValueRules { return cmp.Or(t.rules, &noRules) }
 
 // IsInteger reports whether t is one of TINYINT to BIGINT.
 func (t *Type) IsInteger() bool { return t.Kind <= TinyInt }

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/spec"
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // Value is one SQL value. It is immutable, == means identical as stored, and the zero Value is NULL.
@@ -68,7 +68,9 @@ func (v Value) shown() int {
 }
 
 // Scale returns the digits after the point that an integer or a DECIMAL passes on to what is computed from it.
-func (v Value) Scale(rules *spec.ValueRules) int { return min(int(uint8(v.tag>>16)), rules.MaxScale) }
+func (v Value) Scale(rules *dialect.ValueRules) int {
+	return min(int(uint8(v.tag>>16)), rules.MaxScale)
+}
 
 func scaled(c class, scale, shown int) tag { return tag(c) | tag(scale)<<8 | tag(shown)<<16 }
 

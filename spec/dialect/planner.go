@@ -1,4 +1,4 @@
-package spec
+package dialect
 
 // PlannerRules are the ways in which the engines differ in the choice of access paths and the running of statements.
 type PlannerRules struct {

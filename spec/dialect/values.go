@@ -1,4 +1,4 @@
-package spec
+package dialect
 
 // ValueRules are the ways in which the engines differ in values and expressions.
 type ValueRules struct {
