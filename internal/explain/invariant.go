@@ -12,6 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -28,6 +29,7 @@ func (n *narrator) falseAssertion(e monitor.Evidence) result.Finding {
 		f.Notes = []string{"No transaction is to blame: correct the set-up's rows or the invariant."}
 	}
 	f.Summary = fmt.Sprintf("The %s `%s` is false %s.", kind, clip(scenario.OneLine(a.Text.SQL), maxSQLWidth), when)
+	f.Notes = append(f.Notes, n.lostWork()...)
 	tables := n.server.Catalog().Tables
 	if a.Query != nil {
 		f.Notes = slices.Insert(f.Notes, 0, n.assertionAnswer(a.Query)...)
@@ -43,6 +45,23 @@ func (n *narrator) falseAssertion(e monitor.Evidence) result.Finding {
 		f.Contrasts = append(f.Contrasts, result.Contrast{Title: "Table " + t.Name, Columns: tableColumns(t), Sides: sides})
 	}
 	return f
+}
+
+// lostWork names the statements that have failed, which the rows may be wrong for want of.
+func (n *narrator) lostWork() (notes []string) {
+	for _, st := range n.sent {
+		if st.step < 0 {
+			continue
+		}
+		switch number := n.run.Steps[st.step].Error; number {
+		case 0:
+		case sqlerr.Deadlock:
+			notes = append(notes, st.placed()+" was a deadlock's victim, so its whole transaction was undone.")
+		default:
+			notes = append(notes, fmt.Sprintf("%s failed with error %d.", st.placed(), number))
+		}
+	}
+	return notes
 }
 
 // assertionAnswer says what an assertion's query gives, and from which variables.

@@ -12,6 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -40,6 +41,8 @@ type role struct {
 	sense   digest.Sum
 	refused bool // it failed, and not as a deadlock's victim
 	fate    fate
+	failure int // its error's number
+	nulls   int // in the variables that it set, and in the rows that it returned or wrote
 }
 
 // fate is what became of a write.
@@ -59,6 +62,8 @@ func (t *trial) faithfulTo(original *trial) bool {
 		switch {
 		case !now.sent:
 		case !then.sent, now.sense != then.sense, now.refused && !then.refused, now.fate == committed && then.fate == uncommitted:
+			return false
+		case now.nulls > then.nulls: // a reader would take the NULL for the bug
 			return false
 		case now.member && (!agrees(was, now.transaction, then.transaction) || !agrees(is, then.transaction, now.transaction)):
 			return false
@@ -152,7 +157,8 @@ func (f *follower) sending(who, at int) {
 
 func (s *followed) configure(to plan.Setting) {
 	to.Mirror(&s.visible)
-	switch s.settings[to.Name] = to; to.Name {
+	s.settings[to.Name] = to
+	switch to.Name {
 	case plan.SessionIsolation:
 		s.settings[plan.NextIsolation] = to
 	case plan.SessionReadOnly:
@@ -203,14 +209,45 @@ func (f *follower) event(e *innodb.Event) {
 		s.writes = nil
 	case innodb.RolledBack:
 		s.writes = nil
+	case innodb.Wrote:
+		f.roles[s.running].nulls = max(f.roles[s.running].nulls, nullsIn(e.Row)-nullsIn(e.Old))
 	case innodb.Finished:
 		f.finished(s, e)
+		f.countNulls(s, e)
 	}
+}
+
+func (f *follower) countNulls(s *followed, e *innodb.Event) {
+	r := &f.roles[s.running]
+	if e.Result.Err != nil {
+		return
+	}
+	for _, row := range e.Result.Rows {
+		r.nulls = max(r.nulls, nullsIn(row))
+	}
+	for _, name := range f.assigned[s.running] {
+		if f.player.Machine.Variables(e.Session).Get(name).IsNull() {
+			r.nulls++
+		}
+	}
+}
+
+func nullsIn(row *value.Row) (n int) {
+	if row == nil {
+		return 0
+	}
+	for _, v := range row.Values {
+		if v.IsNull() {
+			n++
+		}
+	}
+	return n
 }
 
 func (f *follower) finished(s *followed, e *innodb.Event) {
 	number := innodb.ErrorNumber(e.Result.Err)
 	f.roles[s.running].refused = number != 0 && number != sqlerr.Deadlock && number != sqlerr.AutoIncrementRead
+	f.roles[s.running].failure = number
 	source := digest.Sum{Lo: uint64(s.running) + 1}
 	if !e.Statement.Quiet {
 		s.sources[rowCount] = source

@@ -34,17 +34,23 @@ type setupStatement struct {
 	id     int
 	text   source.Text
 	values parse.Values
+
+	neededBy       []*setupStatement // a server refuses these without it
+	namedBySession bool
 }
 
 func newDraft(m *world.Model) draft {
 	d := draft{invariants: m.Scenario.Invariants, finally: m.Scenario.Finally}
+	var statements []*setupStatement
 	for id, text := range m.Scenario.Setup {
 		s := &setupStatement{id: id, text: text}
+		statements = append(statements, s)
 		s.values, _ = parse.SplitValues(text, m.Profile)
 		for row := range max(1, len(s.values.Rows)) {
 			d.setup = append(d.setup, piece{s, row})
 		}
 	}
+	linkSetUp(statements, m)
 	for id := range m.Scenario.Timeline {
 		d.timeline = append(d.timeline, entry{&m.Scenario.Timeline[id], id})
 	}

@@ -9,6 +9,8 @@ import (
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -35,10 +37,12 @@ func (f *follower) evidenceOf(e monitor.Evidence) (found evidence) {
 	case monitor.BinlogConsistent:
 		h.Int(innodb.ErrorNumber(e.Replica.Err))
 	case monitor.Invariant:
-		if found.assertion = e.Assertion.Text; e.Event != nil {
+		found.assertion = e.Assertion.Text
+		if e.Event != nil {
 			h.Int(f.sessions[e.Event.Session].running)
 		}
 		h.Add(f.readBy(e.Assertion))
+		h.Word(digest.Flags(f.isPlainlyFalse(e.Assertion)))
 		if len(f.sent) == 0 { // the set-up is to blame, and its author must recognise the rows
 			h.Add(f.asserted)
 		}
@@ -90,11 +94,31 @@ func (f *follower) readBy(a *monitor.Assertion) (sum digest.Sum) {
 		}
 	}
 	for _, name := range a.Query.Plan.ReadsVariables {
-		session, own, _ := strings.Cut(name, ".")
-		who := slices.IndexFunc(f.model.Scenario.Sessions, func(s string) bool { return strings.EqualFold(s, session) })
+		who, own := f.ownerOf(name)
 		sum = sum.Then(f.sessions[who].sources[own])
 	}
 	return sum
+}
+
+// ownerOf takes apart an assertion's variable, such as A.x.
+func (f *follower) ownerOf(variable string) (who int, name string) {
+	session, name, _ := strings.Cut(variable, ".")
+	return slices.IndexFunc(f.model.Scenario.Sessions, func(s string) bool { return strings.EqualFold(s, session) }), name
+}
+
+// isPlainlyFalse tells an assertion that gives 0 from one that gives NULL or no row, as it may once its rows are cut.
+func (f *follower) isPlainlyFalse(a *monitor.Assertion) bool {
+	if a.Query == nil {
+		return true
+	}
+	m := f.player.Machine
+	var variables expr.Variables
+	for _, name := range a.Query.Plan.ReadsVariables {
+		who, own := f.ownerOf(name)
+		variables = variables.With(name, m.Variables(who).Get(own))
+	}
+	answer, err := innodb.NewReplayer(m.Config).Query(&m.State, a.Query, variables)
+	return err == nil && len(answer.Rows) > 0 && !slices.ContainsFunc(answer.Rows, func(row *value.Row) bool { return nullsIn(row) > 0 })
 }
 
 // explanation is what a report would say of a violation: its kind, and the statements that it names.

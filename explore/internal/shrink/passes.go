@@ -27,9 +27,8 @@ func (s *shrinker) dropEntries(groups ...[]entry) bool {
 }
 
 func (s *shrinker) dropPieces(groups ...[]piece) bool {
-	d := s.best.draft
-	d.setup = without(d.setup, groups...)
-	return s.accept(d)
+	d, ok := s.best.withoutPieces(groups...)
+	return ok && s.accept(d)
 }
 
 // cutsTransactions reports whether part of a transaction may go. Half of a transfer breaks an invariant by itself.
@@ -144,7 +143,8 @@ func (t *trial) transactions() (units [][]entry) {
 			if r.sent && depth == 0 && !bound && !r.continues && at > start {
 				units, start = append(units, script[start:at]), at
 			}
-			if depth += e.nesting(); r.sent {
+			depth += e.nesting()
+			if r.sent {
 				bound = r.prepares || r.kind == plan.LockTables
 			}
 		}

@@ -29,13 +29,28 @@ func (s *shrinker) sameSerially(t *trial) bool {
 	if failsAnyway && slices.Contains(t.finally, t.evidence.assertion) && t.asserted != s.original.asserted {
 		return false // nothing else would show that the final condition is false for the old reason
 	}
-	if t.serial = s.judgeSerially(t); s.playing.spent() {
+	if slices.Contains(s.original.serial.byTransaction, true) && !t.keepsFailuresOf(s.original) {
+		return false
+	}
+	t.serial = s.judgeSerially(t)
+	if s.playing.spent() {
 		return false
 	}
 	if len(t.timeline) == len(s.best.timeline) {
 		return slices.Equal(t.serial.bySession, s.best.serial.bySession) && slices.Equal(t.serial.byTransaction, s.best.serial.byTransaction)
 	}
 	return t.serial.anyFail() == s.original.serial.anyFail()
+}
+
+// keepsFailuresOf reports whether each statement that failed before the violation fails again. A trace has the
+// ROLLBACK after a failure as a plain statement, so its serial runs fail too, and cannot tell that cause from none.
+func (t *trial) keepsFailuresOf(original *trial) bool {
+	for id, then := range original.roles {
+		if then.early && then.failure != 0 && t.roles[id].failure != then.failure {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *shrinker) judgeSerially(t *trial) (v serialVerdicts) {
@@ -49,10 +64,10 @@ func (s *shrinker) judgeSerially(t *trial) (v serialVerdicts) {
 	for _, transactions := range apart {
 		whole = append(whole, [][]entry{slices.Concat(transactions...)})
 	}
-	if v.bySession = s.playInEachOrder(t, whole); len(units) > len(whole) {
+	v.bySession = s.playInEachOrder(t, whole)
+	v.byTransaction = v.bySession
+	if len(units) > len(whole) {
 		v.byTransaction = s.playInEachOrder(t, apart)
-	} else {
-		v.byTransaction = v.bySession
 	}
 	return v
 }
@@ -74,7 +89,8 @@ func (s *shrinker) playInEachOrder(t *trial, blocks [][][]entry) (fails []bool) 
 			failed = failed || e.Assertion.Text == t.evidence.assertion
 		}}).Play()
 		s.playing.spend(t.cost())
-		if fails = append(fails, failed || err != nil); len(fails)*len(t.timeline) >= serialEntries || s.playing.spent() {
+		fails = append(fails, failed || err != nil)
+		if len(fails)*len(t.timeline) >= serialEntries || s.playing.spent() {
 			break
 		}
 	}
@@ -92,7 +108,8 @@ func interleavings[T any](lists [][]T) iter.Seq[[]T] {
 				if len(list) == 0 {
 					continue
 				}
-				if whole, left[i] = false, list[1:]; !extend(append(order, list[0])) {
+				whole, left[i] = false, list[1:]
+				if !extend(append(order, list[0])) {
 					return false
 				}
 				left[i] = list

@@ -20,6 +20,7 @@ var passes = []func(*shrinker){
 	(*shrinker).dropSessions,
 	(*shrinker).dropTransactions,
 	(*shrinker).dropStatements,
+	(*shrinker).dropBranches,
 	(*shrinker).dropFrames,
 	(*shrinker).dropSetUp,
 	(*shrinker).dropRows,
@@ -37,7 +38,8 @@ func Trace(ctx context.Context, trace *world.Model, property monitor.Set) *world
 	}
 	for at, idle := 0, 0; idle < len(passes); at++ {
 		before := s.best
-		if passes[at%len(passes)](s); s.best == before {
+		passes[at%len(passes)](s)
+		if s.best == before {
 			idle++
 		} else {
 			idle = 0
@@ -78,7 +80,8 @@ func newShrinker(ctx context.Context, trace *world.Model, property monitor.Set) 
 		return nil
 	}
 	var ok bool
-	if s.explanation, ok = explanationOf(trace, property); !ok {
+	s.explanation, ok = explanationOf(trace, property)
+	if !ok {
 		return nil
 	}
 	s.best, s.original.serial = s.original, s.judgeSerially(s.original)
