@@ -35,7 +35,12 @@ func load(t *testing.T, name string, over scenario.Settings) *scenario.Scenario 
 
 func search(t *testing.T, s *scenario.Scenario) *result.Check {
 	t.Helper()
-	parsed, err := explore.Parse(s.Name, []byte(s.String()))
+	file := *s
+	file.Settings.Properties = s.Own.Properties // others are given as a flag gives them, which draws no warning
+	parsed, err := explore.Parse(s.Name, []byte(file.String()))
+	if err == nil && s.Settings.Properties != nil {
+		parsed, err = parsed.With("check", strings.Join(s.Settings.Properties, ","))
+	}
 	if err != nil {
 		t.Fatal(err)
 	}
