@@ -56,7 +56,7 @@ func search(t *testing.T, s *scenario.Scenario) *result.Check {
 
 func play(t *testing.T, s *scenario.Scenario) *result.Run {
 	t.Helper()
-	run, err := explain.Scenario(s, false)
+	run, err := explain.Scenario(t.Context(), s, false)
 	if err != nil {
 		t.Fatal(err)
 	}

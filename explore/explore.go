@@ -45,5 +45,5 @@ func Outcomes(ctx context.Context, s *Scenario, o Options) (*result.Outcomes, er
 
 // Run plays the scenario in the file's order. Of the options, only Scenes applies.
 func Run(s *Scenario, o Options) (*result.Run, error) {
-	return explain.Scenario(s.file, o.Scenes)
+	return explain.Scenario(context.Background(), s.file, o.Scenes)
 }

@@ -37,7 +37,7 @@ func TestEveryViolationIsExplained(t *testing.T) {
 			if p.Verdict != result.Violated {
 				continue
 			}
-			whole, err := explain.Scenario(parse(t, p.Trace), false)
+			whole, err := explain.Scenario(t.Context(), parse(t, p.Trace), false)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -25,7 +25,7 @@ func play(t testing.TB, text string, scenes bool) *result.Run {
 	if err != nil {
 		t.Fatal(err)
 	}
-	m, err := world.Compile(s)
+	m, err := world.Compile(t.Context(), s)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,6 +2,7 @@
 package explain
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -15,8 +16,8 @@ import (
 )
 
 // Scenario plays a scenario in the file's order, and judges its properties.
-func Scenario(s *scenario.Scenario, scenes bool) (*result.Run, error) {
-	m, err := world.Compile(s)
+func Scenario(ctx context.Context, s *scenario.Scenario, scenes bool) (*result.Run, error) {
+	m, err := world.Compile(ctx, s)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package innodb_test
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"maps"
@@ -115,7 +116,7 @@ func TestTranscriptsOnServers(t *testing.T) {
 }
 
 func transcript(s *scenario.Scenario) string {
-	model, err := world.Compile(s)
+	model, err := world.Compile(context.Background(), s)
 	if err != nil {
 		return err.Error() + "\n"
 	}

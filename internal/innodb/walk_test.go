@@ -58,7 +58,7 @@ func walk(t *testing.T, s *scenario.Scenario, random *rand.Rand) {
 	if rules := spec.FiveRules(); random.IntN(4) == 0 {
 		s.Settings.Without = []spec.Rule{rules[random.IntN(len(rules))]}
 	}
-	model, err := world.Compile(s)
+	model, err := world.Compile(t.Context(), s)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, s)
 	}

@@ -28,7 +28,7 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 	ctx, server := t.Context(), mustDial(t, livetest.MySQL57Binlog.DSN(t))
 	s := mustParse(t, divergence)
 	s.Settings, _ = server.fit(s.Settings, "")
-	predicted, err := explain.Scenario(s, false)
+	predicted, err := explain.Scenario(t.Context(), s, false)
 	must(t, err)
 	if len(predicted.Findings) != 1 || len(predicted.Findings[0].Contrasts) != 1 {
 		t.Fatalf("want one finding on one table, got %+v", predicted.Findings)

@@ -92,7 +92,7 @@ func Replay(ctx context.Context, s *scenario.Scenario, o Options) (*Report, erro
 	r.Notes = append(r.Notes, caveats(playable)...)
 	modelled := *playable
 	modelled.Setup = s.Setup
-	if r.Predicted, err = explain.Scenario(&modelled, false); err != nil {
+	if r.Predicted, err = explain.Scenario(ctx, &modelled, false); err != nil {
 		return nil, err
 	}
 	r.Subject = r.Predicted.Subject

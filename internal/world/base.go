@@ -4,6 +4,7 @@ package world
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/compile"
@@ -22,17 +24,21 @@ import (
 const maxRows = 100_000
 
 // Base is a server after a scenario's set-up. It is immutable.
+//
+// It keeps the context that it was set up in. All that is compiled or played on it ends with that context, and then
+// fails with a limit.Reason.
 type Base struct {
 	Settings scenario.Settings // with the defaults filled in, but for the properties
 	Profile  *spec.Profile
 	Data     *innodb.State
 
+	ctx   context.Context
 	plans *sync.Map // a planKey to its *plan.Statement; nil unless the base is Caching
 }
 
 // SetUp runs a scenario's set-up, commits it and purges.
-func SetUp(s *scenario.Scenario) (*Base, error) {
-	b := &Base{Settings: withDefaults(s.Settings)}
+func SetUp(ctx context.Context, s *scenario.Scenario) (*Base, error) {
+	b := &Base{Settings: withDefaults(s.Settings), ctx: ctx}
 	profile, err := profileOf(b.Settings)
 	if err != nil {
 		return nil, err
@@ -41,9 +47,19 @@ func SetUp(s *scenario.Scenario) (*Base, error) {
 	return b.WithSetUp(s.Setup)
 }
 
+// Within returns the base, bound to another context.
+func (b *Base) Within(ctx context.Context) *Base {
+	bound := *b
+	bound.ctx = ctx
+	return &bound
+}
+
+// Stopped returns a limit.Reason once the base's context has ended. It is cheap enough for any loop to ask.
+func (b *Base) Stopped() error { return limit.Err(b.ctx) }
+
 // WithSetUp returns a server with the same settings after another set-up.
 func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
-	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(innodb.State), plans: b.plans}
+	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(innodb.State), ctx: b.ctx, plans: b.plans}
 	m := innodb.New(innodb.Config{Profile: b.Profile, SettingUp: true, Features: innodb.Features{RowCount: true, LastInsertID: true}})
 	var result plan.Result
 	m.Observe = func(e *innodb.Event) {
@@ -113,6 +129,9 @@ func profileOf(s scenario.Settings) (spec.Profile, error) {
 type compiler func(source.Text, *schema.Catalog, compile.Options) (*plan.Statement, error)
 
 func (b *Base) prepare(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*innodb.Statement, error) {
+	if err := b.Stopped(); err != nil {
+		return nil, err
+	}
 	o.Profile = b.Profile
 	return innodb.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return b.planOf(text, c, how, o) })
 }

@@ -2,6 +2,7 @@ package world
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"regexp"
 	"slices"
@@ -20,8 +21,8 @@ import (
 )
 
 // Compile sets a scenario up and compiles its sessions.
-func Compile(s *scenario.Scenario) (*Model, error) {
-	base, err := SetUp(s)
+func Compile(ctx context.Context, s *scenario.Scenario) (*Model, error) {
+	base, err := SetUp(ctx, s)
 	if err != nil {
 		return nil, err
 	}

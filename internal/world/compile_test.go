@@ -13,7 +13,7 @@ func TestIndexFollowsTheSetUpsRows(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m, err := Compile(s)
+		m, err := Compile(t.Context(), s)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -31,7 +31,7 @@ func TestStatementThatOnlyDDLDooms(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m, err := Compile(s)
+		m, err := Compile(t.Context(), s)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -32,7 +32,7 @@ func TestStepsStayWithinTheirForeseenFootprints(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m, err := Compile(file)
+		m, err := Compile(t.Context(), file)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -1,6 +1,7 @@
 package world
 
 import (
+	"context"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
@@ -101,6 +102,13 @@ func NewModel(b *Base, s *scenario.Scenario, clients []Client, features innodb.F
 	}
 	m.Properties = m.chosenProperties()
 	return m, nil
+}
+
+// Within returns the model, bound to another context.
+func (m *Model) Within(ctx context.Context) *Model {
+	bound := *m
+	bound.Base = m.Base.Within(ctx)
+	return &bound
 }
 
 // housekeeping returns a statement that a client sends although its program doesn't have it.

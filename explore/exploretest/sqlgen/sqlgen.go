@@ -5,6 +5,7 @@
 package sqlgen
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -30,7 +31,7 @@ func Parse(sql string) (*Schema, error) {
 	if err != nil {
 		return nil, err
 	}
-	base, err := world.SetUp(s)
+	base, err := world.SetUp(context.Background(), s)
 	if err != nil {
 		return nil, err
 	}

@@ -17,7 +17,7 @@ import (
 
 // Scenario judges each property of a scenario.
 func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Check, error) {
-	m, err := world.Compile(s)
+	m, err := world.Compile(context.WithoutCancel(ctx), s)
 	if err != nil {
 		return nil, err
 	}

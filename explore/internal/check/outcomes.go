@@ -16,7 +16,7 @@ import (
 
 // Outcomes lists a scenario's outcomes.
 func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Outcomes, error) {
-	m, err := world.Compile(s)
+	m, err := world.Compile(context.WithoutCancel(ctx), s)
 	if err != nil {
 		return nil, err
 	}

@@ -34,7 +34,7 @@ var maxStates = flag.Int64("max-states", 3000, "the size past which a generated 
 const everyProperty = monitor.ErrorFree<<1 - 1
 
 func compile(t rapid.TB, s *scenario.Scenario) *world.Model {
-	m, err := world.Compile(s)
+	m, err := world.Compile(context.Background(), s)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, s)
 	}
@@ -128,7 +128,7 @@ func replay(t rapid.TB, text string) *result.Run {
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
-	run, err := explain.Scenario(s, false)
+	run, err := explain.Scenario(context.Background(), s, false)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}

@@ -38,10 +38,10 @@ func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.
 			Label: s.label, Check: s.check, Outcomes: len(s.outcomes.Outcomes), Stopped: s.outcomes.Stopped,
 		})
 	}
-	if err := playFirst(c.Differences, o); err != nil {
+	if err := playFirst(context.WithoutCancel(ctx), c.Differences, o); err != nil {
 		return nil, err
 	}
-	if c.Statements, err = statementLocks(sides); err != nil {
+	if c.Statements, err = statementLocks(context.WithoutCancel(ctx), sides); err != nil {
 		return nil, err
 	}
 	c.Conclusion = conclusion(c)

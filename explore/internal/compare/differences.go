@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -105,7 +106,7 @@ func length(schedule string) (n int) {
 }
 
 // playFirst gives a Run to the first few differences of each set of sides.
-func playFirst(differences []result.Difference, o check.Options) error {
+func playFirst(ctx context.Context, differences []result.Difference, o check.Options) error {
 	played := map[string]int{}
 	for i := range differences {
 		d := &differences[i]
@@ -115,7 +116,7 @@ func playFirst(differences []result.Difference, o check.Options) error {
 		}
 		file, err := scenario.Parse("schedule", []byte(d.Schedule))
 		if err == nil {
-			d.Run, err = explain.Scenario(file, o.Scenes)
+			d.Run, err = explain.Scenario(ctx, file, o.Scenes)
 		}
 		if err != nil {
 			return fmt.Errorf("playing an outcome of %s: %w", d.Possible[0], err)

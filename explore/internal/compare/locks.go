@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"context"
 	"regexp"
 	"slices"
 
@@ -15,7 +16,7 @@ var locksAlone = regexp.MustCompile(`(?i)^(?:INSERT|REPLACE|UPDATE|DELETE)\b|^WI
 	`\b(?:FOR UPDATE|FOR SHARE|LOCK IN SHARE MODE)\b`)
 
 // statementLocks plays each session alone on each side. Of a session's copies it plays the first.
-func statementLocks(sides []*side) ([]result.StatementLocks, error) {
+func statementLocks(ctx context.Context, sides []*side) ([]result.StatementLocks, error) {
 	all := []result.StatementLocks{}
 	seen := map[source.Pos]bool{}
 	for _, session := range sides[0].file.Sessions {
@@ -28,7 +29,7 @@ func statementLocks(sides []*side) ([]result.StatementLocks, error) {
 		taken := make([][][]result.Lock, len(sides))
 		for i, s := range sides {
 			var err error
-			if taken[i], err = locksOf(s.file, program); err != nil {
+			if taken[i], err = locksOf(ctx, s.file, program); err != nil {
 				return nil, err
 			}
 		}
@@ -53,8 +54,8 @@ func programOf(file *scenario.Scenario, session string) []scenario.Entry {
 }
 
 // locksOf returns the record locks that each entry of a program takes when it runs alone.
-func locksOf(file *scenario.Scenario, program []scenario.Entry) ([][]result.Lock, error) {
-	played, err := playAlone(file, program)
+func locksOf(ctx context.Context, file *scenario.Scenario, program []scenario.Entry) ([][]result.Lock, error) {
+	played, err := playAlone(ctx, file, program)
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +64,7 @@ func locksOf(file *scenario.Scenario, program []scenario.Entry) ([][]result.Lock
 		// An autocommitted statement has let go of its locks by its end, so it is played again with them kept.
 		if step != nil && !step.holdsAny && locksAlone.MatchString(scenario.OneLine(program[at].Text.SQL)) {
 			begin := scenario.Entry{Session: program[at].Session, Text: source.Text{SQL: "BEGIN", Pos: program[at].Text.Pos}}
-			again, err := playAlone(file, slices.Insert(slices.Clone(program), at, begin))
+			again, err := playAlone(ctx, file, slices.Insert(slices.Clone(program), at, begin))
 			if err != nil {
 				return nil, err
 			}
@@ -83,11 +84,11 @@ type playedStep struct {
 }
 
 // playAlone returns a step for each entry of a program, nil for one that was not sent.
-func playAlone(file *scenario.Scenario, program []scenario.Entry) ([]*playedStep, error) {
+func playAlone(ctx context.Context, file *scenario.Scenario, program []scenario.Entry) ([]*playedStep, error) {
 	alone := *file
 	alone.Sessions, alone.Timeline = []string{program[0].Session}, program
 	alone.Invariants, alone.Finally, alone.Settings.Properties = nil, nil, []string{"deadlock-free"}
-	run, err := explain.Scenario(&alone, false)
+	run, err := explain.Scenario(ctx, &alone, false)
 	if err != nil {
 		return nil, err
 	}

@@ -38,7 +38,7 @@ func TestWarnings(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			m, err := world.Compile(s)
+			m, err := world.Compile(t.Context(), s)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -111,7 +111,7 @@ func newExplorer(ctx context.Context, p Program, o Options) (*explorer, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	base, err := world.SetUp(p.Scenario)
+	base, err := world.SetUp(context.WithoutCancel(ctx), p.Scenario)
 	if err != nil {
 		return nil, err
 	}

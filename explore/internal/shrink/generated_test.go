@@ -1,6 +1,7 @@
 package shrink_test
 
 import (
+	"context"
 	"maps"
 	"regexp"
 	"slices"
@@ -30,7 +31,7 @@ type reason struct {
 }
 
 func reasonOf(s *scenario.Scenario) (r reason, fails bool) {
-	run, err := explain.Scenario(s, false)
+	run, err := explain.Scenario(context.Background(), s, false)
 	if err != nil || len(run.Findings) == 0 {
 		return r, false
 	}
@@ -51,7 +52,7 @@ func reasonOf(s *scenario.Scenario) (r reason, fails bool) {
 }
 
 func awaitedIn(s *scenario.Scenario) (awaited map[string]string) {
-	m, _ := world.Compile(s)
+	m, _ := world.Compile(context.Background(), s)
 	var p *world.Player
 	p = m.NewPlayer(m.Properties&monitor.DeadlockFree, world.Listener{Evidence: func(e monitor.Evidence) {
 		if awaited == nil && e.Event != nil {

@@ -38,7 +38,7 @@ func compile(t fataler, text string) *world.Model {
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
-	m, err := world.Compile(s)
+	m, err := world.Compile(context.Background(), s)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, text)
 	}
@@ -49,7 +49,7 @@ func compile(t fataler, text string) *world.Model {
 func mustFail(t fataler, text string) {
 	t.Helper()
 	m := compile(t, text)
-	run, err := explain.Scenario(m.Scenario, false)
+	run, err := explain.Scenario(context.Background(), m.Scenario, false)
 	if err != nil || !slices.Contains(run.Violations, m.Properties.Name()) {
 		t.Fatalf("this does not fail (%v):\n%s", err, text)
 	}
@@ -67,7 +67,7 @@ func TestMinima(t *testing.T) {
 			mustFail(t, string(pair[0].Data))
 			trace := compile(t, string(pair[0].Data))
 			trace.Scenario.Comment = ""
-			small := shrink.Trace(t.Context(), trace, trace.Properties).Scenario
+			small := shrink.Trace(context.Background(), trace, trace.Properties).Scenario
 			mustFail(t, small.String())
 			for _, e := range small.Timeline {
 				if !slices.ContainsFunc(trace.Scenario.Timeline, func(o scenario.Entry) bool { return o.Text == e.Text }) {
@@ -104,7 +104,7 @@ A: UPDATE a SET n = 1 WHERE id = %[2]d; B: UPDATE a SET n = 2 WHERE id = 7; A: C
 
 func TestManyRowsGo(t *testing.T) {
 	trace := compile(t, oppositeOrder(10_000))
-	small := shrink.Trace(t.Context(), trace, trace.Properties).Scenario
+	small := shrink.Trace(context.Background(), trace, trace.Properties).Scenario
 	if got, want := small.Setup[1].SQL, "INSERT INTO a VALUES (7, 10), (6666, 10)"; got != want {
 		t.Errorf("got %.100s, want %s", got, want)
 	}
@@ -115,7 +115,7 @@ func TestAPauseFollowsItsRow(t *testing.T) {
 A: SELECT * FROM a FOR UPDATE;
 B: SELECT * FROM a ORDER BY id DESC FOR UPDATE;
 -- resume: A`)
-	small := shrink.Trace(t.Context(), trace, trace.Properties).Scenario
+	small := shrink.Trace(context.Background(), trace, trace.Properties).Scenario
 	if mustFail(t, small.String()); strings.Count(small.Setup[1].SQL, "(") != 2 {
 		t.Errorf("more than two rows are left:\n%.1000s", small)
 	}
@@ -126,14 +126,14 @@ func TestRowsThatAllMatterStay(t *testing.T) {
 	trace := compile(t, "-- check: invariant\n"+accounts(10_000)+`-- invariant: SELECT SUM(n) = 100000 FROM a
 A: UPDATE a SET n = 0 WHERE id = 1;
 B: SELECT * FROM a WHERE id = 2;`)
-	small := shrink.Trace(t.Context(), trace, trace.Properties).Scenario
+	small := shrink.Trace(context.Background(), trace, trace.Properties).Scenario
 	if small.Setup[1] != trace.Scenario.Setup[1] || len(small.Timeline) != 1 {
 		t.Errorf("%d entries and %d bytes of rows are left", len(small.Timeline), len(small.Setup[1].SQL))
 	}
 }
 
 func TestAnEndedContextLeavesALittleWork(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
+	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	for rows, wantMinimum := range map[int]bool{20: true, 20_000: false} {
 		trace := compile(t, oppositeOrder(rows))
@@ -158,7 +158,7 @@ func TestACrowdGoesEvenAfterTheContextHasEnded(t *testing.T) {
 			text += fmt.Sprintf(write, 0)
 		}
 	}
-	ctx, cancel := context.WithCancel(t.Context())
+	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	trace := compile(t, text)
 	if got := shrink.Trace(ctx, trace, trace.Properties).Scenario.Sessions; !slices.Equal(got, []string{"S0", "S20"}) {

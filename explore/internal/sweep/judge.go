@@ -25,7 +25,7 @@ var (
 type variant struct{ base *world.Base }
 
 func newVariant(profile string, level spec.Isolation, without ...spec.Rule) (*variant, error) {
-	base, err := world.SetUp(program{}.scenario(scenario.Settings{Engine: profile, Isolation: level, Without: without, Properties: properties}))
+	base, err := world.SetUp(context.Background(), program{}.scenario(scenario.Settings{Engine: profile, Isolation: level, Without: without, Properties: properties}))
 	if err != nil {
 		return nil, err
 	}
