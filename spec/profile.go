@@ -74,6 +74,7 @@ func (p *Profile) Set(name, value string) error {
 			return fmt.Errorf("%s is 0, 1 or 2, not %q", name, value)
 		}
 		p.AutoIncLockMode = mode
+		p.Values.Variables = p.Values.Variables.With(strings.ToLower(name), strconv.Itoa(mode))
 		return nil
 	case "innodb_locks_unsafe_for_binlog":
 		flag = &p.UnsafeForBinlog
@@ -87,11 +88,12 @@ func (p *Profile) Set(name, value string) error {
 	}
 	switch strings.ToLower(value) {
 	case "1", "on", "true":
-		*flag = true
+		*flag, value = true, "ON"
 	case "0", "off", "false":
-		*flag = false
+		*flag, value = false, "OFF"
 	default:
 		return fmt.Errorf("%s is ON or OFF, not %q", name, value)
 	}
+	p.Values.Variables = p.Values.Variables.With(strings.ToLower(name), value)
 	return nil
 }

@@ -66,6 +66,8 @@ type ValueRules struct {
 
 	// MissingFunctions are functions of another engine, which are error 1305 on this one.
 	MissingFunctions []string
+	// Variables are the system variables that a statement can read.
+	Variables Variables
 	// MissingSettings are system variables of another engine, which are error 1193 on this one.
 	MissingSettings []string
 	// MissingCasts are the types that CAST does not know.
@@ -115,6 +117,7 @@ type ValueRules struct {
 
 var (
 	mysql57Value = ValueRules{
+		Variables:         variablesOf(1),
 		Collation:         "utf8mb4_general_ci",
 		JSONKeepsFirstKey: true, JSONDropsZeroFraction: true, BadDateComparesAsText: true, ChosenFloatIsDouble: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
@@ -125,6 +128,7 @@ var (
 		LastUnixTime: 1<<31 - 1, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mysql80Value = ValueRules{
+		Variables: variablesOf(0),
 		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, JSONIsTrueUnlessZero: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
 		BadNumberComparisonFails: true, BadNumberListFails: true,
@@ -140,6 +144,7 @@ var (
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{
+		Variables: variablesOf(2),
 		Collation: "utf8mb4_general_ci", MariaDBCollations: true,
 		JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,

@@ -2,6 +2,7 @@
 package compile
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -30,7 +32,12 @@ type Options struct {
 // A syntax error wraps neither.
 func Statement(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
 	c := &compiler{parse.NewReader(text, o.Profile), catalog, o}
-	return c.finish(c.statement())
+	prints := o.Setup && c.onlyPrints()
+	s, err := c.finish(c.statement())
+	if _, refused := errors.AsType[*sqlerr.Refusal](err); refused && prints {
+		return &plan.Statement{Kind: plan.Configure, Text: text}, nil
+	}
+	return s, err
 }
 
 // Expression compiles an expression as the statement SELECT followed by the text.

@@ -6,6 +6,7 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
@@ -45,4 +46,11 @@ func filledColumns(table *schema.Table, names sqlparser.Columns) (columns []*sch
 func isZeroDate(node sqlparser.Expr) bool {
 	literal, ok := node.(*sqlparser.Literal)
 	return ok && strings.HasPrefix(literal.Val, "0000-00-00")
+}
+
+// onlyPrints reports whether the statement is a SELECT that keeps nothing. Nobody sees what a set-up's one gives,
+// so it need not be modelled.
+func (c *compiler) onlyPrints() bool {
+	trial := *c.Reader
+	return trial.Sees("SELECT") && !slices.ContainsFunc(trial.Rest(), func(t parse.Token) bool { return t.Is("INTO", ":=") })
 }

@@ -149,7 +149,7 @@ func (c *compiler) setSetting(within scope) []plan.Setting {
 	case a.within == global && c.options.Setup && isHarmless(a.name):
 	case a.within == global:
 		c.Refuse(a.at, "SET GLOBAL %s", a.name)
-	case slices.Contains(serverWide, a.name) && !c.options.Setup:
+	case isServerWide(a.name) && !c.options.Setup:
 		c.Refuse(a.at, "setting %s, which no session has its own of,", a.name)
 	case strings.HasSuffix(a.name, "lock_wait_timeout") && a.value[0].Text == "0" && c.Profile.Schema.WaitSeconds && !c.options.Setup:
 		c.Refuse(a.at, "%s = 0, which fails every wait at once,", a.name)

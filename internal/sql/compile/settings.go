@@ -4,30 +4,23 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// harmless settings change no result and no lock. The model has no clock, so timeouts are among them.
-var harmless = strings.Fields(`
-	binlog_annotate_row_events binlog_rows_query_log_events bulk_insert_buffer_size collation_connection general_log
-	gtid_domain_id gtid_next gtid_purged gtid_seq_no gtid_slave_pos information_schema_stats_expiry
-	innodb_print_all_deadlocks innodb_status_output innodb_status_output_locks innodb_strict_mode interactive_timeout
-	innodb_lock_wait_timeout join_buffer_size lc_messages lock_wait_timeout log_bin_trust_function_creators log_output
-	long_query_time max_allowed_packet max_connections max_execution_time max_heap_table_size max_statement_time
-	net_read_timeout net_write_timeout note_verbosity optimizer_trace profiling query_cache_type read_buffer_size
-	slow_query_log sort_buffer_size sql_big_selects sql_log_bin sql_log_off sql_notes sql_quote_show_create
-	sql_warnings tmp_table_size wait_timeout`)
-
+// isHarmless reports whether a setting changes no result and no lock.
 func isHarmless(name string) bool {
-	return slices.Contains(harmless, name) || strings.HasPrefix(name, "character_set_") || strings.HasPrefix(name, "session_track_")
+	v, _ := expr.AnyEnginesVariable(name)
+	return v.Idle || strings.HasPrefix(name, "character_set_") || strings.HasPrefix(name, "session_track_")
 }
 
-// serverWide are those of the harmless settings that only SET GLOBAL changes.
-var serverWide = strings.Fields(`
-	gtid_purged gtid_slave_pos innodb_print_all_deadlocks innodb_status_output innodb_status_output_locks
-	log_bin_trust_function_creators log_output max_allowed_packet max_connections`)
+// isServerWide reports whether only SET GLOBAL changes a setting.
+func isServerWide(name string) bool {
+	v, _ := expr.AnyEnginesVariable(name)
+	return v.Global && !slices.Contains([]string{"general_log", "slow_query_log"}, name) // a session of MariaDB has these
+}
 
 // connectionSettings decide how a statement's literals are read and compared.
 var connectionSettings = []string{"character_set_client", "character_set_connection", "collation_connection"}

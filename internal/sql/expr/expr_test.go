@@ -66,7 +66,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		"ROW_NUMBER() OVER ()":     "window function ROW_NUMBER()",
 		"SUM(i) OVER ()":           "window function SUM()",
 		"STDDEV(i)":                "STDDEV()",
-		"@@hostname":               "@@hostname",
+		"@@datadir":                "@@datadir",
 		"i = ?":                    "placeholder",
 		"(SELECT 1)":               "subquery",
 		`s REGEXP '(a)\\1'`:        "regular expression",

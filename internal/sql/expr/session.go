@@ -24,7 +24,15 @@ func (s *Session) Hash(h *digest.Hasher) {
 	h.Word(uint64(s.RowCount))
 	h.Word(uint64(s.UUIDSeries)<<32 | uint64(s.UUIDCount))
 	h.Word(s.Settings.word()<<32 | uint64(len(s.Variables)))
-	for _, v := range s.Variables {
+	s.Variables.hash(h)
+	if assigned := s.Settings.assigned; assigned != nil {
+		h.Word(uint64(len(*assigned)))
+		assigned.hash(h)
+	}
+}
+
+func (vs Variables) hash(h *digest.Hasher) {
+	for _, v := range vs {
 		h.String(v.Name)
 		v.Value.Hash(h)
 	}

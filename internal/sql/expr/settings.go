@@ -2,6 +2,7 @@ package expr
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"vitess.io/vitess/go/vt/sqlparser"
@@ -19,6 +20,8 @@ type Settings struct {
 	NoAutocommit, ReadOnly, NoForeignKeys bool
 	// Switched are the modes that are not as in the engine's default sql_mode.
 	Switched Modes
+	// assigned has the other system variables that the session has set.
+	assigned *Variables
 }
 
 // Modes is a set of those parts of sql_mode that decide which statements fail.
@@ -37,7 +40,7 @@ const (
 func (s Settings) Switches(mode Modes) bool { return s.Switched&mode != 0 }
 
 func (s Settings) word() uint64 {
-	return uint64(s.Isolation)<<16 | uint64(s.Switched)<<8 | digest.Flags(s.NoAutocommit, s.ReadOnly, s.NoForeignKeys)
+	return uint64(s.Isolation)<<16 | uint64(s.Switched)<<8 | digest.Flags(s.NoAutocommit, s.ReadOnly, s.NoForeignKeys, s.assigned != nil)
 }
 
 // CheckSetting fails for a system variable that only other engines have.
@@ -51,47 +54,109 @@ func CheckSetting(name string, rules *dialect.ValueRules) error {
 	return sqlerr.New(1193, "Unknown system variable '%s'", name)
 }
 
+// With returns the settings with a system variable assigned. Value is as SHOW VARIABLES prints it.
+func (s Settings) With(name, shown string) Settings {
+	var before Variables
+	if s.assigned != nil {
+		before = *s.assigned
+	}
+	s.assigned = new(before.With(name, value.Str(shown, nil)))
+	return s
+}
+
+// Show returns a session's value of a system variable, as SHOW VARIABLES prints it.
+func (s Settings) Show(v dialect.Variable) string {
+	switch v.Name {
+	case "transaction_isolation", "tx_isolation":
+		return strings.ReplaceAll(s.Isolation.String(), " ", "-")
+	case "transaction_read_only", "tx_read_only":
+		return OnOrOff(s.ReadOnly)
+	case "autocommit":
+		return OnOrOff(!s.NoAutocommit)
+	case "foreign_key_checks":
+		return OnOrOff(!s.NoForeignKeys)
+	}
+	if s.assigned == nil || s.assigned.Get(v.Name).IsNull() {
+		return v.Value
+	}
+	return s.assigned.Get(v.Name).String()
+}
+
+// OnOrOff spells the value of a switch.
+func OnOrOff(on bool) string {
+	if on {
+		return "ON"
+	}
+	return "OFF"
+}
+
+// FindVariable returns a system variable by its name in lower case. It fails with error 1193 for one that only other
+// engines have, and refuses one that is not modelled.
+func FindVariable(name string, rules *dialect.ValueRules) (dialect.Variable, error) {
+	if v, found := rules.Variables.Find(name); found {
+		return v, nil
+	}
+	if err := CheckSetting(name, rules); err != nil {
+		return dialect.Variable{}, err
+	}
+	v, elsewhere := AnyEnginesVariable(name)
+	switch {
+	case !elsewhere:
+		return v, sqlerr.Refuse("the system variable @@%s", name)
+	case strings.HasPrefix(name, "transaction_"): // so that one file can be compared across the engines
+		return v, nil
+	}
+	return v, sqlerr.New(1193, "Unknown system variable '%s'", name)
+}
+
+// AnyEnginesVariable finds a system variable on the first engine that has it.
+func AnyEnginesVariable(name string) (v dialect.Variable, found bool) {
+	for _, engine := range spec.Profiles() {
+		if v, found = engine.Values.Variables.Find(name); found {
+			break
+		}
+	}
+	return v, found
+}
+
 // systemVariable compiles @@name.
 func (c *Compiler) systemVariable(n *sqlparser.Variable) (Expr, error) {
-	collation, name := value.DefaultCollation(c.Rules), n.Name.Lowered()
-	if err := CheckSetting(name, c.Rules); err != nil {
-		return nil, err
-	}
-	switch name {
-	case "auto_increment_increment", "auto_increment_offset":
-		return literal(value.Uint(1)), nil
-	case "div_precision_increment":
-		return literal(value.Uint(value.DivisionDigits)), nil
-	case "character_set_client", "character_set_connection", "character_set_results", "character_set_server":
-		return literal(value.Str(collation.Charset(), collation)), nil
-	case "collation_connection", "collation_server":
-		return literal(value.Str(collation.Name(), collation)), nil
-	case "identity", "last_insert_id":
+	name := n.Name.Lowered()
+	if name == "identity" || name == "last_insert_id" {
 		return c.named("last_insert_id")
 	}
-	fn, known := settingReaders[name]
-	if !known || n.Scope == sqlparser.GlobalScope {
+	v, err := FindVariable(name, c.Rules)
+	global := n.Scope == sqlparser.GlobalScope
+	switch {
+	case err != nil:
+		return nil, err
+	case global && strings.HasSuffix(name, "_isolation") && v.Kind == dialect.TextVariable:
 		return nil, sqlerr.Refuse("the system variable %s", sqlparser.String(n))
+	case global || v.Global:
+		return literal(variableValue(v, v.Value, c.Rules)), nil
 	}
-	return c.apply(fn)
+	result := text
+	if v.Kind != dialect.TextVariable {
+		result = always(variableValue(v, v.Value, c.Rules).Type())
+	}
+	return c.apply(function{result: result, reads: &Reads{Session: true}, eval: func(f *frame) value.Value {
+		return variableValue(v, f.env.Session.Settings.Show(v), f.rules)
+	}})
 }
 
-var settingReaders = map[string]function{
-	"transaction_isolation": isolationLevel, "tx_isolation": isolationLevel,
-	"transaction_read_only": readOnly, "tx_read_only": readOnly,
-	"autocommit":         flag(func(s Settings) bool { return !s.NoAutocommit }),
-	"foreign_key_checks": flag(func(s Settings) bool { return !s.NoForeignKeys }),
-}
-
-var (
-	isolationLevel = function{result: text, reads: &Reads{Session: true}, eval: func(f *frame) value.Value {
-		return f.str(strings.ReplaceAll(f.env.Session.Settings.Isolation.String(), " ", "-"))
-	}}
-	readOnly = flag(func(s Settings) bool { return s.ReadOnly })
-)
-
-func flag(isOn func(Settings) bool) function {
-	return function{result: signed, reads: &Reads{Session: true}, eval: func(f *frame) value.Value {
-		return value.Bool(isOn(f.env.Session.Settings))
-	}}
+func variableValue(v dialect.Variable, shown string, rules *dialect.ValueRules) value.Value {
+	text := value.Str(shown, value.DefaultCollation(rules))
+	switch {
+	case v.Kind == dialect.SwitchVariable:
+		return value.Bool(shown == "ON")
+	case v.Name == "character_set_results" && shown == "":
+		return value.Null
+	case v.Kind == dialect.TextVariable:
+		return text
+	case strings.Contains(v.Value, "."):
+		seconds, _ := text.Exact()
+		return seconds
+	}
+	n, _ := strconv.ParseUint(shown, 10, 64)
+	return value.Uint(n)
 }
