@@ -65,6 +65,15 @@ func (l Lock) OnRecord() bool { return l.Kind == NextKey || l.Kind == RecordOnly
 // OnGap reports whether the lock keeps inserts out of the gap before the record.
 func (l Lock) OnGap() bool { return l.Kind == NextKey || l.Kind == Gap }
 
+// OnSupremum returns the lock as the supremum holds it. There is only a gap there, so InnoDB drops the marks that
+// tell gap from record, and what is left reads as a next-key lock.
+func (l Lock) OnSupremum() Lock {
+	if l.Kind != InsertIntention {
+		l.Kind = NextKey
+	}
+	return l
+}
+
 // MustWait reports whether a request waits for another transaction's lock on the same record, granted or
 // waiting (lock_rec_has_to_wait). The supremum has no record to fight over, only the gap below it.
 //

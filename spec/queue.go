@@ -37,6 +37,14 @@ var (
 	}
 )
 
+// BeyondRecord returns what a session asks for in place of want, if it holds the record in that mode already.
+func (r *QueueRules) BeyondRecord(want Lock) Lock {
+	if r.SplitsNextKey && want.Kind == NextKey {
+		want.Kind = Gap
+	}
+	return want
+}
+
 // Passes reports whether a session that holds a record may take want ahead of a request that waits for it there.
 func (r *QueueRules) Passes(want, waiting Lock) bool {
 	return r.UpgradePassesWaiters && want.Mode == X && want.OnRecord() && waiting.Mode == X && waiting.OnRecord()

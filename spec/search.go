@@ -93,8 +93,10 @@ func recordsOnly(v Visit, rule Rule) Decision {
 	return v.take(RecordOnly, rule)
 }
 
-func (v Visit) take(kind Kind, rule Rule) Decision {
-	return Decision{Takes: true, Lock: Lock{v.Mode, kind}, Rule: rule}
+func (v Visit) take(kind Kind, rule Rule) Decision { return take(v.Mode, kind, rule) }
+
+func take(mode Mode, kind Kind, rule Rule) Decision {
+	return Decision{Takes: true, Lock: Lock{mode, kind}, Rule: rule}
 }
 
 func (d Decision) ending() Decision {
@@ -107,8 +109,28 @@ func (p *Profile) GuardsDescent(level Isolation) bool {
 	return p.LocksGaps(level) && p.Follows(RuleNextKey)
 }
 
-// ReadsRow reports whether a search of a secondary index goes on to the clustered record, which a locking
-// one then locks record-only (principle 2). An exclusive search does even if the index has all it needs.
+// DescentLock gives the lock that a descending scan takes on the record above its start, before it visits any.
+// A scan with no upper bound starts on the supremum itself.
+func (p *Profile) DescentLock(mode Mode, level Isolation, unbounded bool) Decision {
+	switch {
+	case !p.GuardsDescent(level):
+		return Decision{}
+	case unbounded:
+		return take(mode, NextKey, RuleDescendingStart)
+	}
+	return take(mode, Gap, RuleDescendingStart)
+}
+
+// SkipsDeleted reports whether a search passes a record whose deletion is committed without the lock that Decide gives.
+func (p *Profile) SkipsDeleted(level Isolation) bool {
+	return p.Searches.SkipsCommittedMarks && !p.LocksGaps(level)
+}
+
+// RowLock gives the lock that a locking read takes on the clustered record behind a secondary entry (principle 2).
+func (r Reading) RowLock() Decision { return take(r.Mode(), RecordOnly, RuleVisited) }
+
+// ReadsRow reports whether a search of a secondary index goes on to the clustered record.
+// An exclusive search does even if the index has all it needs.
 func (r Reading) ReadsRow(covering bool) bool { return r == ExclusiveRead || !covering }
 
 // Rejection is a row that a locking search visited and does not return.

@@ -1,5 +1,17 @@
 package spec
 
+// WriteLock gives the lock that a write must be able to get on an index entry that it marks, or on a marked one that
+// it reuses. The lock is listed only if the write waits; otherwise the entry's new version stands for it.
+func WriteLock() Decision { return take(X, RecordOnly, RuleWrite) }
+
+// InsertLock gives the lock that an insert must be able to get on the record above its key
+// (lock_rec_insert_check_and_lock). It too is listed only if the insert waits.
+func InsertLock() Decision { return take(X, InsertIntention, RuleInsertIntention) }
+
+// ImplicitLock gives the lock that an uncommitted version stands for. It is listed for the writer when someone asks
+// for the record (lock_rec_convert_impl_to_expl).
+func ImplicitLock() Decision { return take(X, RecordOnly, RuleImplicit) }
+
 // DuplicateCheck gives the lock that a unique key's check takes on a record, at every isolation level
 // (row_ins_duplicate_error_in_clust, row_ins_scan_sec_index_for_duplicate). An upsert is a REPLACE or an
 // ON DUPLICATE KEY UPDATE. Past is set for the first greater entry, met when all equal ones are marked.
@@ -17,6 +29,9 @@ func (p *Profile) DuplicateCheck(clustered, upsert, past bool) Lock {
 	return lock
 }
 
+// UpsertLock gives the lock that an upsert takes on the row behind the duplicate that it has met.
+func UpsertLock() Decision { return take(X, RecordOnly, RuleDuplicateCheck) }
+
 // ForeignKeyCheck gives the lock that a foreign key's check takes on a record of the other table
 // (row_ins_check_foreign_constraint). The check ends at the first record that doesn't match.
 func ForeignKeyCheck(level Isolation, matches, marked bool) Decision {
@@ -30,6 +45,19 @@ func ForeignKeyCheck(level Isolation, matches, marked bool) Decision {
 		return v.take(NextKey, RuleForeignKey)
 	}
 	return v.take(RecordOnly, RuleForeignKey)
+}
+
+// CascadeLock gives the lock that a cascade takes on a child row before it changes it.
+func CascadeLock() Decision { return take(X, RecordOnly, RuleForeignKey) }
+
+// InheritedLock gives the lock that a record gets from one of a neighbour's: a new record from each lock on the gap
+// that it splits, and a removed record's successor from each lock that [Profile.Inherits] keeps.
+func InheritedLock(from Lock, supremum bool) Decision {
+	d := take(from.Mode, Gap, RuleInherited)
+	if supremum {
+		d.Lock = d.Lock.OnSupremum()
+	}
+	return d
 }
 
 // Heir is the owner of a lock on a record that is being removed.

@@ -26,8 +26,8 @@ type idSupply struct {
 	forced    []uint64            // the same from an earlier run, to be handed out again
 }
 
-func (m *Machine) noteID(r *running, id uint64) {
-	if m.History {
+func (w *writer) noteID(r *running, id uint64) {
+	if w.History {
 		r.ids.given = r.ids.given.Push(id, digest.Sum{Lo: id})
 	}
 }
@@ -40,39 +40,41 @@ func (s *idSupply) takeForced() (id uint64, ok bool) {
 	return id, true
 }
 
-func (m *Machine) nextRowID(r *running, t *schema.Table) (uint64, bool) {
+func (w *writer) nextRowID(r *running, t *schema.Table) (uint64, outcome) {
 	id, forced := r.ids.takeForced()
 	if !forced {
-		if !m.turn(true) {
-			return 0, false
+		if !w.turn(true) {
+			return 0, stopped
 		}
-		id = m.tables[t.ID].rowID
+		id = w.storage.tables[t.ID].rowID
 	}
-	c := m.tables[t.ID].counters
+	c := w.storage.tables[t.ID].counters
 	c.rowID = max(c.rowID, id+1)
-	m.touchCounters(t.ID)
-	m.setCounters(t.ID, c)
-	m.noteID(r, id)
-	return id, true
+	w.note.usedCounters(t.ID)
+	w.storage.setCounters(t.ID, c)
+	w.noteID(r, id)
+	return id, done
 }
 
 func (r *running) generatesID() bool { return len(r.tasks) > 0 && r.tasks[0].stage == numbering }
 
 // number gives an inserted row its id, unless it brings one (handler::update_auto_increment).
-func (m *Machine) number(r *running, t *task) bool {
+func (w *writer) number(r *running, t *task) outcome {
 	column, ids := t.table.AutoColumn, &r.ids
 	if column == nil {
 		return t.goTo(entering)
 	}
 	ids.before = ids.next
-	if v := t.new.Values[column.ID]; !v.IsNull() && (v.IsTrue() || m.self().settings.keepZeroID) {
+	if v := t.new.Values[column.ID]; !v.IsNull() && (v.IsTrue() || w.self().settings.keepZeroID) {
 		ids.skipPast(v.Counter())
 		return t.goTo(entering)
 	}
 	id, forced := ids.takeForced()
 	if !forced {
-		if ids.next >= ids.end && !exhausted(column, ids.next) && !m.reserve(r, t.table) {
-			return false
+		if ids.next >= ids.end && !exhausted(column, ids.next) {
+			if next := w.reserve(r, t.table); next != done {
+				return next
+			}
 		}
 		id = ids.next
 		ids.next++
@@ -80,18 +82,18 @@ func (m *Machine) number(r *running, t *task) bool {
 	v, ok := column.Type.FromCounter(id)
 	switch {
 	case id == math.MaxUint64:
-		return m.refuse(r, sqlerr.Refuse("an auto-increment counter at the end of 64 bits"))
+		return w.refuse(r, sqlerr.Refuse("an auto-increment counter at the end of 64 bits"))
 	case !ok:
-		err := sqlerr.New(m.Profile.Writes.ExhaustedIDError, "Out of range value for auto-increment column '%s'", column.Name)
+		err := sqlerr.New(w.Profile.Writes.ExhaustedIDError, "Out of range value for auto-increment column '%s'", column.Name)
 		if err.Number == sqlerr.AutoIncrementRead { // not even IGNORE goes on from this
-			return m.fail(r, err)
+			return w.fail(r, err)
 		}
 		ids.next, r.tasks = ids.before, r.tasks[:0]
 		r.x.Failed(err)
-		return true
+		return done
 	}
 	ids.first = cmp.Or(ids.first, id)
-	m.noteID(r, id)
+	w.noteID(r, id)
 	values := slices.Clone(t.new.Values)
 	values[column.ID] = v
 	t.new, t.generated = value.NewRow(values), true
@@ -117,119 +119,115 @@ func clamped(column *schema.Column, id uint64) uint64 {
 
 // reserve takes ids for all the rows of a VALUES list, and 1, 2, 4... at a time for a SELECT
 // (ha_innobase::get_auto_increment). A statement that an explicit id has carried past its own goes on from there.
-func (m *Machine) reserve(r *running, t *schema.Table) bool {
-	if !m.lockAutoInc(r, t) {
-		return false
+func (w *writer) reserve(r *running, t *schema.Table) outcome {
+	if next := w.lockAutoInc(r, t); next != done {
+		return next
 	}
-	ids, eager := &r.ids, m.Profile.AutoIncLockMode > 0
+	ids, eager := &r.ids, w.Profile.AutoIncLockMode > 0
 	if ids.left == 0 || !eager {
-		ids.next = max(ids.next, m.tables[t.ID].autoInc)
+		ids.next = max(ids.next, w.storage.tables[t.ID].autoInc)
 	}
 	if ids.left == 0 {
-		if ids.left = min(1<<ids.rounds, math.MaxUint16); ids.rounds == 0 {
+		ids.left = min(1<<ids.rounds, math.MaxUint16)
+		if ids.rounds == 0 {
 			ids.left = max(r.request.Write.Count, 1)
 		}
 	}
 	ids.end, ids.rounds = ids.next+min(uint64(ids.left), math.MaxUint64-ids.next), min(ids.rounds+1, 16)
 	if eager && !exhausted(t.AutoColumn, ids.next) {
-		m.advanceCounter(t, ids.end)
+		w.advanceCounter(t, ids.end)
 	}
-	return true
+	return done
 }
 
 // advanceCounter moves a table's counter up to an id, or as near as it may go.
-func (m *Machine) advanceCounter(t *schema.Table, to uint64) {
-	c := m.tables[t.ID].counters
-	if m.Profile.Writes.CounterStopsAtEnd && to < math.MaxUint64-1 && exhausted(t.AutoColumn, to+2) {
+func (w *writer) advanceCounter(t *schema.Table, to uint64) {
+	c := w.storage.tables[t.ID].counters
+	if w.Profile.Writes.CounterStopsAtEnd && to < math.MaxUint64-1 && exhausted(t.AutoColumn, to+2) {
 		to = clamped(t.AutoColumn, to+1) // innobase_next_autoinc jumps to the end from one short of it
 	}
 	if to > c.autoInc {
 		c.autoInc = to
-		m.setCounters(t.ID, c)
+		w.storage.setCounters(t.ID, c)
 	}
 }
 
 // lockAutoInc takes a step in which the counter may be changed, after the AUTO_INC lock if that is needed.
-func (m *Machine) lockAutoInc(r *running, t *schema.Table) bool {
-	m.touchCounters(t.ID)
-	holds := m.self().txn.holdsTable(t.ID, spec.AutoInc)
+func (w *writer) lockAutoInc(r *running, t *schema.Table) outcome {
+	w.note.usedCounters(t.ID)
+	holds := w.self().txn.holdsTable(t.ID, spec.AutoInc)
 	bulk := !r.insertsValues()
-	if !holds && m.Profile.TakesAutoIncLock(bulk, m.autoIncContended(t.ID)) {
-		return m.lockTable(t, spec.AutoInc)
+	if !holds && w.Profile.TakesAutoIncLock(bulk, w.locks.autoIncContended(t.ID)) {
+		return w.lockTable(t, spec.AutoInc)
 	}
-	return m.turn(true)
+	if !w.turn(true) {
+		return stopped
+	}
+	return done
 }
 
 func (r *running) insertsValues() bool {
 	return slices.ContainsFunc(r.plan.Writes, func(w *plan.Write) bool { return w.Count > 0 })
 }
 
-func isAutoInc(l lockStruct) bool { return l.onTable && l.lock.Mode == spec.AutoInc }
-
-func (s *State) autoIncContended(id int) bool {
-	return slices.ContainsFunc(s.sessions, func(other *session) bool {
-		return slices.ContainsFunc(other.txn.structs, func(l lockStruct) bool { return isAutoInc(l) && l.index.Table.ID == id })
-	})
-}
-
-func (m *Machine) unlockAutoInc() {
-	txn := &m.self().txn
-	if at := slices.IndexFunc(txn.structs, isAutoInc); at >= 0 {
-		m.touchCounters(txn.structs[at].index.Table.ID)
-		txn.structs = without(txn.structs, isAutoInc)
-		m.grantTables()
-	}
-}
-
 // count finishes a written row.
-func (m *Machine) count(r *running, t *task) bool {
-	if t.table.AutoColumn != nil && t.new != nil && t.via == nil && !m.countWritten(r, t) {
-		return false
+func (w *writer) count(r *running, t *task) outcome {
+	if t.table.AutoColumn != nil && t.new != nil && t.via == nil {
+		if next := w.countWritten(r, t); next != done {
+			return next
+		}
 	}
-	if r.tasks = r.tasks[:len(r.tasks)-1]; len(r.tasks) == 0 {
+	r.tasks = r.tasks[:len(r.tasks)-1]
+	if len(r.tasks) == 0 {
 		r.x.Written(t.new, t.generated)
 	}
-	return true
+	return done
 }
 
 // countWritten lets a row's id raise the counter (ha_innobase::write_row, update_row).
-func (m *Machine) countWritten(r *running, t *task) bool {
-	rules, column := &m.Profile.Writes, t.table.AutoColumn.ID
+func (w *writer) countWritten(r *running, t *task) outcome {
+	rules, column := &w.Profile.Writes, t.table.AutoColumn.ID
 	id := t.new.Values[column].Counter()
 	if t.old == nil {
-		reserved := id < r.ids.end && m.Profile.AutoIncLockMode > 0
-		if !reserved && !m.raiseCounter(r, t) {
-			return false
+		reserved := id < r.ids.end && w.Profile.AutoIncLockMode > 0
+		if !reserved {
+			if next := w.raiseCounter(r, t); next != done {
+				return next
+			}
 		}
 		r.ids.left = max(r.ids.left-1, 0)
-		return true
+		return done
 	}
 	moved := rules.UpdateRaisesCounter && t.old.Values[column] != t.new.Values[column]
 	upserted := rules.UpsertRaisesCounter && r.plan.Kind == plan.Insert && r.insertsValues() && t.old.Sum != t.new.Sum
-	if (moved || upserted) && !m.raiseCounter(r, t) {
-		return false
+	if moved || upserted {
+		if next := w.raiseCounter(r, t); next != done {
+			return next
+		}
 	}
 	if rules.UpsertSkipsIDs && r.plan.Kind == plan.Insert {
 		r.ids.skipPast(id)
 	}
-	return true
+	return done
 }
 
 // countFailed lets the statement's next row have the id of one that was not inserted.
-func (m *Machine) countFailed(r *running, t *task) bool {
+func (w *writer) countFailed(r *running, t *task) outcome {
 	if t.table.AutoColumn == nil || t.old != nil {
-		return true
+		return done
 	}
 	replaces, ids := r.plan.Kind == plan.Replace, &r.ids
-	if t.failure.Number == sqlerr.DuplicateKey && (replaces || !r.insertsValues()) && !m.raiseCounter(r, t) {
-		return false
+	if t.failure.Number == sqlerr.DuplicateKey && (replaces || !r.insertsValues()) {
+		if next := w.raiseCounter(r, t); next != done {
+			return next
+		}
 	}
 	ids.left = max(ids.left-1, 0)
-	ids.collided = t.generated || ids.collided && m.Profile.Writes.RemembersCollision
+	ids.collided = t.generated || ids.collided && w.Profile.Writes.RemembersCollision
 	if !replaces && ids.next > 0 {
 		ids.next = cmp.Or(ids.before, t.new.Values[t.table.AutoColumn.ID].Counter())
 	}
-	return true
+	return done
 }
 
 // replacesByID reports whether a REPLACE has met a row by a generated id, which is an error.
@@ -237,12 +235,12 @@ func (r *running) replacesByID(t *task) bool {
 	return r.plan.Kind == plan.Replace && r.ids.collided && t.table.Indexes[t.index].Parts[0].Column == t.table.AutoColumn.ID
 }
 
-func (m *Machine) raiseCounter(r *running, t *task) bool {
+func (w *writer) raiseCounter(r *running, t *task) outcome {
 	if id := t.new.Values[t.table.AutoColumn.ID].Counter(); id > 0 {
-		if !m.lockAutoInc(r, t.table) {
-			return false
+		if next := w.lockAutoInc(r, t.table); next != done {
+			return next
 		}
-		m.advanceCounter(t.table, max(id, id+1))
+		w.advanceCounter(t.table, max(id, id+1))
 	}
-	return true
+	return done
 }

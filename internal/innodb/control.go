@@ -16,77 +16,61 @@ type savepoint struct {
 	tickets int // how many of the transaction's metadata locks are older
 }
 
-// control runs a statement that is no Execution. One that stops part of the way starts again from the top,
-// so each piece is either harmless to repeat or guarded by r.stage.
-func (m *Machine) control(r *running) bool {
-	done := true
+// controller runs the statements that steer a session: those of transactions, savepoints, settings and table locks.
+type controller struct {
+	*handler
+	opener opener
+}
+
+func (c *controller) control(r *running) outcome {
 	switch r.plan.Kind {
 	case plan.Begin:
-		done = m.startTransaction(r)
+		return c.startTransaction(r)
 	case plan.Commit, plan.Rollback:
-		done = m.endTransaction(r)
+		return c.endTransaction(r)
 	case plan.Savepoint:
-		m.setSavepoint(r.plan.Savepoint)
+		c.setSavepoint(r.plan.Savepoint)
 	case plan.RollbackTo, plan.ReleaseSavepoint:
-		done = m.returnToSavepoint(r)
+		return c.returnToSavepoint(r)
 	case plan.Configure:
-		done = m.configure(r)
+		return c.configure(r)
 	case plan.LockTables:
-		done = m.lockTables(r)
+		return c.lockTables(r)
 	case plan.UnlockTables:
-		done = m.unlockTables()
+		return c.unlockTables()
 	case plan.FlushReadLock:
-		done = m.lockGlobally(r)
-	case plan.Define:
-		done = m.define(r)
-	}
-	if done && r.phase == controlling {
-		return m.conclude(r, r.result, m.self().env)
+		return c.lockGlobally(r)
 	}
 	return done
 }
 
-// commitFirst is the implicit commit that some statements begin with.
-func (m *Machine) commitFirst(r *running) bool {
-	if r.stage == 0 {
-		if !m.commit() {
-			return false
-		}
-		r.stage, r.mark = 1, nil
+func (c *controller) startTransaction(r *running) outcome {
+	s := c.self()
+	if next := c.commitFirst(r); next != done {
+		return next
 	}
-	return true
-}
-
-func (m *Machine) startTransaction(r *running) bool {
-	s := m.self()
-	if !m.commitFirst(r) || (r.plan.Snapshot || s.locksTables()) && !m.turn(true) {
-		return false
+	if (r.plan.Snapshot || s.locksTables()) && !c.turn(true) {
+		return stopped
 	}
-	m.dropTableLocks()
+	c.dropTableLocks()
 	for _, setting := range r.plan.Settings {
 		s.settings.apply(setting)
 	}
 	s.begin(false)
 	if r.plan.Snapshot {
-		m.engage()
+		c.txns.engage()
 		if s.txn.level.KeepsView() {
-			s.txn.view = m.openView()
+			c.txns.openView()
 		}
 	}
-	return true
+	return done
 }
 
-func (m *Machine) endTransaction(r *running) bool {
-	s := m.self()
+func (c *controller) endTransaction(r *running) outcome {
+	s := c.self()
 	ended := s.txn
-	if r.plan.Kind == plan.Commit {
-		if !m.commit() {
-			return false
-		}
-	} else if m.turn(m.noticeable(s)) {
-		m.rollback(m.me)
-	} else {
-		return false
+	if next := c.endWith(r.plan.Kind == plan.Commit); next != done {
+		return next
 	}
 	s.settings.nextIsolation, s.settings.nextReadOnly = s.settings.isolation, s.settings.readOnly
 	if r.plan.Chain {
@@ -95,11 +79,11 @@ func (m *Machine) endTransaction(r *running) bool {
 			s.txn.level, s.txn.readOnly = ended.level, ended.readOnly
 		}
 	}
-	return true
+	return done
 }
 
-func (m *Machine) setSavepoint(name string) {
-	s := m.self()
+func (c *controller) setSavepoint(name string) {
+	s := c.self()
 	if !s.txn.open && !s.settings.autocommit {
 		s.begin(false)
 	}
@@ -114,53 +98,56 @@ func (m *Machine) setSavepoint(name string) {
 	}
 }
 
-func (m *Machine) returnToSavepoint(r *running) bool {
-	txn := &m.self().txn
+func (c *controller) returnToSavepoint(r *running) outcome {
+	txn := &c.self().txn
 	at := txn.savepoints
 	for at != nil && at.Newest.name != r.plan.Savepoint {
 		at = at.Older
 	}
 	switch {
 	case at == nil:
-		return m.fail(r, sqlerr.New(sqlerr.NoSuchSavepoint, "SAVEPOINT %s does not exist", r.plan.Savepoint))
+		return c.fail(r, sqlerr.New(sqlerr.NoSuchSavepoint, "SAVEPOINT %s does not exist", r.plan.Savepoint))
 	case r.plan.Kind == plan.ReleaseSavepoint:
 		txn.savepoints = at.Older
-		return true
-	case !m.turn(true):
-		return false
+		return done
+	}
+	if !c.turn(true) {
+		return stopped
 	}
 	txn.savepoints = at
-	m.undoTo(m.me, at.Newest.mark, at.Newest.engaged)
+	c.txns.undoTo(c.me, at.Newest.mark, at.Newest.engaged)
 	if !at.Newest.engaged { // InnoDB never heard of the savepoint, so its whole transaction goes
-		m.releaseLocks(m.me)
+		c.locks.releaseLocks(c.me)
 		txn.view, txn.engaged, txn.wrote = nil, false, false
 	}
-	if m.Profile.ReleasesAtSavepoint(len(txn.structs) > 0) {
-		newer := m.self().transactionTickets()[at.Newest.tickets:]
-		m.release(m.me, func(t ticket) bool { return slices.Contains(newer, t) })
+	if c.Profile.ReleasesAtSavepoint(len(txn.structs) > 0) {
+		newer := c.self().transactionTickets()[at.Newest.tickets:]
+		c.metadata.release(c.me, func(t ticket) bool { return slices.Contains(newer, t) })
 	}
-	return true
+	return done
 }
 
 func (s *session) transactionTickets() []ticket {
 	return without(s.tickets, func(t ticket) bool { return t.span != forTransaction })
 }
 
-func (m *Machine) configure(r *running) bool {
-	s := m.self()
+func (c *controller) configure(r *running) outcome {
+	s := c.self()
 	for _, setting := range r.plan.Settings {
 		switch {
 		case (setting.Name == plan.NextIsolation || setting.Name == plan.NextReadOnly) && s.txn.open:
-			return m.fail(r, sqlerr.New(sqlerr.TxnInProgress, "Transaction characteristics can't be changed while a transaction is in progress"))
-		case setting.Name == plan.Autocommit && setting.On && !s.settings.autocommit && !m.commit():
-			return false
+			return c.fail(r, sqlerr.New(sqlerr.TxnInProgress, "Transaction characteristics can't be changed while a transaction is in progress"))
+		case setting.Name == plan.Autocommit && setting.On && !s.settings.autocommit:
+			if next := c.commit(); next != done {
+				return next
+			}
 		}
 	}
 	for _, setting := range r.plan.Settings {
 		s.settings.apply(setting)
 		setting.Mirror(&s.env.Settings)
 	}
-	return true
+	return done
 }
 
 func (s *settings) apply(to plan.Setting) {

@@ -3,58 +3,82 @@ package innodb
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
+// detector finds deadlocks, and ends them at a victim's cost.
+type detector struct {
+	common
+	state    *State // only read, for the graph of waits
+	locks    *lockSystem
+	metadata *metadataLocks
+	txns     *transactions
+
+	passed  bool   // the last victim had only a request in the way, so the requester never had to wait
+	probing bool   // a request is queued only to look for a deadlock
+	doomed  []doom // the victims of that
+}
+
+// checkWait follows each new wait of the moving session.
+func (d *detector) checkWait() {
+	d.note.waited()
+	if !d.probing {
+		d.events.emit(Event{Kind: Waits, Session: d.me})
+	}
+	d.note.checkForTies()
+	d.passed = false
+	d.breakDeadlocks(d.me)
+}
+
 // breakDeadlocks rolls back victims until the requester is on no cycle that its detector can see.
 // InnoDB and the metadata locks have a detector each, so neither sees a cycle through both.
-func (m *Machine) breakDeadlocks(requester int) {
-	for m.waiters > 1 && m.sessions[requester].wait != nil {
-		inInnoDB := m.sessions[requester].wait.inInnoDB()
-		cycle := m.cycleThrough(requester, func(who int) []int { return m.detectorEdges(who, inInnoDB) })
+func (d *detector) breakDeadlocks(requester int) {
+	for d.waiters > 1 && d.sessions[requester].wait != nil {
+		inInnoDB := d.sessions[requester].wait.inInnoDB()
+		cycle := cycleThrough(requester, func(who int) []int { return d.edges(who, inInnoDB) })
 		if cycle == nil {
 			return
 		}
-		m.need(Unordered)
-		m.Footprint.Everything = true
-		if inInnoDB && m.Profile.Deadlocks.NewestWaiterRequests {
-			cycle = m.fromNewestWaiter(cycle)
+		d.note.deadlocked()
+		if inInnoDB && d.Profile.Deadlocks.NewestWaiterRequests {
+			cycle = d.fromNewestWaiter(cycle)
 		}
-		m.sacrifice(cycle, inInnoDB)
+		d.sacrifice(cycle, inInnoDB)
 	}
 }
 
 // recheckRedirected looks for the cycles that close when a waiter gets another blocker.
-func (m *Machine) recheckRedirected() {
-	for i := 0; i < len(m.redirected) && !m.Profile.Deadlocks.FollowsEveryEdge; i++ {
-		if w := m.sessions[m.redirected[i]].wait; w != nil && m.sessions[w.blocker].wait.inInnoDB() {
-			m.need(Exact)
-			m.breakDeadlocks(w.blocker)
+func (d *detector) recheckRedirected() {
+	for i := 0; i < len(d.locks.redirected) && !d.Profile.Deadlocks.FollowsEveryEdge; i++ {
+		if w := d.sessions[d.locks.redirected[i]].wait; w != nil && d.sessions[w.blocker].wait.inInnoDB() {
+			d.note.dependsOnQueueOrder()
+			d.breakDeadlocks(w.blocker)
 		}
 	}
-	m.redirected = m.redirected[:0]
+	d.locks.redirected = d.locks.redirected[:0]
 }
 
-func (m *Machine) detectorEdges(who int, inInnoDB bool) (edges []int) {
-	w := m.sessions[who].wait
+func (d *detector) edges(who int, inInnoDB bool) (next []int) {
+	w := d.sessions[who].wait
 	switch {
 	case w == nil || w.inInnoDB() != inInnoDB:
 		return nil
-	case inInnoDB && !m.Profile.Deadlocks.FollowsEveryEdge:
+	case inInnoDB && !d.Profile.Deadlocks.FollowsEveryEdge:
 		return []int{w.blocker}
 	}
-	for _, o := range m.obstacles(who) {
+	for _, o := range d.state.obstacles(who) {
 		if o.ahead {
-			edges = append(edges, o.Session)
+			next = append(next, o.Session)
 		}
 	}
-	return edges
+	return next
 }
 
 // cycleThrough returns the first cycle, depth first, that starts and ends at a session.
-func (s *State) cycleThrough(start int, edges func(who int) []int) []int {
+func cycleThrough(start int, edges func(who int) []int) []int {
 	var seen uint64
 	var extend func(path []int) []int
 	extend = func(path []int) []int {
@@ -74,7 +98,7 @@ func (s *State) cycleThrough(start int, edges func(who int) []int) []int {
 	return extend([]int{start})
 }
 
-func (s *State) fromNewestWaiter(cycle []int) []int {
+func (s *connections) fromNewestWaiter(cycle []int) []int {
 	newest := 0
 	for i, who := range cycle {
 		if s.sessions[who].wait.since > s.sessions[cycle[newest]].wait.since {
@@ -85,30 +109,30 @@ func (s *State) fromNewestWaiter(cycle []int) []int {
 }
 
 // sacrifice rolls back a cycle's victim.
-func (m *Machine) sacrifice(cycle []int, inInnoDB bool) {
+func (d *detector) sacrifice(cycle []int, inInnoDB bool) {
 	weights, rules := make([]int, len(cycle)), spec.DeadlockRules{}
 	for i, who := range cycle {
-		if s := m.sessions[who]; inInnoDB {
-			weights[i], rules = s.txn.weight(), m.Profile.Deadlocks
+		if s := d.sessions[who]; inInnoDB {
+			weights[i], rules = s.txn.weight(), d.Profile.Deadlocks
 		} else {
-			weights[i] = m.Profile.Metadata.DeadlockWeight(s.metadataWait())
+			weights[i] = d.Profile.Metadata.DeadlockWeight(s.metadataWait())
 		}
 	}
 	victim := cycle[rules.Victim(weights)]
-	if !inInnoDB && m.Profile.Metadata.BacksOff(m.sessions[victim].metadataWait()) {
-		m.backOff(victim)
+	if !inInnoDB && d.Profile.Metadata.BacksOff(d.sessions[victim].metadataWait()) {
+		d.backOff(victim)
 		return
 	}
-	m.emit(Event{Kind: Deadlock, Session: victim, Cycle: cycle, Weights: weights})
+	d.events.emit(Event{Kind: Deadlock, Session: victim, Cycle: cycle, Weights: weights})
 	err := sqlerr.New(sqlerr.Deadlock, "Deadlock found when trying to get lock; try restarting transaction")
-	err = m.failedWait(victim, err)
-	m.cancelWait(victim)
-	m.passed = rules.FollowsEveryEdge && victim != m.me && m.self().wait == nil
-	if m.probing && victim != m.me {
-		m.doomed = append(m.doomed, doom{victim, err})
+	err = d.failedWait(victim, err)
+	d.cancelWait(victim)
+	d.passed = rules.FollowsEveryEdge && victim != d.me && d.self().wait == nil
+	if d.probing && victim != d.me {
+		d.doomed = append(d.doomed, doom{victim, err})
 		return
 	}
-	m.abort(victim, err)
+	d.txns.abort(victim, err)
 }
 
 // doom is a victim that is yet to be rolled back.
@@ -119,19 +143,52 @@ type doom struct {
 
 // probe queues a request only to look for a deadlock, and backs out before any other victim has rolled back.
 // It reports whether the request was left waiting.
-func (m *Machine) probe(ix *schema.Index, r *record, want request) bool {
-	m.probing = true
-	m.lockRecord(ix, r, want)
-	m.probing = false
-	waits := m.self().wait != nil
-	if waits {
-		m.cancelWait(m.me)
+func (d *detector) probe(ix *schema.Index, r *record, want request) (waited bool) {
+	d.probing = true
+	if d.locks.lockRecord(ix, r, want) == blocked {
+		d.checkWait()
 	}
-	for _, d := range m.doomed {
-		m.abort(d.victim, d.err)
+	d.probing = false
+	waited = d.self().wait != nil
+	if waited {
+		d.cancelWait(d.me)
 	}
-	m.doomed = nil
-	return waits
+	for _, doomed := range d.doomed {
+		d.txns.abort(doomed.victim, doomed.err)
+	}
+	d.doomed = nil
+	return waited
+}
+
+// cancelWait withdraws a session's request, which may let those behind it go on.
+func (d *detector) cancelWait(who int) {
+	w := d.sessions[who].wait
+	d.stopWaiting(who)
+	if w.inInnoDB() {
+		d.locks.withdraw(who, w)
+	} else {
+		d.metadata.grant()
+	}
+}
+
+// backOff ends a deadlock without an error: the victim lets go of what its statement holds, and starts again.
+func (d *detector) backOff(who int) {
+	d.cancelWait(who)
+	d.metadata.releaseSpan(who, forStatement)
+	s := d.edit(who)
+	s.wokenAt = d.tick() // after those that it lets through, or they could give way in turn for ever
+	s.run.backedOff = true
+	if s.run.plan.Kind == plan.LockTables {
+		s.run.stage = claimingLocked
+	}
+}
+
+// failedWait returns what the client sees of the error that ended its wait.
+func (d *detector) failedWait(who int, err *sqlerr.Error) *sqlerr.Error {
+	if d.Profile.Deadlocks.IDReadFails && d.sessions[who].run.generatesID() {
+		return sqlerr.New(sqlerr.AutoIncrementRead, "Failed to read auto-increment value from storage engine")
+	}
+	return err
 }
 
 func (t *transaction) weight() int {
@@ -153,7 +210,7 @@ func (s *State) Cycle() []int {
 		return edges
 	}
 	for _, who := range s.waitersInOrder() {
-		if cycle := s.cycleThrough(who, edges); cycle != nil {
+		if cycle := cycleThrough(who, edges); cycle != nil {
 			return cycle
 		}
 	}

@@ -17,27 +17,37 @@ const (
 	finishing            // alone again
 )
 
-// define runs DDL. The table changes all at once, at the end, under the exclusive lock.
-func (m *Machine) define(r *running) bool {
-	if !m.commitFirst(r) || !m.turn(true) {
-		return false
+// definer runs DDL. The table changes all at once, at the end, under the exclusive lock.
+type definer struct {
+	*handler
+	opener opener
+}
+
+func (d *definer) define(r *running) outcome {
+	if next := d.commitFirst(r); next != done {
+		return next
 	}
-	done := false
+	for {
+		if !d.turn(true) {
+			return stopped
+		}
+		if next := d.doStage(r); next != done || r.stage == finishing {
+			return next
+		}
+		r.stage++
+	}
+}
+
+func (d *definer) doStage(r *running) outcome {
 	switch r.stage {
 	case claiming:
-		done = m.claimForDDL(r) && m.replan(r)
+		return d.claimForDDL(r)
 	case preparing:
-		done = m.prepareDDL(r)
+		return d.prepareDDL(r)
 	case building:
-		done = m.replan(r) && m.tryDDL(r)
-	case finishing:
-		return m.finishDDL(r) || r.phase == undoing
+		return d.tryDDL(r)
 	}
-	if !done {
-		return r.phase == undoing
-	}
-	r.stage++
-	return m.define(r)
+	return d.finishDDL(r)
 }
 
 func changedTables(p *plan.Statement) (tables []*schema.Table) {
@@ -49,11 +59,10 @@ func changedTables(p *plan.Statement) (tables []*schema.Table) {
 	return tables
 }
 
-func (m *Machine) claimForDDL(r *running) bool {
+func (d *definer) claimForDDL(r *running) outcome {
 	change, mode := r.plan.Change, spec.SharedUpgradable
-	if err := m.mayDefine(r.plan); err != nil {
-		m.fail(r, err)
-		return false
+	if err := d.mayDefine(r.plan); err != nil {
+		return d.fail(r, err)
 	}
 	if change.Method == schema.Outright {
 		mode = spec.Exclusive
@@ -62,23 +71,28 @@ func (m *Machine) claimForDDL(r *running) bool {
 	for _, t := range slices.Concat(changedTables(r.plan), change.Named) {
 		claims = append(claims, onTable(t, mode))
 	}
-	if !m.claim(r, claims, true) {
-		return false
+	if next := d.opener.claim(r, claims, true); next != done {
+		return next
 	}
-	if m.Profile.Metadata.DDLLocksRelatives && change.Method != schema.Outright {
+	if d.Profile.Metadata.DDLLocksRelatives && change.Method != schema.Outright {
 		for _, t := range changedTables(r.plan) {
-			if !m.acquireAll(slices.Concat(parents(t), children(t)), spec.SharedUpgradable) {
-				return false
+			if next := d.acquireAll(slices.Concat(parents(t), children(t)), spec.SharedUpgradable); next != done {
+				return next
 			}
 		}
 	}
-	return !slices.ContainsFunc(r.plan.Tables, func(use plan.TableUse) bool { return !m.acquire(onTable(use.Table, spec.SharedReading)) })
+	for _, use := range r.plan.Tables {
+		if next := d.acquire(onTable(use.Table, spec.SharedReading)); next != done {
+			return next
+		}
+	}
+	return d.replan(r)
 }
 
 // mayDefine is mayUse for DDL, which finds a locked table whatever its alias.
-func (m *Machine) mayDefine(p *plan.Statement) error {
-	s := m.self()
-	if err := m.mayUse(p); err != nil || !s.locksTables() {
+func (d *definer) mayDefine(p *plan.Statement) error {
+	s := d.self()
+	if err := d.opener.mayUse(p); err != nil || !s.locksTables() {
 		return err
 	}
 	renames := p.Change.Method == schema.Outright && !slices.ContainsFunc(p.Change.Origins, func(o schema.Origin) bool { return o.Rebuilt })
@@ -96,92 +110,116 @@ func (m *Machine) mayDefine(p *plan.Statement) error {
 	return nil
 }
 
-func (m *Machine) acquireAll(tables []*schema.Table, mode spec.MetadataMode) bool {
-	return !slices.ContainsFunc(tables, func(t *schema.Table) bool { return !m.acquire(onTable(t, mode)) })
-}
-
 // prepareDDL leaves the statement with the lock that it works under.
-func (m *Machine) prepareDDL(r *running) bool {
+func (d *definer) prepareDDL(r *running) outcome {
 	change, tables := r.plan.Change, changedTables(r.plan)
 	alone := change.Method <= schema.Instant || change.Excludes == schema.Everybody
-	if (alone || change.Method == schema.InPlace) && !m.acquireAll(tables, spec.Exclusive) {
-		return false
+	if alone || change.Method == schema.InPlace {
+		if next := d.acquireAll(tables, spec.Exclusive); next != done {
+			return next
+		}
 	}
-	if change.Method == schema.Copy && !m.acquireAll(tables, spec.SharedNoWrite) || !m.stopCascades(r.plan) {
-		return false
+	if change.Method == schema.Copy {
+		if next := d.acquireAll(tables, spec.SharedNoWrite); next != done {
+			return next
+		}
+	}
+	if next := d.stopCascades(r.plan); next != done {
+		return next
 	}
 	if alone {
-		return true
+		return done
 	}
 	if change.Method == schema.InPlace && change.Excludes == schema.Writers {
 		for _, t := range tables {
-			m.self().tickets = with(m.self().tickets, onTable(t, spec.SharedNoWrite))
+			d.metadata.give(d.me, onTable(t, spec.SharedNoWrite))
 		}
 	}
-	m.release(m.me, func(t ticket) bool { return t.mode == spec.Exclusive })
-	return true
+	d.metadata.release(d.me, func(t ticket) bool { return t.mode == spec.Exclusive })
+	return done
 }
 
 // stopCascades keeps writers out of the tables from which a cascade could reach one being altered.
-func (m *Machine) stopCascades(p *plan.Statement) bool {
-	if !m.Profile.Metadata.AlterStopsCascades || p.Change.Method == schema.Outright {
-		return true
+func (d *definer) stopCascades(p *plan.Statement) outcome {
+	if !d.Profile.Metadata.AlterStopsCascades || p.Change.Method == schema.Outright {
+		return done
 	}
-	return !slices.ContainsFunc(changedTables(p), func(t *schema.Table) bool { return !m.acquireAll(cascadeSources(nil, t), spec.SharedReadOnly) })
+	for _, t := range changedTables(p) {
+		if next := d.acquireAll(cascadeSources(nil, t), spec.SharedReadOnly); next != done {
+			return next
+		}
+	}
+	return done
 }
 
-func (m *Machine) tryDDL(r *running) bool {
-	_, err := m.buildTables(r.plan.Change)
-	if err != nil {
-		m.fail(r, err)
+func (d *definer) tryDDL(r *running) outcome {
+	if next := d.replan(r); next != done {
+		return next
 	}
-	return err == nil
+	if _, err := d.storage.buildTables(r.plan.Change); err != nil {
+		return d.fail(r, err)
+	}
+	return done
 }
 
-func (m *Machine) finishDDL(r *running) bool {
-	if !m.acquireAll(changedTables(r.plan), spec.Exclusive) || !m.replan(r) {
-		return false
+func (d *definer) finishDDL(r *running) outcome {
+	if next := d.acquireAll(changedTables(r.plan), spec.Exclusive); next != done {
+		return next
 	}
-	if m.Profile.Metadata.DDLLocksRelatives && !m.acquireAll(rewired(r.plan), spec.Exclusive) || !m.awaitInnoDB(r) {
-		return false
+	if next := d.replan(r); next != done {
+		return next
 	}
-	m.rollback(m.me)
-	tables, err := m.buildTables(r.plan.Change)
+	if d.Profile.Metadata.DDLLocksRelatives {
+		if next := d.acquireAll(rewired(r.plan), spec.Exclusive); next != done {
+			return next
+		}
+	}
+	if next := d.awaitInnoDB(r); next != done {
+		return next
+	}
+	d.txns.rollback(d.me)
+	tables, err := d.storage.buildTables(r.plan.Change)
 	if err != nil {
-		return m.fail(r, err)
+		return d.fail(r, err)
 	}
 	if r.plan.Change.Method == schema.Copy {
 		for _, t := range changedTables(r.plan) {
 			r.result.Affected += int64(len(tables[t.ID].committedRows()))
 		}
 	}
-	m.adopt(r.plan.Change, tables)
-	return true
+	d.storage.adopt(r.plan.Change, tables)
+	d.txns.editViews(func(v *View) { v.redefine(r.plan.Change) })
+	return done
 }
 
 // awaitInnoDB waits for the transactions that have locks in a table but no metadata lock on it, as a foreign
 // key's check leaves them.
-func (m *Machine) awaitInnoDB(r *running) bool {
-	s, method := m.self(), r.plan.Change.Method
+func (d *definer) awaitInnoDB(r *running) outcome {
+	s, method := d.self(), r.plan.Change.Method
 	var tables []*schema.Table
 	for _, t := range changedTables(r.plan) {
-		if m.Profile.Metadata.DDLAwaitsChildren {
+		if d.Profile.Metadata.DDLAwaitsChildren {
 			tables = append(tables, children(t)...)
 		}
 		tables = append(tables, t)
 	}
 	busy := slices.IndexFunc(tables, func(t *schema.Table) bool {
-		return !s.txn.holdsTable(t.ID, spec.X) && len(m.tableObstacles(m.me, t.ID, spec.X, m.clock+1)) > 0
+		return !s.txn.holdsTable(t.ID, spec.X) && len(d.tableObstacles(d.me, t.ID, spec.X, d.clock+1)) > 0
 	})
 	if busy < 0 {
-		return true
+		return done
 	}
 	if method != schema.Instant && method != schema.InPlace {
-		return m.refuse(r, sqlerr.Refuse("copying, renaming or dropping a table while a transaction has row locks in %s but no metadata lock on that table",
+		return d.refuse(r, sqlerr.Refuse("copying, renaming or dropping a table while a transaction has row locks in %s but no metadata lock on that table",
 			tables[busy].Name))
 	}
 	if !s.txn.open {
 		s.begin(true)
 	}
-	return !slices.ContainsFunc(tables, func(t *schema.Table) bool { return !m.lockTable(t, spec.X) })
+	for _, t := range tables {
+		if next := d.lockTable(t, spec.X); next != done {
+			return next
+		}
+	}
+	return done
 }

@@ -64,36 +64,48 @@ type Check struct {
 	Foreign bool
 }
 
-func (m *Machine) emit(e Event) {
-	if m.Observe != nil && (e.Kind != Waits || !m.probing) {
-		m.event = e
-		m.Observe(&m.event)
+// events tells an observer what happens.
+type events struct {
+	// Observe, if set, is called with each event. The event is valid only during the call.
+	Observe func(*Event)
+
+	current Event
+}
+
+func (ev *events) emit(e Event) {
+	if ev.Observe != nil {
+		ev.current = e
+		ev.Observe(&ev.current)
 	}
 }
 
-func (m *Machine) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
+// emitSearch reports on a scan of the moving session.
+func (h *handler) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
+	if !h.Searches {
+		return
+	}
 	c := &r.cursors[scan.ID]
 	search := Search{Scan: scan, Execution: &r.x, Reading: c.reading}
 	if c.reading == spec.SnapshotRead {
-		search.View = m.viewOf(r)
+		search.View = h.self().view()
 	}
-	m.emit(Event{Kind: kind, Session: m.me, Statement: r.statement, Search: search, Table: scan.Index.Table, Row: c.row})
+	h.events.emit(Event{Kind: kind, Session: h.me, Statement: r.statement, Search: search, Table: scan.Index.Table, Row: c.row})
 }
 
 // emitCheck reports a check's answer: the key of the entry that it met, or nil.
-func (m *Machine) emitCheck(c Check, met *value.Row) {
-	if !m.Searches || !c.Foreign && !c.Index.Unique {
+func (h *handler) emitCheck(c Check, met *value.Row) {
+	if !h.Searches || !c.Foreign && !c.Index.Unique {
 		return
 	}
-	e := Event{Kind: Checked, Session: m.me, Check: c, Table: c.Index.Table}
+	e := Event{Kind: Checked, Session: h.me, Check: c, Table: c.Index.Table}
 	if met != nil {
 		e.Row = entryRow(c.Index, met)
 	}
-	m.emit(e)
+	h.events.emit(e)
 }
 
 func (w *walk) emitSkipped() {
 	if w.Searches && w.at != nil {
-		w.emit(Event{Kind: Skipped, Session: w.me, Search: Search{Scan: w.scan}, Table: w.index.Table, Row: entryRow(w.index, w.at)})
+		w.events.emit(Event{Kind: Skipped, Session: w.me, Search: Search{Scan: w.scan}, Table: w.index.Table, Row: entryRow(w.index, w.at)})
 	}
 }

@@ -3,6 +3,7 @@ package innodb
 import (
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -14,12 +15,12 @@ type Precision uint8
 
 // The precisions, the coarsest first.
 const (
-	// Unqueued is enough while no one waits.
-	Unqueued Precision = iota
-	// Unweighed leaves out lock structs, which matter only to the choice of a deadlock's victim.
-	Unweighed
-	// Unordered leaves out the order of granted locks, and of waits on different records.
-	Unordered
+	// LocksOnly is enough while no one waits.
+	LocksOnly Precision = iota
+	// WithWaits leaves out lock structs, which matter only to the choice of a deadlock's victim.
+	WithWaits
+	// WithWeights leaves out the order of granted locks, and of waits on different records.
+	WithWeights
 	// Exact leaves out nothing that could matter.
 	Exact
 )
@@ -27,45 +28,45 @@ const (
 // No fingerprint holds a session's number: whatever ties a record to a session is counted on the session's side.
 // So sessions with equal programs can be swapped, and the sum of all fingerprints stays the same.
 
-// SharedSum fingerprints what belongs to no session.
-func (s *State) SharedSum() digest.Sum { return s.records.Plus(s.catalog.Sum) }
+// SharedFingerprint fingerprints what belongs to no session.
+func (s *State) SharedFingerprint() digest.Sum { return s.records.Plus(s.catalog.Sum) }
 
-func rowSum(row *value.Row) digest.Sum {
+func rowFingerprint(row *value.Row) digest.Sum {
 	if row == nil {
 		return digest.Sum{}
 	}
 	return row.Sum
 }
 
-func (r *record) sum() digest.Sum {
+func (r *record) fingerprint() digest.Sum {
 	if r == nil {
 		return digest.Sum{}
 	}
 	if r.marked { // no one can read a deleted row's values but through a view, which has its own fingerprint
 		return r.id.Tagged(digest.Sum{}, 1)
 	}
-	return r.id.Tagged(rowSum(r.row), 0)
+	return r.id.Tagged(rowFingerprint(r.row), 0)
 }
 
-func (c counters) sum(table int) digest.Sum {
+func (c counters) fingerprint(table int) digest.Sum {
 	return digest.Sum{Hi: c.autoInc, Lo: c.rowID}.Tagged(digest.Sum{}, uint64(table))
 }
 
-func (t *table) sum(id int) digest.Sum {
-	sum := t.counters.sum(id)
+func (t *table) fingerprint(id int) digest.Sum {
+	sum := t.counters.fingerprint(id)
 	for _, root := range t.roots {
 		for r := range root.all {
-			sum = sum.Plus(r.sum())
+			sum = sum.Plus(r.fingerprint())
 		}
 	}
 	return sum
 }
 
 // account moves the fingerprints from one form of a record to the next.
-func (m *Machine) account(old, updated *record) {
+func (st *storage) account(old, updated *record) {
 	both := old != nil && updated != nil && old.id == updated.id
 	if !both || old.row != updated.row || old.marked != updated.marked {
-		m.records = m.records.Minus(old.sum()).Plus(updated.sum())
+		st.records = st.records.Minus(old.fingerprint()).Plus(updated.fingerprint())
 	}
 	if both && len(old.locks) == len(updated.locks) && (len(old.locks) == 0 || &old.locks[0] == &updated.locks[0]) {
 		return
@@ -73,7 +74,7 @@ func (m *Machine) account(old, updated *record) {
 	var change [2]queueReader
 	for i, r := range [...]*record{old, updated} {
 		if r != nil {
-			change[i] = queueReader{locks: r.locks, exact: m.Precision == Exact}
+			change[i] = queueReader{locks: r.locks, exact: st.Precision == Exact}
 		}
 	}
 	for both && len(change[0].locks) > 0 && len(change[1].locks) > 0 && change[0].locks[0] == change[1].locks[0] {
@@ -82,12 +83,12 @@ func (m *Machine) account(old, updated *record) {
 	}
 	for len(change[0].locks) > 0 {
 		owner, tag := change[0].next()
-		s := m.edit(owner)
+		s := st.edit(owner)
 		s.locks = s.locks.Minus(old.id.Tagged(digest.Sum{}, tag))
 	}
 	for len(change[1].locks) > 0 {
 		owner, tag := change[1].next()
-		s := m.edit(owner)
+		s := st.edit(owner)
 		s.locks = s.locks.Plus(updated.id.Tagged(digest.Sum{}, tag))
 	}
 }
@@ -109,24 +110,23 @@ func (q *queueReader) next() (owner int, tag uint64) {
 	return int(l.owner), tag
 }
 
-// Changed reports whether a session's OwnSum may have changed since Load.
-func (m *Machine) Changed(who int) bool { return m.owned&(1<<who) != 0 }
+// Changed reports whether a session's SessionFingerprint may have changed since Load.
+func (m *Machine) Changed(who int) bool { return m.table.owned&(1<<who) != 0 }
 
-// OwnSum fingerprints a session by itself. The rows of its read view count only if it may still read them.
-func (m *Machine) OwnSum(who int, readsView bool) digest.Sum {
+// SessionFingerprint fingerprints a session by itself. The rows of its read view count only if it may still read them.
+func (m *Machine) SessionFingerprint(who int, readsView bool) digest.Sum {
 	var h digest.Hasher
 	s := m.sessions[who]
 	set, txn := &s.settings, &s.txn
 	h.Word(uint64(set.isolation)<<48 | uint64(set.nextIsolation)<<40 | uint64(txn.level)<<32 | digest.Flags(
 		set.readOnly, set.nextReadOnly, set.autocommit, set.foreignKeyChecks, set.snapshotIsolation, set.pushdown, set.keepZeroID,
 		txn.open, txn.single, txn.readOnly, txn.engaged, txn.wrote, txn.view != nil, s.run != nil, s.wait != nil, txn.savepoints != nil))
-	if env := s.env; m.Features.UUID {
-		env.Hash(&h)
-	} else {
+	env := s.env
+	if !m.Features.UUID {
 		env.UUIDSeries = 0
-		env.Hash(&h)
 	}
-	h.Add(s.locks.Plus(txn.undo.Sum()).Plus(m.structsSum(txn)))
+	env.Hash(&h)
+	h.Add(s.locks.Plus(txn.undo.Sum()).Plus(m.structsFingerprint(txn)))
 	if txn.savepoints != nil {
 		h.Add(txn.savepoints.Sum())
 	}
@@ -158,9 +158,9 @@ func (l lockStruct) word() uint64 {
 	return indexTag(l.index)<<16 | uint64(l.lock.Mode)<<8 | uint64(l.lock.Kind)<<2 | digest.Flags(l.onTable, l.waiting)
 }
 
-func (m *Machine) structsSum(txn *transaction) (sum digest.Sum) {
+func (m *Machine) structsFingerprint(txn *transaction) (sum digest.Sum) {
 	for i, l := range txn.structs {
-		if m.Precision < Unordered && !isAutoInc(l) {
+		if m.Precision < WithWeights && !isAutoInc(l) {
 			continue
 		}
 		var older digest.Sum // the order of release, within an index
@@ -176,11 +176,18 @@ func (m *Machine) structsSum(txn *transaction) (sum digest.Sum) {
 	return sum
 }
 
+// viewsRemember reports whether it can matter that a record was committed after a view was opened: it then holds
+// back purge, or gives error 1020.
+func (c *Config) viewsRemember(ix *schema.Index, r *record) bool {
+	return r.marked && c.Purges || ix.ID == 0 && c.Features.SnapshotIsolation
+}
+
 func (v *View) hash(h *digest.Hasher, readsView bool) {
 	if v == nil {
 		return
 	}
-	if h.Add(v.missed); readsView {
+	h.Add(v.missed)
+	if readsView {
 		h.Add(v.shown)
 	}
 }
@@ -189,7 +196,7 @@ func (r *running) hash(h *digest.Hasher) {
 	h.Add(r.statement.Sum)
 	h.Word(uint64(r.mark.Len())<<32 | uint64(r.stage)<<16 | uint64(r.phase)<<8 | digest.Flags(r.checked, r.claimsAgain, r.backedOff, r.view != nil))
 	if !r.executing() {
-		h.Add(ResultSum(&r.result, true))
+		h.Add(ResultFingerprint(&r.result, true))
 		h.Word(r.result.InsertID)
 		if r.before != nil {
 			before := *r.before
@@ -209,25 +216,26 @@ func (r *running) hash(h *digest.Hasher) {
 		c := &r.cursors[i]
 		h.Word(uint64(len(c.ranges))<<16 | uint64(c.stage)<<8 |
 			digest.Flags(c.returned, c.metEnd, c.newEntryLock, c.newRowLock, c.unlocking, c.offered, c.insists))
-		h.Add(c.rangeSum.Plus(rowSum(c.at)))
+		h.Add(c.rangesID.Plus(rowFingerprint(c.at)))
 	}
 	for i := range r.tasks {
 		t := &r.tasks[i]
 		h.Word(uint64(t.mark.Len())<<32 | uint64(t.key)<<24 | uint64(t.index)<<16 | uint64(t.stage)<<8 | digest.Flags(t.generated))
-		h.Add(rowSum(t.old).Tagged(rowSum(t.new), uint64(t.table.ID)))
-		if h.Add(rowSum(t.at)); t.failure != nil {
+		h.Add(rowFingerprint(t.old).Tagged(rowFingerprint(t.new), uint64(t.table.ID)))
+		h.Add(rowFingerprint(t.at))
+		if t.failure != nil {
 			h.Int(t.failure.Number)
 		}
 	}
 }
 
-// Entangled reports whether RankSum is needed, beside OwnSum, to tell this state from others.
+// Entangled reports whether RankFingerprint is needed, beside SessionFingerprint, to tell this state from others.
 func (m *Machine) Entangled() bool { return m.waiters > 1 || m.ranksStructs() }
 
-func (m *Machine) ranksStructs() bool { return m.Precision == Exact }
+func (c *Config) ranksStructs() bool { return c.Precision == Exact }
 
-// RankSum fingerprints where a session stands among the others, given a fingerprint of each.
-func (m *Machine) RankSum(who int, sumOf func(who int) digest.Sum) digest.Sum {
+// RankFingerprint fingerprints where a session stands among the others, given a fingerprint of each.
+func (m *Machine) RankFingerprint(who int, fingerprintOf func(who int) digest.Sum) digest.Sum {
 	var h digest.Hasher
 	s := m.sessions[who]
 	if w := s.wait; w != nil && m.waiters > 1 {
@@ -237,8 +245,9 @@ func (m *Machine) RankSum(who int, sumOf func(who int) digest.Sum) digest.Sum {
 				rank++
 			}
 		}
-		if h.Int(rank); w.inInnoDB() && !m.Profile.Deadlocks.FollowsEveryEdge {
-			h.Add(sumOf(w.blocker))
+		h.Int(rank)
+		if w.inInnoDB() && !m.Profile.Deadlocks.FollowsEveryEdge {
+			h.Add(fingerprintOf(w.blocker))
 		}
 	}
 	if m.ranksStructs() {
@@ -266,7 +275,7 @@ func (m *Machine) structRank(who int, l lockStruct) (rank uint64) {
 	return rank
 }
 
-func sumRanges(ranges []plan.Range) digest.Sum {
+func rangesFingerprint(ranges []plan.Range) digest.Sum {
 	var h digest.Hasher
 	for _, r := range ranges {
 		h.Add(value.Digest(r.Low).Tagged(value.Digest(r.High), digest.Flags(r.LowOpen, r.HighOpen, r.Equal, r.Forward, r.Single)))

@@ -1,10 +1,6 @@
 package innodb
 
-import (
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
-)
+import "github.com/nextkey-go/nextkey/spec"
 
 // ZoneSet is a set of the stretches into which Zones cuts the indexes.
 type ZoneSet [2]uint64
@@ -71,60 +67,5 @@ func (h *Held) mark(zone int, mode spec.Mode) {
 		h.Writes.set(zone)
 	} else {
 		h.Shares.set(zone)
-	}
-}
-
-// touch notes an access to a record, or to the place where it would be.
-func (m *Machine) touch(ix *schema.Index, key *value.Row, mode spec.Mode) {
-	if m.Zones != nil {
-		m.Footprint.mark(m.Zones.of(ix, key), mode)
-	}
-}
-
-// hold notes an access that the transaction's end will repeat.
-func (m *Machine) hold(who int, ix *schema.Index, key *value.Row, mode spec.Mode) {
-	if m.Zones != nil {
-		zone := m.Zones.of(ix, key)
-		if m.edit(who).txn.held.mark(zone, mode); who == m.me {
-			m.Footprint.mark(zone, mode)
-		}
-	}
-}
-
-func (m *Machine) holdWrite(ix *schema.Index, r *record) {
-	if m.Zones == nil {
-		return
-	}
-	held, zone := &m.self().txn.held, m.Zones.of(ix, r.key)
-	m.Footprint.Writes.set(zone)
-	held.Writes.set(zone)
-	if held.Publishes.set(zone); r.marked && m.Purges {
-		held.Publishes.set(horizon)
-	}
-}
-
-func (m *Machine) touchCounters(table int) {
-	if m.Zones != nil {
-		m.Footprint.Writes.set(m.Zones.tables[table].counters)
-	}
-}
-
-func (m *Machine) holdCounters(table int) {
-	if m.touchCounters(table); m.Zones != nil {
-		m.self().txn.held.Writes.set(m.Zones.tables[table].counters)
-	}
-}
-
-// touchStretch notes the gap that a scan crossed to reach a record. Upwards that is in the record's own zone.
-func (w *walk) touchStretch(r *record) {
-	if r != nil {
-		w.touch(w.index, r.key, spec.S)
-	}
-	switch {
-	case !w.backward || w.Zones == nil:
-	case w.stage != atStart:
-		w.touch(w.index, w.at, spec.S)
-	default:
-		w.Footprint.Shares.set(w.Zones.from(w.index, w.span.High, !w.span.HighOpen || len(w.span.High) == 0))
 	}
 }

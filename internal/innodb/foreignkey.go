@@ -20,14 +20,14 @@ func referenced(ix *schema.Index, fk *schema.ForeignKey, row *value.Row) []value
 	return values
 }
 
-func (t *task) nextKey() bool {
+func (t *task) nextKey() outcome {
 	t.key, t.at = t.key+1, nil
-	return true
+	return done
 }
 
 // checkParents looks for the parent row of each foreign key that uses the index about to be written.
-func (m *Machine) checkParents(r *running, t *task) bool {
-	if t.key == len(t.table.ForeignKeys) || !m.self().settings.foreignKeyChecks {
+func (w *writer) checkParents(r *running, t *task) outcome {
+	if t.key == len(t.table.ForeignKeys) || !w.self().settings.foreignKeyChecks {
 		return t.goTo(checkingUnique)
 	}
 	fk := t.table.ForeignKeys[t.key]
@@ -38,13 +38,13 @@ func (m *Machine) checkParents(r *running, t *task) bool {
 	if values == nil {
 		return t.nextKey()
 	}
-	found, next := false, answered
+	found, next := false, done
 	if fk.Parent != nil {
-		found, next = m.checkRecord(r, t, fk.Parent, values)
+		found, next = w.checkRecord(r, t, fk.Parent, values)
 	}
 	switch {
-	case next != answered:
-		return next == goOn
+	case next != done:
+		return next
 	case found:
 		return t.nextKey()
 	}
@@ -52,8 +52,8 @@ func (m *Machine) checkParents(r *running, t *task) bool {
 }
 
 // checkChildren looks for the child rows of each foreign key that refers to the entry just marked.
-func (m *Machine) checkChildren(r *running, t *task) bool {
-	if t.key == len(t.table.ReferencedBy) || !m.self().settings.foreignKeyChecks {
+func (w *writer) checkChildren(r *running, t *task) outcome {
+	if t.key == len(t.table.ReferencedBy) || !w.self().settings.foreignKeyChecks {
 		if t.new == nil {
 			return t.nextIndex()
 		}
@@ -67,10 +67,10 @@ func (m *Machine) checkChildren(r *running, t *task) bool {
 	if values == nil {
 		return t.nextKey()
 	}
-	found, next := m.checkRecord(r, t, fk.Child, values)
+	found, next := w.checkRecord(r, t, fk.Child, values)
 	switch {
-	case next != answered:
-		return next == goOn
+	case next != done:
+		return next
 	case !found:
 		return t.nextKey()
 	case t.action(fk) == schema.Restrict || (t.new != nil || fk.OnDelete == schema.SetNull) && r.updates(fk.Child.Table):
@@ -79,7 +79,7 @@ func (m *Machine) checkChildren(r *running, t *task) bool {
 		return r.failRow(sqlerr.New(sqlerr.CascadeTooDeep, "Foreign key cascade delete/update exceeds max depth of %d", maxCascadeDepth))
 	}
 	t.stage = cascading
-	return true
+	return done
 }
 
 func stillReferenced(fk *schema.ForeignKey) *sqlerr.Error {
@@ -98,51 +98,61 @@ func (r *running) updates(table *schema.Table) bool {
 	return slices.ContainsFunc(r.tasks, func(t task) bool { return t.table.ID == table.ID && t.new != nil })
 }
 
-// checkRecord takes one step of a check in the other table. It is answered at a live match or past the last.
-func (m *Machine) checkRecord(r *running, t *task, ix *schema.Index, values []value.Value) (found bool, next outcome) {
-	if !m.lockTable(ix.Table, spec.IS) || !m.turn(true) {
+// checkRecord takes one step of a check in the other table. It is done at a live match or past the last.
+func (w *writer) checkRecord(r *running, t *task, ix *schema.Index, values []value.Value) (found bool, next outcome) {
+	if next := w.lockTable(ix.Table, spec.IS); next != done {
+		return false, next
+	}
+	if !w.turn(true) {
 		return false, stopped
 	}
-	met := m.resume(ix, t, values)
-	m.touch(ix, met.key, spec.S)
-	d := spec.ForeignKeyCheck(m.self().txn.level, compareKey(ix, met.key, values) == 0, met.marked)
-	if r.checked = r.checked || d.Takes; met.key == nil {
-		d.Lock.Kind = spec.NextKey
+	met := w.nextChecked(ix, t, values)
+	w.note.read(ix, met.key)
+	d := spec.ForeignKeyCheck(w.self().txn.level, compareKey(ix, met.key, values) == 0, met.marked)
+	if met.key == nil {
+		d.Lock = d.Lock.OnSupremum()
 	}
-	if d.Takes && m.lockRecord(ix, met, request{Lock: d.Lock, rule: d.Rule}) == blocked {
-		t.key, t.at = 0, nil
-		return false, stopped
+	if d.Takes {
+		r.checked = true
+		if w.lockRecord(ix, met, requestFor(d)) == blocked {
+			return false, t.restartAt(t.stage)
+		}
 	}
 	if d.Ends {
-		m.emitCheck(Check{ix, values, true}, nil)
-		return false, answered
+		w.emitCheck(Check{ix, values, true}, nil)
+		return false, done
 	}
-	if ix.ID == 0 && m.conflictsWithView(ix, met) {
-		return false, stopped
+	if next := w.checkSnapshot(ix, met); next != done {
+		return false, next
 	}
-	if t.at = met.key; met.marked {
-		return false, goOn
+	t.at = met.key
+	if met.marked {
+		return false, more
 	}
-	m.emitCheck(Check{ix, values, true}, met.key)
-	return true, answered
+	w.emitCheck(Check{ix, values, true}, met.key)
+	return true, done
 }
 
 // cascade locks a child row and starts the task that changes it.
-func (m *Machine) cascade(r *running, t *task) bool {
+func (w *writer) cascade(r *running, t *task) outcome {
 	fk := t.table.ReferencedBy[t.key]
-	child := m.tables[fk.Child.Table.ID]
-	if !m.lockTable(child.def, spec.IX) || !m.turn(true) {
-		return false
+	child := w.storage.tables[fk.Child.Table.ID]
+	if next := w.lockTable(child.def, spec.IX); next != done {
+		return next
+	}
+	if !w.turn(true) {
+		return stopped
 	}
 	row := child.rowRecord(entryRow(fk.Child, t.at))
-	if m.lockRecord(child.def.Indexes[0], row, request{Lock: exclusiveRecord, rule: spec.RuleForeignKey}) == blocked {
-		return !t.goTo(checkingChildren)
+	if w.lockRecord(child.def.Indexes[0], row, requestFor(spec.CascadeLock())) == blocked {
+		return t.restartAt(checkingChildren)
 	}
-	if m.conflictsWithView(child.def.Indexes[0], row) {
-		return false
+	if next := w.checkSnapshot(child.def.Indexes[0], row); next != done {
+		return next
 	}
-	if t.stage = checkingChildren; row.marked {
-		return true
+	t.stage = checkingChildren
+	if row.marked {
+		return done
 	}
 	next := task{table: child.def, old: row.row, stage: retiring, via: fk}
 	if t.new != nil || fk.OnDelete == schema.SetNull {
@@ -160,5 +170,5 @@ func (m *Machine) cascade(r *running, t *task) bool {
 		next.new = value.NewRow(values)
 	}
 	r.tasks = append(r.tasks, next)
-	return true
+	return done
 }

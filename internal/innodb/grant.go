@@ -7,82 +7,82 @@ import (
 )
 
 // releaseLocks drops all of a transaction's InnoDB locks, and serves their waiters in order of arrival.
-func (m *Machine) releaseLocks(who int) {
-	txn := &m.edit(who).txn
+func (ls *lockSystem) releaseLocks(who int) {
+	txn := &ls.edit(who).txn
 	mine := func(l lock) bool { return int(l.owner) == who }
 	for at := txn.locked; at != nil; at = at.next {
-		if r := m.find(at.place); r != nil && slices.ContainsFunc(r.locks, mine) {
-			if m.waiters > 1 && m.Profile.Queues.ByWeight {
-				r = m.releaseNewer(at.index, r, who)
+		if r := ls.storage.find(at.address); r != nil && slices.ContainsFunc(r.locks, mine) {
+			if ls.waiters > 1 && ls.Profile.Queues.ByWeight {
+				r = ls.releaseNewer(at.index, r, who)
 			}
-			m.storeLocks(at.index, r, without(r.locks, mine))
+			ls.storage.storeLocks(at.index, r, without(r.locks, mine))
 		}
 	}
-	m.Footprint.add(txn.held)
-	txn.structs, txn.locked, txn.held = nil, nil, Held{}
-	if m.waiters == 0 {
+	ls.note.released(who)
+	txn.heldLocks = heldLocks{}
+	if ls.waiters == 0 {
 		return
 	}
-	for _, waiter := range m.waitersInOrder() {
-		if w := m.sessions[waiter].wait; w != nil && w.kind == forRecord {
-			m.grantWaiters(w.index, m.find(w.place), who)
+	for _, waiter := range ls.waitersInOrder() {
+		if w := ls.sessions[waiter].wait; w != nil && w.kind == forRecord {
+			ls.grantWaiters(w.index, ls.storage.find(w.address), who)
 		}
 	}
-	m.grantTables()
+	ls.grantTables()
 }
 
 // releaseNewer drops all but the oldest of a transaction's locks on a record, the newest first, and serves the queue after
 // each. So where X goes before S, a reader gets in ahead of a writer that has waited longer.
-func (m *Machine) releaseNewer(ix *schema.Index, r *record, who int) *record {
+func (ls *lockSystem) releaseNewer(ix *schema.Index, r *record, who int) *record {
 	own := without(r.locks, func(l lock) bool { return int(l.owner) != who })
 	if len(own) < 2 || len(without(r.locks, func(l lock) bool { return !l.waiting })) < 2 {
 		return r
 	}
-	m.need(Exact)
-	txn := &m.sessions[who].txn
+	ls.note.dependsOnQueueOrder()
+	txn := &ls.sessions[who].txn
 	slices.SortFunc(own, func(a, b lock) int { return txn.structOf(b) - txn.structOf(a) })
 	for _, gone := range own[:len(own)-1] {
-		m.grantWaiters(ix, m.storeLocks(ix, r, without(r.locks, func(l lock) bool { return l == gone })), who)
-		r = m.find(place{ix, r.key})
+		ls.grantWaiters(ix, ls.storage.storeLocks(ix, r, without(r.locks, func(l lock) bool { return l == gone })), who)
+		r = ls.storage.find(address{ix, r.key})
 	}
 	return r
 }
 
 // grantWaiters serves a record's queue after the releaser has left it.
-func (m *Machine) grantWaiters(ix *schema.Index, r *record, releaser int) {
+func (ls *lockSystem) grantWaiters(ix *schema.Index, r *record, releaser int) {
 	switch {
 	case !r.hasWaiter():
-	case m.Profile.Queues.ByWeight:
-		m.grantByWeight(ix, r, releaser)
+	case ls.Profile.Queues.ByWeight:
+		ls.grantByWeight(ix, r, releaser)
 	default:
-		m.grantInOrder(ix, r)
+		ls.grantInOrder(ix, r)
 	}
 }
 
 // grantInOrder grants each waiter that conflicts with nothing ahead of it.
-func (m *Machine) grantInOrder(ix *schema.Index, r *record) {
+func (ls *lockSystem) grantInOrder(ix *schema.Index, r *record) {
 	for at, l := range r.locks {
 		if !l.waiting {
 			continue
 		}
 		if ahead := slices.IndexFunc(r.locks[:at], func(o lock) bool { return r.blocks(o, int(l.owner), l.Lock) }); ahead >= 0 {
-			m.setBlocker(int(l.owner), int(r.locks[ahead].owner))
+			ls.setBlocker(int(l.owner), int(r.locks[ahead].owner))
 			continue
 		}
 		locks := slices.Clone(r.locks)
 		locks[at].waiting = false
-		r = m.storeLocks(ix, r, locks)
-		m.wake(int(l.owner))
+		r = ls.storage.storeLocks(ix, r, locks)
+		ls.resume(int(l.owner))
 	}
 }
 
 // grantByWeight looks at the releaser's own waiters, the heaviest first, and at granted locks only.
-func (m *Machine) grantByWeight(ix *schema.Index, r *record, releaser int) {
-	candidates := without(r.locks, func(l lock) bool { return !l.waiting || m.sessions[l.owner].wait.blocker != releaser })
+func (ls *lockSystem) grantByWeight(ix *schema.Index, r *record, releaser int) {
+	candidates := without(r.locks, func(l lock) bool { return !l.waiting || ls.sessions[l.owner].wait.blocker != releaser })
 	if len(candidates) > 1 {
-		m.Footprint.Everything = true // a wait anywhere could have changed the weights
+		ls.note.dependsOnAll() // a wait anywhere could have changed the weights
 		slices.SortStableFunc(candidates, func(a, b lock) int {
-			return m.schedulingWeight(int(b.owner), len(m.sessions)) - m.schedulingWeight(int(a.owner), len(m.sessions))
+			return ls.schedulingWeight(int(b.owner), len(ls.sessions)) - ls.schedulingWeight(int(a.owner), len(ls.sessions))
 		})
 	}
 	for _, l := range candidates {
@@ -93,35 +93,66 @@ func (m *Machine) grantByWeight(ix *schema.Index, r *record, releaser int) {
 			}
 		}
 		if oldest != nobody {
-			m.setBlocker(int(l.owner), oldest)
+			ls.setBlocker(int(l.owner), oldest)
 			continue
 		}
 		rest := without(r.locks, func(o lock) bool { return o == l })
-		m.wake(int(l.owner)) // which makes the owner's structs ours to change
-		txn := &m.sessions[l.owner].txn
+		ls.resume(int(l.owner)) // which makes the owner's structs ours to change
+		txn := &ls.sessions[l.owner].txn
 		granted := &txn.structs[txn.structOf(l)]
-		granted.serial = m.nextSerial() // it moves to the front
+		granted.serial = ls.nextSerial() // it moves to the front
 		l.waiting, l.serial = false, granted.serial
-		r = m.storeLocks(ix, r, append([]lock{l}, rest...))
+		r = ls.storage.storeLocks(ix, r, append([]lock{l}, rest...))
 	}
 }
 
 // schedulingWeight counts a waiter and all that it holds up. A server does that in the background, so an edge that this
 // very release has moved doesn't count yet. The depth guards against a cycle not yet broken.
-func (m *Machine) schedulingWeight(who, depth int) int {
+func (ls *lockSystem) schedulingWeight(who, depth int) int {
 	weight := 1
-	for other, session := range m.sessions {
-		if depth > 0 && session.wait.inInnoDB() && session.wait.blocker == who && !slices.Contains(m.redirected, other) {
-			weight += m.schedulingWeight(other, depth-1)
+	for other, session := range ls.sessions {
+		if depth > 0 && session.wait.inInnoDB() && session.wait.blocker == who && !slices.Contains(ls.redirected, other) {
+			weight += ls.schedulingWeight(other, depth-1)
 		}
 	}
 	return weight
 }
 
-func (m *Machine) setBlocker(who, blocker int) {
-	if w := *m.sessions[who].wait; w.blocker != blocker {
+func (ls *lockSystem) setBlocker(who, blocker int) {
+	if w := *ls.sessions[who].wait; w.blocker != blocker {
 		w.blocker = blocker
-		m.edit(who).wait = &w
-		m.redirected = append(m.redirected, who)
+		ls.edit(who).wait = &w
+		ls.redirected = append(ls.redirected, who)
 	}
+}
+
+// resume ends a session's wait in InnoDB. Its request, if still listed, has been granted.
+func (ls *lockSystem) resume(who int) {
+	txn := &ls.edit(who).txn
+	if at := txn.waitingStruct(); at >= 0 {
+		txn.structs = slices.Clone(txn.structs)
+		txn.structs[at].waiting = false
+	}
+	ls.wake(who)
+}
+
+// withdraw takes a request that is no longer awaited out of its queue, which may let those behind it go on.
+func (ls *lockSystem) withdraw(who int, w *wait) {
+	txn := &ls.edit(who).txn
+	txn.structs = without(txn.structs, func(l lockStruct) bool { return l.waiting })
+	if w.kind == forTable {
+		ls.grantTables()
+		return
+	}
+	r := ls.storage.find(w.address)
+	r = ls.storage.storeLocks(w.index, r, without(r.locks, func(l lock) bool { return l.serial == w.since }))
+	ls.grantWaiters(w.index, r, who)
+}
+
+func (t *heldLocks) waitingStruct() int {
+	return slices.IndexFunc(t.structs, func(s lockStruct) bool { return s.waiting })
+}
+
+func (t *heldLocks) structOf(l lock) int {
+	return slices.IndexFunc(t.structs, func(s lockStruct) bool { return s.serial == l.serial })
 }

@@ -13,35 +13,35 @@ import (
 
 // insertEntry takes one step of the duplicate check, or else places the entry. Where no record has the
 // unique key, both happen in one step, as they do under one latch.
-func (m *Machine) insertEntry(r *running, t *task) bool {
-	if !m.turn(true) {
-		return false
+func (w *writer) insertEntry(r *running, t *task) outcome {
+	if !w.turn(true) {
+		return stopped
 	}
 	ix := t.table.Indexes[t.index]
 	key := keyOf(ix, t.new)
-	m.touch(ix, key, spec.X)
+	w.note.changed(ix, key)
 	if unique := key.Values[:ix.Declared]; ix.Unique && !slices.ContainsFunc(unique, value.Value.IsNull) {
-		if t.stage == placing && m.hasLive(ix, unique) {
+		if t.stage == placing && w.hasLive(ix, unique) {
 			t.goTo(checkingUnique) // purge has dropped the locks of the check, and another insert got in
 		}
-		next := m.resume(ix, t, unique)
+		next := w.nextChecked(ix, t, unique)
 		if t.stage == checkingUnique && (t.at != nil || compareKey(ix, next.key, unique) == 0) {
-			return m.checkDuplicate(r, t, next, compareKey(ix, next.key, unique) != 0)
+			return w.checkDuplicate(r, t, next, compareKey(ix, next.key, unique) != 0)
 		}
 	}
-	return m.place(t, key)
+	return w.place(t, key)
 }
 
-// resume returns a check's next record.
-func (m *Machine) resume(ix *schema.Index, t *task, prefix []value.Value) *record {
+// nextChecked returns a check's next record.
+func (w *writer) nextChecked(ix *schema.Index, t *task, prefix []value.Value) *record {
 	if t.at == nil {
-		return m.seek(ix, prefix, false)
+		return w.storage.seek(ix, prefix, false)
 	}
-	return m.seek(ix, t.at.Values, true)
+	return w.storage.seek(ix, t.at.Values, true)
 }
 
-func (m *Machine) hasLive(ix *schema.Index, prefix []value.Value) bool {
-	for r := m.seek(ix, prefix, false); compareKey(ix, r.key, prefix) == 0; r = m.seek(ix, r.key.Values, true) {
+func (w *writer) hasLive(ix *schema.Index, prefix []value.Value) bool {
+	for r := w.storage.seek(ix, prefix, false); compareKey(ix, r.key, prefix) == 0; r = w.storage.seek(ix, r.key.Values, true) {
 		if !r.marked {
 			return true
 		}
@@ -49,27 +49,28 @@ func (m *Machine) hasLive(ix *schema.Index, prefix []value.Value) bool {
 	return false
 }
 
-func (m *Machine) checkDuplicate(r *running, t *task, met *record, past bool) bool {
+func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) outcome {
 	ix := t.table.Indexes[t.index]
 	r.checked = true
-	want := m.Profile.DuplicateCheck(ix.ID == 0, r.upserts, past)
-	if m.lockRecord(ix, met, request{Lock: want, rule: spec.RuleDuplicateCheck}) == blocked {
-		return !t.goTo(checkingParents) // a wait restarts the index
+	want := w.Profile.DuplicateCheck(ix.ID == 0, r.upserts, past)
+	if w.lockRecord(ix, met, request{Lock: want, rule: spec.RuleDuplicateCheck}) == blocked {
+		return t.restartAt(checkingParents)
+	}
+	if next := w.checkSnapshot(ix, met); next != done {
+		return next
 	}
 	switch {
-	case ix.ID == 0 && m.conflictsWithView(ix, met):
-		return false
 	case past:
 		return t.goTo(placing)
 	case !met.marked:
 		t.at = met.key
-		m.emitCheck(Check{Index: ix, Key: met.key.Values[:ix.Declared]}, met.key)
+		w.emitCheck(Check{Index: ix, Key: met.key.Values[:ix.Declared]}, met.key)
 		return r.failRow(duplicateError(t, ix, met.key))
 	case ix.ID == 0:
-		return m.place(t, keyOf(ix, t.new))
+		return w.place(t, keyOf(ix, t.new))
 	}
 	t.at = met.key
-	return true
+	return done
 }
 
 func duplicateError(t *task, ix *schema.Index, key *value.Row) *sqlerr.Error {
@@ -84,52 +85,53 @@ func duplicateError(t *task, ix *schema.Index, key *value.Row) *sqlerr.Error {
 }
 
 // place reuses a marked record with the whole key, or else inserts one if the gap is free.
-func (m *Machine) place(t *task, key *value.Row) bool {
+func (w *writer) place(t *task, key *value.Row) outcome {
 	ix := t.table.Indexes[t.index]
-	next := m.seek(ix, key.Values, false)
-	want := request{Lock: spec.Lock{Mode: spec.X, Kind: spec.InsertIntention}, rule: spec.RuleInsertIntention, implicit: true}
+	next := w.storage.seek(ix, key.Values, false)
+	want := spec.InsertLock()
 	reuses := compareKeys(ix, next.key, key) == 0
 	if reuses {
-		want.Lock, want.rule = exclusiveRecord, spec.RuleWrite
+		want = spec.WriteLock()
 	} else {
-		m.meetBelow(ix, key)
+		w.note.enteredGap(ix, key)
 	}
-	if m.lockRecord(ix, next, want) == blocked {
-		return !t.goTo(checkingParents)
+	if w.lockRecord(ix, next, implicitRequestFor(want)) == blocked {
+		return t.restartAt(checkingParents)
 	}
-	m.emitCheck(Check{Index: ix, Key: key.Values[:ix.Declared]}, nil)
+	w.emitCheck(Check{Index: ix, Key: key.Values[:ix.Declared]}, nil)
 	if reuses {
-		m.write(ix, m.find(place{ix, key}), key, t.new, false)
+		w.txns.write(ix, w.storage.find(address{ix, key}), key, t.new, false)
 		return t.nextIndex()
 	}
-	entry := newRecord(ix, key)
-	entry.version = m.newVersion(ix, t.new, false)
-	m.insertRecord(ix, entry, next)
-	m.log(ix, nil, entry)
+	w.txns.insert(ix, key, t.new, next)
 	return t.nextIndex()
 }
 
 // fetchDuplicate locks the row behind the entry that an upsert ran into, and already holds.
-func (m *Machine) fetchDuplicate(r *running, t *task) bool {
+func (w *writer) fetchDuplicate(r *running, t *task) outcome {
 	ix, clustered := t.table.Indexes[t.index], t.table.Indexes[0]
-	if m.self().locksWithView() && !m.ensureView(r) {
-		return false
+	if w.self().locksWithView() {
+		if next := w.ensureView(); next != done {
+			return next
+		}
 	}
-	if v := m.viewOf(r); v != nil && !v.coversIndex(ix) {
-		return m.fail(r, staleViewError(m.Profile.Writes.StaleUpsertError))
+	if v := w.self().view(); v != nil && !v.coversIndex(ix) {
+		return w.fail(r, staleViewError(w.Profile.Writes.StaleUpsertError))
 	}
-	if ix.ID != 0 && !m.turn(true) {
-		return false
+	if ix.ID != 0 && !w.turn(true) {
+		return stopped
 	}
-	existing := m.tables[t.table.ID].rowRecord(entryRow(ix, t.at))
+	existing := w.storage.tables[t.table.ID].rowRecord(entryRow(ix, t.at))
 	if existing == nil {
-		return m.refuse(r, errors.New("internal error: a locked index entry has lost its row"))
+		return w.refuse(r, errors.New("internal error: a locked index entry has lost its row"))
 	}
-	if m.lockRecord(clustered, existing, request{Lock: exclusiveRecord, rule: spec.RuleDuplicateCheck}) == blocked ||
-		m.conflictsWithView(clustered, existing) {
-		return false
+	if w.lockRecord(clustered, existing, requestFor(spec.UpsertLock())) == blocked {
+		return stopped
+	}
+	if next := w.checkSnapshot(clustered, existing); next != done {
+		return next
 	}
 	r.tasks = r.tasks[:0]
 	r.x.Duplicate(t.new, existing.row, ix)
-	return true
+	return done
 }

@@ -27,8 +27,8 @@ func (s *State) Contents() (sum digest.Sum) {
 	return sum
 }
 
-// TableSum fingerprints a table's committed rows, with their order.
-func (s *State) TableSum(t *schema.Table) digest.Sum { return s.tables[t.ID].committed }
+// TableFingerprint fingerprints a table's committed rows, with their order.
+func (s *State) TableFingerprint(t *schema.Table) digest.Sum { return s.tables[t.ID].committed }
 
 // Entry describes an index record for a report.
 type Entry struct {
@@ -78,12 +78,7 @@ func (s *State) Before(ix *schema.Index, key *value.Row) *value.Row {
 func (s *State) Level(who int) spec.Isolation { return s.sessions[who].txn.level }
 
 // View returns a session's open read view, or nil.
-func (s *State) View(who int) *View {
-	if r := s.sessions[who].run; r != nil && r.view != nil {
-		return r.view
-	}
-	return s.sessions[who].txn.view
-}
+func (s *State) View(who int) *View { return s.sessions[who].view() }
 
 // Opened returns the statement that opened the view, and the clock at that moment.
 func (v *View) Opened() (Stamp, uint32) { return v.stamp, v.at }

@@ -16,7 +16,7 @@ type Latch struct {
 }
 
 // Row names a permanent row. Equal rows are the same.
-type Row struct{ place }
+type Row struct{ address }
 
 // Latch returns a statement's latch, if it has one and searches nothing else.
 func (z *Zones) Latch(s *plan.Statement) (Latch, bool) {
@@ -33,7 +33,7 @@ func (z *Zones) Latch(s *plan.Statement) (Latch, bool) {
 		return Latch{}, false
 	}
 	zones := z.index(scan.Index)
-	latch := Latch{Row: Row{place{scan.Index, zones.cuts[zone-zones.first]}}}
+	latch := Latch{Row: Row{address{scan.Index, zones.cuts[zone-zones.first]}}}
 	latch.Zone.set(zone)
 	f := z.Footprint(s)
 	latch.Alone = f.Writes == latch.Zone && f.Shares == ZoneSet{}
@@ -42,7 +42,7 @@ func (z *Zones) Latch(s *plan.Statement) (Latch, bool) {
 
 // Holder returns the session that has a latch's row locked, if one other than who does.
 func (s *State) Holder(l *Latch, who int) (holder int, taken bool) {
-	if locks := s.find(l.Row.place).locks; len(locks) > 0 && int(locks[0].owner) != who {
+	if locks := s.find(l.Row.address).locks; len(locks) > 0 && int(locks[0].owner) != who {
 		return int(locks[0].owner), true
 	}
 	return 0, false

@@ -40,7 +40,7 @@ type Lock struct {
 	serial uint32
 }
 
-func (l lock) listed(p place) Lock {
+func (l lock) listed(p address) Lock {
 	return Lock{
 		Session: int(l.owner), Waiting: l.waiting, Stamp: l.stamp, Table: p.index.Table, Index: p.index, Key: p.key,
 		Lock: l.Lock, Rule: l.rule, serial: l.serial,
@@ -63,22 +63,22 @@ func (s *State) Locks(who int) (locks []Lock) {
 			locks = append(locks, l.listed(who))
 		}
 	}
-	var places []place
+	var places []address
 	for at := txn.locked; at != nil; at = at.next {
-		places = append(places, at.place)
+		places = append(places, at.address)
 	}
-	order := func(a, b place) int {
+	order := func(a, b address) int {
 		if byIndex := cmp.Compare(indexTag(a.index), indexTag(b.index)); byIndex != 0 {
 			return byIndex
 		}
 		return compareKeys(a.index, a.key, b.key)
 	}
 	slices.SortFunc(places, order)
-	for _, p := range slices.CompactFunc(places, func(a, b place) bool { return order(a, b) == 0 }) {
+	for _, p := range slices.CompactFunc(places, func(a, b address) bool { return order(a, b) == 0 }) {
 		if r := s.find(p); r != nil {
 			for _, l := range r.locks {
 				if int(l.owner) == who {
-					locks = append(locks, l.listed(place{p.index, r.key}))
+					locks = append(locks, l.listed(address{p.index, r.key}))
 				}
 			}
 		}
@@ -105,8 +105,8 @@ func (s *State) Awaited(who int) Lock {
 	session := s.sessions[who]
 	switch w := session.wait; w.kind {
 	case forRecord:
-		locks := s.find(w.place).locks
-		return locks[slices.IndexFunc(locks, func(l lock) bool { return l.serial == w.since })].listed(w.place)
+		locks := s.find(w.address).locks
+		return locks[slices.IndexFunc(locks, func(l lock) bool { return l.serial == w.since })].listed(w.address)
 	case forTable:
 		return session.txn.structs[session.txn.waitingStruct()].listed(who)
 	case forMetadata:

@@ -2,11 +2,26 @@
 // statements. It asks package spec for every rule, and knows nothing of programs or schedules.
 //
 // A State is plain, mostly shared data. A Machine loads one, moves one session on, and saves the result.
+// It is made of parts, each of which calls only those below it:
+//
+//	executor       run.go          takes a statement through its phases, with the five that follow
+//	  reader       scan.go         walks an index for a search
+//	  writer       write.go        writes a row, index by index, with its checks and cascades
+//	  controller   control.go      BEGIN, COMMIT, savepoints, SET, LOCK TABLES
+//	  definer      define.go       DDL
+//	  opener       open.go         takes a statement's metadata locks
+//	handler        handler.go      what a statement can do: take a step, lock, wait, commit, fail
+//	detector       deadlock.go     finds deadlocks and picks their victims
+//	transactions   transaction.go  versions, undo, read views, commit and rollback
+//	metadataLocks  metadata.go     the server's locks on names
+//	lockSystem     queue.go        InnoDB's locks on records and tables
+//	storage        storage.go      tables, indexes and counters
+//	sessionTable   session.go      the sessions, and which of them moves
+//
+// They all tell the recorder (recorder.go) what they touch. Only the search's reductions read that.
 package innodb
 
 import (
-	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -16,16 +31,8 @@ const MaxSessions = 64
 
 // State is a server at one moment. Whatever it points to is immutable once saved.
 type State struct {
-	catalog  *schema.Catalog
-	tables   []*table
-	sessions []*session
-	garbage  []place    // records whose deletion was committed; some may have been reused since
-	records  digest.Sum // of all index records and counters, without their locks
-	waiters  int        // sessions that wait
-
-	// The clocks order events and name statements. No fingerprint holds their values.
-	clock uint32
-	sent  Stamp
+	database
+	connections
 }
 
 // CopyFrom makes s a copy of o, reusing s's memory.
@@ -45,59 +52,77 @@ type Config struct {
 	Precision Precision
 	Zones     *Zones // nil if no one asks for footprints
 	Purges    bool   // purge may run, so it matters what holds it back
-	// LatePurge says that purge after a scan may stand in for purge before it; see walk.passesGarbage.
+	// LatePurge says that purge after a scan may stand in for purge before it; see walk.purgeCanFollow.
 	LatePurge bool
 	History   bool // Executed events carry a Record
 	SettingUp bool // statements get no stamps
 	Searches  bool // searches and writes are events too
 }
 
-// Machine works on one state at a time. It is not safe for concurrent use.
+// Machine works on one state at a time. It is not safe for concurrent use, and must not be copied.
 type Machine struct {
 	State
 	Config
-	// Observe, if set, is called with each event. The event is valid only during the call.
-	Observe func(*Event)
 	// Effects says what has happened since Load.
 	Effects
+	events
 
-	owned       uint64   // the sessions copied since Load, which may be changed in place
-	ownedTables []*table // likewise
-	epoch       epoch
-	spare       *running
-	event       Event
-	redirected  []int  // waiters whose blocker has changed, and so may be on a cycle
-	probing     bool   // a request is queued only to look for a deadlock
-	doomed      []doom // the victims of that
-	passed      bool   // a deadlock's victim had only a request in the way, so the last one never had to wait
-	queries     bool   // every read is from a snapshot, whatever its locking clause
-
-	me      int // the session that moves
-	limit   Limit
-	steps   int
-	visible bool // one of the steps could be told from outside
+	table     sessionTable
+	note      recorder
+	storage   storage
+	locks     lockSystem
+	metadata  metadataLocks
+	txns      transactions
+	deadlocks detector
+	handler   handler
+	executor  executor
 }
 
 // Effects is what a move did besides changing the state.
 type Effects struct {
 	Footprint Footprint
-	Met       []Garbage // garbage that a step ran into, and so would have gone differently without
-	Needs     Precision // the least precision that tells apart all that the steps depended on
-	Err       error     // a statement ran into something that is not modelled
+	Met       []DeleteMarked // the records that a step ran into, and so would have gone differently without
+	Needs     Precision      // the least precision that tells apart all that the steps depended on
+	Err       error          // a statement ran into something that is not modelled
+}
+
+// common is what every part of a machine works with.
+type common struct {
+	*Config
+	*sessionTable
+	events *events
+	note   *recorder
 }
 
 // New returns a machine that holds an empty database, with one session for the set-up.
 func New(c Config) *Machine {
 	m := &Machine{Config: c}
+	m.assemble()
 	m.catalog = &schema.Catalog{}
-	m.freezeTables()
+	m.storage.freezeTables()
 	m.Connect(1, spec.RepeatableRead)
 	return m
 }
 
+// assemble gives each part those below it.
+func (m *Machine) assemble() {
+	m.table = sessionTable{connections: &m.connections}
+	m.note = recorder{Config: &m.Config, Effects: &m.Effects, table: &m.table, state: &m.State}
+	c := common{Config: &m.Config, sessionTable: &m.table, events: &m.events, note: &m.note}
+	m.storage = storage{common: c, database: &m.database}
+	m.locks = lockSystem{common: c, storage: &m.storage}
+	m.metadata = metadataLocks{common: c}
+	m.txns = transactions{common: c, storage: &m.storage, locks: &m.locks, metadata: &m.metadata}
+	m.deadlocks = detector{common: c, state: &m.State, locks: &m.locks, metadata: &m.metadata, txns: &m.txns}
+	m.handler = handler{
+		common: c, storage: &m.storage, locks: &m.locks, metadata: &m.metadata, txns: &m.txns, deadlocks: &m.deadlocks, refusal: &m.Err,
+	}
+	m.executor = newExecutor(&m.handler)
+}
+
 // Connect replaces the sessions, which must be outside transactions, with n new ones.
 func (m *Machine) Connect(n int, level spec.Isolation) {
-	m.sessions, m.owned, m.sent = m.sessions[:0], 0, 0
+	m.sessions, m.table.owned, m.sent = m.sessions[:0], 0, 0
 	for i := range n {
 		m.sessions = append(m.sessions, newSession(i, level, m.Profile))
 	}
@@ -117,43 +142,40 @@ func (m *Machine) Save(s *State) {
 }
 
 func (m *Machine) disown() {
-	m.owned = 0
-	m.freezeTables()
+	m.table.owned = 0
+	m.storage.freezeTables()
 }
 
-// freezeTables makes the tables immutable, so that they can be shared.
-func (m *Machine) freezeTables() { m.ownedTables, m.epoch = m.ownedTables[:0], m.epoch.next() }
+// Send gives an idle session a statement, which Advance then runs.
+func (m *Machine) Send(who int, s *Statement) { m.executor.send(who, s) }
 
-func (m *Machine) tick() uint32 {
-	m.clock++
-	return m.clock
+// Advance runs a session's statement until it ends, waits or reaches the limit. It returns the steps taken.
+func (m *Machine) Advance(who int, limit Limit) int {
+	m.start(who, limit)
+	m.executor.run()
+	m.deadlocks.recheckRedirected()
+	m.note.checkForTies()
+	return m.handler.steps
 }
 
-func (m *Machine) need(p Precision) { m.Needs = max(m.Needs, p) }
-
-// refuse ends the whole run at the moving session's statement.
-func (m *Machine) refuse(r *running, err error) bool {
-	m.Err = &source.Error{Pos: r.statement.Text.Pos, Err: err}
-	return false
+// start begins a move.
+func (m *Machine) start(who int, limit Limit) {
+	m.table.me = who
+	m.handler.pace = pace{limit: limit}
 }
 
-// Limit says how far Advance goes, unless the statement ends or waits first. Zero or more is a number of steps.
-type Limit int
+// Noticed reports whether the last Advance took a step that another session could notice.
+func (m *Machine) Noticed() bool { return m.handler.visible }
 
-// The limits that are not numbers.
-const (
-	Unlimited Limit = -1
-	// OneVisible takes one step that another session could notice, with the unnoticeable ones around it.
-	OneVisible Limit = -2
-)
-
-// turn is asked before each step, which is one access to what sessions share. If it says no, the caller
-// returns false, and must come to the same point again when the session next moves.
-func (m *Machine) turn(visible bool) bool {
-	if m.steps == int(m.limit) || m.limit == OneVisible && visible && m.visible {
-		return false
+// TimeOut ends a session's wait in error 1205, which undoes only its statement, unless that is a commit.
+func (m *Machine) TimeOut(who int) {
+	m.start(who, Unlimited)
+	m.note.dependsOnAll()
+	commits := m.sessions[who].wait.ticket == commitIntention
+	m.deadlocks.cancelWait(who)
+	if commits {
+		m.txns.rollback(who)
 	}
-	m.steps++
-	m.visible = m.visible || visible
-	return true
+	m.handler.fail(m.sessions[who].run, m.deadlocks.failedWait(who, timeoutError()))
+	m.Advance(who, Unlimited)
 }

@@ -8,7 +8,11 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// ticket is a metadata lock. They are kept only where Features.TableLocks says that one could ever wait.
+// metadataLocks is the server's MDL system, above InnoDB. Its locks are the sessions' tickets, which are kept only
+// where Features.TableLocks says that one could ever wait.
+type metadataLocks struct{ common }
+
+// ticket is a metadata lock.
 type ticket struct {
 	kind  LockKind      // not one of InnoDB's
 	table *schema.Table // the lock is on its name, whatever table has that by now; nil for the whole server
@@ -50,25 +54,27 @@ func (s *session) holdsSpan(of span) bool {
 	return slices.ContainsFunc(s.tickets, func(t ticket) bool { return t.span == of })
 }
 
-// acquire asks for a metadata lock for the moving session.
-func (m *Machine) acquire(want ticket) bool {
-	s := m.self()
-	if !m.Features.TableLocks || s.hasTicket(want) {
-		return true
+// request asks for a metadata lock for the moving session. A try doesn't wait.
+func (ml *metadataLocks) request(want ticket, try bool) answer {
+	switch {
+	case ml.self().hasTicket(want):
+		return held
+	case len(ml.metadataObstacles(ml.me, want)) == 0:
+		ml.give(ml.me, want)
+		return granted
+	case try:
+		return busy
 	}
-	if len(m.metadataObstacles(m.me, want)) == 0 {
-		s.tickets = with(s.tickets, want)
-		return true
-	}
-	if m.Profile.Metadata.NoWaitApplies && slices.ContainsFunc(s.run.plan.Scans, func(scan *plan.Scan) bool { return scan.Contention == plan.NoWait }) {
-		m.fail(s.run, timeoutError())
-	} else {
-		m.beginWait(wait{kind: forMetadata, ticket: want, since: m.tick()})
-	}
-	return false
+	ml.sleep(wait{kind: forMetadata, ticket: want, since: ml.tick()})
+	return blocked
 }
 
-func (s *State) metadataObstacles(who int, want ticket) (found []Obstacle) {
+func (ml *metadataLocks) give(who int, t ticket) {
+	s := ml.edit(who)
+	s.tickets = with(s.tickets, t)
+}
+
+func (s *connections) metadataObstacles(who int, want ticket) (found []Obstacle) {
 	for other, session := range s.sessions {
 		if other == who {
 			continue
@@ -86,8 +92,8 @@ func (s *State) metadataObstacles(who int, want ticket) (found []Obstacle) {
 }
 
 // lengthen gives a longer span to the tickets that the moving session's statement has taken.
-func (m *Machine) lengthen(to span, which func(ticket) bool) {
-	s := m.self()
+func (ml *metadataLocks) lengthen(to span, which func(ticket) bool) {
+	s := ml.self()
 	s.tickets = slices.Clone(s.tickets)
 	for i, t := range s.tickets {
 		if t.span == forStatement && which(t) {
@@ -96,25 +102,25 @@ func (m *Machine) lengthen(to span, which func(ticket) bool) {
 	}
 }
 
-func (m *Machine) release(who int, drop func(ticket) bool) {
-	if slices.ContainsFunc(m.sessions[who].tickets, drop) {
-		s := m.edit(who)
+func (ml *metadataLocks) release(who int, drop func(ticket) bool) {
+	if slices.ContainsFunc(ml.sessions[who].tickets, drop) {
+		s := ml.edit(who)
 		s.tickets = without(s.tickets, drop)
-		m.grantMetadata()
+		ml.grant()
 	}
 }
 
-func (m *Machine) releaseSpan(who int, of span) {
-	m.release(who, func(t ticket) bool { return t.span == of })
+func (ml *metadataLocks) releaseSpan(who int, of span) {
+	ml.release(who, func(t ticket) bool { return t.span == of })
 }
 
-func (m *Machine) grantMetadata() {
-	for _, who := range m.waitersInOrder() {
-		if w := m.sessions[who].wait; !w.inInnoDB() && len(m.obstacles(who)) == 0 {
-			if s := m.edit(who); w.kind == forMetadata {
-				s.tickets = with(s.tickets, w.ticket)
+func (ml *metadataLocks) grant() {
+	for _, who := range ml.waitersInOrder() {
+		if w := ml.sessions[who].wait; !w.inInnoDB() && len(ml.metadataObstacles(who, w.ticket)) == 0 {
+			if w.kind == forMetadata {
+				ml.give(who, w.ticket)
 			}
-			m.wake(who)
+			ml.wake(who)
 		}
 	}
 }
@@ -129,41 +135,29 @@ func (s *session) metadataWait() spec.MetadataWait {
 	}
 }
 
-// backOff ends a deadlock without an error: the victim lets go of what its statement holds, and starts again.
-func (m *Machine) backOff(who int) {
-	m.cancelWait(who)
-	m.releaseSpan(who, forStatement)
-	s := m.edit(who)
-	s.wokenAt, s.run.backedOff = m.tick(), true // after those that it lets through, or they could give way in turn for ever
-	if s.run.plan.Kind == plan.LockTables {
-		s.run.stage = claimingLocked
+// flush gives a session a ticket for each table that it has open. No one can open the table until that goes.
+func (ml *metadataLocks) flush(who int) {
+	s := ml.sessions[who]
+	for _, t := range s.tickets {
+		open := t.span == untilUnlock
+		if t.kind == MetadataLock && !open && s.run != nil {
+			uses := slices.ContainsFunc(s.run.plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.table.Name })
+			opened := s.run.phase != opening || t.span == forStatement && (s.wait == nil || s.wait.kind != forFlush || s.wait.ticket.table != t.table)
+			open, t.span = uses && opened, forStatement
+		}
+		if stale := (ticket{OpenTable, t.table, spec.GlobalIntention, t.span}); t.kind == MetadataLock && open && !ml.sessions[who].hasTicket(stale) {
+			ml.give(who, stale)
+		}
 	}
 }
 
-// openTables takes a statement's metadata locks.
-func (m *Machine) openTables(r *running) bool {
-	if !m.Features.TableLocks || m.self().locksTables() {
-		return true
+// requestFlushed waits until the others have closed a flushed table, or all of them if it is nil.
+func (ml *metadataLocks) requestFlushed(t *schema.Table) answer {
+	want := ticket{kind: OpenTable, table: t, mode: spec.GlobalShared}
+	opened := t != nil && slices.ContainsFunc(ml.self().tickets, want.meets)
+	if opened || len(ml.metadataObstacles(ml.me, want)) == 0 {
+		return granted
 	}
-	for i, use := range m.opened(r.plan) {
-		want := onTable(use.Table, spec.SharedReading)
-		if use.Write {
-			want.mode = spec.SharedWriting
-		}
-		if m.Profile.Metadata.TablesBeforeGlobal && !m.acquire(want) {
-			return false
-		}
-		if use.Write && m.self().holdsSpan(untilGlobalUnlock) {
-			m.fail(r, readLockError())
-			return false
-		}
-		if use.Write && !m.acquire(writeIntention) || !m.acquire(want) || !m.awaitFlush(use.Table) {
-			return false
-		}
-		if i < len(r.plan.Tables) && m.catalog.Table(use.Table.Name) == nil { // the statement is about to fail
-			return true
-		}
-	}
-	m.lengthen(forTransaction, func(t ticket) bool { return t.kind == MetadataLock })
-	return true
+	ml.sleep(wait{kind: forFlush, ticket: want, since: ml.tick()})
+	return blocked
 }

@@ -12,13 +12,14 @@ import (
 var dropped = &table{def: &schema.Table{}}
 
 // buildTables returns the tables as DDL leaves them. No transaction has locks or changes in those that it alters.
-func (m *Machine) buildTables(change *schema.Change) (tables []*table, err error) {
-	m.freezeTables()
+func (st *storage) buildTables(change *schema.Change) (tables []*table, err error) {
+	st.freezeTables()
 	for i, def := range change.Catalog.Tables {
 		for len(tables) <= def.ID {
 			tables = append(tables, dropped)
 		}
-		if tables[def.ID], err = buildTable(def, change.Origins[i], m.tables); err != nil {
+		tables[def.ID], err = buildTable(def, change.Origins[i], st.tables)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -126,8 +127,8 @@ func (b *builder) carryIndexes(fill bool) error {
 			b.roots[ix.ID] = nil
 		default:
 			for _, row := range b.committedRows() {
-				if err = b.load(ix, row); err != nil {
-					break
+				if err := b.load(ix, row); err != nil {
+					return err
 				}
 			}
 		}
@@ -142,10 +143,12 @@ func (b *builder) carry(ix *schema.Index, from *node) (err error) {
 	for old := range from.all {
 		r := *old
 		r.id, r.locks = newRecord(ix, old.key).id, nil
-		if r.row, err = b.convert(old.row); err != nil {
+		r.row, err = b.convert(old.row)
+		if err != nil {
 			return err
 		}
-		if r.committed, err = b.convert(old.committed); err != nil {
+		r.committed, err = b.convert(old.committed)
+		if err != nil {
 			return err
 		}
 		b.publish(nil, r.committed)
@@ -155,33 +158,32 @@ func (b *builder) carry(ix *schema.Index, from *node) (err error) {
 }
 
 // adopt moves to a new catalog and its tables.
-func (m *Machine) adopt(change *schema.Change, tables []*table) {
+func (st *storage) adopt(change *schema.Change, tables []*table) {
 	same := func(id int) bool {
-		return id < len(tables) && id < len(m.tables) && slices.Equal(tables[id].roots, m.tables[id].roots)
+		return id < len(tables) && id < len(st.tables) && slices.Equal(tables[id].roots, st.tables[id].roots)
 	}
-	m.garbage = without(m.garbage, func(p place) bool { return !same(p.index.Table.ID) })
-	for id := range max(len(tables), len(m.tables)) {
+	st.purgeList = without(st.purgeList, func(p address) bool { return !same(p.index.Table.ID) })
+	for id := range max(len(tables), len(st.tables)) {
 		if same(id) {
-			m.records = m.records.Minus(m.tables[id].counters.sum(id)).Plus(tables[id].counters.sum(id))
+			st.records = st.records.Minus(st.tables[id].counters.fingerprint(id)).Plus(tables[id].counters.fingerprint(id))
 			continue
 		}
-		if id < len(m.tables) {
-			m.records = m.records.Minus(m.tables[id].sum(id))
+		if id < len(st.tables) {
+			st.records = st.records.Minus(st.tables[id].fingerprint(id))
 		}
 		if id < len(tables) {
-			m.records = m.records.Plus(tables[id].sum(id))
-			m.garbage = slices.Concat(m.garbage, tables[id].listedGarbage())
+			st.records = st.records.Plus(tables[id].fingerprint(id))
+			st.purgeList = slices.Concat(st.purgeList, tables[id].purgeList())
 		}
 	}
-	m.editViews(func(v *View) { v.redefine(change) })
-	m.catalog, m.tables = change.Catalog, tables
+	st.catalog, st.tables = change.Catalog, tables
 }
 
-func (t *table) listedGarbage() (listed []place) {
+func (t *table) purgeList() (listed []address) {
 	for _, ix := range t.def.Indexes {
 		for r := range t.roots[ix.ID].all {
 			if r.listed {
-				listed = append(listed, place{ix, r.key})
+				listed = append(listed, address{ix, r.key})
 			}
 		}
 	}
@@ -197,7 +199,8 @@ func (v *View) redefine(change *schema.Change) {
 			continue
 		}
 		b := builder{table: newTable(def), old: v.tables[def.ID], origin: origin, now: epoch(0).next()}
-		if v.tables[def.ID] = nil; origin.Emptied || !origin.Rebuilt && b.carryIndexes(false) == nil {
+		v.tables[def.ID] = nil
+		if origin.Emptied || !origin.Rebuilt && b.carryIndexes(false) == nil {
 			v.tables[def.ID] = b.table
 		}
 		v.missed = v.missed.Then(def.Sum).Plus(digest.Sum{Lo: 1})

@@ -11,47 +11,48 @@ func (w *walk) rejectRow() outcome {
 		Level: w.self().txn.level, Clustered: w.index.ID == 0, NewEntryLock: w.newEntryLock, NewRowLock: w.newRowLock,
 	})
 	w.unlocking = w.newEntryLock || w.newRowLock
-	return goOn
+	return more
 }
 
-// unlock is a step of its own, since another session can run into the locks before they go.
-func (w *walk) unlock() bool {
-	if !w.turn(true) {
-		return false
+// unlockRejected is a step of its own, since another session can run into the locks before they go.
+func (w *walk) unlockRejected() outcome {
+	if !w.unlocking {
+		return done
 	}
-	entry, row := place{w.index, w.at}, place{w.index.Table.Indexes[0], w.rowKey}
+	if !w.turn(true) {
+		return stopped
+	}
+	entry, row := address{w.index, w.at}, address{w.index.Table.Indexes[0], w.rowKey}
 	if w.index.ID == 0 {
 		row.key = w.at
 	}
-	if r := w.find(row); row.key == nil || r == nil || int(r.writer) != w.me {
+	if r := w.storage.find(row); row.key == nil || r == nil || int(r.writer) != w.me {
 		if w.newEntryLock {
-			w.unlockRecord(entry, w.reading.Mode())
+			w.locks.unlockRecord(entry, w.reading.Mode())
 		}
 		if w.newRowLock {
-			w.unlockRecord(row, w.reading.Mode())
+			w.locks.unlockRecord(row, w.reading.Mode())
 		}
 	}
 	w.unlocking, w.newEntryLock, w.newRowLock = false, false, false
-	return true
+	return done
 }
 
-func (m *Machine) accept(r *running, scan *plan.Scan) {
+func (rd *reader) accept(r *running, scan *plan.Scan) {
 	c := &r.cursors[scan.ID]
 	if c.offered {
 		c.offered, c.insists, c.stage = false, true, redoing
 		return
 	}
-	if m.Searches {
-		m.emitSearch(Found, r, scan)
-	}
+	rd.emitSearch(Found, r, scan)
 	c.row, c.newEntryLock, c.newRowLock = nil, false, false
 }
 
-func (m *Machine) reject(r *running, scan *plan.Scan) bool {
-	w := m.walk(r, scan)
+func (rd *reader) reject(r *running, scan *plan.Scan) outcome {
+	w := rd.walk(r, scan)
 	if !w.unlocking && !w.offered && !scan.KeepsRejected {
 		w.rejectRow()
 	}
 	w.offered, w.row = false, nil
-	return !w.unlocking || w.unlock()
+	return w.unlockRejected()
 }

@@ -9,9 +9,9 @@ import (
 )
 
 // opened lists the tables that a statement of the moving session takes metadata locks on, its own first.
-func (m *Machine) opened(p *plan.Statement) []plan.TableUse {
-	rules := &m.Profile.Metadata
-	if rules.UncheckedOpensNone && !m.self().settings.foreignKeyChecks && p.Kind != plan.LockTables {
+func (o *opener) opened(p *plan.Statement) []plan.TableUse {
+	rules := &o.Profile.Metadata
+	if rules.UncheckedOpensNone && !o.self().settings.foreignKeyChecks && p.Kind != plan.LockTables {
 		rules = &spec.MetadataRules{}
 	}
 	return Opened(rules, p)
@@ -45,10 +45,11 @@ type relatives struct {
 
 func (r *relatives) add(t *schema.Table, write bool) (isNew bool) {
 	use := plan.TableUse{Table: t, Write: write}
-	if isNew = !slices.Contains(r.uses, use); isNew {
-		r.uses = append(r.uses, use)
+	if slices.Contains(r.uses, use) {
+		return false
 	}
-	return isNew
+	r.uses = append(r.uses, use)
+	return true
 }
 
 func (r *relatives) follow(t *schema.Table, kind plan.WriteKind) {
@@ -59,7 +60,11 @@ func (r *relatives) follow(t *schema.Table, kind plan.WriteKind) {
 	}
 	for _, fk := range t.ReferencedBy {
 		action := [...]schema.Action{plan.InsertRow: schema.Restrict, plan.UpdateRow: fk.OnUpdate, plan.DeleteRow: fk.OnDelete}[kind]
-		if !r.rules.OpensChildren(kind == plan.InsertRow) || !r.add(fk.Child.Table, action != schema.Restrict) {
+		if !r.rules.OpensChildren(kind == plan.InsertRow) {
+			continue
+		}
+		isNew := r.add(fk.Child.Table, action != schema.Restrict)
+		if !isNew {
 			continue
 		}
 		switch action {

@@ -25,14 +25,14 @@ type Record struct {
 	firstID  uint64
 }
 
-func (m *Machine) record(r *running, before expr.Session) *Record {
-	s := m.self()
+func (e *executor) record(r *running, before expr.Session) *Record {
+	s := e.self()
 	rec := &Record{
-		Statement: r.statement, Stamp: r.stamp, Error: ErrorNumber(r.result.Err), Answer: answerSum(&r.result, r.plan, s.env),
+		Statement: r.statement, Stamp: r.stamp, Error: ErrorNumber(r.result.Err), Answer: answerFingerprint(&r.result, r.plan, s.env),
 		env: before, settings: s.settings, ids: r.ids.given.Slice(), firstID: r.ids.first,
 	}
 	var h digest.Hasher
-	if !m.Features.UUID {
+	if !e.Features.UUID {
 		before.UUIDSeries = 0
 	}
 	before.Hash(&h)
@@ -49,8 +49,8 @@ func ErrorNumber(err error) int {
 	return 0
 }
 
-// ResultSum fingerprints a result's rows, affected count and error.
-func ResultSum(r *plan.Result, ordered bool) digest.Sum {
+// ResultFingerprint fingerprints a result's rows, affected count and error.
+func ResultFingerprint(r *plan.Result, ordered bool) digest.Sum {
 	var rows digest.Sum
 	for _, row := range r.Rows {
 		if ordered {
@@ -65,9 +65,9 @@ func ResultSum(r *plan.Result, ordered bool) digest.Sum {
 	return rows.Tagged(digest.Sum{}, uint64(r.Affected))
 }
 
-func answerSum(r *plan.Result, p *plan.Statement, after expr.Session) digest.Sum {
+func answerFingerprint(r *plan.Result, p *plan.Statement, after expr.Session) digest.Sum {
 	var h digest.Hasher
-	h.Add(ResultSum(r, p.Ordered))
+	h.Add(ResultFingerprint(r, p.Ordered))
 	(&expr.Session{Variables: after.Variables}).Hash(&h)
 	return h.Sum()
 }
@@ -94,14 +94,14 @@ func NewReplayer(c Config) *Replayer {
 func (p *Replayer) Begin(s *State) {
 	p.m.Load(s)
 	p.m.Connect(1, spec.ReadCommitted)
-	p.m.edit(0).begin(false)
+	p.m.table.edit(0).begin(false)
 }
 
 // Redo runs a statement with the variables and the generated ids that it had. It reports whether the answer is the same.
 func (p *Replayer) Redo(rec *Record) (result plan.Result, same bool) {
 	p.send(rec).ids.forced = rec.ids
 	p.m.Advance(0, Unlimited)
-	return p.result, p.m.Err == nil && answerSum(&p.result, p.plan, p.m.sessions[0].env) == rec.Answer
+	return p.result, p.m.Err == nil && answerFingerprint(&p.result, p.plan, p.m.sessions[0].env) == rec.Answer
 }
 
 // Replicate runs a statement from a statement-format log, which holds its variables and only its first generated id.
@@ -116,7 +116,7 @@ func (p *Replayer) Replicate(rec *Record) plan.Result {
 }
 
 func (p *Replayer) send(rec *Record) *running {
-	s := p.m.edit(0)
+	s := p.m.table.edit(0)
 	s.env, s.settings.foreignKeyChecks, s.settings.keepZeroID = rec.env, rec.settings.foreignKeyChecks, rec.settings.keepZeroID
 	p.m.Send(0, rec.Statement)
 	return s.run
@@ -127,8 +127,8 @@ func (p *Replayer) Commit() (*State, error) {
 	if p.m.Err != nil {
 		return nil, p.m.Err
 	}
-	p.m.me, p.m.limit = 0, Unlimited
-	p.m.commit()
+	p.m.start(0, Unlimited)
+	p.m.handler.commit()
 	p.m.PurgeAll()
 	after := new(State)
 	p.m.Save(after)
@@ -140,9 +140,9 @@ func (p *Replayer) Query(s *State, query *Statement, variables expr.Variables) (
 	m := p.m
 	m.Load(s)
 	m.Connect(1, spec.ReadCommitted)
-	m.queries = true
-	defer func() { m.queries = false }()
-	m.edit(0).env.Variables = variables
+	m.executor.reader.snapshotsOnly = true
+	defer func() { m.executor.reader.snapshotsOnly = false }()
+	m.table.edit(0).env.Variables = variables
 	m.Send(0, query)
 	m.Advance(0, Unlimited)
 	return p.result, m.Err

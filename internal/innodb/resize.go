@@ -29,15 +29,16 @@ func storedSize(t *value.Type, v value.Value) int {
 
 // relocate accounts for a clustered record that is written anew. Its queue moves away and back, and each move
 // makes a new struct for a lock that cannot share one. That changes nothing but the owner's weight in a deadlock.
-func (m *Machine) relocate(ix *schema.Index, r *record) {
+func (ls *lockSystem) relocate(ix *schema.Index, r *record) {
 	behindWaiter := false
 	for _, l := range r.locks {
-		if l.waiting || behindWaiter && !m.Profile.Queues.SharesStructPastWaiter {
-			txn := &m.edit(int(l.owner)).txn
+		if l.waiting || behindWaiter && !ls.Profile.Queues.SharesStructPastWaiter {
+			txn := &ls.edit(int(l.owner)).txn
 			for range 2 {
-				txn.structs = with(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: m.tick()})
+				txn.structs = with(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: ls.tick()})
 			}
-			behindWaiter, m.Footprint.Everything = true, true
+			behindWaiter = true
+			ls.note.dependsOnAll()
 		}
 	}
 }

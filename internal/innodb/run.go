@@ -2,13 +2,10 @@ package innodb
 
 import (
 	"cmp"
-	"errors"
 
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
-	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/spec"
 )
 
 // running is a statement in progress: a phase and some cursors, so that it can be copied and compared.
@@ -49,34 +46,29 @@ const (
 	closing                  // only the autocommit is left
 )
 
-func (m *Machine) newRunning() *running {
-	r := m.spare
-	if m.spare = nil; r == nil {
-		return &running{}
-	}
-	r.progress, r.cursors, r.tasks = progress{}, r.cursors[:0], r.tasks[:0]
-	return r
-}
-
-func (m *Machine) copyRunning(o *running) *running {
-	r := m.newRunning()
-	r.progress, r.cursors, r.tasks = o.progress, append(r.cursors, o.cursors...), append(r.tasks, o.tasks...)
-	if o.executing() {
-		r.x.CopyFrom(&o.x)
-	}
-	return r
-}
-
 func (r *running) executing() bool { return r.phase == asking || r.phase == serving }
 
-// Send gives an idle session a statement, which Advance then runs.
-func (m *Machine) Send(who int, s *Statement) {
-	session, r := m.edit(who), m.newRunning()
-	if !m.SettingUp {
-		m.sent++
+// executor takes the moving session's statement through its phases, and hands each piece to the part that does it.
+type executor struct {
+	*handler
+	reader     reader
+	writer     writer
+	opener     opener
+	controller controller
+	definer    definer
+}
+
+func newExecutor(h *handler) executor {
+	return executor{h, reader{handler: h}, writer{h}, opener{h}, controller{h, opener{h}}, definer{h, opener{h}}}
+}
+
+func (e *executor) send(who int, s *Statement) {
+	session, r := e.edit(who), e.newRunning()
+	if !e.SettingUp {
+		e.sent++
 	}
-	r.statement, r.plan, r.stamp, r.mark = s, s.Plan, m.sent, session.txn.undo
-	if current, err := s.planFor(m.catalog); err == nil {
+	r.statement, r.plan, r.stamp, r.mark = s, s.Plan, e.sent, session.txn.undo
+	if current, err := s.planFor(e.storage.catalog); err == nil {
 		r.plan = current
 	}
 	if !r.plan.Kind.Executes() {
@@ -85,67 +77,56 @@ func (m *Machine) Send(who int, s *Statement) {
 	session.run = r
 }
 
-// Advance runs a session's statement until it ends, waits or reaches the limit. It returns the steps taken.
-func (m *Machine) Advance(who int, limit Limit) int {
-	m.me, m.limit, m.steps, m.visible = who, limit, 0, false
-	s := m.edit(who)
+// run goes on with the statement until the move stops.
+func (e *executor) run() {
+	s := e.edit(e.me)
 	r, heir := s.run, s.heir()
-	for m.proceed(r) {
+	for next := done; next != stopped; {
+		next = e.proceed(r)
 	}
-	if m.Features.EarlyUnlocks && s.heir() != heir { // this decides what becomes of its locks when a record goes
-		m.Footprint.Shares.add(s.txn.held.Shares.Union(s.txn.held.Writes))
+	if s.heir() != heir {
+		e.note.changedHeir()
 	}
-	if len(m.redirected) > 0 {
-		m.recheckRedirected()
-	}
-	m.noteAmbiguity()
-	return m.steps
 }
 
-// Noticed reports whether the last Advance took a step that another session could notice.
-func (m *Machine) Noticed() bool { return m.visible }
-
-// proceed does the next piece of a statement. Like all the functions below it, it returns false when the move is over.
-func (m *Machine) proceed(r *running) bool {
+// proceed does the next piece of a statement.
+func (e *executor) proceed(r *running) outcome {
 	switch r.phase {
 	case opening:
-		return m.open(r)
+		return e.open(r)
 	case asking:
 		r.request, r.phase = r.x.Next(), serving
-		return true
+		return done
 	case serving:
-		return m.serve(r)
+		return e.serve(r)
 	case controlling:
-		return m.control(r)
+		return e.control(r)
 	case undoing:
-		return m.undoStatement(r)
+		return e.undoStatement(r)
 	}
-	if !m.self().txn.single || m.autocommit(r) {
-		m.finish(m.me, r)
-	}
-	return false
+	return e.close(r)
 }
 
 // open takes the metadata locks and starts the execution.
-func (m *Machine) open(r *running) bool {
-	s := m.self()
+func (e *executor) open(r *running) outcome {
+	s := e.self()
 	if len(r.plan.Tables) > 0 {
-		if !m.turn(m.Features.TableLocks || m.Features.RealTime && !s.txn.engaged) {
-			return false
+		if !e.turn(e.Features.TableLocks || e.Features.RealTime && !s.txn.engaged) {
+			return stopped
 		}
 		if !s.txn.open {
 			s.begin(s.settings.autocommit)
 		}
-		if err := m.mayUse(r.plan); err != nil {
-			return m.fail(r, err)
+		if err := e.opener.mayUse(r.plan); err != nil {
+			return e.fail(r, err)
 		}
-		if !m.openTables(r) {
-			return r.phase == undoing
+		if next := e.opener.openTables(r); next != done {
+			return next
 		}
-		m.engage()
+		e.txns.engage()
 	}
-	if !m.replan(r) {
-		return r.phase == undoing
+	if next := e.replan(r); next != done {
+		return next
 	}
 	r.phase = asking
 	for _, w := range r.plan.Writes {
@@ -153,52 +134,50 @@ func (m *Machine) open(r *running) bool {
 	}
 	r.cursors = append(r.cursors, make([]cursor, len(r.plan.Scans))...)
 	r.x.Start(r.plan, s.env)
-	return true
-}
-
-// replan compiles the statement for the present catalog, which DDL may have changed while it waited.
-func (m *Machine) replan(r *running) bool {
-	current, err := r.statement.planFor(m.catalog)
-	if err != nil {
-		m.fail(r, err)
-		return false
-	}
-	r.plan = current
-	return true
-}
-
-func (m *Machine) engage() {
-	if txn := &m.self().txn; !txn.engaged {
-		txn.engaged = true
-		m.emit(Event{Kind: Began, Session: m.me})
-	}
-}
-
-func (m *Machine) serve(r *running) bool {
-	done := true
-	switch q := &r.request; q.Op {
-	case plan.Open:
-		done = m.openScan(r, q.Scan, q.Ranges)
-	case plan.Fetch:
-		done = m.fetch(r, q.Scan)
-	case plan.Accept:
-		m.accept(r, q.Scan)
-	case plan.Reject:
-		done = m.reject(r, q.Scan)
-	case plan.Change:
-		done = m.change(r)
-	case plan.Finish:
-		return m.executed(r)
-	}
-	if done && r.phase == serving {
-		r.phase, r.request = asking, plan.Request{}
-	}
 	return done
 }
 
-func (m *Machine) executed(r *running) bool {
+// serve does what the SQL layer has asked for.
+func (e *executor) serve(r *running) outcome {
+	next := done
+	switch q := &r.request; q.Op {
+	case plan.Open:
+		next = e.reader.open(r, q.Scan, q.Ranges)
+	case plan.Fetch:
+		next = e.reader.fetch(r, q.Scan)
+	case plan.Accept:
+		e.reader.accept(r, q.Scan)
+	case plan.Reject:
+		next = e.reader.reject(r, q.Scan)
+	case plan.Change:
+		next = e.writer.change(r)
+	case plan.Finish:
+		return e.executed(r)
+	}
+	if next == done {
+		r.phase, r.request = asking, plan.Request{}
+	}
+	return next
+}
+
+// control runs a statement that is no Execution. One that stops part of the way starts again from the top,
+// so each piece is either harmless to repeat or guarded by r.stage.
+func (e *executor) control(r *running) outcome {
+	var next outcome
+	if r.plan.Kind == plan.Define {
+		next = e.definer.define(r)
+	} else {
+		next = e.controller.control(r)
+	}
+	if next == done {
+		e.conclude(r, r.result, e.self().env)
+	}
+	return next
+}
+
+func (e *executor) executed(r *running) outcome {
 	result := r.x.Result()
-	s := m.self()
+	s := e.self()
 	before := s.env
 	s.env = r.x.Session()
 	if r.statement.Quiet {
@@ -206,89 +185,43 @@ func (m *Machine) executed(r *running) bool {
 	}
 	if result.Err != nil { // it keeps what it did to the session's variables
 		r.before = new(before)
-		return m.fail(r, result.Err)
+		return e.fail(r, result.Err)
 	}
-	s.txn.wrote = m.Features.TableLocks && (s.txn.wrote || s.txn.undo != r.mark || r.plan.Kind == plan.Insert && r.checked)
-	return m.conclude(r, result, before)
+	s.txn.wrote = e.Features.TableLocks && (s.txn.wrote || s.txn.undo != r.mark || r.plan.Kind == plan.Insert && r.checked)
+	e.conclude(r, result, before)
+	return done
 }
 
-// fail ends a statement in an error. Anything but a server's error ends the whole run.
-func (m *Machine) fail(r *running, err error) bool {
-	var failure *sqlerr.Error
-	if !errors.As(err, &failure) {
-		var refusal *sqlerr.Refusal
-		if errors.As(err, &refusal) {
-			err = refusal
-		}
-		return m.refuse(r, err)
-	}
-	r.phase, r.result, r.upserts = undoing, plan.Result{Err: failure}, false
-	return true
-}
-
-func (m *Machine) undoStatement(r *running) bool {
-	s := m.self()
+func (e *executor) undoStatement(r *running) outcome {
+	s := e.self()
 	if !s.txn.single && s.txn.undo != nil && s.txn.undo != r.mark {
-		if !m.turn(true) {
-			return false
+		if !e.turn(true) {
+			return stopped
 		}
-		m.undoTo(m.me, r.mark, true)
+		e.txns.undoTo(e.me, r.mark, true)
 	}
-	return m.conclude(r, r.result, *cmp.Or(r.before, &s.env))
+	e.conclude(r, r.result, *cmp.Or(r.before, &s.env))
+	return done
 }
 
 // conclude fixes a statement's result. What it needed in order to get there is dropped from the state.
-func (m *Machine) conclude(r *running, result plan.Result, before expr.Session) bool {
+func (e *executor) conclude(r *running, result plan.Result, before expr.Session) {
 	r.result = result
-	if m.History {
-		m.emit(Event{Kind: Executed, Session: m.me, Record: m.record(r, before)})
+	if e.History {
+		e.events.emit(Event{Kind: Executed, Session: e.me, Record: e.record(r, before)})
 	}
-	m.unlockAutoInc()
+	e.locks.unlockAutoInc()
 	r.progress = progress{statement: r.statement, plan: r.plan, stamp: r.stamp, phase: closing, result: result}
 	r.cursors, r.tasks = r.cursors[:0], r.tasks[:0]
-	return true
 }
 
-func (m *Machine) autocommit(r *running) bool {
-	if r.result.Err == nil {
-		return m.commit()
+// close ends the statement's own transaction, if it has one, and answers the client.
+func (e *executor) close(r *running) outcome {
+	if e.self().txn.single {
+		if next := e.endWith(r.result.Err == nil); next != done {
+			return next
+		}
 	}
-	if !m.turn(m.noticeable(m.self())) {
-		return false
-	}
-	m.rollback(m.me)
-	return true
-}
-
-// finish answers the client.
-func (m *Machine) finish(who int, r *running) {
-	s := m.sessions[who]
-	switch {
-	case !m.Features.RowCount:
-		s.env.RowCount = 0
-	case r.result.Err != nil:
-		s.env.RowCount = -1
-	case !r.plan.Kind.Executes():
-		s.env.RowCount = r.result.Affected
-	}
-	if !m.Features.LastInsertID {
-		s.env.LastInsertID = 0
-	}
-	s.run = nil
-	m.releaseSpan(who, forStatement)
-	m.emit(Event{Kind: Finished, Session: who, Statement: r.statement, Plan: r.plan, Result: &r.result})
-	m.spare = r
-}
-
-// readingOf says how the moving session's scan reads.
-func (m *Machine) readingOf(scan *plan.Scan) spec.Reading {
-	if m.queries {
-		return spec.SnapshotRead
-	}
-	s := m.self()
-	if s.locksTables() {
-		at := bestLock(s.lockedAs, plan.Mention{TableUse: plan.TableUse{Table: scan.Index.Table, Write: scan.Intent == spec.UpdateRead}, Alias: scan.Alias})
-		return spec.ReadsLockedTable(scan.Intent, s.txn.level, at >= 0 && s.lockedAs[at].Write)
-	}
-	return m.Profile.Reads(scan.Intent, s.txn.level, s.txn.single)
+	e.txns.endStatement(e.me)
+	return stopped
 }

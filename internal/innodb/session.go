@@ -3,12 +3,29 @@ package innodb
 import (
 	"slices"
 
-	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
+
+// connections is the part of a state that belongs to the sessions.
+type connections struct {
+	sessions []*session
+	waiters  int // sessions that wait
+
+	// The clocks order events and name statements. No fingerprint holds their values.
+	clock uint32
+	sent  Stamp
+}
+
+// sessionTable hands out the sessions, and copies each before its first change in a move.
+type sessionTable struct {
+	*connections
+	me    int      // the session that moves
+	owned uint64   // the sessions copied since Load, which may be changed in place
+	spare *running // the memory of a statement that has ended
+}
 
 // session is a connection. Its slices are shared between states, so they are replaced and never changed.
 type session struct {
@@ -34,21 +51,6 @@ type settings struct {
 	keepZeroID               bool
 }
 
-type transaction struct {
-	open       bool
-	single     bool // an autocommit statement's own
-	readOnly   bool
-	engaged    bool // it has reached InnoDB
-	wrote      bool // a write has succeeded, so the global read lock stops its commit; kept with Features.TableLocks
-	level      spec.Isolation
-	view       *View
-	undo       *chain.List[undo]
-	structs    []lockStruct
-	locked     *lockedRecord
-	savepoints *chain.List[savepoint]
-	held       Held
-}
-
 func newSession(i int, level spec.Isolation, p *spec.Profile) *session {
 	return &session{
 		settings: settings{
@@ -60,20 +62,46 @@ func newSession(i int, level spec.Isolation, p *spec.Profile) *session {
 }
 
 // edit returns a session that may be changed, with its running statement.
-func (m *Machine) edit(who int) *session {
-	if m.owned&(1<<who) == 0 {
-		m.owned |= 1 << who
-		s := *m.sessions[who]
+func (t *sessionTable) edit(who int) *session {
+	if t.owned&(1<<who) == 0 {
+		t.owned |= 1 << who
+		s := *t.sessions[who]
 		if s.run != nil {
-			s.run = m.copyRunning(s.run)
+			s.run = t.copyRunning(s.run)
 		}
-		m.sessions[who] = &s
+		t.sessions[who] = &s
 	}
-	return m.sessions[who]
+	return t.sessions[who]
 }
 
 // self returns the moving session, which may be changed.
-func (m *Machine) self() *session { return m.sessions[m.me] }
+func (t *sessionTable) self() *session { return t.sessions[t.me] }
+
+func (t *sessionTable) tick() uint32 {
+	t.clock++
+	return t.clock
+}
+
+func (t *sessionTable) newRunning() *running {
+	r := t.spare
+	if r == nil {
+		return &running{}
+	}
+	t.spare = nil
+	r.progress, r.cursors, r.tasks = progress{}, r.cursors[:0], r.tasks[:0]
+	return r
+}
+
+func (t *sessionTable) copyRunning(o *running) *running {
+	r := t.newRunning()
+	r.progress, r.cursors, r.tasks = o.progress, append(r.cursors, o.cursors...), append(r.tasks, o.tasks...)
+	if o.executing() {
+		r.x.CopyFrom(&o.x)
+	}
+	return r
+}
+
+func (t *sessionTable) recycle(r *running) { t.spare = r }
 
 // with returns a new slice, since other states may share the old one.
 func with[T any](shared []T, item T) []T {
@@ -126,10 +154,10 @@ func (s *State) WokenAt(who int) uint32 { return s.sessions[who].wokenAt }
 func (s *State) Variables(who int) expr.Variables { return s.sessions[who].env.UserVariables() }
 
 // Forget drops what an idle session would only need for more statements.
-func (m *Machine) Forget(who int) { m.edit(who).env = expr.Session{} }
+func (m *Machine) Forget(who int) { m.table.edit(who).env = expr.Session{} }
 
 // SetUUIDSeries gives a session its own sequence of UUIDs.
-func (m *Machine) SetUUIDSeries(who int, series uint32) { m.edit(who).env.UUIDSeries = series }
+func (m *Machine) SetUUIDSeries(who int, series uint32) { m.table.edit(who).env.UUIDSeries = series }
 
 // Engaged reports whether a session's transaction has reached InnoDB.
 func (s *State) Engaged(who int) bool { return s.sessions[who].txn.engaged }

@@ -32,7 +32,7 @@ type record struct {
 	committed      *value.Row
 	committedStamp Stamp
 	committedAt    uint32
-	listed         bool // it is in State.garbage
+	listed         bool // it is in the purge list
 }
 
 // version is what a write changes in a record.
@@ -45,8 +45,8 @@ type version struct {
 
 const nobody = -1
 
-// place names a record by its key.
-type place struct {
+// address names a record by its key.
+type address struct {
 	index *schema.Index
 	key   *value.Row
 }
@@ -136,55 +136,16 @@ func describes(ix *schema.Index, key, row *value.Row) bool {
 // publish replaces a committed row; nil stands for none.
 func (t *table) publish(old, updated *value.Row) {
 	if old != nil {
-		t.committed, t.contents = t.committed.Minus(old.Sum), t.contents.Minus(t.visibleSum(old))
+		t.committed, t.contents = t.committed.Minus(old.Sum), t.contents.Minus(t.visibleFingerprint(old))
 	}
 	if updated != nil {
-		t.committed, t.contents = t.committed.Plus(updated.Sum), t.contents.Plus(t.visibleSum(updated))
+		t.committed, t.contents = t.committed.Plus(updated.Sum), t.contents.Plus(t.visibleFingerprint(updated))
 	}
 }
 
-func (t *table) visibleSum(row *value.Row) digest.Sum {
+func (t *table) visibleFingerprint(row *value.Row) digest.Sum {
 	if t.def.HiddenKey {
 		return value.Digest(row.Values[:len(t.def.Columns)])
 	}
 	return row.Sum
-}
-
-func (s *State) root(ix *schema.Index) *node { return s.tables[ix.Table.ID].roots[ix.ID] }
-
-func (s *State) find(p place) *record { return s.root(p.index).find(p.index, p.key) }
-
-// editTable returns a table that may be changed.
-func (m *Machine) editTable(id int) *table {
-	if shared := m.tables[id]; !slices.Contains(m.ownedTables, shared) {
-		t := *shared
-		t.roots = append(t.inline[:0], shared.roots...)
-		m.tables[id], m.ownedTables = &t, append(m.ownedTables, &t)
-	}
-	return m.tables[id]
-}
-
-// store replaces a record and keeps the fingerprints in step. Old is nil to add one, and updated to remove one.
-func (m *Machine) store(ix *schema.Index, old, updated *record) {
-	t := m.editTable(ix.Table.ID)
-	if updated == nil {
-		t.roots[ix.ID] = t.roots[ix.ID].remove(ix, old.key)
-	} else {
-		t.roots[ix.ID] = t.roots[ix.ID].put(ix, updated, m.epoch)
-	}
-	m.account(old, updated)
-}
-
-// storeLocks replaces a record's queue.
-func (m *Machine) storeLocks(ix *schema.Index, old *record, locks []lock) *record {
-	updated := *old
-	updated.locks = locks
-	m.store(ix, old, &updated)
-	return &updated
-}
-
-func (m *Machine) setCounters(id int, c counters) {
-	t := m.editTable(id)
-	m.records = m.records.Minus(t.counters.sum(id)).Plus(c.sum(id))
-	t.counters = c
 }

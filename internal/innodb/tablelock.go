@@ -8,31 +8,30 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// lockTable asks for an InnoDB table lock for the moving session.
-func (m *Machine) lockTable(t *schema.Table, mode spec.Mode) bool {
-	s := m.self()
-	if s.txn.holdsTable(t.ID, mode) {
-		return true
-	}
-	contested := mode > spec.IX || m.Features.TableLocks
-	if !m.turn(contested) {
-		return false
-	}
-	l := lockStruct{index: t.Indexes[0], lock: spec.Lock{Mode: mode}, onTable: true, serial: m.tick(), stamp: s.run.stamp}
+// mayWaitForTable reports whether a table lock in a mode could ever wait, or be waited for.
+func (ls *lockSystem) mayWaitForTable(mode spec.Mode) bool {
+	return mode > spec.IX || ls.Features.TableLocks
+}
+
+// lockTable asks for a table lock that the moving session doesn't hold.
+func (ls *lockSystem) lockTable(t *schema.Table, mode spec.Mode) answer {
+	s := ls.self()
+	l := lockStruct{index: t.Indexes[0], lock: spec.Lock{Mode: mode}, onTable: true, serial: ls.tick(), stamp: s.run.stamp}
 	var obstacles []Obstacle
-	if contested {
-		m.holdCounters(t.ID)
-		obstacles = m.tableObstacles(m.me, t.ID, mode, l.serial)
+	if ls.mayWaitForTable(mode) {
+		ls.note.lockedTable(t.ID)
+		obstacles = ls.tableObstacles(ls.me, t.ID, mode, l.serial)
 	}
 	l.waiting = len(obstacles) > 0
 	s.txn.structs = with(s.txn.structs, l)
-	if l.waiting {
-		m.beginWait(wait{kind: forTable, place: place{index: l.index}, since: l.serial, blocker: obstacles[len(obstacles)-1].Session})
+	if !l.waiting {
+		return granted
 	}
-	return !l.waiting
+	ls.sleep(wait{kind: forTable, address: address{index: l.index}, since: l.serial, blocker: obstacles[len(obstacles)-1].Session})
+	return blocked
 }
 
-func (t *transaction) holdsTable(id int, mode spec.Mode) bool {
+func (t *heldLocks) holdsTable(id int, mode spec.Mode) bool {
 	for _, s := range t.structs {
 		if s.onTable && !s.waiting && s.index.Table.ID == id && s.lock.Mode.Covers(mode) {
 			return true
@@ -42,7 +41,7 @@ func (t *transaction) holdsTable(id int, mode spec.Mode) bool {
 }
 
 // tableObstacles lists the conflicting table locks that are older than a request, the oldest first.
-func (s *State) tableObstacles(who, id int, mode spec.Mode, serial uint32) (found []Obstacle) {
+func (s *connections) tableObstacles(who, id int, mode spec.Mode, serial uint32) (found []Obstacle) {
 	for other, session := range s.sessions {
 		for _, l := range session.txn.structs {
 			if other != who && l.onTable && l.serial < serial && l.index.Table.ID == id && mode.Conflicts(l.lock.Mode) {
@@ -54,15 +53,41 @@ func (s *State) tableObstacles(who, id int, mode spec.Mode, serial uint32) (foun
 	return found
 }
 
-func (m *Machine) grantTables() {
-	for _, who := range m.waitersInOrder() {
-		if m.sessions[who].wait.kind != forTable {
+// awaitedTableObstacles is tableObstacles for the request that a session waits on.
+func (s *connections) awaitedTableObstacles(who int) []Obstacle {
+	txn := &s.sessions[who].txn
+	l := txn.structs[txn.waitingStruct()]
+	return s.tableObstacles(who, l.index.Table.ID, l.lock.Mode, l.serial)
+}
+
+func (ls *lockSystem) grantTables() {
+	for _, who := range ls.waitersInOrder() {
+		if ls.sessions[who].wait.kind != forTable {
 			continue
 		}
-		if obstacles := m.obstacles(who); len(obstacles) > 0 {
-			m.setBlocker(who, obstacles[0].Session)
+		if obstacles := ls.awaitedTableObstacles(who); len(obstacles) > 0 {
+			ls.setBlocker(who, obstacles[0].Session)
 		} else {
-			m.wake(who)
+			ls.resume(who)
 		}
+	}
+}
+
+func isAutoInc(l lockStruct) bool { return l.onTable && l.lock.Mode == spec.AutoInc }
+
+// autoIncContended reports whether anyone holds or awaits a table's AUTO_INC lock.
+func (ls *lockSystem) autoIncContended(id int) bool {
+	return slices.ContainsFunc(ls.sessions, func(other *session) bool {
+		return slices.ContainsFunc(other.txn.structs, func(l lockStruct) bool { return isAutoInc(l) && l.index.Table.ID == id })
+	})
+}
+
+// unlockAutoInc drops the moving session's AUTO_INC lock, which lasts only for a statement.
+func (ls *lockSystem) unlockAutoInc() {
+	txn := &ls.self().txn
+	if at := slices.IndexFunc(txn.structs, isAutoInc); at >= 0 {
+		ls.note.usedCounters(txn.structs[at].index.Table.ID)
+		txn.structs = without(txn.structs, isAutoInc)
+		ls.grantTables()
 	}
 }

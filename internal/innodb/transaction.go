@@ -10,9 +10,31 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
+// transactions is InnoDB's trx_sys: it makes and takes back versions, opens read views, and ends transactions.
+type transactions struct {
+	common
+	storage  *storage
+	locks    *lockSystem
+	metadata *metadataLocks
+}
+
+type transaction struct {
+	open       bool
+	single     bool // an autocommit statement's own
+	readOnly   bool
+	engaged    bool // it has reached InnoDB
+	wrote      bool // a write has succeeded, so the global read lock stops its commit; kept with Features.TableLocks
+	level      spec.Isolation
+	view       *View
+	undo       *chain.List[undo]
+	savepoints *chain.List[savepoint]
+	heldLocks
+	held Held // the recorder's
+}
+
 // undo is how to take back one change to one index record.
 type undo struct {
-	place
+	address
 	before *record // nil if the change made the record
 }
 
@@ -20,31 +42,47 @@ func (s *session) begin(single bool) {
 	s.txn = transaction{open: true, single: single, level: s.settings.nextIsolation, readOnly: s.settings.nextReadOnly}
 }
 
+// engage notes that the moving session's transaction has reached InnoDB.
+func (ts *transactions) engage() {
+	if txn := &ts.self().txn; !txn.engaged {
+		txn.engaged = true
+		ts.events.emit(Event{Kind: Began, Session: ts.me})
+	}
+}
+
+// insert makes a new record below its successor, for the moving session.
+func (ts *transactions) insert(ix *schema.Index, key, row *value.Row, successor *record) {
+	entry := newRecord(ix, key)
+	entry.version = ts.newVersion(ix, row, false)
+	ts.locks.insertRecord(ix, entry, successor)
+	ts.log(ix, nil, entry)
+}
+
 // write gives a record a new version by the moving session. A new key may differ from the old in letter case.
-func (m *Machine) write(ix *schema.Index, old *record, key, row *value.Row, marked bool) {
+func (ts *transactions) write(ix *schema.Index, old *record, key, row *value.Row, marked bool) {
 	updated := *old
 	if key != old.key {
 		updated.key, updated.id = key, newRecord(ix, key).id
 	}
-	updated.version = m.newVersion(ix, row, marked)
-	m.store(ix, old, &updated)
-	m.log(ix, old, &updated)
+	updated.version = ts.newVersion(ix, row, marked)
+	ts.storage.store(ix, old, &updated)
+	ts.log(ix, old, &updated)
 }
 
-func (m *Machine) newVersion(ix *schema.Index, row *value.Row, marked bool) version {
-	v := version{stamp: m.self().run.stamp, writer: int8(m.me), marked: marked}
+func (ts *transactions) newVersion(ix *schema.Index, row *value.Row, marked bool) version {
+	v := version{stamp: ts.self().run.stamp, writer: int8(ts.me), marked: marked}
 	if ix.ID == 0 {
 		v.row = row
 	}
 	return v
 }
 
-func (m *Machine) log(ix *schema.Index, before, after *record) {
-	txn := &m.self().txn
-	txn.undo = txn.undo.Push(undo{place{ix, after.key}, before}, after.id.Tagged(before.sum(), 0))
-	m.holdWrite(ix, after)
-	if m.Searches && ix.ID == 0 {
-		m.emit(Event{Kind: Wrote, Session: m.me, Table: ix.Table, Old: before.live(), Row: after.live()})
+func (ts *transactions) log(ix *schema.Index, before, after *record) {
+	txn := &ts.self().txn
+	txn.undo = txn.undo.Push(undo{address{ix, after.key}, before}, after.id.Tagged(before.fingerprint(), 0))
+	ts.note.wrote(ix, after)
+	if ts.Searches && ix.ID == 0 {
+		ts.events.emit(Event{Kind: Wrote, Session: ts.me, Table: ix.Table, Old: before.live(), Row: after.live()})
 	}
 }
 
@@ -57,110 +95,122 @@ func (r *record) live() *value.Row {
 }
 
 // undoTo takes back a transaction's changes until mark is its newest. Locks stay.
-func (m *Machine) undoTo(who int, mark *chain.List[undo], partial bool) {
-	txn := &m.edit(who).txn
+func (ts *transactions) undoTo(who int, mark *chain.List[undo], partial bool) {
+	txn := &ts.edit(who).txn
 	for ; txn.undo != mark; txn.undo = txn.undo.Older {
 		u := txn.undo.Newest
-		r := m.find(u.place)
-		m.touch(u.index, u.key, spec.X)
-		if m.Searches && u.index.ID == 0 {
-			m.emit(Event{Kind: Undid, Session: who, Table: u.index.Table, Old: r.live(), Row: u.before.live()})
+		r := ts.storage.find(u.address)
+		ts.note.changed(u.index, u.key)
+		if ts.Searches && u.index.ID == 0 {
+			ts.events.emit(Event{Kind: Undid, Session: who, Table: u.index.Table, Old: r.live(), Row: u.before.live()})
 		}
-		if inserted := u.before == nil || u.before.marked; inserted && partial && m.Profile.ListsUndoneInserts(txn.level) {
-			r = m.listImplicit(u.index, r)
+		if inserted := u.before == nil || u.before.marked; inserted && partial && ts.Profile.ListsUndoneInserts(txn.level) {
+			r = ts.locks.listImplicit(u.index, r)
 		}
 		if u.before != nil {
 			if u.before.live() != nil && r.live() != nil && resizes(u.index.Table, r.row, u.before.row) {
-				m.relocate(u.index, r)
+				ts.locks.relocate(u.index, r)
 			}
 			restored := *u.before
 			restored.locks = r.locks
-			m.store(u.index, r, &restored)
+			ts.storage.store(u.index, r, &restored)
 			continue
 		}
-		m.removeRecord(u.index, r)
+		ts.locks.removeRecord(u.index, r)
 	}
 }
 
-// commit ends the moving session's transaction, if it has one.
-func (m *Machine) commit() bool {
-	txn := &m.self().txn
-	if !txn.open {
-		return true
-	}
-	if txn.wrote && !txn.single && !m.acquire(commitIntention) {
-		return false
-	}
-	if !m.turn(m.noticeable(m.self())) {
-		return false
-	}
+// commit ends the moving session's open transaction.
+func (ts *transactions) commit() {
+	txn := &ts.self().txn
 	wrote := txn.undo != nil
-	m.publish(txn)
-	m.end(m.me)
-	m.emit(Event{Kind: Committed, Session: m.me, Changed: wrote})
-	return true
+	ts.publish(txn)
+	ts.end(ts.me)
+	ts.events.emit(Event{Kind: Committed, Session: ts.me, Changed: wrote})
 }
 
-// noticeable reports whether anyone could tell that a transaction has ended.
-func (m *Machine) noticeable(s *session) bool {
-	return len(s.txn.structs) > 0 || len(s.tickets) > 0 || m.Features.RealTime
+// endIsVisible reports whether anyone could tell that the moving session's transaction has ended.
+func (ts *transactions) endIsVisible() bool {
+	s := ts.self()
+	return len(s.txn.structs) > 0 || len(s.tickets) > 0 || ts.Features.RealTime
 }
 
 // publish makes a transaction's versions the committed ones. Where no one waits, it drops its locks on them in the
 // same stroke, to copy each record once.
-func (m *Machine) publish(txn *transaction) {
-	now, mine := m.tick(), func(l lock) bool { return int(l.owner) == m.me }
+func (ts *transactions) publish(txn *transaction) {
+	now, mine := ts.tick(), func(l lock) bool { return int(l.owner) == ts.me }
 	var missed digest.Sum
-	garbage := m.garbage[:len(m.garbage):len(m.garbage)]
+	var deleted []address
 	for u := range txn.undo.Backward() {
-		old := m.find(u.place)
+		old := ts.storage.find(u.address)
 		if old.writer == nobody {
 			continue
 		}
 		r := *old
-		if r.writer, r.committedAt = nobody, now; !old.hasWaiter() {
+		r.writer, r.committedAt = nobody, now
+		if !old.hasWaiter() {
 			r.locks = without(old.locks, mine)
 		}
 		if u.index.ID == 0 {
 			r.committed, r.committedStamp = r.live(), r.stamp
-			m.editTable(u.index.Table.ID).publish(old.committed, r.committed)
+			ts.storage.editTable(u.index.Table.ID).publish(old.committed, r.committed)
 		}
 		if r.marked && !r.listed {
-			r.listed, garbage = true, append(garbage, u.place)
+			r.listed, deleted = true, append(deleted, u.address)
 		}
-		if r.marked && m.Purges || u.index.ID == 0 && m.Features.SnapshotIsolation {
+		if ts.viewsRemember(u.index, &r) {
 			missed = missed.Plus(r.id)
 		}
-		m.store(u.index, old, &r)
+		ts.storage.store(u.index, old, &r)
 	}
-	m.garbage = garbage
-	m.Footprint.Publishes.add(txn.held.Publishes)
+	ts.storage.listForPurge(deleted)
+	ts.note.committed()
 	if missed != (digest.Sum{}) {
-		m.missedByViews(missed)
+		ts.missedByViews(missed)
 	}
 }
 
-func (m *Machine) rollback(who int) {
-	if !m.sessions[who].txn.open {
+func (ts *transactions) rollback(who int) {
+	if !ts.sessions[who].txn.open {
 		return
 	}
-	m.undoTo(who, nil, false)
-	m.end(who)
-	m.emit(Event{Kind: RolledBack, Session: who})
+	ts.undoTo(who, nil, false)
+	ts.end(who)
+	ts.events.emit(Event{Kind: RolledBack, Session: who})
 }
 
-func (m *Machine) end(who int) {
-	m.releaseLocks(who)
-	s := m.edit(who)
+func (ts *transactions) end(who int) {
+	ts.locks.releaseLocks(who)
+	s := ts.edit(who)
 	s.txn = transaction{}
 	s.settings.nextIsolation, s.settings.nextReadOnly = s.settings.isolation, s.settings.readOnly
-	m.release(who, func(t ticket) bool { return t.span == forTransaction || t == commitIntention })
+	ts.metadata.release(who, func(t ticket) bool { return t.span == forTransaction || t == commitIntention })
 }
 
 // abort fails a session's statement and rolls back its whole transaction.
-func (m *Machine) abort(who int, err *sqlerr.Error) {
-	m.rollback(who)
-	r := m.edit(who).run
-	r.result = plan.Result{Err: err}
-	m.finish(who, r)
+func (ts *transactions) abort(who int, err *sqlerr.Error) {
+	ts.rollback(who)
+	ts.edit(who).run.result = plan.Result{Err: err}
+	ts.endStatement(who)
+}
+
+// endStatement answers a session's client.
+func (ts *transactions) endStatement(who int) {
+	s := ts.sessions[who]
+	r := s.run
+	switch {
+	case !ts.Features.RowCount:
+		s.env.RowCount = 0
+	case r.result.Err != nil:
+		s.env.RowCount = -1
+	case !r.plan.Kind.Executes():
+		s.env.RowCount = r.result.Affected
+	}
+	if !ts.Features.LastInsertID {
+		s.env.LastInsertID = 0
+	}
+	s.run = nil
+	ts.metadata.releaseSpan(who, forStatement)
+	ts.events.emit(Event{Kind: Finished, Session: who, Statement: r.statement, Plan: r.plan, Result: &r.result})
+	ts.recycle(r)
 }

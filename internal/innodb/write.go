@@ -9,6 +9,9 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
+// writer serves the SQL layer's writes.
+type writer struct{ *handler }
+
 // task is the writing of one row, index by index. Old is nil for an insert, and new for a delete.
 type task struct {
 	table    *schema.Table
@@ -41,81 +44,90 @@ const (
 	fetching // the row that an upsert ran into
 )
 
-var exclusiveRecord = spec.Lock{Mode: spec.X, Kind: spec.RecordOnly}
-
 // change serves a request to write a row.
-func (m *Machine) change(r *running) bool {
+func (w *writer) change(r *running) outcome {
 	if len(r.tasks) == 0 {
-		q := &r.request
-		t := task{table: m.tables[q.Write.Table.ID].def, old: q.Old, new: q.New, mark: m.self().txn.undo}
-		if t.old != nil && !m.refresh(&t) {
+		t := w.newTask(&r.request)
+		if r.request.Old != nil && t.old == nil {
 			r.x.Written(t.new, false)
-			return true
+			return done
 		}
 		r.tasks = append(r.tasks, t)
 	}
-	for len(r.tasks) > 0 && r.phase == serving {
-		if !m.work(r, &r.tasks[len(r.tasks)-1]) {
-			return false
+	for len(r.tasks) > 0 {
+		if next := w.work(r, &r.tasks[len(r.tasks)-1]); next == failed || next == stopped {
+			return next
 		}
 	}
-	return true
+	return done
 }
 
-// refresh takes the row as it is now, since a join or a cascade may have reached it before. It reports whether it still exists.
-func (m *Machine) refresh(t *task) bool {
-	t.old, t.stage = m.tables[t.table.ID].rowRecord(t.old).live(), entering
+// newTask takes the old row as it is now, since a join or a cascade may have changed or deleted it before.
+func (w *writer) newTask(q *plan.Request) task {
+	stored := w.storage.tables[q.Write.Table.ID]
+	t := task{table: stored.def, new: q.New, mark: w.self().txn.undo}
+	if q.Old == nil {
+		return t
+	}
+	t.old, t.stage = stored.rowRecord(q.Old).live(), entering
 	if t.old != nil && t.new != nil && len(t.new.Values) < len(t.old.Values) {
 		t.new = value.NewRow(with(t.new.Values, t.old.Values[len(t.new.Values)]))
 	}
-	return t.old != nil
+	return t
 }
 
-func (m *Machine) work(r *running, t *task) bool {
-	t.table = m.tables[t.table.ID].def // DDL may have changed the tables that its foreign keys lead to
+func (w *writer) work(r *running, t *task) outcome {
+	t.table = w.storage.tables[t.table.ID].def // DDL may have changed the tables that its foreign keys lead to
 	switch t.stage {
 	case numbering:
-		return m.number(r, t)
+		return w.number(r, t)
 	case entering:
-		return m.enter(r, t)
+		return w.enter(r, t)
 	case retiring:
-		return m.retire(r, t)
+		return w.retire(r, t)
 	case checkingChildren:
-		return m.checkChildren(r, t)
+		return w.checkChildren(r, t)
 	case cascading:
-		return m.cascade(r, t)
+		return w.cascade(r, t)
 	case checkingParents:
-		return m.checkParents(r, t)
+		return w.checkParents(r, t)
 	case checkingUnique, placing:
-		return m.insertEntry(r, t)
+		return w.insertEntry(r, t)
 	case counting:
-		return m.count(r, t)
+		return w.count(r, t)
 	case failing:
-		return m.takeBack(r, t)
+		return w.takeBack(r, t)
 	}
-	return m.fetchDuplicate(r, t)
+	return w.fetchDuplicate(r, t)
 }
 
-func (t *task) goTo(stage taskStage) bool {
+func (t *task) goTo(stage taskStage) outcome {
 	t.stage, t.key, t.at = stage, 0, nil
-	return true
+	return done
 }
 
-func (t *task) nextIndex() bool {
-	if t.index++; t.index == len(t.table.Indexes) {
+// restartAt stops the move for a wait, after which the task goes back to a stage.
+func (t *task) restartAt(stage taskStage) outcome {
+	t.goTo(stage)
+	return stopped
+}
+
+func (t *task) nextIndex() outcome {
+	t.index++
+	if t.index == len(t.table.Indexes) {
 		return t.goTo(counting)
 	}
 	return t.goTo(retiring)
 }
 
-func (m *Machine) enter(r *running, t *task) bool {
-	if !m.lockTable(t.table, spec.IX) {
-		return false
+func (w *writer) enter(r *running, t *task) outcome {
+	if next := w.lockTable(t.table, spec.IX); next != done {
+		return next
 	}
 	if t.old == nil && t.table.HiddenKey {
-		id, ok := m.nextRowID(r, t.table)
-		if !ok {
-			return false
+		id, next := w.nextRowID(r, t.table)
+		if next != done {
+			return next
 		}
 		t.new = value.NewRow(with(t.new.Values[:len(t.table.Columns)], value.Uint(id)))
 	}
@@ -123,76 +135,76 @@ func (m *Machine) enter(r *running, t *task) bool {
 }
 
 // retire marks the old entry if the key changes. Otherwise only a clustered record has anything to change.
-func (m *Machine) retire(r *running, t *task) bool {
+func (w *writer) retire(r *running, t *task) outcome {
 	ix := t.table.Indexes[t.index]
 	if t.old == nil {
 		return t.goTo(checkingParents)
 	}
 	moves := t.new == nil || keyChanges(ix.Parts, t.old, t.new)
 	if ix.ID == 0 {
-		return m.rewrite(r, t, moves)
+		return w.rewrite(r, t, moves)
 	}
 	if !moves {
 		return t.nextIndex()
 	}
-	if !m.turn(true) {
-		return false
+	if !w.turn(true) {
+		return stopped
 	}
-	entry := m.find(place{ix, keyOf(ix, t.old)})
-	if m.lockRecord(ix, entry, request{Lock: exclusiveRecord, rule: spec.RuleWrite, implicit: true}) == blocked {
-		return false
+	entry := w.storage.find(address{ix, keyOf(ix, t.old)})
+	if w.lockRecord(ix, entry, implicitRequestFor(spec.WriteLock())) == blocked {
+		return stopped
 	}
-	m.write(ix, m.find(place{ix, entry.key}), entry.key, nil, true)
+	w.txns.write(ix, w.storage.find(address{ix, entry.key}), entry.key, nil, true)
 	return t.goTo(checkingChildren)
 }
 
 // rewrite changes or marks the clustered record. The writer has it locked, so only a dirty read can notice,
 // a foreign key's check, whose lock depends on the mark, or a waiter, whose weight grows if the record is resized.
-func (m *Machine) rewrite(r *running, t *task, moves bool) bool {
-	if !moves && t.old.Sum == t.new.Sum && !m.Profile.VersionsNoOp(r.request.Write.Blind, r.plan.Kind == plan.Replace) {
+func (w *writer) rewrite(r *running, t *task, moves bool) outcome {
+	if !moves && t.old.Sum == t.new.Sum && !w.Profile.VersionsNoOp(r.request.Write.Blind, r.plan.Kind == plan.Replace) {
 		return t.goTo(counting)
 	}
 	resized := !moves && resizes(t.table, t.old, t.new)
-	if !m.turn(m.Features.DirtyReads || resized && m.Precision >= Unordered || moves && len(t.table.ForeignKeys)+len(t.table.ReferencedBy) > 0) {
-		return false
+	if !w.turn(w.Features.DirtyReads || resized && w.Precision >= WithWeights || moves && len(t.table.ForeignKeys)+len(t.table.ReferencedBy) > 0) {
+		return stopped
 	}
-	ix, old := t.table.Indexes[0], m.tables[t.table.ID].rowRecord(t.old)
+	ix, old := t.table.Indexes[0], w.storage.tables[t.table.ID].rowRecord(t.old)
 	if moves {
-		m.write(ix, old, old.key, t.old, true)
+		w.txns.write(ix, old, old.key, t.old, true)
 		return t.goTo(checkingChildren)
 	}
 	if resized {
-		m.relocate(ix, old)
+		w.locks.relocate(ix, old)
 	}
-	m.write(ix, old, old.key, t.new, false)
+	w.txns.write(ix, old, old.key, t.new, false)
 	return t.nextIndex()
 }
 
 // failRow abandons the statement's row, with all that it cascaded to.
-func (r *running) failRow(err *sqlerr.Error) bool {
+func (r *running) failRow(err *sqlerr.Error) outcome {
 	r.tasks = r.tasks[:1]
 	r.tasks[0].stage, r.tasks[0].failure = failing, err
-	return true
+	return done
 }
 
-func (m *Machine) takeBack(r *running, t *task) bool {
-	if m.self().txn.undo != t.mark {
-		if !m.turn(true) {
-			return false
+func (w *writer) takeBack(r *running, t *task) outcome {
+	if w.self().txn.undo != t.mark {
+		if !w.turn(true) {
+			return stopped
 		}
-		m.undoTo(m.me, t.mark, true)
+		w.txns.undoTo(w.me, t.mark, true)
 	}
 	if t.failure.Number == sqlerr.CascadeDuplicate { // not even IGNORE goes on from this
-		return m.fail(r, t.failure)
+		return w.fail(r, t.failure)
 	}
-	if !m.countFailed(r, t) {
-		return false
+	if next := w.countFailed(r, t); next != done {
+		return next
 	}
 	if r.upserts && t.old == nil && t.failure.Number == sqlerr.DuplicateKey && !r.replacesByID(t) {
 		t.stage = fetching
-		return true
+		return done
 	}
 	r.tasks = r.tasks[:0]
 	r.x.Failed(t.failure)
-	return true
+	return done
 }
