@@ -38,7 +38,7 @@ func (o *Observer) replicate(t *Transaction) {
 	if before.Err != nil {
 		return
 	}
-	o.replica = o.replicas.get(before.State.SharedSum().Then(t.sum), func() *Replica {
+	o.replica = o.replicas.get(before.State.SharedFingerprint().Then(t.sum), func() *Replica {
 		o.replayer.Begin(before.State)
 		for _, r := range t.Log() {
 			if result := o.replayer.Replicate(r); result.Err != nil {
@@ -50,10 +50,10 @@ func (o *Observer) replicate(t *Transaction) {
 			o.Err = err
 			return before
 		}
-		if after.SharedSum() == o.config.Initial.SharedSum() {
+		if after.SharedFingerprint() == o.config.Initial.SharedFingerprint() {
 			return &Replica{State: after}
 		}
-		return &Replica{State: after, sum: after.SharedSum().Tagged(digest.Sum{}, 1)}
+		return &Replica{State: after, sum: after.SharedFingerprint().Tagged(digest.Sum{}, 1)}
 	})
 }
 

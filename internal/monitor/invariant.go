@@ -68,7 +68,7 @@ func (o *Observer) holds(a *Assertion) bool {
 	}
 	key := a.Query.Sum
 	for _, use := range a.Query.Plan.Tables {
-		key = key.Tagged(o.machine.TableSum(use.Table), 0)
+		key = key.Tagged(o.machine.TableFingerprint(use.Table), 0)
 	}
 	return o.verdicts.get(key, evaluate)
 }

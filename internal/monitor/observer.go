@@ -60,8 +60,8 @@ func (h *History) SessionSum(who int) digest.Sum {
 	return sum
 }
 
-// SharedSum fingerprints the rest.
-func (h *History) SharedSum() digest.Sum {
+// SharedFingerprint fingerprints the rest.
+func (h *History) SharedFingerprint() digest.Sum {
 	if h.replica == nil {
 		return digest.Sum{}
 	}

@@ -71,7 +71,7 @@ func (o *Observer) beginUse(s *sessionHistory, e *innodb.Event) {
 	if u.view == nil {
 		u.view = o.machine.Now()
 	}
-	u.shown = u.view.TableSum(e.Table)
+	u.shown = u.view.TableFingerprint(e.Table)
 	for i := range s.watches {
 		if s.watches[i].scan == scan {
 			s.watches[i].scan = nil

@@ -16,7 +16,7 @@ func (o *Observer) judge(property Set, decide func() bool) bool {
 
 // alone runs a transaction by itself. It returns nil if any answer differs from the recorded one.
 func (o *Observer) alone(from *innodb.State, t *Transaction) *innodb.State {
-	return o.serial.get(from.SharedSum().Then(t.sum), func() *innodb.State {
+	return o.serial.get(from.SharedFingerprint().Then(t.sum), func() *innodb.State {
 		o.replayer.Begin(from)
 		same := !slices.ContainsFunc(t.Records, func(r *innodb.Record) bool {
 			_, same := o.replayer.Redo(r)
@@ -41,7 +41,7 @@ func (o *Observer) serializable() bool {
 		if len(left) == 0 {
 			return data.Contents() == final
 		}
-		key := placed.Then(data.SharedSum())
+		key := placed.Then(data.SharedFingerprint())
 		if failed[key] {
 			return false
 		}
@@ -101,6 +101,8 @@ func (o *Observer) Linearizable(realTime bool) bool {
 			s.ran[op.Session]++
 			return s.data != nil, s
 		},
-		Equal: func(a, b any) bool { return a.(serialState).data.SharedSum() == b.(serialState).data.SharedSum() },
+		Equal: func(a, b any) bool {
+			return a.(serialState).data.SharedFingerprint() == b.(serialState).data.SharedFingerprint()
+		},
 	}, history)
 }

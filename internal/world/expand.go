@@ -25,7 +25,7 @@ type expansion struct {
 	tried                    uint64
 	clients                  []prospect
 	next                     []*World
-	met                      []innodb.Garbage
+	met                      []innodb.DeleteMarked
 }
 
 // prospect is what is known of one client's next move.
@@ -41,7 +41,7 @@ func (s *Stepper) Expand(w *World) Fan {
 	x := &s.expansion
 	woken := s.survey(w)
 	chosen := x.enabled
-	if s.machine.Zones != nil && !woken && bits.OnesCount64(x.enabled) > 1 && !hasLockedGarbage(w, s.question) {
+	if s.machine.Zones != nil && !woken && bits.OnesCount64(x.enabled) > 1 && !hasLockedDeleteMarked(w, s.question) {
 		chosen = s.stubbornSet()
 	}
 	for i := range eachOf(chosen) {
@@ -58,7 +58,7 @@ func (s *Stepper) Expand(w *World) Fan {
 	switch {
 	case !stuck:
 	case x.behind|x.enabled != 0: // with real queues this is a deadlock
-		s.Needs, fan.Ends = max(s.Needs, innodb.Unweighed), false
+		s.Needs, fan.Ends = max(s.Needs, innodb.WithWaits), false
 	case x.waiting != 0:
 		fan.Violated = s.judgeEnd(w, monitor.Deadlocked)
 	default:
@@ -140,9 +140,9 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 	if !s.question.Purge || x.enabled|x.waiting == 0 || s.question.Reduce && s.oneSessionLeft() {
 		return
 	}
-	for g := range w.Server.Garbage() {
+	for g := range w.Server.DeleteMarked() {
 		if (!s.question.Reduce || slices.Contains(x.met, g) || !s.machine.CanPurgeLate(&w.Server, g)) && w.Server.CanPurge(g) {
-			x.next = append(x.next, s.Apply(w, Move{Kind: Purge, Garbage: g}))
+			x.next = append(x.next, s.Apply(w, Move{Kind: Purge, Record: g}))
 		}
 	}
 }
@@ -154,8 +154,8 @@ func (s *Stepper) oneSessionLeft() bool {
 	return bits.OnesCount64(live) == 1 && len(s.model.Clients[bits.TrailingZeros64(live)].Sessions) == 1
 }
 
-func hasLockedGarbage(w *World, q Question) bool {
-	for _, locked := range w.Server.Garbage() {
+func hasLockedDeleteMarked(w *World, q Question) bool {
+	for _, locked := range w.Server.DeleteMarked() {
 		if locked && q.Purge {
 			return true
 		}

@@ -37,7 +37,7 @@ func TestStepsStayWithinTheirForeseenFootprints(t *testing.T) {
 			t.Fatal(err)
 		}
 		q := m.Ask(monitor.Default, true)
-		q.Precision = innodb.Unordered
+		q.Precision = innodb.WithWeights
 		s, w := m.NewStepper(q)
 		for {
 			s.survey(w)

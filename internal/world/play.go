@@ -237,7 +237,7 @@ func (p *Player) resumeAny() bool {
 func (p *Player) purge(at int, e *scenario.Entry) {
 	if e.Record == (scenario.Record{}) {
 		p.Machine.PurgeAll()
-	} else if g, ok := p.findGarbage(e.Record); ok {
+	} else if g, ok := p.findDeleteMarked(e.Record); ok {
 		p.Machine.Purge(g)
 	} else {
 		p.err = source.Errorf(e.Text.Pos, "purge cannot remove this record here: it must be deleted, committed, and needed by no read view")
@@ -248,15 +248,15 @@ func (p *Player) purge(at int, e *scenario.Entry) {
 	}
 }
 
-func (p *Player) findGarbage(name scenario.Record) (innodb.Garbage, bool) {
-	for g := range p.Machine.Garbage() {
+func (p *Player) findDeleteMarked(name scenario.Record) (innodb.DeleteMarked, bool) {
+	for g := range p.Machine.DeleteMarked() {
 		if recordName(g) == name && p.Machine.CanPurge(g) {
 			return g, true
 		}
 	}
-	return innodb.Garbage{}, false
+	return innodb.DeleteMarked{}, false
 }
 
-func recordName(g innodb.Garbage) scenario.Record {
+func recordName(g innodb.DeleteMarked) scenario.Record {
 	return scenario.Record{Table: g.Index.Table.Name, Index: g.Index.Name, Key: innodb.LockData(g.Index, g.Key)}
 }

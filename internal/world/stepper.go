@@ -26,12 +26,12 @@ type Question struct {
 func (m *Model) Ask(properties monitor.Set, reduce bool) Question {
 	q := Question{
 		Properties: properties, Grain: m.Settings.Grain, Purge: m.Settings.Purge == scenario.PurgeAny,
-		Reduce: reduce, Prune: reduce, Precision: innodb.Unweighed,
+		Reduce: reduce, Prune: reduce, Precision: innodb.WithWaits,
 	}
 	if !reduce || m.Features.TableLocks {
 		q.Precision = innodb.Exact
 	} else if m.latched {
-		q.Precision = innodb.Unqueued
+		q.Precision = innodb.LocksOnly
 	}
 	return q
 }
@@ -58,7 +58,7 @@ type Stepper struct {
 // NewStepper returns a stepper and the first state, on which the invariants have been judged.
 func (m *Model) NewStepper(q Question) (*Stepper, *World) {
 	c := innodb.Config{Precision: q.Precision, Purges: q.Purge}
-	c.LatePurge = q.Purge && q.Reduce && q.Precision <= innodb.Unweighed && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
+	c.LatePurge = q.Purge && q.Reduce && q.Precision <= innodb.WithWaits && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
 	if q.Prune {
 		c.Zones = m.zones
 	}
@@ -114,7 +114,7 @@ func (s *Stepper) Apply(from *World, move Move) *World {
 	s.next.Move = move
 	switch i := int(move.Client); move.Kind {
 	case Purge:
-		s.note(stretch{move: move}, func() int { s.machine.Purge(move.Garbage); return 0 })
+		s.note(stretch{move: move}, func() int { s.machine.Purge(move.Record); return 0 })
 	case Timeout:
 		who := int(s.next.clients[i].session)
 		s.note(stretch{move: move, session: who}, func() int { s.machine.TimeOut(who); return 0 })
@@ -133,10 +133,10 @@ func (s *Stepper) steps(i, option int) {
 	c, m := &s.next.clients[i], s.machine
 	for {
 		latch := c.point.latch
-		movesRight := latch != nil && !c.busy && s.model.latchOrder && s.question.Precision == innodb.Unqueued
+		movesRight := latch != nil && !c.busy && s.model.latchOrder && s.question.Precision == innodb.LocksOnly
 		s.ended = false
 		s.step(i, option)
-		movesRight = movesRight && !s.ended && (s.question.Grain == scenario.LockGrain || latch.Alone) && m.Needs == innodb.Unqueued
+		movesRight = movesRight && !s.ended && (s.question.Grain == scenario.LockGrain || latch.Alone) && m.Needs == innodb.LocksOnly
 		for s.question.Reduce && s.Err == nil && m.Err == nil && s.isLocal(i) {
 			s.step(i, 0)
 		}
@@ -151,7 +151,7 @@ func (s *Stepper) steps(i, option int) {
 
 // holderOfNext returns the client, as a set, that holds the latch which a client is about to ask for.
 func (s *Stepper) holderOfNext(server *innodb.State, c *client) uint64 {
-	if !c.busy && c.point.latch != nil && s.question.Precision == innodb.Unqueued {
+	if !c.busy && c.point.latch != nil && s.question.Precision == innodb.LocksOnly {
 		if holder, taken := server.Holder(c.point.latch, int(c.session)); taken {
 			return 1 << s.clientOf[holder]
 		}
@@ -230,7 +230,7 @@ func (s *Stepper) answer(e *innodb.Event) {
 	i := s.clientOf[e.Session]
 	c := &s.next.clients[i]
 	if position := c.point.position; s.question.Outcomes && position >= 0 {
-		c.results = c.results.Push(Result{position, e.Plan, *e.Result}, innodb.ResultSum(e.Result, e.Plan.Ordered).Tagged(digest.Sum{}, uint64(position)))
+		c.results = c.results.Push(Result{position, e.Plan, *e.Result}, innodb.ResultFingerprint(e.Result, e.Plan.Ordered).Tagged(digest.Sum{}, uint64(position)))
 	}
 	if !c.leaving {
 		var err error

@@ -197,7 +197,7 @@ func (t *traceWriter) cascade(st stretch, rest []stretch) (followers int, natura
 func (t *traceWriter) writeStretch(st stretch, limit int) {
 	switch {
 	case st.move.Kind == Purge:
-		t.entries = append(t.entries, scenario.Entry{Kind: scenario.Purge, Record: recordName(st.move.Garbage)})
+		t.entries = append(t.entries, scenario.Entry{Kind: scenario.Purge, Record: recordName(st.move.Record)})
 	case st.move.Kind == Timeout:
 		t.add(st.session, scenario.Entry{Kind: scenario.Timeout})
 	case !st.sends:

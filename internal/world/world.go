@@ -63,10 +63,10 @@ func (w *World) OutcomeSum() digest.Sum {
 
 // Move is one choice of a scheduler.
 type Move struct {
-	Kind    MoveKind
-	Client  int8
-	Option  int16          // of the client's point, if the move sends it
-	Garbage innodb.Garbage // for Purge
+	Kind   MoveKind
+	Client int8
+	Option int16               // of the client's point, if the move sends it
+	Record innodb.DeleteMarked // for Purge
 }
 
 // MoveKind is what a Move does.
@@ -88,12 +88,12 @@ func (s *Stepper) Key(w *World, marked int) digest.Sum {
 		i := bits.TrailingZeros64(w.stale)
 		w.clients[i].sum = s.clientSum(w, i)
 	}
-	key, entangled := m.SharedSum().Plus(w.history.SharedSum()), m.Entangled()
+	key, entangled := m.SharedFingerprint().Plus(w.history.SharedFingerprint()), m.Entangled()
 	for i := range w.clients {
 		sum := w.clients[i].sum
 		if entangled {
 			for _, who := range s.model.Clients[i].Sessions {
-				sum = sum.Then(m.RankSum(who, func(other int) digest.Sum { return w.clients[s.clientOf[other]].sum }))
+				sum = sum.Then(m.RankFingerprint(who, func(other int) digest.Sum { return w.clients[s.clientOf[other]].sum }))
 			}
 		}
 		if i == marked {
@@ -117,7 +117,7 @@ func (s *Stepper) clientSum(w *World, i int) digest.Sum {
 	}
 	readsView := c.point != nil && (c.point.readsView || !c.point.analysed)
 	for _, who := range s.model.Clients[i].Sessions {
-		h.Add(s.machine.OwnSum(who, readsView).Plus(w.history.SessionSum(who)))
+		h.Add(s.machine.SessionFingerprint(who, readsView).Plus(w.history.SessionSum(who)))
 	}
 	return h.Sum()
 }

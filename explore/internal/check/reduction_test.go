@@ -31,8 +31,8 @@ func TestEachReductionPays(t *testing.T) {
 	} {
 		got := [4]int64{
 			countStates(t, c.text, func(q *world.Question) { q.Reduce, q.Prune, q.Precision = false, false, innodb.Exact }),
-			countStates(t, c.text, func(q *world.Question) { q.Prune, q.Precision = false, innodb.Unweighed }),
-			countStates(t, c.text, func(q *world.Question) { q.Precision = innodb.Unweighed }),
+			countStates(t, c.text, func(q *world.Question) { q.Prune, q.Precision = false, innodb.WithWaits }),
+			countStates(t, c.text, func(q *world.Question) { q.Precision = innodb.WithWaits }),
 			countStates(t, c.text, func(*world.Question) {}),
 		}
 		if got != c.want {

@@ -25,7 +25,7 @@ var shapes = map[string]shape{
 		"UPDATE t SET d = d + 1 WHERE id = #", "SELECT COUNT(*) FROM t WHERE id > # LOCK IN SHARE MODE"),
 	"purge": crowded(2, "DELETE FROM t WHERE id = #; COMMIT; BEGIN", "SELECT d FROM t WHERE id = # FOR UPDATE", "INSERT INTO t VALUES (# + 1, #, 0)",
 		"INSERT IGNORE INTO t VALUES (#, #, 0)", "SELECT id FROM t WHERE c = # LOCK IN SHARE MODE", "SELECT COUNT(*) FROM t"),
-	"garbage": littered,
+	"deleted": littered,
 }
 
 // littered has one session delete neighbouring rows while two others search and insert among them. Outcomes hardly

@@ -29,7 +29,7 @@ type mode struct {
 	RealTime                      bool
 }
 
-// choice is a move of a client, or the purge of the garbage at a place in the server's list.
+// choice is a move of a client, or the purge of the delete-marked record at a place in the server's list.
 type choice struct {
 	kind world.MoveKind
 	of   int
@@ -52,7 +52,7 @@ func encode(m *world.Model, path world.Path, property monitor.Set) string {
 	for _, move := range path.Moves {
 		of := int(move.Client)
 		if move.Kind == world.Purge {
-			of = slices.Index(garbage(w), move.Garbage)
+			of = slices.Index(deleteMarked(w), move.Record)
 		}
 		word = fmt.Appendf(word, "%c%d", moveLetters[move.Kind], of)
 		w = stepper.Apply(w, move)
@@ -60,8 +60,8 @@ func encode(m *world.Model, path world.Path, property monitor.Set) string {
 	return string(word)
 }
 
-func garbage(w *world.World) (all []innodb.Garbage) {
-	for g := range w.Server.Garbage() {
+func deleteMarked(w *world.World) (all []innodb.DeleteMarked) {
+	for g := range w.Server.DeleteMarked() {
 		all = append(all, g)
 	}
 	return all
@@ -120,8 +120,8 @@ func (s *schedule) follow(m *world.Model) (world.Path, error) {
 
 func (c choice) in(m *world.Model, w *world.World) (move world.Move, possible bool) {
 	if c.kind == world.Purge {
-		if all := garbage(w); c.of < len(all) {
-			return world.Move{Kind: world.Purge, Garbage: all[c.of]}, w.Server.CanPurge(all[c.of])
+		if all := deleteMarked(w); c.of < len(all) {
+			return world.Move{Kind: world.Purge, Record: all[c.of]}, w.Server.CanPurge(all[c.of])
 		}
 		return move, false
 	}

@@ -93,7 +93,7 @@ func (t *tree) After(p world.Place, a world.Answer) (world.Place, error) {
 // answerSum tells apart all the answers that a function could.
 func answerSum(a world.Answer) digest.Sum {
 	var h digest.Hasher
-	h.Add(innodb.ResultSum(a.Result, true))
+	h.Add(innodb.ResultFingerprint(a.Result, true))
 	h.Word(a.Result.InsertID)
 	h.Word(uint64(a.Result.Matched))
 	if a.Result.Err != nil {

@@ -90,7 +90,7 @@ func (f *follower) readBy(a *monitor.Assertion) (sum digest.Sum) {
 	}
 	for _, use := range a.Query.Plan.Tables {
 		if table := state.Catalog().Table(use.Table.Name); table != nil {
-			f.asserted = f.asserted.Then(state.TableSum(table))
+			f.asserted = f.asserted.Then(state.TableFingerprint(table))
 		}
 	}
 	for _, name := range a.Query.Plan.ReadsVariables {
