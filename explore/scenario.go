@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/props"
 )
 
 // Scenario is a scenario file's content. It is immutable.
@@ -34,6 +35,16 @@ func (s *Scenario) WithSchema(name string, data []byte) (*Scenario, error) {
 	file := *s.file
 	file.Setup, file.Warnings = slices.Clone(file.Setup), slices.Clone(file.Warnings)
 	if err := file.PrependSchema(name, data); err != nil {
+		return nil, err
+	}
+	return &Scenario{&file}, nil
+}
+
+// WithProperties returns the scenario with just these properties to check, built in or your own.
+// It takes the place of the file's check directive, as With("check", ...) does.
+func (s *Scenario) WithProperties(properties ...props.Property) (*Scenario, error) {
+	file := *s.file
+	if err := file.Choose(properties); err != nil {
 		return nil, err
 	}
 	return &Scenario{&file}, nil

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/props"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -20,7 +21,10 @@ type directiveFlag struct {
 }
 
 func directiveFlags() []*directiveFlag {
-	var engines, rules []string
+	var engines, rules, properties []string
+	for _, p := range props.BuiltIn() {
+		properties = append(properties, p.String())
+	}
 	for _, profile := range spec.Profiles() {
 		engines = append(engines, profile.Name)
 	}
@@ -33,10 +37,8 @@ func directiveFlags() []*directiveFlag {
 		{name: "isolation", directive: "isolation", choices: []string{"rr", "rc", "ru", "serializable"},
 			usage: "the sessions' `level`: rr (default), rc, ru or serializable"},
 		{name: "props", directive: "check", list: true,
-			choices: []string{"deadlock-free", "serializable", "phantom-free", "invariant",
-				"binlog-consistent", "strict-serializable", "error-free", "all"},
-			usage: "a `list` of deadlock-free, serializable, phantom-free, invariant (the default four), " +
-				"binlog-consistent, strict-serializable and error-free, or all"},
+			choices: append(slices.Clip(properties), "all"),
+			usage:   "a `list` of " + strings.Join(properties, ", ") + "; or all, for the first seven. The default is the first three and what the file declares"},
 		{name: "grain", directive: "grain", choices: []string{"lock", "statement"},
 			usage: "the `unit` between which sessions switch: lock (default) or statement"},
 		{name: "purge", directive: "purge", choices: []string{"any", "never"},

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/props"
 )
 
 // Option changes what is explored, or what is expected.
@@ -14,6 +15,7 @@ type Option func(*config)
 
 type config struct {
 	directives [][2]string
+	properties []props.Property
 	violates   []string
 	schemas    []string
 	timeout    time.Duration
@@ -26,6 +28,12 @@ type config struct {
 //	With("check", "serializable, invariant")
 func With(directive, value string) Option {
 	return func(c *config) { c.directives = append(c.directives, [2]string{directive, value}) }
+}
+
+// Properties says what to check, in place of the default and of the schema's check directive. The properties may be
+// built in or your own. They add up with those of With("check", ...) and of other such options.
+func Properties(properties ...props.Property) Option {
+	return func(c *config) { c.properties = append(c.properties, properties...) }
 }
 
 // Violates pins a known race: the test fails unless each of the properties, such as "serializable", is violated.
@@ -67,6 +75,12 @@ func (c *config) apply(s *scenario.Scenario) error {
 		}
 	}
 	s.Settings = given.Over(s.Settings)
+	if len(c.properties) > 0 {
+		if err := s.Choose(c.properties); err != nil {
+			return fmt.Errorf("Properties: %w", err)
+		}
+		s.Settings.Properties = append(s.Settings.Properties, given.Properties...)
+	}
 	return c.expect(s)
 }
 
@@ -74,7 +88,9 @@ func (c *config) apply(s *scenario.Scenario) error {
 func (c *config) expect(s *scenario.Scenario) error {
 	var pinned scenario.Settings
 	for _, name := range c.violates {
-		if err := pinned.Apply("check", name); err != nil {
+		if slices.ContainsFunc(s.Predicates, func(p props.Property) bool { return p.String() == name }) {
+			pinned.Properties = append(pinned.Properties, name)
+		} else if err := pinned.Apply("check", name); err != nil {
 			return fmt.Errorf("Violates(%q): %w", name, err)
 		}
 	}

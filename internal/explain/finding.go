@@ -22,14 +22,16 @@ func (n *narrator) witness(e monitor.Evidence) {
 		f = n.unserializable(e)
 	case monitor.PhantomFree:
 		f = n.phantomRow(e.Phantom, e.Event.Search.Reading)
-	case monitor.Invariant:
-		f = n.falseAssertion(e)
 	case monitor.BinlogConsistent:
 		f = n.divergence(e)
 	case monitor.ErrorFree:
 		f = n.failure(e.Event)
+	case monitor.Completes:
+		f = n.givenUp(e.Event)
+	default:
+		f = n.falseAssertion(e)
 	}
-	f.Property, f.Notes = e.Property.Name(), append(n.givenPlans(), f.Notes...)
+	f.Property, f.Notes = n.model.NameOf(e.Property), append(n.givenPlans(), f.Notes...)
 	n.findings[e.Property] = f
 }
 

@@ -19,6 +19,9 @@ import (
 func (n *narrator) falseAssertion(e monitor.Evidence) result.Finding {
 	a := e.Assertion
 	f, kind, when := result.Finding{Anomaly: "broken invariant"}, "invariant", "at the end"
+	if a.Predicate {
+		kind = "property"
+	}
 	switch {
 	case e.Event != nil:
 		when = "after " + n.sessions[e.Event.Session].last().placed()
@@ -30,13 +33,8 @@ func (n *narrator) falseAssertion(e monitor.Evidence) result.Finding {
 	}
 	f.Summary = fmt.Sprintf("The %s `%s` is false %s.", kind, clip(scenario.OneLine(a.Text.SQL), maxSQLWidth), when)
 	f.Notes = append(f.Notes, n.lostWork()...)
-	tables := n.server.Catalog().Tables
-	if a.Query != nil {
-		f.Notes = slices.Insert(f.Notes, 0, n.assertionAnswer(a.Query)...)
-		tables = slices.DeleteFunc(slices.Clone(tables), func(t *schema.Table) bool {
-			return !slices.ContainsFunc(a.Query.Plan.Tables, func(use plan.TableUse) bool { return use.Table.Name == t.Name })
-		})
-	}
+	notes, tables := n.grounds(a)
+	f.Notes = slices.Insert(f.Notes, 0, notes...)
 	for _, t := range tables {
 		sides := []result.Side{{Label: when, Rows: tableRows(n.server, t)}}
 		if initial := n.model.Data.Catalog().Table(t.Name); len(n.sent) > 0 && initial != nil && initial.Sum == t.Sum {
@@ -46,6 +44,31 @@ func (n *narrator) falseAssertion(e monitor.Evidence) result.Finding {
 	}
 	return f
 }
+
+// grounds says what an assertion has read, and from which tables.
+func (n *narrator) grounds(a *monitor.Assertion) (notes []string, tables []*schema.Table) {
+	var uses []plan.TableUse
+	switch {
+	case a.Query != nil:
+		notes, uses = n.assertionAnswer(a.Query), a.Query.Plan.Tables
+	case a.Predicate:
+		for _, r := range a.Readings(n.player.Machine) {
+			uses = append(uses, r.Query.Plan.Tables...)
+			if len(notes) < maxReadings {
+				sql := clip(scenario.OneLine(r.Query.Text.SQL), maxSQLWidth)
+				notes = appendNew(notes, fmt.Sprintf("It asks `%s`, which gives %s.", sql, answer(&r.Result, r.Query.Plan)))
+			}
+		}
+	default:
+		return nil, n.server.Catalog().Tables
+	}
+	return notes, slices.DeleteFunc(slices.Clone(n.server.Catalog().Tables), func(t *schema.Table) bool {
+		return !slices.ContainsFunc(uses, func(use plan.TableUse) bool { return use.Table.Name == t.Name })
+	})
+}
+
+// maxReadings is how many of a predicate's queries a finding quotes.
+const maxReadings = 5
 
 // lostWork names the statements that have failed, which the rows may be wrong for want of.
 func (n *narrator) lostWork() (notes []string) {

@@ -5,7 +5,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // Result returns how a statement ended.
@@ -16,7 +16,7 @@ func Result(r *plan.Result, p *plan.Statement) result.Result {
 	case p.Columns == nil:
 		return result.Result{Affected: new(r.Affected)}
 	}
-	return result.Result{Rows: printRows(r.Rows, len(p.Columns))}
+	return result.Result{Rows: world.PrintRows(r.Rows, len(p.Columns))}
 }
 
 // Tables returns the committed rows.
@@ -38,7 +38,7 @@ func Columns(s *innodb.State) map[string][]string {
 }
 
 func tableRows(s *innodb.State, t *schema.Table) []result.Row {
-	return printRows(s.Rows(t), len(t.Columns))
+	return world.PrintRows(s.Rows(t), len(t.Columns))
 }
 
 func tableColumns(t *schema.Table) (names []string) {
@@ -53,22 +53,4 @@ func resultColumns(p *plan.Statement) (names []string) {
 		names = append(names, c.Name)
 	}
 	return names
-}
-
-func printRows(rows []*value.Row, width int) []result.Row {
-	printed := make([]result.Row, len(rows))
-	for i, row := range rows {
-		printed[i] = printRow(row, width)
-	}
-	return printed
-}
-
-func printRow(row *value.Row, width int) result.Row {
-	printed := make(result.Row, width)
-	for column, v := range row.Values[:width] {
-		if !v.IsNull() {
-			printed[column] = new(v.String())
-		}
-	}
-	return printed
 }

@@ -40,7 +40,7 @@ func Run(m *world.Model, properties monitor.Set, scenes bool) (*result.Run, erro
 	}
 	n.run.Final, n.run.Columns = Tables(n.server), Columns(n.server)
 	for property := range n.player.Observer.Violated.Each() {
-		n.run.Violations = append(n.run.Violations, property.Name())
+		n.run.Violations = append(n.run.Violations, m.NameOf(property))
 		n.run.Findings = append(n.run.Findings, n.findings[property])
 	}
 	return n.run, nil
@@ -48,10 +48,11 @@ func Run(m *world.Model, properties monitor.Set, scenes bool) (*result.Run, erro
 
 // narrator follows a player and writes down what it sees.
 type narrator struct {
-	model  *world.Model
-	player *world.Player
-	server *innodb.State
-	run    *result.Run
+	model      *world.Model
+	player     *world.Player
+	server     *innodb.State
+	run        *result.Run
+	properties monitor.Set
 
 	sent     []*statement // by stamp, from 1
 	sessions []session
@@ -67,12 +68,13 @@ type session struct {
 	variables expr.Variables // as its last statement found them
 	stopped   bool           // this move of its has ended in a wait or a deadlock, and so is no pause
 	victim    bool
+	cycle     result.Finding // the last deadlock that it was the victim of, if completes is judged
 }
 
 func (s *session) last() *statement { return s.sent[len(s.sent)-1] }
 
 func newNarrator(m *world.Model, properties monitor.Set) *narrator {
-	n := &narrator{model: m, sessions: make([]session, len(m.Scenario.Sessions)), run: &result.Run{
+	n := &narrator{model: m, properties: properties, sessions: make([]session, len(m.Scenario.Sessions)), run: &result.Run{
 		Format: result.Format, Sessions: m.Scenario.Sessions, Initial: Tables(m.Data),
 		Steps: []result.Step{}, Events: []result.Event{}, Violations: []string{},
 	}}
@@ -118,6 +120,9 @@ func (n *narrator) observe(e *innodb.Event) {
 		n.tell(s.last(), result.Event{Kind: result.Waits, Text: text, WaitsFor: holders})
 	case innodb.Deadlock:
 		s.victim, n.sessions[e.Cycle[0]].stopped = true, true
+		if n.properties.Has(monitor.Completes) {
+			s.cycle = n.deadlock(e)
+		}
 	case innodb.Committed, innodb.RolledBack:
 		s.begun = len(s.sent)
 	case innodb.Finished:

@@ -8,6 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // shortIndex is how many records an index may have and still be shown whole.
@@ -54,7 +55,7 @@ func (p *painter) print(t *schema.Table, rows []*value.Row) []result.Row {
 		p.printed = map[digest.Sum][]result.Row{}
 	}
 	if p.printed[sum] == nil {
-		p.printed[sum] = printRows(rows, len(t.Columns))
+		p.printed[sum] = world.PrintRows(rows, len(t.Columns))
 	}
 	return p.printed[sum]
 }
@@ -71,7 +72,7 @@ func (p *painter) records(ix *schema.Index) (records []result.Record) {
 		}
 		r := result.Record{Data: innodb.LockData(ix, e.Key), Marked: e.Marked, Omitted: omitted}
 		if e.Newest.Row != nil {
-			r.Row = printRow(e.Newest.Row, len(ix.Table.Columns))
+			r.Row = world.PrintRow(e.Newest.Row, len(ix.Table.Columns))
 		}
 		if e.Writer >= 0 {
 			r.Writer = p.name(e.Writer)

@@ -148,6 +148,7 @@ func (o *Observer) AtEnd(ending Ending) {
 		o.assert(o.config.Finally, nil)
 	case Deadlocked:
 		o.violate(Evidence{Property: DeadlockFree})
+		o.violate(Evidence{Property: Completes})
 	}
 	if o.checks(Serializable) && !o.judge(Serializable, o.serializable) {
 		o.violate(Evidence{Property: Serializable, Committed: o.commits.Slice()})

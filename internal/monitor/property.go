@@ -3,16 +3,18 @@ package monitor
 
 import (
 	"iter"
+	"math/bits"
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/props"
 )
 
 // Set is a set of properties. Each constant is the set of one.
-type Set uint8
+type Set uint64
 
-// The properties, in the order of a report.
+// The built-in properties, in the order of props.BuiltIn.
 const (
 	DeadlockFree Set = 1 << iota
 	Serializable
@@ -21,34 +23,41 @@ const (
 	BinlogConsistent
 	StrictSerializable
 	ErrorFree
+	Completes
+	Reachable // no path violates it; see Goal
+
+	// FirstOwn and the members after it are given out by a model, to its user's own properties and to its goals.
+	FirstOwn
 )
 
 const (
 	// Default is what is checked unless the user says otherwise.
-	Default = DeadlockFree | Serializable | PhantomFree | Invariant
+	Default = DeadlockFree | Serializable | PhantomFree | Invariant | Reachable
 	// Remembering are the properties that keep history in each state, and so make more states.
 	Remembering = PhantomFree | needRecords
+	// Asserted are the properties that only an Assertion violates.
+	Asserted = Invariant | ^(FirstOwn - 1)
 
 	needRecords = Serializable | StrictSerializable | BinlogConsistent
 )
 
-var names = map[Set]string{
-	DeadlockFree: "deadlock-free", Serializable: "serializable", PhantomFree: "phantom-free", Invariant: "invariant",
-	BinlogConsistent: "binlog-consistent", StrictSerializable: "strict-serializable", ErrorFree: "error-free",
-}
-
-// Named returns the property with a name; the empty set if there is none.
+// Named returns the built-in property with a name; the empty set if there is none.
 func Named(name string) Set {
-	for property, known := range names {
-		if known == name {
-			return property
+	for i, p := range props.BuiltIn() {
+		if p.String() == name {
+			return 1 << i
 		}
 	}
 	return 0
 }
 
-// Name returns the name of a single property.
-func (s Set) Name() string { return names[s] }
+// Name returns the name of a single built-in property. A model also knows the names of its user's own.
+func (s Set) Name() string {
+	if s == 0 || s >= FirstOwn {
+		return ""
+	}
+	return props.BuiltIn()[bits.TrailingZeros64(uint64(s))].String()
+}
 
 // Has reports whether s has any of the properties.
 func (s Set) Has(some Set) bool { return s&some != 0 }
@@ -56,8 +65,8 @@ func (s Set) Has(some Set) bool { return s&some != 0 }
 // Each yields the properties one by one.
 func (s Set) Each() iter.Seq[Set] {
 	return func(yield func(Set) bool) {
-		for property := DeadlockFree; property <= ErrorFree; property <<= 1 {
-			if s.Has(property) && !yield(property) {
+		for rest := s; rest != 0; rest &= rest - 1 {
+			if !yield(rest & -rest) {
 				return
 			}
 		}
@@ -71,7 +80,7 @@ type Evidence struct {
 	// Committed event after which an invariant is false. It is nil for what is judged at the start or the end.
 	Event *innodb.Event
 
-	Assertion *Assertion // Invariant
+	Assertion *Assertion // the Asserted properties
 	Phantom   Phantom    // PhantomFree
 
 	// Committed lists the transactions in commit order, for the serializability properties and BinlogConsistent.

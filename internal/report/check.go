@@ -7,23 +7,17 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/phrase"
+	"github.com/nextkey-go/nextkey/props"
 )
-
-var promises = map[string]string{
-	"deadlock-free":       "no deadlock, and no wait without end",
-	"serializable":        "every result is that of some serial order",
-	"phantom-free":        "no repeated search meets a new row",
-	"invariant":           "every invariant and finally is true",
-	"binlog-consistent":   "a statement-format replica gets the same rows",
-	"strict-serializable": "serializable, in an order true to real time",
-	"error-free":          "no statement fails",
-}
 
 // brokenSetUp is the one anomaly in which no schedule plays a part.
 const brokenSetUp = "broken set-up"
 
 // Promise says in a few words what a property means when it holds.
-func Promise(property string) string { return promises[property] }
+func Promise(property string) string {
+	p, _ := props.Named(property)
+	return p.Promise()
+}
 
 // Rerun says how to play a violation again: a few words, and lines to be copied as they are.
 type Rerun func(result.Property) (words, verbatim string)
@@ -138,6 +132,9 @@ func (p *page) violation(property result.Property, earlier []result.Property, re
 		}
 	}
 	p.evidence(finding)
+	if property.Counterexample == "" {
+		return // no one schedule shows it
+	}
 	words, verbatim := "As a scenario file, for `explore run`:", property.Counterexample
 	if rerun != nil {
 		words, verbatim = rerun(property)

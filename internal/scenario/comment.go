@@ -107,7 +107,7 @@ func nearMiss(words source.Text) string {
 	switch first = strings.ToLower(first); {
 	case rest == "" || len(first) > len("lock-timeouts"):
 		return ""
-	case isOneOf(first, "invariant", "finally") && isOneOf(leading(rest, isWordRune), "SELECT"),
+	case isOneOf(first, "invariant", "finally", "sometimes") && isOneOf(leading(rest, isWordRune), "SELECT"),
 		first == "choose" && rest[0] == '@',
 		isOneOf(first, settingNames...) && new(Settings).Apply(first, rest) == nil:
 		return first + ":"

@@ -12,7 +12,7 @@ import (
 )
 
 var directiveNames = slices.Concat(settingNames, []string{
-	"invariant", "finally", "choose", "index", "expect", "pause", "resume", "purge-now", "times-out",
+	"invariant", "finally", "sometimes", "choose", "index", "expect", "pause", "resume", "purge-now", "times-out",
 })
 
 // An index, or two that are intersected. In a list each has its table's alias before it.
@@ -49,6 +49,8 @@ func (p *parser) directive(name string, value source.Text) error {
 		err = p.query(&p.Invariants, value)
 	case "finally":
 		err = p.query(&p.Finally, value)
+	case "sometimes":
+		err = p.sometimes(value)
 	case "choose":
 		err = p.choose(value)
 	case "index":

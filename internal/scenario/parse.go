@@ -115,7 +115,7 @@ func (p *parser) comment(c item) error {
 	case c.place == beforeStatement || strings.Contains(words.SQL, "\n"):
 		p.remark(c, words.SQL)
 	case c.place == insideStatement:
-		if isOneOf(name, "invariant", "finally", "choose") || name == "index" && p.last != nil {
+		if isOneOf(name, "invariant", "finally", "sometimes", "choose") || name == "index" && p.last != nil {
 			p.warn(c.text.Pos, "a directive inside a statement is a plain comment: is a semicolon missing before it?")
 		}
 	case isHeading && c.place == afterStatement && h.copies == "":

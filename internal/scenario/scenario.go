@@ -3,6 +3,7 @@ package scenario
 
 import (
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/props"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -17,6 +18,9 @@ type Scenario struct {
 	Timeline   []Entry  // the file's order; `-- session A x3` gives all of A1, then A2, then A3
 	Invariants []source.Text
 	Finally    []source.Text
+	Sometimes  []source.Text
+	// Predicates are properties written in Go, which no file can have. Settings.Properties names those to check.
+	Predicates []props.Property
 	Expect     []Expectation
 	Warnings   []*source.Error
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/suggest"
+	"github.com/nextkey-go/nextkey/props"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -18,9 +19,7 @@ var (
 	settingNames = []string{
 		"engine", "isolation", "check", "grain", "purge", "without", "set", "on-error", "lock-timeouts", "plans",
 	}
-	propertyNames = []string{
-		"deadlock-free", "serializable", "phantom-free", "invariant", "binlog-consistent", "strict-serializable", "error-free",
-	}
+	propertyNames = namesOf(props.BuiltIn())
 )
 
 // Apply takes one directive or flag, by its directive's name. The lists of check, without and set add up over calls.
@@ -86,10 +85,11 @@ func (s Settings) directives() (lines []string) {
 	}
 	add(s.Engine != "", "engine", s.Engine)
 	add(s.Isolation != 0, "isolation", s.Isolation.Short())
-	add(len(s.Properties) > 0, "check", strings.Join(s.Properties, ", "))
+	builtIn := slices.DeleteFunc(slices.Clone(s.Properties), func(name string) bool { return !slices.Contains(propertyNames, name) })
+	add(len(builtIn) > 0, "check", strings.Join(builtIn, ", "))
 	add(s.Grain != "", "grain", string(s.Grain))
 	add(s.Purge != "", "purge", string(s.Purge))
-	add(len(s.Without) > 0, "without", strings.Join(ruleNames(s.Without), ", "))
+	add(len(s.Without) > 0, "without", strings.Join(namesOf(s.Without), ", "))
 	for _, v := range s.Set {
 		add(true, "set", v.Name+"="+v.Value)
 	}
@@ -171,7 +171,7 @@ func (s *Settings) addProperties(list string) error {
 		case err != nil:
 			return err
 		case name == "all":
-			s.Properties = appendNew(s.Properties, propertyNames...)
+			s.Properties = appendNew(s.Properties, namesOf(props.All())...)
 		default:
 			s.Properties = appendNew(s.Properties, name)
 		}
@@ -179,10 +179,10 @@ func (s *Settings) addProperties(list string) error {
 	return nil
 }
 
-func ruleNames(rules []spec.Rule) []string {
-	names := make([]string, len(rules))
-	for i, rule := range rules {
-		names[i] = rule.String()
+func namesOf[T fmt.Stringer](things []T) []string {
+	names := make([]string, len(things))
+	for i, thing := range things {
+		names[i] = thing.String()
 	}
 	return names
 }
@@ -190,7 +190,7 @@ func ruleNames(rules []spec.Rule) []string {
 // addRules also takes "none", with which a flag undoes a file's directive.
 func (s *Settings) addRules(list string) error {
 	rules := spec.FiveRules()
-	names := ruleNames(rules)
+	names := namesOf(rules)
 	for _, member := range listed(list) {
 		switch name, err := pick("rule", member, append(slices.Clip(names), "none")...); {
 		case err != nil:

@@ -28,6 +28,9 @@ func (s *Scenario) String() string {
 	for _, query := range s.Finally {
 		setup = append(setup, "-- finally: "+OneLine(query.SQL))
 	}
+	for _, query := range s.Sometimes {
+		setup = append(setup, "-- sometimes: "+OneLine(query.SQL))
+	}
 	for _, entry := range s.Timeline {
 		timeline = append(timeline, entry.String())
 	}

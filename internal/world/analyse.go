@@ -21,9 +21,7 @@ func (m *Model) analyse() {
 	if !m.Features.TableLocks && !m.Settings.LockTimeouts {
 		m.zones = innodb.NewZones(m.Data, plans, m.Features, m.Settings.Purge == scenario.PurgeAny)
 		for _, a := range m.Invariants {
-			for _, scan := range a.Query.Plan.Scans {
-				m.invariantZones = m.invariantZones.Union(m.zones.Rows(scan))
-			}
+			m.invariantZones = m.invariantZones.Union(m.zonesReadBy(a))
 		}
 	}
 	var sums []digest.Sum

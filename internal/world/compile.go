@@ -39,7 +39,7 @@ func (b *Base) Compile(s *scenario.Scenario) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.keepsVariables = slices.ContainsFunc(m.Finally, func(a *monitor.Assertion) bool { return len(a.Query.Plan.ReadsVariables) > 0 })
+	m.keepsVariables = slices.ContainsFunc(m.Finally, func(a *monitor.Assertion) bool { return a.Query != nil && len(a.Query.Plan.ReadsVariables) > 0 })
 	c := &timelineCompiler{Model: m, catalogs: []*schema.Catalog{b.Data.Catalog()}}
 	entries, err := c.compileAll()
 	if err != nil {
@@ -153,31 +153,48 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry) (*innodb.Statemen
 
 var startsQuery = regexp.MustCompile(`(?i)^\s*(select|with)\b`)
 
+// PrepareQuery compiles a query or an expression on the committed data.
+func (b *Base) PrepareQuery(text source.Text) (*innodb.Statement, error) {
+	how := compiler(compile.Expression)
+	if startsQuery.MatchString(text.SQL) {
+		how = compile.Statement
+	}
+	query, err := b.prepare(text, b.Data.Catalog(), how, compile.Options{})
+	if err != nil {
+		return nil, err
+	}
+	if query.Plan.Kind != plan.Select || query.Plan.Columns == nil {
+		return nil, source.Errorf(text.Pos, "this must be a query that returns its answer")
+	}
+	return query, nil
+}
+
 func (m *Model) compileAssertions() error {
 	for i, text := range slices.Concat(m.Scenario.Invariants, m.Scenario.Finally) {
-		how := compiler(compile.Expression)
-		if startsQuery.MatchString(text.SQL) {
-			how = compile.Statement
-		}
-		query, err := m.prepare(text, m.Data.Catalog(), how, compile.Options{})
-		if err != nil {
-			return err
-		}
-		if query.Plan.Kind != plan.Select || query.Plan.Columns == nil {
-			return source.Errorf(text.Pos, "this must be a query that returns its answer")
-		}
 		final := i >= len(m.Scenario.Invariants)
-		variables, err := m.sessionVariables(query, final)
+		a, err := m.compileAssertion(text, final)
 		if err != nil {
 			return err
 		}
-		if a := monitor.Asserting(query, variables); final {
+		if final {
 			m.Finally = append(m.Finally, a)
 		} else {
 			m.Invariants = append(m.Invariants, a)
 		}
 	}
 	return nil
+}
+
+func (m *Model) compileAssertion(text source.Text, final bool) (*monitor.Assertion, error) {
+	query, err := m.PrepareQuery(text)
+	if err != nil {
+		return nil, err
+	}
+	variables, err := m.sessionVariables(query, final)
+	if err != nil {
+		return nil, err
+	}
+	return monitor.Asserting(query, variables), nil
 }
 
 // sessionVariables returns a function that gathers the variables, such as @A.x, that an assertion reads.

@@ -24,6 +24,7 @@ type Model struct {
 	Properties monitor.Set
 
 	Invariants, Finally []*monitor.Assertion
+	Goals               []monitor.Goal // their opposites are among Finally
 
 	repeats          map[*innodb.Statement]bool // nil if any statement may repeat a search
 	keepsVariables   bool
@@ -100,7 +101,9 @@ func NewModel(b *Base, s *scenario.Scenario, clients []Client, features innodb.F
 	if err := m.compileAssertions(); err != nil {
 		return nil, err
 	}
-	m.Properties = m.chosenProperties()
+	if err := m.chooseProperties(); err != nil {
+		return nil, err
+	}
 	return m, nil
 }
 
@@ -116,25 +119,6 @@ func (m *Model) housekeeping(sql string) (*Point, error) {
 	text := source.Text{SQL: sql, Pos: source.Pos{File: m.Scenario.Name}}
 	s, err := m.Prepare(text)
 	return &Point{Options: []*innodb.Statement{s}, Entries: []scenario.Entry{{Text: text}}, position: -1, analysed: true}, err
-}
-
-func (m *Model) chosenProperties() (chosen monitor.Set) {
-	for _, name := range m.Settings.Properties {
-		chosen |= monitor.Named(name)
-	}
-	declared := len(m.Invariants)+len(m.Finally) > 0
-	if len(m.Settings.Properties) > 0 {
-		return chosen
-	}
-	if chosen = monitor.Default; !declared {
-		chosen &^= monitor.Invariant
-	}
-	for _, e := range m.Scenario.Expect {
-		if m.Applies(e) {
-			chosen |= monitor.Named(e.Property)
-		}
-	}
-	return chosen
 }
 
 // Applies reports whether an expectation is for the model's level and engine.

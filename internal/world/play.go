@@ -42,6 +42,8 @@ type seat struct {
 	entry    int // the one last sent
 	budget   int // steps until it pauses; -1 for no limit
 	branches []branch
+	inside   bool // that entry was sent inside a transaction
+	attempts attempts
 }
 
 type branch struct{ then, otherwise bool } // which parts of an open IF are to be played
@@ -173,6 +175,7 @@ func (p *Player) send(who, at int) {
 	if s.entry = at; p.listener.Sending != nil {
 		p.listener.Sending(who, at)
 	}
+	s.inside = p.Machine.InTransaction(who)
 	p.Machine.Send(who, p.model.Statements[at][0])
 	p.advance(who)
 }
@@ -200,6 +203,10 @@ func (p *Player) observe(e *innodb.Event) {
 		return
 	}
 	s := &p.sessions[e.Session]
+	a := Answer{Result: e.Result, Plan: e.Plan, Inside: s.inside, Manual: !p.Machine.Autocommits(e.Session)}
+	if s.attempts.givesUp(p.model.Settings.OnError, a) {
+		p.Observer.GaveUp(e)
+	}
 	if s.budget = -1; p.model.Scenario.Timeline[s.entry].Kind == scenario.If && e.Result.Err == nil {
 		s.branches[len(s.branches)-1] = branch{then: isTrue(e.Result), otherwise: !isTrue(e.Result)}
 	}

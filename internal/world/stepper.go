@@ -221,7 +221,7 @@ func (s *Stepper) observe(e *innodb.Event) {
 	case innodb.Began, innodb.Committed:
 		f, chosen := &s.machine.Footprint, s.question.Properties
 		f.Ordered = f.Ordered || chosen.Has(monitor.StrictSerializable) || e.Kind == innodb.Committed &&
-			(chosen.Has(monitor.BinlogConsistent) || chosen.Has(monitor.Invariant) && f.Publishes.Meets(s.model.invariantZones))
+			(chosen.Has(monitor.BinlogConsistent) || chosen.Has(monitor.Asserted) && f.Publishes.Meets(s.model.invariantZones))
 	}
 }
 
@@ -234,9 +234,13 @@ func (s *Stepper) answer(e *innodb.Event) {
 	}
 	if !c.leaving {
 		var err error
+		before := c.place
 		a := Answer{Result: e.Result, Plan: e.Plan, Inside: c.inside, Manual: !s.machine.Autocommits(e.Session)}
 		if c.place, err = s.model.Clients[i].Program.After(c.place, a); err != nil && s.Err == nil {
 			s.Err = err
+		}
+		if givesUp(s.model.Clients[i].Program, before, c.place, a) {
+			s.observer.GaveUp(e)
 		}
 	}
 	c.busy, c.inside = false, false

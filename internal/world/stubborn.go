@@ -35,7 +35,7 @@ func (s *Stepper) foresee(i int) {
 	p.future = c.point.future
 	p.future.Add(&innodb.Footprint{Held: x.from.Server.Held(int(c.session))})
 	p.future.Ordered = chosen.Has(monitor.StrictSerializable|monitor.BinlogConsistent) ||
-		chosen.Has(monitor.Invariant) && p.future.Publishes.Meets(s.model.invariantZones)
+		chosen.Has(monitor.Asserted) && p.future.Publishes.Meets(s.model.invariantZones)
 	if x.waiting&(1<<i) != 0 {
 		p.enablers = 0
 		for _, o := range x.from.Server.Obstacles(int(c.session)) {

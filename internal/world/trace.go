@@ -80,9 +80,9 @@ func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, er
 	trace.Comment, trace.Expect, trace.Warnings, trace.Timeline = "", nil, nil, t.entries
 	trace.Settings = m.Scenario.Settings
 	trace.Settings.Engine, trace.Settings.Isolation, trace.Settings.AllPlans = m.Settings.Engine, m.Settings.Isolation, false
-	trace.Settings.Properties = nil
-	for property := range properties.Each() {
-		trace.Settings.Properties = append(trace.Settings.Properties, property.Name())
+	trace.Settings.Properties, trace.Sometimes = nil, nil // one schedule says nothing of those
+	for property := range (properties &^ monitor.Reachable).Each() {
+		trace.Settings.Properties = append(trace.Settings.Properties, m.NameOf(property))
 	}
 	trace.Own = trace.Settings
 	trace.Sessions = sessionsOf(t.entries, m.Scenario.Sessions)

@@ -34,7 +34,7 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Che
 		return nil, err
 	}
 	for i := range c.Properties {
-		if p := &c.Properties[i]; p.Verdict == result.Violated {
+		if p := &c.Properties[i]; v.HasSchedule(m.Named(p.Name)) {
 			if err := v.illustrateBeside(ctx, chosen, p); err != nil {
 				return nil, err
 			}
@@ -54,15 +54,19 @@ func (v *Verdicts) Report() *result.Check {
 		c.Verdict, c.Stopped = result.Incomplete, &result.Stop{Reason: string(v.stopped), Covered: v.covered()}
 	}
 	for property := range m.Properties.Each() {
-		p := result.Property{Name: property.Name(), Verdict: result.Holds, Expected: expected(m, property)}
+		p := result.Property{Name: m.NameOf(property), Verdict: result.Holds, Expected: expected(m, property)}
 		if v.Violated.Has(property) {
 			p.Verdict, c.Verdict = result.Violated, result.Violated
+			v.explainMissed(&p)
 		} else if v.Undecided.Has(property) {
 			p.Verdict = result.Incomplete
 		}
 		c.Properties = append(c.Properties, p)
 	}
-	if m.Properties.Has(monitor.Invariant) && len(m.Invariants)+len(m.Finally) == 0 && m.Properties == monitor.Invariant {
+	if m.Properties.Has(monitor.Reachable) && len(m.Scenario.Sometimes) == 0 {
+		c.Warnings = append(c.Warnings, m.Scenario.Name+": there is no `-- sometimes:` to check")
+	}
+	if m.Properties == monitor.Invariant && !m.Asserts() {
 		c.Warnings = append(c.Warnings, m.Scenario.Name+": there is no `-- invariant:` or `-- finally:` to check")
 	}
 	return c
@@ -78,7 +82,7 @@ func (v *Verdicts) Disconnects() (session string, found bool) {
 
 func expected(m *world.Model, property monitor.Set) (verdict result.Verdict) {
 	for _, e := range m.Scenario.Expect {
-		if e.Property == property.Name() && m.Applies(e) {
+		if e.Property == m.NameOf(property) && m.Applies(e) {
 			if verdict = result.Violated; e.Holds {
 				verdict = result.Holds
 			}
@@ -89,7 +93,7 @@ func expected(m *world.Model, property monitor.Set) (verdict result.Verdict) {
 
 // illustrate gives a violation its trace, its shrunk counterexample and its explanation.
 func (v *Verdicts) illustrate(ctx context.Context, p *result.Property) error {
-	property := monitor.Named(p.Name)
+	property := v.model.Named(p.Name)
 	path, err := v.Witness(ctx, property)
 	if err != nil {
 		return err
@@ -107,7 +111,7 @@ func (v *Verdicts) illustrate(ctx context.Context, p *result.Property) error {
 
 // Illustrate fills in a violation from its trace and the counterexample that was shrunk from it.
 func Illustrate(p *result.Property, trace *scenario.Scenario, small *world.Model, o Options) (err error) {
-	if p.Run, err = explain.Run(small, monitor.Named(p.Name), o.Scenes); err != nil {
+	if p.Run, err = explain.Run(small, small.Named(p.Name), o.Scenes); err != nil {
 		return err
 	}
 	if len(p.Run.Violations) == 0 {
@@ -115,6 +119,10 @@ func Illustrate(p *result.Property, trace *scenario.Scenario, small *world.Model
 	}
 	p.Run.Subject = explain.Subject(small)
 	p.Trace, p.Counterexample = trace.String(), small.Scenario.String()
+	if monitor.Named(p.Name) == 0 {
+		notice := scenario.Scenario{Comment: "The property " + p.Name + " is written in Go, so this file alone shows the schedule but cannot judge it."}
+		p.Trace, p.Counterexample = notice.String()+p.Trace, notice.String()+p.Counterexample
+	}
 	if len(p.Run.Findings) > 0 {
 		p.Finding = &p.Run.Findings[0]
 		p.Anomaly = p.Finding.Anomaly

@@ -30,13 +30,14 @@ type Verdicts struct {
 	paths    map[monitor.Set]world.Path
 	simplest monitor.Set // the properties whose path needs no better one
 	stopped  search.Stop
+	missed   []monitor.Goal // those that no path reaches
 	left     uint64
 	cleared  int // every schedule that costs less was explored; see search.Shallowest
 }
 
-// Decide gives a verdict on each of a model's properties. Each one that falls is left out of the searches that
+// refute looks for a path that violates each of a model's properties. Each one that falls is left out of the searches that
 // follow, which then have less to remember.
-func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
+func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 	v := &Verdicts{Undecided: m.Properties, model: m, options: o, paths: map[monitor.Set]world.Path{}}
 	if o.RandomRuns > 0 {
 		_, err := v.take(search.Random(ctx, v.task(v.Undecided), o.RandomRuns, o.Seed))

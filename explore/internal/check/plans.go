@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
 // withChosenPlans decides the violated properties again with only the planner's own choices, to tell which
@@ -25,7 +24,7 @@ func (v *Verdicts) withChosenPlans(ctx context.Context) (*Verdicts, error) {
 
 // illustrateBeside shows a violation under the chosen plans if it can, and says so if it needs another.
 func (v *Verdicts) illustrateBeside(ctx context.Context, chosen *Verdicts, p *result.Property) error {
-	property := monitor.Named(p.Name)
+	property := v.model.Named(p.Name)
 	if chosen.Violated.Has(property) {
 		return chosen.illustrate(ctx, p)
 	}

@@ -31,7 +31,7 @@ func TestMain(m *testing.M) {
 
 var maxStates = flag.Int64("max-states", 3000, "the size past which a generated scenario is skipped")
 
-const everyProperty = monitor.ErrorFree<<1 - 1
+const everyProperty = monitor.Completes<<1 - 1
 
 func compile(t rapid.TB, s *scenario.Scenario) *world.Model {
 	m, err := world.Compile(context.Background(), s)

@@ -65,6 +65,8 @@ func harm(p result.Property) string {
 		return "a broken invariant"
 	case "binlog-consistent":
 		return "a replica that differs from its source"
+	case "completes":
+		return "a transaction that is given up"
 	case "error-free":
 		return "a failing statement"
 	}

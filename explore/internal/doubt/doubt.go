@@ -45,8 +45,11 @@ func unchecked(m *world.Model) *source.Error {
 	if conditions := slices.Concat(m.Scenario.Invariants, m.Scenario.Finally); len(conditions) > 0 && !m.Properties.Has(monitor.Invariant) {
 		return source.Errorf(conditions[0].Pos, leftOut, monitor.Invariant.Name())
 	}
+	if conditions := m.Scenario.Sometimes; len(conditions) > 0 && !m.Properties.Has(monitor.Reachable) {
+		return source.Errorf(conditions[0].Pos, leftOut, monitor.Reachable.Name())
+	}
 	for _, e := range m.Scenario.Expect {
-		if m.Applies(e) && !m.Properties.Has(monitor.Named(e.Property)) {
+		if m.Applies(e) && !m.Properties.Has(m.Named(e.Property)) {
 			return source.Errorf(e.Pos, leftOut, e.Property)
 		}
 	}
@@ -92,7 +95,7 @@ func assigned(m *world.Model, at int) []string {
 // MissesSplitUpdates reports whether a model looks for anomalies, but has no condition that would notice an update
 // lost between two transactions of one session.
 func MissesSplitUpdates(m *world.Model) bool {
-	return m.Properties.Has(monitor.Serializable) && len(m.Invariants)+len(m.Finally) == 0
+	return m.Properties.Has(monitor.Serializable) && !m.Asserts()
 }
 
 // Overwrites reports whether a statement writes to a table that an earlier one has read.

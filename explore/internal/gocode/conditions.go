@@ -67,13 +67,13 @@ func (e *explorer) newCondition(name string, function any) *condition {
 func (e *explorer) assert(m *world.Model) {
 	if c := e.invariant; c != nil {
 		m.Properties |= monitor.Invariant
-		m.Invariants = append(m.Invariants, &monitor.Assertion{Text: c.text, Holds: func(d monitor.Data) (bool, error) {
+		m.Invariants = append(m.Invariants, &monitor.Assertion{Property: monitor.Invariant, Text: c.text, Holds: func(d monitor.Data) (bool, error) {
 			return c.holds(d, digest.Sum{}, e.program.Invariant)
 		}})
 	}
 	if c := e.finally; c != nil {
 		m.Properties |= monitor.Invariant
-		m.Finally = append(m.Finally, &monitor.Assertion{Text: c.text, Holds: func(d monitor.Data) (bool, error) {
+		m.Finally = append(m.Finally, &monitor.Assertion{Property: monitor.Invariant, Text: c.text, Holds: func(d monitor.Data) (bool, error) {
 			errs, sum := e.returnedIn(d.State, m.Scenario.Sessions)
 			return c.holds(d, sum, func(ctx context.Context, db *sql.DB) error { return e.program.Finally(ctx, db, errs) })
 		}})

@@ -203,7 +203,7 @@ func (e *explorer) search(ctx context.Context) (*Report, error) {
 	report.OnError = ""
 	e.placePlans(report.Plans)
 	for i := range report.Properties {
-		if p := &report.Properties[i]; p.Verdict == result.Violated {
+		if p := &report.Properties[i]; verdicts.HasSchedule(m.Named(p.Name)) {
 			if report.Schedules[p.Name], err = e.witness(ctx, m, verdicts, p); err != nil {
 				return nil, err
 			}

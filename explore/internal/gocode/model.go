@@ -48,7 +48,7 @@ func (e *explorer) point(connection int, text source.Text) (*world.Point, error)
 func (e *explorer) model(trees []*tree) (*world.Model, error) {
 	s := *e.program.Scenario
 	if len(trees) < len(e.trees) {
-		s.Finally = nil // the others never end
+		s.Finally, s.Sometimes = nil, nil // the others never end
 	}
 	var clients []world.Client
 	for _, t := range trees {

@@ -1,6 +1,7 @@
 package gocode
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -46,7 +47,7 @@ func encode(m *world.Model, path world.Path, property monitor.Set) string {
 	for i, flag := range flags {
 		bits |= uint64(flag) << i
 	}
-	word := fmt.Appendf(nil, "%s.%s.", property.Name(), strconv.FormatUint(bits, 36))
+	word := fmt.Appendf(nil, "%s.%s.", wordFor(property), strconv.FormatUint(bits, 36))
 	q.Prune, q.Precision = false, innodb.Exact
 	stepper, w := m.NewStepper(q)
 	for _, move := range path.Moves {
@@ -60,6 +61,19 @@ func encode(m *world.Model, path world.Path, property monitor.Set) string {
 	return string(word)
 }
 
+// wordFor gives a user's own property by its number, since its name may need quoting.
+func wordFor(property monitor.Set) string {
+	return cmp.Or(property.Name(), strconv.FormatUint(uint64(property/monitor.FirstOwn), 10))
+}
+
+func propertyOf(word string) monitor.Set {
+	own, err := strconv.ParseUint(word, 10, 64)
+	if err != nil || own&(own-1) != 0 {
+		return monitor.Named(word)
+	}
+	return monitor.FirstOwn * monitor.Set(own)
+}
+
 func deleteMarked(w *world.World) (all []innodb.DeleteMarked) {
 	for g := range w.Server.DeleteMarked() {
 		all = append(all, g)
@@ -71,10 +85,10 @@ var errSchedule = errors.New("the schedule to play again is not one that a failu
 
 func decode(word string) (s schedule, err error) {
 	parts := strings.Split(word, ".")
-	if len(parts) != 3 || monitor.Named(parts[0]) == 0 {
+	if len(parts) != 3 || propertyOf(parts[0]) == 0 {
 		return s, errSchedule
 	}
-	s.property = monitor.Named(parts[0])
+	s.property = propertyOf(parts[0])
 	bits, err := strconv.ParseUint(parts[1], 36, binary.Size(s.mode))
 	if err != nil {
 		return s, errSchedule

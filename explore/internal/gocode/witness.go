@@ -15,7 +15,7 @@ import (
 
 // witness gives a violation its trace, counterexample and explanation, and returns its schedule.
 func (e *explorer) witness(ctx context.Context, m *world.Model, v *check.Verdicts, p *result.Property) (string, error) {
-	property := monitor.Named(p.Name)
+	property := m.Named(p.Name)
 	path, err := v.Witness(ctx, property)
 	if err != nil {
 		return "", err
@@ -25,8 +25,8 @@ func (e *explorer) witness(ctx context.Context, m *world.Model, v *check.Verdict
 		return "", err
 	}
 	small := traced
-	if property == monitor.Invariant {
-		if small, err = e.withoutBystanders(ctx, traced); err != nil {
+	if property.Has(monitor.Asserted) {
+		if small, err = e.withoutBystanders(ctx, traced, property); err != nil {
 			return "", err
 		}
 	}
@@ -54,15 +54,15 @@ func (e *explorer) compileTrace(trace *scenario.Scenario) (*world.Model, error) 
 // was read before, so with a statement or a row less an invariant might break where the functions would keep it.
 // The other properties are about the statements alone.
 func (e *explorer) illustrate(ctx context.Context, p *result.Property, traced, small *world.Model) (err error) {
-	property := monitor.Named(p.Name)
+	property := traced.Named(p.Name)
 	if property == monitor.DeadlockFree {
 		if stuck, err := e.explainSelfWait(p, traced); stuck || err != nil {
 			return err
 		}
 	}
-	if property != monitor.Invariant {
+	if !property.Has(monitor.Asserted) {
 		small = shrink.Trace(ctx, withoutConditions(small), property)
-	} else if small, err = e.upToBreach(small); err != nil {
+	} else if small, err = e.upToBreach(small, property); err != nil {
 		return err
 	}
 	e.breach = nil
@@ -93,9 +93,9 @@ func (b *breach) explain(p *result.Property) {
 
 // firstBreach plays a trace. It returns the first invariant that breaks before the end, if any does,
 // and how many entries had been played by then.
-func firstBreach(traced *world.Model) (broken *monitor.Assertion, entries int, err error) {
+func firstBreach(traced *world.Model, property monitor.Set) (broken *monitor.Assertion, entries int, err error) {
 	played, settled := 0, false
-	err = traced.NewPlayer(monitor.Invariant, world.Listener{
+	err = traced.NewPlayer(property, world.Listener{
 		Evidence: func(found monitor.Evidence) {
 			if broken == nil && slices.Contains(traced.Invariants, found.Assertion) {
 				broken = found.Assertion
@@ -111,8 +111,8 @@ func firstBreach(traced *world.Model) (broken *monitor.Assertion, entries int, e
 }
 
 // upToBreach ends a trace where an invariant breaks. The start of a schedule is a schedule, so this invents nothing.
-func (e *explorer) upToBreach(traced *world.Model) (*world.Model, error) {
-	broken, entries, err := firstBreach(traced)
+func (e *explorer) upToBreach(traced *world.Model, property monitor.Set) (*world.Model, error) {
+	broken, entries, err := firstBreach(traced, property)
 	if err != nil || broken == nil || entries >= len(traced.Scenario.Timeline) {
 		return traced, err
 	}
@@ -121,7 +121,7 @@ func (e *explorer) upToBreach(traced *world.Model) (*world.Model, error) {
 		return nil, err
 	}
 	short.Finally = nil
-	if again, _, err := firstBreach(short); err != nil || again == nil {
+	if again, _, err := firstBreach(short, property); err != nil || again == nil {
 		return traced, err
 	}
 	return short, nil
@@ -142,8 +142,8 @@ const bystanderStates = 20_000
 
 // withoutBystanders looks for a breach of the same invariant among fewer of the functions. That too is the start
 // of a real schedule: one in which the others have not begun.
-func (e *explorer) withoutBystanders(ctx context.Context, traced *world.Model) (*world.Model, error) {
-	broken, _, err := firstBreach(traced)
+func (e *explorer) withoutBystanders(ctx context.Context, traced *world.Model, property monitor.Set) (*world.Model, error) {
+	broken, _, err := firstBreach(traced, property)
 	if err != nil || broken == nil || e.features.UUID { // a session's UUIDs depend on its place among the others
 		return traced, err
 	}
@@ -153,35 +153,36 @@ func (e *explorer) withoutBystanders(ctx context.Context, traced *world.Model) (
 		if len(fewer) == 0 {
 			break
 		}
-		smaller, err := e.breachAmong(ctx, fewer, slices.Index(traced.Invariants, broken))
+		smaller, err := e.breachAmong(ctx, fewer, broken)
 		if err != nil {
 			return nil, err
 		}
 		if smaller != nil {
-			cast, traced, broken = fewer, smaller, smaller.Invariants[slices.Index(traced.Invariants, broken)]
+			cast, traced = fewer, smaller
 		}
 	}
 	return traced, nil
 }
 
 // breachAmong returns a trace in which some functions break one of the invariants, or nil.
-func (e *explorer) breachAmong(ctx context.Context, trees []*tree, invariant int) (*world.Model, error) {
+func (e *explorer) breachAmong(ctx context.Context, trees []*tree, invariant *monitor.Assertion) (*world.Model, error) {
 	m, err := e.model(trees)
 	if err != nil {
 		return nil, err
 	}
-	m.Properties, m.Invariants, m.Finally = monitor.Invariant, m.Invariants[invariant:invariant+1], nil
+	m.Properties, m.Finally = invariant.Property, nil
+	m.Invariants = slices.DeleteFunc(m.Invariants, func(a *monitor.Assertion) bool { return a.Text != invariant.Text })
 	limits := alone
 	limits.MaxStates = bystanderStates
 	v, err := check.Decide(ctx, m, limits)
 	if err != nil || v.Violated == 0 {
 		return nil, err
 	}
-	path, err := v.Witness(ctx, monitor.Invariant)
+	path, err := v.Witness(ctx, invariant.Property)
 	if err != nil {
 		return nil, err
 	}
-	traced, err := e.trace(m, path, monitor.Invariant)
+	traced, err := e.trace(m, path, invariant.Property)
 	if err == nil {
 		traced.Finally = nil
 	}
@@ -210,7 +211,7 @@ func (e *explorer) replay(ctx context.Context, word string) (*Report, error) {
 	if player.Observer.Violated == 0 && (s.property != monitor.DeadlockFree || !someoneWaits(player, traced.Scenario)) {
 		return nil, nil
 	}
-	p := result.Property{Name: s.property.Name(), Verdict: result.Violated}
+	p := result.Property{Name: m.NameOf(s.property), Verdict: result.Violated}
 	if err := e.illustrate(ctx, &p, traced, traced); err != nil {
 		return nil, err
 	}

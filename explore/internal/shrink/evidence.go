@@ -9,7 +9,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/source"
-	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -31,12 +30,17 @@ func (f *follower) evidenceOf(e monitor.Evidence) (found evidence) {
 			h.Int(f.sentAs(stamp))
 		}
 		h.Word(digest.Flags(e.Phantom.Before == nil))
-	case monitor.ErrorFree:
+	case monitor.ErrorFree, monitor.Completes:
+		if e.Event == nil {
+			h.Add(f.cycleSum(e))
+			break
+		}
 		h.Int(f.sessions[e.Event.Session].running)
 		h.Int(innodb.ErrorNumber(e.Event.Result.Err))
 	case monitor.BinlogConsistent:
 		h.Int(innodb.ErrorNumber(e.Replica.Err))
-	case monitor.Invariant:
+	case monitor.Serializable, monitor.StrictSerializable:
+	default:
 		found.assertion = e.Assertion.Text
 		if e.Event != nil {
 			h.Int(f.sessions[e.Event.Session].running)
@@ -84,14 +88,15 @@ func (f *follower) cycleSum(e monitor.Evidence) (sum digest.Sum) {
 // readBy notes the tables that an assertion reads, and fingerprints where its variables have their values from.
 func (f *follower) readBy(a *monitor.Assertion) (sum digest.Sum) {
 	state := &f.player.Machine.State
-	if a.Query == nil {
-		f.asserted = state.Contents()
-		return sum
-	}
-	for _, use := range a.Query.Plan.Tables {
-		if table := state.Catalog().Table(use.Table.Name); table != nil {
-			f.asserted = f.asserted.Then(state.TableFingerprint(table))
+	for _, r := range a.Readings(f.player.Machine) {
+		for _, use := range r.Query.Plan.Tables {
+			if table := state.Catalog().Table(use.Table.Name); table != nil {
+				f.asserted = f.asserted.Then(state.TableFingerprint(table))
+			}
 		}
+	}
+	if a.Query == nil {
+		return sum
 	}
 	for _, name := range a.Query.Plan.ReadsVariables {
 		who, own := f.ownerOf(name)
@@ -108,17 +113,9 @@ func (f *follower) ownerOf(variable string) (who int, name string) {
 
 // isPlainlyFalse tells an assertion that gives 0 from one that gives NULL or no row, as it may once its rows are cut.
 func (f *follower) isPlainlyFalse(a *monitor.Assertion) bool {
-	if a.Query == nil {
-		return true
-	}
-	m := f.player.Machine
-	var variables expr.Variables
-	for _, name := range a.Query.Plan.ReadsVariables {
-		who, own := f.ownerOf(name)
-		variables = variables.With(name, m.Variables(who).Get(own))
-	}
-	answer, err := innodb.NewReplayer(m.Config).Query(&m.State, a.Query, variables)
-	return err == nil && len(answer.Rows) > 0 && !slices.ContainsFunc(answer.Rows, func(row *value.Row) bool { return nullsIn(row) > 0 })
+	return !slices.ContainsFunc(a.Readings(f.player.Machine), func(r monitor.Reading) bool {
+		return len(r.Result.Rows) == 0 || slices.ContainsFunc(r.Result.Rows, func(row *value.Row) bool { return nullsIn(row) > 0 })
+	})
 }
 
 // explanation is what a report would say of a violation: its kind, and the statements that it names.

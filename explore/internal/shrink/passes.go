@@ -32,7 +32,7 @@ func (s *shrinker) dropPieces(groups ...[]piece) bool {
 }
 
 // cutsTransactions reports whether part of a transaction may go. Half of a transfer breaks an invariant by itself.
-func (s *shrinker) cutsTransactions() bool { return s.property != monitor.Invariant }
+func (s *shrinker) cutsTransactions() bool { return !s.property.Has(monitor.Asserted) }
 
 func (s *shrinker) dropAssertions() {
 	other := func(text source.Text) bool { return text != s.original.evidence.assertion }

@@ -22,7 +22,7 @@ func (v serialVerdicts) anyFail() [2]bool {
 
 // sameSerially keeps a cut from making an assertion false by itself, as dropping a deposit or an account would.
 func (s *shrinker) sameSerially(t *trial) bool {
-	if s.property != monitor.Invariant {
+	if !s.property.Has(monitor.Asserted) {
 		return true
 	}
 	failsAnyway := slices.Contains(s.original.serial.bySession, true)
@@ -54,7 +54,7 @@ func (t *trial) keepsFailuresOf(original *trial) bool {
 }
 
 func (s *shrinker) judgeSerially(t *trial) (v serialVerdicts) {
-	if s.property != monitor.Invariant {
+	if !s.property.Has(monitor.Asserted) {
 		return v
 	}
 	units := t.transactions()
@@ -85,7 +85,7 @@ func (s *shrinker) playInEachOrder(t *trial, blocks [][][]entry) (fails []bool) 
 			script.Timeline, serial.Statements = append(script.Timeline, *e.Entry), append(serial.Statements, t.model.Statements[place[e.id]])
 		}
 		failed := false
-		err := serial.NewPlayer(monitor.Invariant, world.Listener{Evidence: func(e monitor.Evidence) {
+		err := serial.NewPlayer(s.property, world.Listener{Evidence: func(e monitor.Evidence) {
 			failed = failed || e.Assertion.Text == t.evidence.assertion
 		}}).Play()
 		s.playing.spend(t.cost())

@@ -1,0 +1,47 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/props"
+)
+
+// Choose makes some properties the ones to check, in place of any that were chosen before.
+func (s *Scenario) Choose(properties []props.Property) error {
+	if len(properties) == 0 {
+		return errors.New("no property is given")
+	}
+	var own []props.Property
+	properties = appendNew(nil, properties...)
+	for _, p := range properties {
+		name := p.String()
+		switch {
+		case strings.TrimSpace(name) == "":
+			return errors.New("a property needs a name")
+		case p.Kind() == props.KindBuiltIn:
+			continue
+		case name == "all" || slices.Contains(propertyNames, name) || slices.Contains(namesOf(own), name):
+			return fmt.Errorf("two properties are called %q", name)
+		}
+		own = append(own, p)
+	}
+	s.Settings.Properties, s.Predicates = namesOf(properties), own
+	return nil
+}
+
+// conditionPattern tells SQL from prose, since "sometimes:" opens many an ordinary remark.
+var conditionPattern = regexp.MustCompile(`^(?i)(?:[\s(]|NOT\b)*` +
+	`(?:SELECT\b|WITH\s+(?:RECURSIVE\s+)?\S+\s*(?:AS\s*)?\(|EXISTS\s*\(|CASE\s.*\bWHEN\b|@|\w+\(|(?:-?[\d.]+|'[^']*')\s*(?:[-+*=<>!]|IN\s*\(|$)|(?:TRUE|FALSE)$)`)
+
+func (p *parser) sometimes(value source.Text) error {
+	if !conditionPattern.MatchString(value.SQL) {
+		p.warn(value.Pos, "this is read as a plain comment: the directive takes a query, as in `-- sometimes: SELECT COUNT(*) = 2 FROM t`")
+		return nil
+	}
+	return p.query(&p.Sometimes, value)
+}
