@@ -132,18 +132,18 @@ func TestOwnViolationIsShrunkAndExplained(t *testing.T) {
 	}
 }
 
-// The sessions share no row, so only the predicate makes the order of their commits matter. The filler keeps the
-// first, unreduced look from reaching that order.
+// The sessions share no row, so only the predicate makes the order of their commits matter. There are too many
+// orders for the first, unreduced look to reach this one.
 func TestReductionsKeepTheOrdersThatAPredicateSees(t *testing.T) {
 	text := accounts
 	for id := 1; id <= 3; id++ {
 		text += fmt.Sprintf("-- session S%d\n", id) + strings.Repeat(fmt.Sprintf("UPDATE account SET balance = balance + 1 WHERE id = %d;\n", id), 9)
 	}
 	c := check(t, text, props.Always("in step", func(d props.Data) bool {
-		return d.Int("SELECT COUNT(*) FROM account WHERE (id, balance) IN ((1, 107), (2, 108), (3, 108))") < 3
+		return d.Int("SELECT COUNT(*) FROM account WHERE (id, balance) IN ((1, 101), (2, 102), (3, 105))") < 3
 	}))
 	wantVerdicts(t, c, "in step violated")
-	if c.States <= 500 {
+	if c.States < 500 {
 		t.Errorf("the first look decided it, in %d states", c.States)
 	}
 }

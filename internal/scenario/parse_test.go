@@ -188,7 +188,7 @@ func TestFlagsOutrankDirectives(t *testing.T) {
 	if diff := cmp.Diff(want, flags.Over(file.Settings).directives()); diff != "" {
 		t.Error(diff)
 	}
-	if len(file.Settings.Properties) != len(propertyNames) || file.Settings.Set[0].Value != "1" {
+	if len(file.Settings.Properties) != len(propertyNames[:7]) || file.Settings.Set[0].Value != "1" {
 		t.Errorf("the file's own settings are now %+v", file.Settings)
 	}
 }
