@@ -24,8 +24,8 @@ const (
 
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
-// decode returns a file's text with LF line ends. Bytes that aren't UTF-8 stay, since in a comment they do no harm.
-func decode(name string, data []byte) (string, error) {
+// Decode returns a file's text with LF line ends. Bytes that aren't UTF-8 stay, since in a comment they do no harm.
+func Decode(name string, data []byte) (string, error) {
 	file := source.Pos{File: name, Line: 1, Column: 1}
 	switch {
 	case len(data) > MaxFileSize:

@@ -48,7 +48,7 @@ type parser struct {
 }
 
 func parse(name string, data []byte, schemaOnly bool) (*Scenario, error) {
-	text, err := decode(name, data)
+	text, err := Decode(name, data)
 	if err != nil {
 		return nil, err
 	}

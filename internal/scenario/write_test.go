@@ -94,7 +94,7 @@ func FuzzParse(f *testing.F) {
 			}
 			return
 		}
-		decoded, _ := decode("f.sql", []byte(text))
+		decoded, _ := Decode("f.sql", []byte(text))
 		lines, plausible := strings.Split(decoded, "\n"), true
 		statements := slices.Clone(s.Setup)
 		for _, entry := range s.Timeline {

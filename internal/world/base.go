@@ -68,14 +68,16 @@ func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
 		}
 	}
 	var rows int64
+	quoting := compile.QuotesStrings
 	for _, text := range append(slices.Clip(setup), source.Text{SQL: "COMMIT"}) {
-		statement, err := b.prepare(text, m.Catalog(), compile.Statement, compile.Options{Setup: true})
+		statement, err := b.prepare(text, m.Catalog(), compile.Statement, compile.Options{Setup: true, Quoting: quoting})
 		if err != nil {
 			return nil, err
 		}
 		if tooMany(statement.Plan, rows) {
 			return nil, tooManyRows(text)
 		}
+		quoting = quoting.After(statement.Plan)
 		m.Send(0, statement)
 		if m.Advance(0, innodb.Unlimited); m.Err != nil {
 			return nil, m.Err
@@ -133,7 +135,11 @@ func (b *Base) prepare(text source.Text, catalog *schema.Catalog, how compiler, 
 		return nil, err
 	}
 	o.Profile = b.Profile
-	return innodb.Prepare(text, o.Index, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return b.planOf(text, c, how, o) })
+	variant := o.Index
+	if o.Quoting == compile.QuotesNames {
+		variant += `"`
+	}
+	return innodb.Prepare(text, variant, catalog, func(c *schema.Catalog) (*plan.Statement, error) { return b.planOf(text, c, how, o) })
 }
 
 // Caching returns a base that compiles each statement only once, for callers that compile many like scenarios.

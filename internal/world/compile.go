@@ -99,9 +99,13 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 	default:
 		return options, nil
 	}
+	quoting, err := c.quotingAt(at)
+	if err != nil {
+		return nil, err
+	}
 	var statements []*innodb.Statement
 	for i := 0; i < len(options); i++ {
-		s, err := c.compileOption(options[i])
+		s, err := c.compileOption(options[i], quoting)
 		if err != nil {
 			return nil, err
 		}
@@ -120,7 +124,7 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 	return options, nil
 }
 
-func (c *timelineCompiler) compileOption(entry scenario.Entry) (*innodb.Statement, error) {
+func (c *timelineCompiler) compileOption(entry scenario.Entry, quoting compile.Quoting) (*innodb.Statement, error) {
 	text, how := entry.Text, compiler(compile.Statement)
 	switch entry.Kind {
 	case scenario.If:
@@ -134,7 +138,7 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry) (*innodb.Statemen
 	var first error
 	var doomed *innodb.Statement // unless some catalog lets it run, and so shows what it reads and writes
 	for _, catalog := range slices.Backward(c.catalogs) {
-		s, err := c.prepare(text, catalog, how, compile.Options{Index: entry.Index})
+		s, err := c.prepare(text, catalog, how, compile.Options{Index: entry.Index, Quoting: quoting})
 		if err != nil {
 			first = cmp.Or(first, err)
 			continue

@@ -22,6 +22,7 @@ type Options struct {
 	Profile *spec.Profile
 	Index   string          // the index directive
 	Rows    plan.RowCounter // may be nil
+	Quoting Quoting
 	// Setup marks a statement of the set-up, which runs alone. What a dump says besides its tables and rows
 	// is passed over there.
 	Setup bool
@@ -31,7 +32,7 @@ type Options struct {
 // *sqlerr.Error where a server would answer with one, and a *sqlerr.Refusal for what is not modelled.
 // A syntax error wraps neither.
 func Statement(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
-	c := &compiler{parse.NewReader(text, o.Profile), catalog, o}
+	c := &compiler{parse.NewReader(o.Quoting.respelt(text), o.Profile), catalog, o}
 	prints := o.Setup && c.onlyPrints()
 	s, err := c.finish(c.statement())
 	if _, refused := errors.AsType[*sqlerr.Refusal](err); refused && prints {
@@ -42,7 +43,7 @@ func Statement(text source.Text, catalog *schema.Catalog, o Options) (*plan.Stat
 
 // Expression compiles an expression as the statement SELECT followed by the text.
 func Expression(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
-	c := &compiler{parse.NewReader(text, o.Profile), catalog, o}
+	c := &compiler{parse.NewReader(o.Quoting.respelt(text), o.Profile), catalog, o}
 	column := &sqlparser.AliasedExpr{Expr: c.Expr(c.Until())}
 	return c.finish(c.plan(parse.Query{AST: &sqlparser.Select{
 		SelectExprs: &sqlparser.SelectExprs{Exprs: []sqlparser.SelectExpr{column}},

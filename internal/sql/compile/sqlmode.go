@@ -28,6 +28,9 @@ var checkingModes = []struct {
 // which its values for an old mode with none and for one with all differ.
 func (c *compiler) sqlMode(a assignment) (settings []plan.Setting) {
 	every := keepZero
+	if c.options.Quoting != AlwaysStrings {
+		every += "," + ansiQuotes
+	}
 	for _, m := range checkingModes {
 		every += "," + m.name
 	}
@@ -43,6 +46,9 @@ func (c *compiler) sqlMode(a assignment) (settings []plan.Setting) {
 	}
 	if least[keepZero] == most[keepZero] {
 		settings = append(settings, plan.Setting{Name: plan.KeepZeroID, On: most[keepZero]})
+	}
+	if c.options.Quoting != AlwaysStrings && least[ansiQuotes] == most[ansiQuotes] {
+		settings = append(settings, plan.Setting{Name: plan.ANSIQuotes, On: most[ansiQuotes]})
 	}
 	usual := modesIn(c.Profile.Schema.SQLMode)
 	for _, m := range checkingModes {

@@ -28,6 +28,7 @@ const (
 	ConditionPushdown // optimizer_switch's index_condition_pushdown
 	KeepZeroID        // sql_mode's NO_AUTO_VALUE_ON_ZERO
 	SwitchModes       // sql_mode's Modes, which On makes the opposite of the engine's default
+	ANSIQuotes        // sql_mode's, which only the compiler heeds
 
 	SettingNames // how many there are
 )
