@@ -9,7 +9,7 @@ import (
 // Server is a kind of server for tests.
 type Server struct {
 	Engine   string // its profile's name
-	name     string // for scripts/server
+	name     string // for scripts/server; empty if that has none
 	variable string
 	options  string
 }
@@ -17,7 +17,8 @@ type Server struct {
 // The servers.
 var (
 	MySQL84 = Server{Engine: "mysql-8.0", name: "mysql-8.4", variable: "NEXTKEY_TEST_MYSQL84"}
-	MySQL57 = Server{Engine: "mysql-5.7", name: "mysql-5.7", variable: "NEXTKEY_TEST_MYSQL57"}
+	// MySQL57 is 5.7.26 or later.
+	MySQL57 = Server{Engine: "mysql-5.7", variable: "NEXTKEY_TEST_MYSQL57"}
 	MariaDB = Server{Engine: "mariadb-10.11", name: "mariadb-10.11", variable: "NEXTKEY_TEST_MARIADB"}
 	// MySQL57Binlog logs statements but takes no gap locks, so that a replica can diverge from it.
 	MySQL57Binlog = Server{Engine: "mysql-5.7", name: "mysql-5.7", variable: "NEXTKEY_TEST_MYSQL57_BINLOG",
@@ -28,6 +29,9 @@ var (
 func (s Server) DSN(t testing.TB) string {
 	t.Helper()
 	dsn := os.Getenv(s.variable)
+	if dsn == "" && s.name == "" {
+		t.Skipf("needs a real server of your own: set %s to its DSN", s.variable)
+	}
 	if dsn == "" {
 		t.Skipf("needs a real server: export %s=$(scripts/server start %s DIR%s)", s.variable, s.name, s.options)
 	}
