@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/live"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -22,7 +23,7 @@ func TestOnRealServers(t *testing.T) {
 			}
 			for _, level := range pinnedLevels(load(t, name, scenario.Settings{})) {
 				r, err := live.Replay(t.Context(), load(t, name, scenario.Settings{Isolation: level}), live.Options{DSN: dsn})
-				if _, outside := errors.AsType[*live.OutsideError](err); outside {
+				if errors.Is(err, live.ErrOutside) {
 					t.Skip(err)
 				}
 				switch {
@@ -40,7 +41,7 @@ func TestOnRealServers(t *testing.T) {
 	})
 }
 
-func failures(o live.Observation) (numbers []int) {
+func failures(o result.Observation) (numbers []int) {
 	for _, step := range o.Steps {
 		if step.Error != 0 {
 			numbers = append(numbers, step.Error)

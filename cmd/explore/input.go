@@ -32,6 +32,8 @@ func fileArguments(several bool) cobra.PositionalArgs {
 		switch {
 		case len(args) == 0:
 			return usageError(cmd, fmt.Errorf("%s needs a scenario: a file, - or corpus:NAME", cmd.Name()))
+		case slices.ContainsFunc(args, isMisplacedDSN):
+			return usageError(cmd, errors.New("a DSN stands where a scenario belongs: it goes after its flag"))
 		case len(args) > 1 && !several:
 			return usageError(cmd, fmt.Errorf("%s takes one scenario, not %d", cmd.Name(), len(args)))
 		case len(readers) > 1:

@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/explore"
-	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
 // loader turns FILE arguments into scenarios, with the flags applied.
@@ -67,29 +66,4 @@ func (l *loader) load(file string) (*explore.Scenario, error) {
 		}
 	}
 	return s.WithSchema(nameOf(l.schema), l.schemaData)
-}
-
-// loadForReplay returns the file's statements, which an explore.Scenario keeps to itself, and what the flags gave.
-func (l *loader) loadForReplay(file string) (s *scenario.Scenario, flags scenario.Settings, err error) {
-	data, err := l.app.read(file)
-	if err != nil {
-		return nil, flags, err
-	}
-	if s, err = scenario.Parse(nameOf(file), data); err != nil {
-		return nil, flags, err
-	}
-	for _, f := range l.flags {
-		for _, value := range f.values {
-			if err := flags.Apply(f.directive, value); err != nil {
-				return nil, flags, err
-			}
-		}
-	}
-	s.Settings = flags.Over(s.Settings)
-	if l.schema != "" {
-		if data, err = l.app.read(l.schema); err == nil {
-			err = s.PrependSchema(nameOf(l.schema), data)
-		}
-	}
-	return s, flags, err
 }

@@ -18,10 +18,8 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"slices"
-	"syscall"
 
 	"github.com/nextkey-go/nextkey/internal/report"
 )
@@ -44,18 +42,19 @@ var gravity = []status{success, incomplete, violation, badInput, ourFault}
 type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
+	args           []string
 	status         status
 }
 
 func main() {
 	tuneCollector()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // the first signal ends the search, a second the process
+	ctx := untilSignal()
 	a := &app{stdin: interruptible{ctx, os.Stdin}, stdout: os.Stdout, stderr: os.Stderr}
 	os.Exit(int(a.execute(ctx, os.Args[1:])))
 }
 
 func (a *app) execute(ctx context.Context, args []string) status {
+	a.args = args
 	root := a.rootCommand()
 	root.SetArgs(args)
 	if err := guarded(func() error { return root.ExecuteContext(ctx) }); err != nil {
@@ -73,7 +72,7 @@ func (a *app) earn(s status) {
 // fail reports an error. The command may go on, but it will not succeed.
 func (a *app) fail(err error) {
 	a.earn(statusOf(err))
-	fmt.Fprintln(a.stderr, report.SafeLines(errorText(err)))
+	fmt.Fprintln(a.stderr, report.SafeLines(hidePasswords(errorText(err), a.args)))
 }
 
 func (a *app) print(text string) error {

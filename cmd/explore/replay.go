@@ -9,9 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/nextkey-go/nextkey/internal/live"
+	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/internal/report"
-	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
 const replayHelp = `Replay plays a scenario or a counterexample on a real server, and prints what
@@ -20,8 +19,9 @@ the model predicted beside what the server did, with the first difference.
 The prediction is for the server's own version and settings. Replay works in a
 scratch database named nextkey_replay_..., which it creates and drops, and it
 holds back the server's purge while it runs. The account needs all privileges
-on such databases, and PROCESS. To keep its password out of the process list,
-give the DSN in NEXTKEY_DSN.
+on such databases, PROCESS, and on MySQL 8 SELECT on performance_schema. To keep
+its password out of the process list, give the DSN in NEXTKEY_DSN. For TLS, add
+?ssl-mode=REQUIRED to it, or ?ssl-mode=VERIFY_IDENTITY&ssl-ca=FILE.
 
 Exit status: 0 they agree, 1 they differ, 2 bad input or no server,
 3 interrupted.`
@@ -35,7 +35,7 @@ func (a *app) replayCommand() *cobra.Command {
   NEXTKEY_DSN='app:secret@tcp(db:3306)/' explore replay corpus:lost-update`,
 		Args: fileArguments(false),
 	}
-	var options live.Options
+	var options explore.ReplayOptions
 	cmd.Flags().StringVar(&options.DSN, "dsn", "",
 		"the server's `address`, as user:password@tcp(host:port)/ or a mysql:// URL (default $NEXTKEY_DSN)")
 	completeFlag(cmd, "dsn", cobra.NoFileCompletions)
@@ -46,19 +46,19 @@ func (a *app) replayCommand() *cobra.Command {
 		if options.DSN = cmp.Or(options.DSN, os.Getenv("NEXTKEY_DSN")); options.DSN == "" {
 			return usageError(cmd, errors.New("replay needs a server: give --dsn or set NEXTKEY_DSN"))
 		}
-		s, flags, err := loader.loadForReplay(args[0])
+		s, err := loader.load(args[0])
 		if err != nil {
 			return err
 		}
-		options.Engine = flags.Engine
+		options.Engine = cmd.Flag("engine").Value.String()
 		return a.replay(cmd.Context(), s, options, format)
 	}
 	return cmd
 }
 
-func (a *app) replay(ctx context.Context, s *scenario.Scenario, options live.Options, format *format) error {
-	r, err := live.Replay(ctx, s, options)
-	if _, outside := errors.AsType[*live.OutsideError](err); outside {
+func (a *app) replay(ctx context.Context, s *explore.Scenario, options explore.ReplayOptions, format *format) error {
+	r, err := explore.Replay(ctx, s, options)
+	if errors.Is(err, explore.ErrOutside) {
 		return fmt.Errorf("%w; --allow-outside sends it all the same", err)
 	}
 	if err != nil && ctx.Err() != nil {

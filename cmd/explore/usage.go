@@ -42,9 +42,15 @@ func flagError(cmd *cobra.Command, err error) error {
 	if invalid, ok := errors.AsType[*pflag.InvalidValueError](err); ok {
 		err = fmt.Errorf("--%s: %w", invalid.GetFlag().Name, invalid.Unwrap())
 	} else if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		name := unknown.GetSpecifiedName()
+		if word := unknown.GetSpecifiedShortnames(); word != "" { // pflag would quote the value too, which may be a password
+			name, _, _ = strings.Cut(word, "=")
+			name, _, _ = strings.Cut(name, ":")
+			err = fmt.Errorf("unknown flag: -%s", name)
+		}
 		var names []string
 		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-		if closest, ok := suggest.Closest(unknown.GetSpecifiedName(), names); ok {
+		if closest, ok := suggest.Closest(name, names); ok {
 			err = fmt.Errorf("%w (did you mean --%s?)", err, closest)
 		}
 	}

@@ -101,7 +101,7 @@ func TestTranscriptsOnServers(t *testing.T) {
 			if name == "counter-timeout" && profile.AutoIncLockMode == 2 {
 				t.Skip("the server has no AUTO_INC lock to wait for")
 			}
-			var report *live.Report
+			var report *result.Replay
 			for range 3 { // on a busy machine, a slow statement can pass for a waiting one
 				var err error
 				if report, err = live.Replay(t.Context(), s, live.Options{DSN: dsn}); err != nil {

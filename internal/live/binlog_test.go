@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -40,8 +41,8 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 
 	head, err := ask(ctx, server.db, "SHOW MASTER STATUS")
 	must(t, err)
-	origin, replica, r := newScratch(server), newScratch(server), &Report{}
-	must(t, origin.within(ctx, func(ctx context.Context) error { return r.observe(ctx, origin, s, defaultPatience) }))
+	origin, replica, r := newScratch(server), newScratch(server), &result.Replay{}
+	must(t, origin.within(ctx, func(ctx context.Context) error { return observe(ctx, r, origin, s, defaultPatience) }))
 	events, err := ask(ctx, server.db, "SHOW BINLOG EVENTS IN '"+head[0]["file"]+"' FROM "+head[0]["position"])
 	must(t, err)
 	var logged []source.Text

@@ -11,32 +11,20 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 )
 
-// Difference is a point where the server departs from the model.
-type Difference struct {
-	Aspect Aspect `json:"aspect"`
-	// After is the step after which it showed, and Step the one that it is about. For Rows, both are the last step.
-	After int `json:"after"`
-	Step  int `json:"step"`
-	// Of names the session, or for Rows the table.
-	Of string `json:"of"`
-	// Predicted and Observed are in words. For Locks and Rows, they list what the other side lacks.
-	Predicted []string `json:"predicted"`
-	Observed  []string `json:"observed"`
-}
-
-// Aspect is what differs.
-type Aspect string
-
-// The aspects.
+// The aspects of a result.Departure.
 const (
-	Order  Aspect = "order"  // which statement is sent
-	Answer Aspect = "answer" // whether a statement waits, and what it returns
-	Locks  Aspect = "locks"
-	Rows   Aspect = "rows" // the final rows
+	Order  = "order"
+	Answer = "answer"
+	Locks  = "locks"
+	Rows   = "rows"
 )
 
+func departure(aspect string, after, step int, of string, predicted, observed []string) *result.Departure {
+	return &result.Departure{Aspect: aspect, After: after, Step: step, Of: of, Predicted: predicted, Observed: observed}
+}
+
 // firstDifference goes through the steps in order, with or without their lock lists.
-func firstDifference(predicted *result.Run, observed Observation, withLocks bool) *Difference {
+func firstDifference(predicted *result.Run, observed result.Observation, withLocks bool) *result.Departure {
 	steps := max(len(predicted.Steps), len(observed.Steps))
 	for now := range steps {
 		ours, theirs := "nothing", "nothing"
@@ -47,11 +35,11 @@ func firstDifference(predicted *result.Run, observed Observation, withLocks bool
 			theirs = sent(observed.Steps[now].Step)
 		}
 		if ours != theirs {
-			return &Difference{Aspect: Order, After: now, Step: now, Predicted: []string{ours}, Observed: []string{theirs}}
+			return &result.Departure{Aspect: Order, After: now, Step: now, Predicted: []string{ours}, Observed: []string{theirs}}
 		}
 		for i, step := range slices.Backward(predicted.Steps[:now+1]) {
 			if ours, theirs := answerAfter(step, now), answerAfter(observed.Steps[i].Step, now); ours != theirs {
-				return &Difference{Answer, now, i, step.Session, []string{ours}, []string{theirs}}
+				return departure(Answer, now, i, step.Session, []string{ours}, []string{theirs})
 			}
 		}
 		for _, session := range predicted.Sessions {
@@ -60,14 +48,14 @@ func firstDifference(predicted *result.Run, observed Observation, withLocks bool
 			}
 			ours, theirs := lockTexts(predicted.Steps[now].Locks, session), lockTexts(observed.Steps[now].Locks, session)
 			if !slices.Equal(ours, theirs) {
-				return &Difference{Locks, now, now, session, without(ours, theirs), without(theirs, ours)}
+				return departure(Locks, now, now, session, without(ours, theirs), without(theirs, ours))
 			}
 		}
 	}
 	return finalDifference(predicted.Final, observed.Final, steps-1)
 }
 
-func finalDifference(predicted, observed result.Tables, last int) *Difference {
+func finalDifference(predicted, observed result.Tables, last int) *result.Departure {
 	for _, table := range slices.Sorted(maps.Keys(observed)) {
 		for name, rows := range predicted {
 			// A server may keep table names in lower case.
@@ -75,7 +63,7 @@ func finalDifference(predicted, observed result.Tables, last int) *Difference {
 				continue
 			}
 			if ours, theirs := rowTexts(rows, false), rowTexts(observed[table], false); !slices.Equal(ours, theirs) {
-				return &Difference{Rows, last, last, name, without(ours, theirs), without(theirs, ours)}
+				return departure(Rows, last, last, name, without(ours, theirs), without(theirs, ours))
 			}
 		}
 	}

@@ -25,25 +25,25 @@ func twoSteps() *result.Run {
 
 func TestFirstDifference(t *testing.T) {
 	for name, c := range map[string]struct {
-		change func(*Observation)
-		want   *Difference
+		change func(*result.Observation)
+		want   *result.Departure
 	}{
-		"rows in another order": {func(o *Observation) { slices.Reverse(o.Steps[0].Rows); slices.Reverse(o.Final["t"]) }, nil},
-		"another hidden id":     {func(o *Observation) { o.Steps[0].Locks[0].Data = hiddenRowID }, nil},
-		"locks not listed":      {func(o *Observation) { o.Steps[0].Locks, o.Steps[0].Unlisted = nil, []string{"A"} }, nil},
-		"a lock fewer": {func(o *Observation) { o.Steps[0].Locks = nil },
-			&Difference{Locks, 0, 0, "A", []string{"X on t.GEN_CLUST_INDEX (#), waiting"}, []string{}}},
-		"no wait": {func(o *Observation) { o.Steps[0].Done = new(0) },
-			&Difference{Answer, 0, 0, "A", []string{"waits"}, []string{"(1) (NULL)"}}},
-		"an error after the wait": {func(o *Observation) { o.Steps[0].Result = result.Result{Error: 1213} },
-			&Difference{Answer, 1, 0, "A", []string{"(1) (NULL)"}, []string{"error 1213"}}},
-		"a step more": {func(o *Observation) { o.Steps = append(o.Steps, o.Steps[1]) },
-			&Difference{Order, 2, 2, "", []string{"nothing"}, []string{"B's statement on line 2"}}},
-		"the word NULL": {func(o *Observation) { o.Final["t"][1] = result.Row{new("NULL")} },
-			&Difference{Rows, 1, 1, "t", []string{"(NULL)"}, []string{`("NULL")`}}},
+		"rows in another order": {func(o *result.Observation) { slices.Reverse(o.Steps[0].Rows); slices.Reverse(o.Final["t"]) }, nil},
+		"another hidden id":     {func(o *result.Observation) { o.Steps[0].Locks[0].Data = hiddenRowID }, nil},
+		"locks not listed":      {func(o *result.Observation) { o.Steps[0].Locks, o.Steps[0].Unlisted = nil, []string{"A"} }, nil},
+		"a lock fewer": {func(o *result.Observation) { o.Steps[0].Locks = nil },
+			departure(Locks, 0, 0, "A", []string{"X on t.GEN_CLUST_INDEX (#), waiting"}, []string{})},
+		"no wait": {func(o *result.Observation) { o.Steps[0].Done = new(0) },
+			departure(Answer, 0, 0, "A", []string{"waits"}, []string{"(1) (NULL)"})},
+		"an error after the wait": {func(o *result.Observation) { o.Steps[0].Result = result.Result{Error: 1213} },
+			departure(Answer, 1, 0, "A", []string{"(1) (NULL)"}, []string{"error 1213"})},
+		"a step more": {func(o *result.Observation) { o.Steps = append(o.Steps, o.Steps[1]) },
+			departure(Order, 2, 2, "", []string{"nothing"}, []string{"B's statement on line 2"})},
+		"the word NULL": {func(o *result.Observation) { o.Final["t"][1] = result.Row{new("NULL")} },
+			departure(Rows, 1, 1, "t", []string{"(NULL)"}, []string{`("NULL")`})},
 	} {
 		run := twoSteps()
-		observed := Observation{[]Step{{Step: run.Steps[0]}, {Step: run.Steps[1]}}, run.Final}
+		observed := result.Observation{Steps: []result.ObservedStep{{Step: run.Steps[0]}, {Step: run.Steps[1]}}, Final: run.Final}
 		c.change(&observed)
 		if diff := cmp.Diff(c.want, firstDifference(twoSteps(), observed, true)); diff != "" {
 			t.Errorf("%s: %s", name, diff)

@@ -2,6 +2,7 @@ package live
 
 import (
 	"cmp"
+	"context"
 	"flag"
 	"fmt"
 	"os"
@@ -13,7 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/generate"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
@@ -67,14 +67,16 @@ type judge struct {
 	dsn string
 }
 
-func (j judge) replay(s *scenario.Scenario, patience time.Duration) (*Report, error) {
+func (j judge) replay(s *scenario.Scenario, patience time.Duration) (*result.Replay, error) {
 	return Replay(j.Context(), s, Options{DSN: j.dsn, Patience: patience})
 }
 
 // glance plays a scenario in a hurry, which on a busy machine can take a slow statement for a waiting one.
-func (j judge) glance(s *scenario.Scenario) (*Report, error) { return j.replay(s, 2*time.Millisecond) }
+func (j judge) glance(s *scenario.Scenario) (*result.Replay, error) {
+	return j.replay(s, 2*time.Millisecond)
+}
 
-func findingOf(r *Report) finding {
+func findingOf(r *result.Replay) finding {
 	switch {
 	case r.Agrees:
 		return agrees
@@ -87,7 +89,7 @@ func findingOf(r *Report) finding {
 }
 
 // examine calls it a difference only if the server repeats it, and no race of woken sessions accounts for it.
-func (j judge) examine(s *scenario.Scenario) (finding, *Report) {
+func (j judge) examine(s *scenario.Scenario) (finding, *result.Replay) {
 	const reruns = 4
 	r, err := j.glance(s)
 	for rerun := 0; err == nil && rerun < reruns && !r.Agrees && len(r.OtherPlans) == 0; rerun++ {
@@ -95,7 +97,7 @@ func (j judge) examine(s *scenario.Scenario) (finding, *Report) {
 		if r, err = j.replay(s, defaultPatience<<rerun/4); err != nil {
 			break
 		}
-		if r.Agrees || rerun > 0 && !reflect.DeepEqual([]*Difference{before.Difference, before.Behaviour}, []*Difference{r.Difference, r.Behaviour}) {
+		if r.Agrees || rerun > 0 && !reflect.DeepEqual([]*result.Departure{before.Difference, before.Behaviour}, []*result.Departure{r.Difference, r.Behaviour}) {
 			return races, r
 		}
 	}
@@ -109,7 +111,7 @@ func (j judge) examine(s *scenario.Scenario) (finding, *Report) {
 }
 
 // ranTogether reports whether sessions may have run at the same time in the step where the first difference showed.
-func ranTogether(r *Report) bool {
+func ranTogether(r *result.Replay) bool {
 	d, waiting := r.Difference, 0
 	for _, step := range r.Observed.Steps[:min(d.After, len(r.Observed.Steps))] {
 		if step.Done == nil || *step.Done >= d.After {
@@ -124,13 +126,13 @@ func ranTogether(r *Report) bool {
 }
 
 // modelAllows reports whether some interleaving in the model ends as the server did.
-func (j judge) modelAllows(s *scenario.Scenario, r *Report) bool {
+func (j judge) modelAllows(s *scenario.Scenario, r *result.Replay) bool {
 	if r.Behaviour == nil {
 		return true
 	}
 	typed := *s
 	typed.Settings = scenario.Settings{Purge: scenario.PurgeNever, OnError: scenario.OnError{Action: scenario.Continue}}.Over(s.Settings)
-	all, err := explore.Outcomes(j.Context(), public(j, &typed), explore.Options{MaxStates: 2_000_000})
+	all, err := ModelOutcomes(j.Context(), &typed, 2_000_000)
 	if err != nil {
 		j.Fatalf("%v\n%s", err, s)
 	}
@@ -220,12 +222,5 @@ func TestShrinkKeepsOnlyWhatFails(t *testing.T) {
 	}
 }
 
-// public returns a scenario as the library takes it.
-func public(t testing.TB, s *scenario.Scenario) *explore.Scenario {
-	t.Helper()
-	parsed, err := explore.Parse(s.Name, []byte(s.String()))
-	if err != nil {
-		t.Fatalf("%v\n%s", err, s)
-	}
-	return parsed
-}
+// ModelOutcomes is explore.Outcomes. The external tests set it, since that package imports this one.
+var ModelOutcomes func(ctx context.Context, s *scenario.Scenario, maxStates int64) (*result.Outcomes, error)

@@ -15,12 +15,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/source"
 )
 
-// OtherPlan is an access path of the model that the server's EXPLAIN does not bear out.
-type OtherPlan struct {
-	result.Plan
-	Explained string `json:"explained"` // the server's, in words
-}
-
 var (
 	// A plan for a variable that is not yet set says nothing of the plan for its value.
 	variableSearchPattern = regexp.MustCompile(`(?i)\b(?:where|on)\b.*@`)
@@ -34,7 +28,7 @@ var (
 type explainer struct {
 	conn   *connection
 	plans  []result.Plan
-	others []OtherPlan
+	others []result.OtherPlan
 	// mayWait is set once a session has asked for a table or metadata lock, for which an EXPLAIN would wait.
 	mayWait bool
 }
@@ -69,7 +63,7 @@ func (e *explainer) again(ctx context.Context, statement source.Text) error {
 }
 
 func (e *explainer) explain(ctx context.Context, plan result.Plan, sql string) error {
-	known := slices.ContainsFunc(e.others, func(o OtherPlan) bool {
+	known := slices.ContainsFunc(e.others, func(o result.OtherPlan) bool {
 		return o.Line == plan.Line && o.Table == plan.Table && o.Alias == plan.Alias
 	})
 	if known || variableSearchPattern.MatchString(unquoted(sql)) {
@@ -80,7 +74,7 @@ func (e *explainer) explain(ctx context.Context, plan result.Plan, sql string) e
 		return nil // the statement's own turn will show why
 	}
 	if path, differs := otherPath(plan, rows); differs {
-		e.others = append(e.others, OtherPlan{plan, path})
+		e.others = append(e.others, result.OtherPlan{Plan: plan, Explained: path})
 	}
 	return err
 }

@@ -83,7 +83,7 @@ var (
 
 // statusLocks reads the locks in a transaction's part of InnoDB's status, and reports whether that is all of them.
 func (keys keyTypes) statusLocks(text string) (locks []result.Lock, whole bool) {
-	if strings.Contains(text, "SUPPRESSING FURTHER PRINTS") || strings.Contains(text, "... truncated...") {
+	if strings.Contains(text, "SUPPRESSING FURTHER PRINTS") {
 		return nil, false
 	}
 	heads := lockHeadPattern.FindAllStringIndex(text, -1)

@@ -42,32 +42,52 @@ func newMonitor(ctx context.Context, s *scratch) (m *monitor, err error) {
 
 var threadPattern = regexp.MustCompile(`(?m)^(?:MySQL|MariaDB) thread id (\d+),`)
 
-// status returns what SHOW ENGINE INNODB STATUS says of each thread's transaction.
-func (m *monitor) status(ctx context.Context) (map[int]string, error) {
+// status is what SHOW ENGINE INNODB STATUS says of each thread's transaction.
+type status struct {
+	transactions map[int]string
+	cut          bool // at 1 MB, so that any transaction may be missing
+}
+
+func (m *monitor) status(ctx context.Context) (status, error) {
 	rows, err := ask(ctx, m.conn, "SHOW ENGINE INNODB STATUS")
 	if err != nil || len(rows) == 0 {
-		return nil, fmt.Errorf("cannot ask the server who waits, which takes the PROCESS privilege: %w", err)
+		return status{}, fmt.Errorf("cannot ask the server who waits, which takes the PROCESS privilege: %w", err)
 	}
-	_, list, _ := strings.Cut(rows[0]["status"], "\nLIST OF TRANSACTIONS FOR EACH SESSION:")
-	list, _, _ = strings.Cut(list, "\n--------\nFILE I/O")
-	transactions := map[int]string{}
-	for text := range strings.SplitSeq(list, "\n---TRANSACTION ") {
-		if match := threadPattern.FindStringSubmatch(text); match != nil {
+	return parseStatus(rows[0]["status"]), nil
+}
+
+// parseStatus keeps the transactions that are printed whole. A server cuts the start of their list, or else the end.
+func parseStatus(text string) status {
+	_, list, hasStart := strings.Cut(text, "\nLIST OF TRANSACTIONS FOR EACH SESSION:")
+	if !hasStart {
+		_, list, _ = strings.Cut(text, "... truncated...\n")
+	}
+	list, _, hasEnd := strings.Cut(list, "\n--------\nFILE I/O")
+	parts := strings.Split(list, "\n---TRANSACTION ")[1:]
+	if !hasEnd && len(parts) > 0 {
+		parts = parts[:len(parts)-1]
+	}
+	s := status{transactions: map[int]string{}, cut: !hasStart || !hasEnd}
+	for _, part := range parts {
+		if match := threadPattern.FindStringSubmatch(part); match != nil {
 			thread, _ := strconv.Atoi(match[1])
-			if !waitsInInnoDB(transactions[thread]) { // MariaDB's DDL has a second transaction
-				transactions[thread] = text
+			if !waitsInInnoDB(s.transactions[thread]) { // MariaDB's DDL has a second transaction
+				s.transactions[thread] = part
 			}
 		}
 	}
-	return transactions, nil
+	return s
 }
+
+// listsAll reports whether a thread that the status leaves out has no transaction.
+func (m *monitor) listsAll(s status) bool { return m.listsReadOnly() && !s.cut }
 
 // wait is how a thread stands.
 type wait uint8
 
 const (
 	running wait = iota
-	// unlisted may be a read-only transaction, which MySQL leaves out of InnoDB's status.
+	// unlisted may be a read-only transaction, which MySQL leaves out of InnoDB's status, or one cut from it.
 	unlisted
 	onInnoDBLock
 	// onServerLock is a wait for a metadata, table or global lock. The server shows it for a moment after the grant.
@@ -92,7 +112,7 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 	}
 	waits := make([]wait, len(threads))
 	for i, thread := range threads {
-		switch text, listed := status[thread]; {
+		switch text, listed := status.transactions[thread]; {
 		case !listed:
 			waits[i] = unlisted
 		case waitsInInnoDB(text):
@@ -115,10 +135,10 @@ func (m *monitor) waits(ctx context.Context, threads []int, thorough bool) ([]wa
 			mark(process["id"], onServerLock)
 		}
 	}
-	if err != nil || m.listsReadOnly() || slices.Min(waits) != unlisted {
+	if err != nil || m.listsAll(status) || slices.Min(waits) != unlisted {
 		return waits, err
 	}
-	if m.hasDataLocks() {
+	if m.mayListLocks {
 		locks, err := m.dataLocks(ctx)
 		owners := lockOwners(locks)
 		for _, lock := range locks {
@@ -162,7 +182,7 @@ func (m *monitor) transactions(ctx context.Context) ([]record, error) {
 
 // locks returns each thread's explicit InnoDB locks. It leaves out a thread whose list cannot be read whole.
 func (m *monitor) locks(ctx context.Context, threads []int) (map[int][]result.Lock, error) {
-	if m.hasDataLocks() {
+	if m.mayListLocks {
 		rows, err := m.dataLocks(ctx)
 		return m.keys.dataLocks(threads, rows), err
 	}
@@ -172,7 +192,7 @@ func (m *monitor) locks(ctx context.Context, threads []int) (map[int][]result.Lo
 	status, err := m.status(ctx)
 	locks := map[int][]result.Lock{}
 	for _, thread := range threads {
-		if text, listed := status[thread]; listed || m.listsReadOnly() {
+		if text, listed := status.transactions[thread]; listed || m.listsAll(status) {
 			if held, whole := m.keys.statusLocks(text); whole {
 				locks[thread] = held
 			}
@@ -186,7 +206,7 @@ func (m *monitor) dataLocks(ctx context.Context) ([]record, error) {
 	rows, err := ask(ctx, m.conn, "SELECT l.*, t.PROCESSLIST_ID FROM performance_schema.data_locks l "+
 		"LEFT JOIN performance_schema.threads t USING (THREAD_ID) WHERE l.OBJECT_SCHEMA = '"+m.name+"'")
 	if err != nil {
-		return nil, fmt.Errorf("cannot list locks, which takes the SELECT privilege on performance_schema: %w", err)
+		return nil, fmt.Errorf("cannot list locks: %w", err)
 	}
 	// The table also calls each lock WAITING that follows a transaction's one waiting request.
 	waits := map[string]bool{}

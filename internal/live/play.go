@@ -32,7 +32,7 @@ type player struct {
 	sessions  []*session
 	unsent    []scenario.Entry
 	answers   chan reply
-	steps     []Step
+	steps     []result.ObservedStep
 }
 
 type session struct {
@@ -78,17 +78,17 @@ func (p *player) session(name string) *session {
 }
 
 // play always takes the first unsent entry whose session is not waiting, until there is none.
-func (p *player) play(ctx context.Context) (Observation, error) {
+func (p *player) play(ctx context.Context) (result.Observation, error) {
 	for {
 		i := slices.IndexFunc(p.unsent, func(e scenario.Entry) bool { return e.Kind == scenario.Timeout || !p.session(e.Session).busy })
 		if i < 0 {
 			final, err := committed(ctx, p.monitor.conn)
-			return Observation{p.steps, final}, err
+			return result.Observation{Steps: p.steps, Final: final}, err
 		}
 		entry := p.unsent[i]
 		p.unsent = slices.Delete(p.unsent, i, i+1)
 		if err := p.take(ctx, entry); err != nil {
-			return Observation{}, err
+			return result.Observation{}, err
 		}
 	}
 }
@@ -110,7 +110,7 @@ func (p *player) take(ctx context.Context, entry scenario.Entry) error {
 			return err
 		}
 		s.step = len(p.steps)
-		p.steps = append(p.steps, Step{Step: result.Step{Session: s.name, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}})
+		p.steps = append(p.steps, result.ObservedStep{Step: result.Step{Session: s.name, SQL: scenario.OneLine(entry.Text.SQL), Line: entry.Text.Pos.Line}})
 		fallthrough
 	default:
 		s.busy, s.sent = true, entry
@@ -233,7 +233,7 @@ func (p *player) threads(keep func(*session) bool) (threads []int) {
 // definitionPattern matches DDL, whose own InnoDB locks, such as those of a copy, are not modelled.
 var definitionPattern = regexp.MustCompile(`(?i)^(?:alter|create|drop|rename|truncate)\b`)
 
-func (p *player) listLocks(ctx context.Context, step *Step) error {
+func (p *player) listLocks(ctx context.Context, step *result.ObservedStep) error {
 	locks, err := p.monitor.locks(ctx, p.threads(func(*session) bool { return true }))
 	step.Locks, step.Unlisted = []result.Lock{}, nil
 	for _, s := range p.sessions {

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
@@ -31,7 +32,7 @@ func mustDial(t *testing.T, dsn string) *server {
 	t.Helper()
 	config, err := parseDSN(dsn)
 	must(t, err)
-	s, err := dial(t.Context(), config)
+	s, err := dialScratch(t.Context(), config)
 	must(t, err)
 	t.Cleanup(func() { s.db.Close() })
 	return s
@@ -106,7 +107,7 @@ func TestScratchDatabaseIsAlwaysDropped(t *testing.T) {
 			db := newScratch(server)
 			go cancelOnSleep(ctx, db, cancel)
 			err := db.within(ctx, func(ctx context.Context) error {
-				return new(Report).observe(ctx, db, mustParse(t, text), defaultPatience)
+				return observe(ctx, new(result.Replay), db, mustParse(t, text), defaultPatience)
 			})
 			cancel()
 			if (err == nil) != (wantError == "") || err != nil && !strings.Contains(err.Error(), wantError) {
@@ -146,7 +147,7 @@ func TestRefusesToReachOutside(t *testing.T) {
 	} {
 		for _, allow := range []bool{false, true} {
 			_, err := Replay(t.Context(), mustParse(t, text), Options{DSN: nowhere(t, "root"), AllowOutside: allow})
-			if _, refused := errors.AsType[*OutsideError](err); refused == allow {
+			if errors.Is(err, ErrOutside) == allow {
 				t.Errorf("%s with AllowOutside %v: %v", text, allow, err)
 			}
 		}
@@ -172,7 +173,7 @@ func TestDSNKeepsOnlyTheWayIn(t *testing.T) {
 	} {
 		c, err := parseDSN(dsn)
 		must(t, err)
-		if got, want := c.FormatDSN(), "app:p@ss@tcp(db.invalid:3307)/?timeout=10s"; got != want {
+		if got, want := c.FormatDSN(), "app:p@ss@tcp(db.invalid:3307)/shop?timeout=10s"; got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
@@ -183,7 +184,7 @@ func TestProfileFollowsTheVersion(t *testing.T) {
 		engine string
 		exact  bool
 	}{
-		"5.6.51": {"mysql-5.7", false}, "5.7.29-log": {"mysql-5.7", true}, "8.0.28": {"mysql-8.0", false}, "8.4.2": {"mysql-8.0", true},
+		"5.6.51": {"mysql-5.7", false}, "5.7.25": {"mysql-5.7", false}, "5.7.26-log": {"mysql-5.7", true}, "8.0.28": {"mysql-8.0", false}, "8.4.2": {"mysql-8.0", true},
 		"9.1.0": {"mysql-8.0", false}, "10.11.6-MariaDB-0+deb12u1": {"mariadb-10.11", true}, "11.4.2-MariaDB": {"mariadb-10.11", false},
 	} {
 		if engine, exact := (&server{variables: map[string]string{"version": version}}).engine(); engine != want.engine || exact != want.exact {

@@ -3,15 +3,12 @@ package live
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
-	"net/url"
 	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -19,44 +16,12 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-const dialTimeout = 10 * time.Second
-
-// errBadDSN quotes nothing, since in a DSN that cannot be read any part may be the password.
-var errBadDSN = errors.New("the DSN cannot be read: write user:password@tcp(host:3306)/, " +
-	"user:password@unix(/path/to/socket)/ or mysql://user:password@host:3306")
-
-// parseDSN reads the driver's form or a URL, and turns off the options that change what a statement does or returns.
-func parseDSN(dsn string) (*mysql.Config, error) {
-	var account *url.Userinfo
-	if strings.HasPrefix(dsn, "mysql://") || strings.HasPrefix(dsn, "mariadb://") {
-		u, err := url.Parse(dsn)
-		if err != nil || u.Host == "" || strings.Contains(u.Path+u.RawQuery+u.Fragment, "@") {
-			return nil, errBadDSN
-		}
-		account, dsn = u.User, "tcp("+u.Host+")/?"+u.RawQuery
-	}
-	config, err := mysql.ParseDSN(dsn)
-	if dsn == "" || err != nil || !slices.Contains([]string{"tcp", "tcp4", "tcp6", "unix"}, config.Net) {
-		return nil, errBadDSN
-	}
-	if account != nil {
-		config.User = account.Username()
-		config.Passwd, _ = account.Password()
-	}
-	config.DBName, config.Logger = "", &mysql.NopLogger{}
-	config.MultiStatements, config.AllowAllFiles = false, false
-	config.ClientFoundRows, config.ParseTime, config.ColumnsWithAlias = false, false, false
-	config.ReadTimeout = 0 // a statement may wait for as long as the scenario takes
-	if config.Timeout == 0 {
-		config.Timeout = dialTimeout
-	}
-	return config, nil
-}
-
 // server is a real server and what its settings say about it.
 type server struct {
 	db        *sql.DB
 	variables map[string]string
+	// mayListLocks is set if the account can read performance_schema.data_locks.
+	mayListLocks bool
 }
 
 // modelledSettings are the server's variables that a profile has too.
@@ -75,7 +40,7 @@ func dial(ctx context.Context, config *mysql.Config) (*server, error) {
 	rows, err := ask(ctx, s.db, "SHOW VARIABLES WHERE Variable_name IN ('"+strings.Join(names, "', '")+"')")
 	if err != nil {
 		s.db.Close()
-		return nil, fmt.Errorf("cannot connect to the server: %w", err)
+		return nil, withoutPassword(fmt.Errorf("cannot connect to the server: %w", err), config.Passwd)
 	}
 	for _, row := range rows {
 		s.variables[row["variable_name"]] = row["value"]
@@ -98,7 +63,7 @@ func (s *server) engine() (name string, exact bool) {
 	case strings.Contains(version, "MariaDB"):
 		return "mariadb-10.11", number/1000 == 10_011
 	case number < 8_000_000:
-		return "mysql-5.7", number/1000 == 5_007
+		return "mysql-5.7", number >= 5_007_026 && number < 5_008_000 // 5.7.26 changed the locks on duplicate keys
 	}
 	return "mysql-8.0", number >= 8_000_030 && number < 8_005_000
 }
@@ -107,6 +72,17 @@ func (s *server) engine() (name string, exact bool) {
 func (s *server) hasDataLocks() bool {
 	engine, _ := s.engine()
 	return engine == "mysql-8.0" && s.variables["performance_schema"] == "ON"
+}
+
+// dialScratch connects for a replay, which uses no database of the user's.
+func dialScratch(ctx context.Context, config *mysql.Config) (*server, error) {
+	config.DBName = ""
+	s, err := dial(ctx, config)
+	if err == nil && s.hasDataLocks() {
+		_, refusal := ask(ctx, s.db, "SELECT 1 FROM performance_schema.data_locks, performance_schema.threads LIMIT 0")
+		s.mayListLocks = refusal == nil
+	}
+	return s, err
 }
 
 // listsReadOnly reports whether InnoDB's status shows transactions that have not written.
@@ -164,7 +140,11 @@ func canonicalSetting(name, value string) string {
 }
 
 func (s *server) oddities() (notes []string) {
-	if !s.hasDataLocks() && s.variables["innodb_status_output_locks"] != "ON" {
+	switch {
+	case s.mayListLocks || s.variables["innodb_status_output_locks"] == "ON":
+	case s.hasDataLocks():
+		notes = append(notes, "Locks are not compared: to list them, the account needs SELECT on performance_schema.")
+	default:
 		notes = append(notes, "Locks are not compared: the server lists them only with innodb_status_output_locks=ON.")
 	}
 	if s.variables["innodb_deadlock_detect"] == "OFF" {

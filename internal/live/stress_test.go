@@ -14,7 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nextkey-go/nextkey/explore"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/generate"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
@@ -91,7 +90,7 @@ func modelOutcomes(t *testing.T, s *scenario.Scenario, with scenario.Settings) (
 	typed := *s
 	with.OnError.Action = scenario.Continue
 	typed.Settings = with.Over(s.Settings)
-	all, err := explore.Outcomes(t.Context(), public(t, &typed), explore.Options{MaxStates: 300_000})
+	all, err := ModelOutcomes(t.Context(), &typed, 300_000)
 	if err != nil {
 		t.Fatalf("%v\n%s", err, s)
 	}
@@ -107,7 +106,7 @@ func serverOutcomes(t *testing.T, dsn string, s *scenario.Scenario) map[string]i
 	if err != nil {
 		t.Fatal(err)
 	}
-	server, err := dial(t.Context(), config)
+	server, err := dialScratch(t.Context(), config)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 // Replay returns the report of a scenario played on a real server: each step as predicted and as observed.
-func Replay(r *live.Report, style Style) string {
+func Replay(r *result.Replay, style Style) string {
 	p := newPage(style)
 	switch {
 	case r.Agrees:
@@ -42,7 +42,7 @@ func Replay(r *live.Report, style Style) string {
 }
 
 // ReplayWarnings returns what may make a server differ though the model's rules are right.
-func ReplayWarnings(r *live.Report) []string {
+func ReplayWarnings(r *result.Replay) []string {
 	warnings := slices.Concat(r.Warnings, r.Notes)
 	for _, plan := range r.OtherPlans {
 		warnings = append(warnings, fmt.Sprintf("%s:%d: EXPLAIN shows another plan for %s (%s) than the model assumed (%s); "+
@@ -52,7 +52,7 @@ func ReplayWarnings(r *live.Report) []string {
 }
 
 // predictedAndObserved writes the steps for as long as both sides sent the same statements.
-func (p *page) predictedAndObserved(r *live.Report) {
+func (p *page) predictedAndObserved(r *result.Replay) {
 	rows := [][]cell{cells(faint, []string{"step", "statement", "predicted", "observed"})}
 	for i, predicted := range r.Predicted.Steps[:min(len(r.Predicted.Steps), len(r.Observed.Steps))] {
 		observed := r.Observed.Steps[i].Step
@@ -60,7 +60,7 @@ func (p *page) predictedAndObserved(r *live.Report) {
 			break
 		}
 		number, ours, theirs := faint.of(stepNumber(i)), plain.of(course(predicted, i)), plain.of(course(observed, i))
-		for _, d := range []*live.Difference{r.Difference, r.Behaviour} {
+		for _, d := range []*result.Departure{r.Difference, r.Behaviour} {
 			if d != nil && d.Step == i && d.Aspect != live.Rows {
 				number, theirs.tone = red.of(stepNumber(i)+" !"), red
 			}
@@ -84,7 +84,7 @@ func course(step result.Step, index int) string {
 	return brief(step.SQL, &step.Result)
 }
 
-func (p *page) difference(title string, d *live.Difference, r *live.Report) {
+func (p *page) difference(title string, d *result.Departure, r *result.Replay) {
 	labels := [2]string{"predicted", "observed"}
 	var where string
 	switch d.Aspect {
@@ -118,7 +118,7 @@ func (p *page) difference(title string, d *live.Difference, r *live.Report) {
 }
 
 // compared says how much of the server could be seen, so that an agreement promises no more than that.
-func compared(r *live.Report) string {
+func compared(r *result.Replay) string {
 	lists := len(r.Observed.Steps) * len(r.Predicted.Sessions)
 	seen := lists
 	for _, step := range r.Observed.Steps {

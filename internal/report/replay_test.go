@@ -12,12 +12,12 @@ import (
 func TestReplayShowsBothSides(t *testing.T) {
 	insert := result.Step{Session: "B", SQL: "INSERT INTO t VALUES ('\x1b')", Line: 4, Done: new(0), Result: result.Result{Affected: new(int64(1))}}
 	blocked := result.Step{Session: insert.Session, SQL: insert.SQL, Line: insert.Line}
-	d := &live.Difference{Aspect: live.Answer, Of: "B", Predicted: []string{"1 affected"}, Observed: []string{"waits"}}
-	got := Replay(&live.Report{
+	d := &result.Departure{Aspect: live.Answer, Of: "B", Predicted: []string{"1 affected"}, Observed: []string{"waits"}}
+	got := Replay(&result.Replay{
 		Subject: result.Subject{File: "f.sql", Engine: "mysql-5.7", Isolation: "REPEATABLE READ"},
 		Server:  "5.7.29", Difference: d, Behaviour: d,
 		Predicted: &result.Run{Sessions: []string{"A", "B"}, Steps: []result.Step{insert}},
-		Observed:  live.Observation{Steps: []live.Step{{Step: blocked, Unlisted: []string{"A"}}}},
+		Observed:  result.Observation{Steps: []result.ObservedStep{{Step: blocked, Unlisted: []string{"A"}}}},
 	}, Style{})
 	want := `f.sql: the server departs from the prediction
 mysql-5.7, REPEATABLE READ

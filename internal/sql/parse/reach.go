@@ -68,8 +68,10 @@ func reach(r *Reader) string {
 		return reachOfSet(r)
 	case r.Sees("LOCK TABLE", "LOCK TABLES", "CREATE TABLE", "CREATE OR REPLACE TABLE", "CREATE INDEX", "CREATE UNIQUE INDEX",
 		"CREATE FULLTEXT INDEX", "CREATE SPATIAL INDEX", "ALTER TABLE", "DROP TABLE", "DROP TABLES", "DROP INDEX",
-		"RENAME TABLE", "TRUNCATE", "ANALYZE TABLE"):
+		"DROP VIEW", "RENAME TABLE", "TRUNCATE", "ANALYZE TABLE"):
 		return reachOfDefinition(r)
+	case r.Sees("CREATE VIEW", "CREATE OR REPLACE VIEW", "CREATE ALGORITHM", "CREATE OR REPLACE ALGORITHM", "CREATE SQL SECURITY"):
+		return reachOfView(r)
 	case r.Sees("USE"):
 		return "switches to another schema"
 	case r.Sees("FLUSH TABLES WITH READ LOCK", "FLUSH TABLE WITH READ LOCK"):
@@ -217,6 +219,25 @@ func reachOfDefinition(r *Reader) string {
 		}
 	}
 	return ""
+}
+
+func reachOfView(r *Reader) string {
+	r.Until("VIEW", "DEFINER")
+	if r.Accept("DEFINER") && r.Sees("=") {
+		return "acts for another account"
+	}
+	r.Until("VIEW")
+	if reason := reachOfDefinition(r.over(r.Until("AS"))); reason != "" {
+		return reason
+	}
+	r.Expect("AS")
+	query := r.Rest()
+	for _, ending := range []string{"OPTION", "CHECK", "CASCADED", "LOCAL", "WITH"} {
+		if n := len(query); n > 0 && query[n-1].Is(ending) {
+			query = query[:n-1]
+		}
+	}
+	return reachOfTree(r, r.query(query).AST)
 }
 
 // isTypeName tells a column named engine from the table option.

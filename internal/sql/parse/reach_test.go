@@ -17,7 +17,9 @@ func TestReachInside(t *testing.T) {
 		"/*M!999999\\- enable the sandbox mode */ /*!40101 SET @OLD_SQL_MODE=@@SQL_MODE, SQL_MODE='NO_AUTO_VALUE_ON_ZERO' */",
 		"/*!40101 SET SQL_MODE=@OLD_SQL_MODE */",
 		"CREATE TABLE t (id INT, engine VARCHAR(5), d DECIMAL(3,1) DEFAULT 1.5) ENGINE=InnoDB",
-		"ALTER TABLE t ADD c INT", "TRUNCATE t",
+		"ALTER TABLE t ADD c INT", "TRUNCATE t", "/*!50001 DROP VIEW IF EXISTS `v`*/",
+		"/*!50001 CREATE ALGORITHM=UNDEFINED */ /*!50013 SQL SECURITY DEFINER */ /*!50001 VIEW v AS select `t`.`a` AS `a` from t */",
+		"CREATE VIEW v (a) AS SELECT a FROM t WITH CASCADED CHECK OPTION",
 	} {
 		if reason, outside := Reach(text(sql)); outside {
 			t.Errorf("%s: %s", sql, reason)
@@ -62,6 +64,11 @@ func TestReachOutside(t *testing.T) {
 		"GRANT ALL ON t TO u":                                    "not known to stay",
 		"BEGIN NOT ATOMIC END":                                   "compound",
 		"COMMIT; DROP DATABASE other":                            "more than one",
+		"DROP VIEW v, other.v":                                   `the schema "other"`,
+		"CREATE VIEW other.v AS SELECT 1":                        `the schema "other"`,
+		"CREATE VIEW v AS SELECT a FROM other.t":                 `the schema "other"`,
+		"CREATE ALGORITHM=MERGE DEFINER=a@b VIEW v AS SELECT 1":  "another account",
+		"DROP FUNCTION f":                                        "not known to stay",
 		"SELECT FROM":                                            "cannot be parsed",
 	} {
 		if reason, outside := Reach(text(sql)); !outside || !strings.Contains(reason, want) {
