@@ -47,7 +47,7 @@ func Check(c *result.Check, style Style, rerun Rerun) string {
 
 // smallerSearch says what may let a search that met a limit finish.
 func (p *page) smallerSearch(c *result.Check) {
-	if c.Stopped == nil || c.Stopped.Reason == "random" {
+	if c.Stopped == nil || c.Stopped.Reason == "random" || c.Stopped.Reason == "max-plans" {
 		return
 	}
 	advice := "Fewer sessions, or fewer rows under the scans, make the search smaller."
@@ -202,7 +202,7 @@ func (w wording) coverage(s result.Subject) string {
 		text += " Any wait may time out."
 	}
 	if s.AllPlans {
-		return text + " Every usable index and the table scan were tried. It says nothing of other rows or statements."
+		return text + " The other indexes, scans and join orders that an optimizer picks were tried. It says nothing of other rows or statements."
 	}
 	return text + " It says nothing of other rows, statements or plans" + w.morePlans + "."
 }

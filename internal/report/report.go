@@ -91,6 +91,7 @@ func (w wording) whyStopped(stop *result.Stop) string {
 		"timeout":    "The search ran out of time",
 		"max-states": "The search reached its limit of states",
 		"max-memory": "The search reached its limit of memory",
+		"max-plans":  "A statement has too many plans to try them all",
 		"interrupt":  "The search was interrupted",
 		"random":     "Random schedules can find a violation, but never rule one out",
 	}[stop.Reason]

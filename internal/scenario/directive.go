@@ -15,11 +15,12 @@ var directiveNames = slices.Concat(settingNames, []string{
 	"invariant", "finally", "sometimes", "choose", "index", "expect", "pause", "resume", "purge-now", "times-out",
 })
 
-// An index, or two that are intersected. In a list each has its table's alias before it.
+// An index, or two that are intersected. In a list each has its table's alias before it, and there may be orders of tables.
 const (
 	indexWord   = `[` + letter + `$]+`
 	indexChoice = indexWord + `(?:\+` + indexWord + `)?`
-	tablesIndex = indexWord + `\.` + indexChoice
+	tableLabel  = indexWord + `(?:#\d+)?`
+	tablesIndex = tableLabel + `(?:\.` + indexChoice + `|(?: *-> *` + tableLabel + `)+)`
 	indexList   = indexChoice + `|` + tablesIndex + `(?:, *` + tablesIndex + `)*`
 )
 

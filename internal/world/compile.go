@@ -30,7 +30,10 @@ func Compile(ctx context.Context, s *scenario.Scenario) (*Model, error) {
 }
 
 // Compile compiles the sessions of a scenario that has the base's set-up and settings.
-func (b *Base) Compile(s *scenario.Scenario) (*Model, error) {
+func (b *Base) Compile(s *scenario.Scenario) (*Model, error) { return b.CompileWith(s, nil) }
+
+// CompileWith also lets a search send some entries of the timeline with other plans.
+func (b *Base) CompileWith(s *scenario.Scenario, plans map[int][]OtherPlan) (*Model, error) {
 	if len(s.Sessions) == 0 {
 		return nil, source.Errorf(source.Pos{File: s.Name, Line: 1, Column: 1},
 			"no statement belongs to a session; start one with a line `-- session A`, or write `A: BEGIN;`")
@@ -40,7 +43,7 @@ func (b *Base) Compile(s *scenario.Scenario) (*Model, error) {
 		return nil, err
 	}
 	m.keepsVariables = slices.ContainsFunc(m.Finally, func(a *monitor.Assertion) bool { return a.Query != nil && len(a.Query.Plan.ReadsVariables) > 0 })
-	c := &timelineCompiler{Model: m, catalogs: []*schema.Catalog{b.Data.Catalog()}}
+	c := &timelineCompiler{Model: m, given: plans, catalogs: []*schema.Catalog{b.Data.Catalog()}}
 	entries, err := c.compileAll()
 	if err != nil {
 		return nil, err
@@ -56,6 +59,7 @@ type timelineCompiler struct {
 	*Model
 	// catalogs are the tables as the set-up left them, and after each DDL statement in the file's order.
 	catalogs []*schema.Catalog
+	given    map[int][]OtherPlan // by entry
 }
 
 // compileAll fills in Statements, and returns each entry's options as entries.
@@ -110,8 +114,8 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 			return nil, err
 		}
 		statements = append(statements, s)
-		if i == 0 && c.Settings.AllPlans && entry.Kind == scenario.Statement && entry.Index == "" {
-			options = append(options, otherPlans(entry, s.Plan)...)
+		if i == 0 && entry.Kind == scenario.Statement {
+			options = append(options, c.otherOptions(at, s.Plan)...)
 		}
 		if entry.Kind == scenario.Statement {
 			options[i].Index = withCountedIndexes(options[i].Index, s.Plan)

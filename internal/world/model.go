@@ -25,6 +25,8 @@ type Model struct {
 
 	Invariants, Finally []*monitor.Assertion
 	Goals               []monitor.Goal // their opposites are among Finally
+	// TooManyPlans has the statements of which all plans were asked for, and only MaxPlans are tried.
+	TooManyPlans []source.Pos
 
 	repeats          map[*innodb.Statement]bool // nil if any statement may repeat a search
 	keepsVariables   bool

@@ -26,6 +26,7 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Che
 		return nil, err
 	}
 	c := v.Report()
+	admitUntriedPlans(m, c)
 	if c.Verdict == result.Holds {
 		c.Warnings = append(c.Warnings, doubt.Warnings(m)...)
 	}

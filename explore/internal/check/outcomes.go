@@ -29,6 +29,9 @@ func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Out
 		v := Verdicts{States: found.States, stopped: found.Stopped, options: o}
 		all.Stopped = &result.Stop{Reason: string(found.Stopped), Covered: v.covered()}
 	}
+	if all.Stopped == nil {
+		all.Stopped = untriedPlans(m)
+	}
 	for i, c := range m.Clients {
 		all.Programs = append(all.Programs, result.Program{Session: s.Sessions[i], Statements: c.Statements()})
 	}

@@ -1,9 +1,12 @@
 package check
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // withChosenPlans decides the violated properties again with only the planner's own choices, to tell which
@@ -35,4 +38,29 @@ func (v *Verdicts) illustrateBeside(ctx context.Context, chosen *Verdicts, p *re
 		p.Finding.Notes = append([]string{"This needs another plan than the one assumed, with which " + p.Name + " holds."}, p.Finding.Notes...)
 	}
 	return nil
+}
+
+// untriedPlans says why a search of all plans has left some out. It is nil if none was.
+func untriedPlans(m *world.Model) *result.Stop {
+	if len(m.TooManyPlans) == 0 {
+		return nil
+	}
+	return &result.Stop{Reason: "max-plans", Covered: fmt.Sprintf(
+		"Of the plans of line %d, the %d nearest to the assumed one were tried. An index directive gives a statement one plan.",
+		m.TooManyPlans[0].Line, world.MaxPlans)}
+}
+
+// admitUntriedPlans takes back each "holds" that would claim plans which were not tried.
+func admitUntriedPlans(m *world.Model, c *result.Check) {
+	stop := untriedPlans(m)
+	for i, p := range c.Properties {
+		if stop == nil || p.Verdict != result.Holds {
+			continue
+		}
+		c.Properties[i].Verdict = result.Incomplete
+		c.Stopped = cmp.Or(c.Stopped, stop)
+		if c.Verdict == result.Holds {
+			c.Verdict = result.Incomplete
+		}
+	}
 }

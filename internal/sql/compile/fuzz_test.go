@@ -47,14 +47,19 @@ func (evenRows) CountRows(_ *schema.Index, r plan.Range) (n int, ok bool) {
 
 // checkDirectives compiles a statement with each index directive that its plan offers.
 func checkDirectives(t *testing.T, s *plan.Statement, catalog *schema.Catalog, o Options) {
+	entries := slices.Clone(s.Choices.Orders)
 	for _, scan := range s.Scans {
-		for _, index := range append([]string{scan.Pin}, scan.Others...) {
-			if o.Index = scan.Alias + "." + index; index == "" || strings.ContainsAny(scan.Alias+index, ",` \t\r\n") {
-				continue
-			}
-			if _, err := Statement(s.Text, catalog, o); err != nil && strings.Contains(err.Error(), "index directive") {
-				t.Fatalf("%q: %v", s.Text.SQL, err)
-			}
+		if strings.ContainsAny(scan.Alias+scan.Index.Name+strings.Join(scan.Others, ""), ",`>#. \t\r\n") {
+			return
+		}
+		entries = append(entries, scan.Pin)
+	}
+	for _, a := range s.Choices.Alternatives {
+		entries = append(entries, a.Entry)
+	}
+	for _, o.Index = range entries {
+		if _, err := Statement(s.Text, catalog, o); err != nil && strings.Contains(err.Error(), "index directive") {
+			t.Fatalf("%q: %v", s.Text.SQL, err)
 		}
 	}
 }

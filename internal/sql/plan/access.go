@@ -27,9 +27,11 @@ type access struct {
 	merge        []mergedPath // if set, these find the keys, and path is the clustered index
 	intersection []path       // likewise
 	impossible   bool
-	pin          string // names the choice as the index directive would, if the table's rows decided it
-	end          bool   // it reads one end of a range, for MIN or MAX
-	others       []string
+	implies      *ranges.Predicate // see Scan.Implies
+	pin          string            // names the choice as the index directive would, if the table's rows decided it
+	end          bool              // it reads one end of a range, for MIN or MAX
+	others       []Alternative
+	farfetched   bool  // only the directive would choose it
 	sorts        []int // the columns of the order wanted; none for a term that is no column
 }
 
@@ -73,7 +75,8 @@ func (ch *chooser) choose() access {
 		}
 		chosen.sorts = append(chosen.sorts, col.place)
 	}
-	chosen.others = ch.others(&chosen)
+	chosen.implies = ch.constant
+	ch.listOthers(&chosen)
 	return chosen
 }
 
@@ -103,31 +106,6 @@ func (ch *chooser) useful(p *path) bool {
 		width += ch.table.base.Indexes[0].Declared
 	}
 	return p.covering && p.index.ID > 0 && slices.Contains(h.search, p.index) && (h.forced || width < len(ch.table.base.Columns))
-}
-
-// others names the indexes that a server with other statistics might use.
-func (ch *chooser) others(chosen *access) (names []string) {
-	var paths []path
-	for _, ix := range ch.table.hints.usable {
-		p := ch.pathOn(ix, true)
-		paths = append(paths, p)
-		taken := ix == chosen.index && (chosen.shape.Narrows() || ix.ID > 0)
-		if !taken && (p.shape.Narrows() || ix.ID > 0 && (p.ordered || p.covering)) {
-			names = append(names, ix.Name)
-		}
-	}
-	for _, pair := range ch.pairs(paths) {
-		taken := chosen.intersection != nil && !slices.ContainsFunc(pair, func(p path) bool {
-			return p.index != chosen.intersection[0].index && p.index != chosen.intersection[1].index
-		})
-		if !taken && chosen.class() > uniqueKeys && !ch.hasNamesake() {
-			names = append(names, pairName(pair))
-		}
-	}
-	if chosen.shape.Narrows() || chosen.index.ID > 0 || chosen.intersection != nil {
-		names = append(names, tableScan)
-	}
-	return names
 }
 
 // pathOn returns the best way to read an index. Values of outer rows serve equalities, and ranges only for want of better.

@@ -21,7 +21,7 @@ import (
 type Options struct {
 	Profile *spec.Profile
 	// Index is the index directive: an index's name or "none" for the first table that can take it,
-	// or a comma-separated list of ALIAS.NAME and ALIAS.none.
+	// or a comma-separated list of ALIAS.NAME, ALIAS.none and orders such as ALIAS->ALIAS.
 	Index string
 	// Rows decides between indexes that search by different columns. Without it the rules do.
 	Rows RowCounter
@@ -48,6 +48,7 @@ type compiler struct {
 	uncut     *table                       // the result before LIMIT, under SQL_CALC_FOUND_ROWS
 	inOrder   []*subquery                  // as written, the inner before the outer
 	tables    []*table                     // the base tables, in the order written
+	orders    [][]*table                   // of base tables, as the index directive has them
 	views     []*sqlparser.CommonTableExpr // being bound
 	assigned  []string                     // the variables that := sets
 	nested    Intent                       // of a table that is neither changed nor under a locking clause

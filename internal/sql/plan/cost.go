@@ -48,8 +48,8 @@ func (ch *chooser) cheapest(paths []path) access {
 	return access{path: single.path, pin: single.index.Name}
 }
 
-// hasNamesake reports whether another table has the same alias. The index directive, by which a trace keeps
-// a choice, cannot tell the two apart.
+// hasNamesake reports whether another table has the same alias. Rows don't decide for such a table,
+// since saved schedules have no directive for it and must play as they did.
 func (ch *chooser) hasNamesake() bool {
 	return slices.ContainsFunc(ch.tables, func(t *table) bool { return t != ch.table && t.alias == ch.table.alias })
 }

@@ -20,6 +20,7 @@ type hints struct {
 	forced        bool            // any use of an index beats a table scan
 	directed      bool            // the directive has spoken: search has one index, two to intersect, or none
 	usable        []*schema.Index // search, before the directive
+	insists       bool            // forced, before the directive
 }
 
 func visibleIndexes(t *schema.Table) []*schema.Index {
@@ -73,7 +74,7 @@ func (c *compiler) bindHints(t *table, list sqlparser.IndexHints) hints {
 		order:  c.hinted(t, list, sqlparser.OrderByForType, sqlparser.GroupByForType),
 		forced: slices.ContainsFunc(list, func(hint *sqlparser.IndexHint) bool { return hint.Type == sqlparser.ForceOp }),
 	}
-	h.usable = h.search
+	h.usable, h.insists = h.search, h.forced
 	return h
 }
 
@@ -107,10 +108,37 @@ func (c *compiler) hinted(t *table, list sqlparser.IndexHints, purposes ...sqlpa
 // direct applies the index directive, once all tables are bound.
 func (c *compiler) direct() {
 	for entry := range strings.SplitSeq(c.Index, ",") {
-		if entry = strings.ReplaceAll(strings.TrimSpace(entry), "`", ""); entry != "" {
+		entry = strings.ReplaceAll(strings.TrimSpace(entry), "`", "")
+		if strings.Contains(entry, orderSign) {
+			c.directOrder(entry)
+		} else if entry != "" {
 			c.directOne(entry)
 		}
 	}
+}
+
+// label returns a base table's name in the index directive: its alias, numbered as in t#2 if others have it too.
+func (c *compiler) label(t *table) string {
+	namesakes := slices.DeleteFunc(slices.Clone(c.tables), func(other *table) bool { return other.alias != t.alias })
+	if len(namesakes) < 2 {
+		return t.alias
+	}
+	return fmt.Sprintf("%s#%d", t.alias, slices.Index(namesakes, t)+1)
+}
+
+func (c *compiler) labels(tables []*table) (labels []string) {
+	for _, t := range tables {
+		labels = append(labels, c.label(t))
+	}
+	return labels
+}
+
+// entry returns the directive's entry that gives a table the path with a name, if there is a name.
+func (c *compiler) entry(t *table, name string) string {
+	if name == "" || len(c.tables) == 1 {
+		return name
+	}
+	return c.label(t) + "." + name
 }
 
 // directOne gives an index to the first table that has it, or under an alias to all that go by it.
@@ -119,14 +147,17 @@ func (c *compiler) directOne(entry string) {
 	found := false
 	for _, t := range c.tables {
 		name, aliased := strings.CutPrefix(entry, t.alias+".")
+		if !aliased {
+			name, aliased = strings.CutPrefix(entry, c.label(t)+".")
+		}
 		indexes := indexesNamed(t.base, name)
 		if indexes == nil && !strings.EqualFold(name, tableScan) {
 			for _, other := range append(indexNames(visibleIndexes(t.base)), tableScan) {
-				known = append(known, other, t.alias+"."+other)
+				known = append(known, other, c.label(t)+"."+other)
 			}
 			continue
 		}
-		t.hints = hints{search: indexes, order: indexes, forced: true, directed: true, usable: t.hints.usable}
+		t.hints = hints{search: indexes, order: indexes, forced: true, directed: true, usable: t.hints.usable, insists: t.hints.insists}
 		if found = true; !aliased {
 			return
 		}

@@ -76,18 +76,18 @@ func (c *compiler) newIntersection(q *query, step placed) *intersection {
 	x.key, x.order = clusteredKey(step.table)
 	for i, p := range step.intersection {
 		p.covering, p.ordered, p.backward = true, false, false
-		x.sides[i] = c.newScan(q, placed{joinStep: joinStep{step.table, access{path: p}}, conditions: step.conditions})
+		x.sides[i] = c.newScan(q, placed{joinStep: joinStep{step.table, access{path: p, implies: step.implies}}, conditions: step.conditions})
 	}
 	x.lookup = c.newScan(q, c.byHeldKey(step, x.held))
 	first, second := x.sides[0].scan, x.sides[1].scan
 	words := fmt.Sprintf("intersection of indexes %s and %s", first.Index.Name, second.Index.Name)
 	for _, scan := range []*Scan{first, second, x.lookup.scan} {
-		scan.Access, scan.Others, scan.Pin, scan.Filtered = words, step.others, "", true
+		scan.Access, scan.Others, scan.Pin, scan.Filtered = words, namesOf(step.others), "", true
 		if scan != first { // so that it is not taken to repeat the first's search
 			scan.Condition += " (in " + scan.Index.Name + ")"
 		}
 	}
-	first.Pin, step.table.scan = step.pin, first
+	first.Pin, step.table.scan = c.entry(step.table, step.pin), first
 	return x
 }
 

@@ -82,10 +82,8 @@ func (j *joiner) constantStep(t *table) (joinStep, bool) {
 // extend returns the cheapest way to finish a plan that has read some tables.
 func (j *joiner) extend(p joinPlan, read tableSet) joinPlan {
 	var options []joinPlan
-	for _, t := range j.query.tables {
-		if t.bit()&read == 0 && t.after.within(read) && (len(options) == 0 || !j.query.straight) {
-			options = append(options, j.add(p, t, read))
-		}
+	for _, t := range j.directedNext(read) {
+		options = append(options, j.add(p, t, read))
 	}
 	if len(options) == 0 {
 		return p
@@ -202,7 +200,7 @@ func (j *joiner) accessOf(t *table, read tableSet, order []ordering) access {
 	chosen := ch.choose()
 	if a.known = j.constant; !chosen.shape.Narrows() && chosen.intersection == nil && !chosen.impossible && !t.optional {
 		if merge := ch.merge(a, conditions); merge != nil {
-			return access{path: ch.unordered(), merge: merge, sorts: chosen.sorts, others: []string{tableScan}}
+			return access{path: ch.unordered(), merge: merge, sorts: chosen.sorts, others: []Alternative{{Kind: TableScan, Odds: Likely}}}
 		}
 	}
 	return chosen

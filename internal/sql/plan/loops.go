@@ -30,6 +30,7 @@ func (c *compiler) once(body func(stop *label)) {
 
 // joined yields the rows of a join that meet its WHERE, and says whether they come in the plan's order.
 func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
+	c.offer(q, p)
 	guards, steps := c.distribute(q, p)
 	if slices.ContainsFunc(p.steps, func(s joinStep) bool { return s.impossible && !s.table.optional }) {
 		guards = []sqlparser.Expr{sqlparser.BoolVal(false)}

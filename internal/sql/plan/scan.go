@@ -24,14 +24,15 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	semiConsistent := q.direct && s.Kind == Update && (step.ordered || len(step.sorts) == 0) || t.offered != none
 	scan := &Scan{
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
-		Backward: step.backward, Covering: step.covering, KeepsRejected: step.constant || step.end || probed,
+		Backward: step.backward, Ordered: step.ordered, Covering: step.covering, KeepsRejected: step.constant || step.end || probed,
 		SemiConsistent: semiConsistent && !step.merges,
-		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.others, Pin: step.pin,
+		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: namesOf(step.others), Pin: c.entry(t, step.pin),
 		Reads: c.placesOf(t, q.nodes()...), slot: t.slot, whole: c.compileAnd(step.conditions),
 	}
 	if t.changed && c.Returning != nil {
 		scan.Reads = c.placesOf(t, nodesOfFields(t.fields)...)
 	}
+	scan.Implies = step.implies
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
 	mayPush := !step.covering && !q.writes && !c.joinedWrite && !step.constant

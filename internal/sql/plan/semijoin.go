@@ -161,6 +161,9 @@ func (c *compiler) join(q query, semi semiJoin) *query {
 	}
 	for _, step := range c.planJoin(&q).steps {
 		if step.table.bit()&c.tablesOf(semi.left...) != 0 {
+			if step.table.base == nil || step.class() > uniqueKeys {
+				c.offerSubquery(SubqueryFirst, inner, &q, step.table.bit())
+			}
 			return nil
 		}
 		if step.table == t {

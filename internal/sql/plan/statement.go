@@ -58,6 +58,7 @@ type Statement struct {
 	Doomed  bool     // against this catalog it can only fail
 	Counted bool     // the planner has looked at Options.Rows
 	Ordered bool     // the result set has an ORDER BY
+	Choices Choices
 
 	ReadsVariables    []string // the user variables that it reads
 	ReadsRowCount     bool
@@ -114,6 +115,7 @@ type Scan struct {
 	Contention Contention
 	// Backward takes the ranges from last to first, and walks each downwards unless it is a Forward one.
 	Backward bool
+	Ordered  bool // it gives the order that the query wants, which saves a sort
 	Covering bool // the index holds every column that is read
 	// Pushdown is set where index condition pushdown applies: the engine tests the range's end and
 	// Execution.Pushed on the entry, before it turns to the clustered row.
@@ -132,8 +134,11 @@ type Scan struct {
 	Condition string
 	Reads     []int    // the table's columns that the statement reads from this scan's rows
 	Access    string   // the access path in words, such as "range on index c"
-	Pin       string   // the index directive's name for the path, if with other rows the planner might take another
+	Pin       string   // the index directive's entry for the path, if with other rows the planner might take another
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
+
+	// Implies is what the condition says of the table's own columns, indexed or not, given no other table's row.
+	Implies *ranges.Predicate
 
 	slot          int // where the execution keeps its row
 	whole, pushed expr.Expr

@@ -161,7 +161,22 @@ func (c *compiler) runsPerRow(sub *subquery) bool {
 		return true
 	case !sub.simple():
 		return false
+	case sub.parent != nil && c.directedBefore(sub.parent.bases(), sub.bases()):
+		return true
+	case sub.parent != nil && c.directedBefore(sub.bases(), sub.parent.bases()):
+		return false
 	}
+	perRow := c.cheaperPerRow(sub)
+	if sub.parent != nil && perRow {
+		c.offerSubquery(SubqueryFirst, sub.query, sub.parent, c.tablesOf(left))
+	} else if sub.parent != nil && c.planJoin(c.narrowed(sub)).cost < bigTable {
+		c.offerSubquery(SubqueryPerRow, sub.query, sub.parent, c.tablesOf(left))
+	}
+	return perRow
+}
+
+// cheaperPerRow weighs a run for each value of the left side against one run in all.
+func (c *compiler) cheaperPerRow(sub *subquery) bool {
 	alone := c.planJoin(sub.query).cost
 	each := c.planJoin(c.narrowed(sub)).cost
 	if sub.parent == nil {
