@@ -135,3 +135,45 @@ func TestTransactionsOnRealServers(t *testing.T) {
 			db.QueryRow("SELECT id FROM account WHERE id = 9").Scan(new(int)), db.Ping())
 	})
 }
+
+func TestParametersOnRealServers(t *testing.T) {
+	const schema = `CREATE TABLE t (id BIGINT PRIMARY KEY, bal DECIMAL(10, 2), n INT, u INT UNSIGNED, s VARCHAR(9), j JSON);
+		INSERT INTO t VALUES (1, 0.30, 5, 1, 'b', NULL), (2, 0.10, 3, 2, '01', NULL), (9007199254740993, 1, 4, 3, 'c', NULL);`
+	type query struct {
+		sql  string
+		args []any
+	}
+	ask := func(sql string, args ...any) query { return query{sql, args} }
+	either := []query{
+		ask("SELECT bal - ? >= ? AS x FROM t WHERE id = 1", "0.10", "0.20"),
+		ask("SELECT ? + ? = bal AS x FROM t WHERE id = 1", "0.1", "0.2"),
+		ask("SELECT SUM(bal) - ? = ? AS x FROM t WHERE id < 3", "0.1", "0.3"),
+		ask("SELECT (SELECT bal FROM t WHERE id = 1) - ? = 0.2 AS x", "0.1"),
+		ask("SELECT id + ? AS x FROM t WHERE id > 2", "0"),
+		ask("SELECT u - ? AS x FROM t WHERE id = 1", "2"),
+		ask("SELECT u + ? < 0 AS x FROM t WHERE id = 1", "-2"),
+		ask("SELECT n / ? AS x, ? / ? AS y, IF(n > 0, ?, n) AS z FROM t WHERE id = 1", "3", 1, 3, "010"),
+		ask("SELECT id FROM t WHERE n > ? AND s <> ? ORDER BY id", "3.6", "1"),
+		ask("SELECT n, id FROM t ORDER BY ?", 1),
+		ask("SELECT id FROM t WHERE s = ?", []byte("B")),
+		ask("UPDATE t SET j = ? WHERE id = 1", json.RawMessage("[1]")),
+		ask("UPDATE t SET n = 0 WHERE bal - ? >= ? AND id = 1", "0.10", "0.20"),
+		ask("SELECT n, j FROM t WHERE id = 1"),
+	}
+	prepared := []query{
+		ask("SELECT id FROM t ORDER BY id LIMIT ?, ?", "1", "1"),
+		ask("SELECT id FROM t ORDER BY id LIMIT ?", 1.6),
+		ask("SELECT id FROM t ORDER BY id LIMIT ?", -1),
+		ask("SELECT id FROM t ORDER BY id LIMIT ?", nil),
+	}
+	for parameters, queries := range map[string][]query{"": append(prepared, either...), "interpolateParams=true": either} {
+		t.Run(parameters, func(t *testing.T) {
+			sidebyside.Compare(t, parameters, schema, func(ctx context.Context, db *sql.DB) (seen []any) {
+				for _, q := range queries {
+					seen = append(seen, q.sql, sidebyside.Rows(ctx, db, q.sql, q.args...))
+				}
+				return seen
+			})
+		})
+	}
+}

@@ -83,6 +83,8 @@ type Answer struct {
 	Inside bool
 	// Manual says that autocommit is off.
 	Manual bool
+	// Open says that a transaction is open now.
+	Open bool
 }
 
 // NewModel returns a model of clients whose programs are not known ahead, so that nothing is reduced. The

@@ -235,7 +235,7 @@ func (s *Stepper) answer(e *innodb.Event) {
 	if !c.leaving {
 		var err error
 		before := c.place
-		a := Answer{Result: e.Result, Plan: e.Plan, Inside: c.inside, Manual: !s.machine.Autocommits(e.Session)}
+		a := Answer{Result: e.Result, Plan: e.Plan, Inside: c.inside, Manual: !s.machine.Autocommits(e.Session), Open: s.machine.InTransaction(e.Session)}
 		if c.place, err = s.model.Clients[i].Program.After(c.place, a); err != nil && s.Err == nil {
 			s.Err = err
 		}

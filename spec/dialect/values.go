@@ -22,6 +22,10 @@ type ValueRules struct {
 	// IgnoredNullIsFirstMember: IGNORE turns a NULL for a NOT NULL ENUM into its first member, not into an empty string.
 	IgnoredNullIsFirstMember bool
 
+	// TypesParameters: a prepared statement's parameter has the type of what it is compared or computed with, and text
+	// is cast to that. In ORDER BY it is no column's number, and in LIMIT it must not be a DOUBLE or negative.
+	TypesParameters bool
+
 	// MaxScale is the most digits that a DECIMAL has after the point.
 	MaxScale int
 	// ComparesShownDigits: a quotient is rounded to the digits that it shows before it is compared.
@@ -129,7 +133,7 @@ var (
 	}
 	mysql80Value = ValueRules{
 		Variables: variablesOf(0),
-		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, JSONIsTrueUnlessZero: true,
+		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, TypesParameters: true, JSONIsTrueUnlessZero: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
 		BadNumberComparisonFails: true, BadNumberListFails: true,
 		ZoneOffsetsInDates: true, BadDateComparisonFails: true, CastsNeedWholeDates: true,

@@ -29,6 +29,7 @@ func (e *explorer) vacuous() error {
 
 // doubts warns of what makes a "holds" say less than it seems to.
 func (e *explorer) doubts(m *world.Model) (warnings []string) {
+	warnings = e.runner.warnings
 	if len(e.trees) == 1 {
 		warnings = append(warnings, "there is only one session, so nothing interleaves; give the function two names to race it against itself")
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"sync/atomic"
 
@@ -149,3 +150,13 @@ func (x *execution) Send(connection int, sql string) (*sqldriver.Answer, error) 
 
 // Refuse implements sqldriver.Server.
 func (x *execution) Refuse(err error) { x.fail(atLine(x.pos, err)) }
+
+// Warn implements sqldriver.Server.
+func (x *execution) Warn(warning string) {
+	if x.abandoned.Load() {
+		return
+	}
+	if placed := lineOf(x.pos) + ": " + warning; !slices.Contains(x.runner.warnings, placed) {
+		x.runner.warnings = append(x.runner.warnings, placed)
+	}
+}

@@ -115,7 +115,7 @@ func newExplorer(ctx context.Context, p Program, o Options) (*explorer, error) {
 	if err != nil {
 		return nil, err
 	}
-	driver, err := sqldriver.NewConfig(p.DSN, base.Profile)
+	driver, err := sqldriver.NewConfig(p.DSN, base.Data.Catalog(), base.Profile)
 	if err != nil {
 		return nil, err
 	}

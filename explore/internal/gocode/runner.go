@@ -26,6 +26,7 @@ type runner struct {
 	timer    *time.Timer
 	live     map[*execution]bool
 	solo     bool // a call is abandoned before another starts
+	warnings []string
 
 	// fault is something wrong with a function itself, which ends the exploration.
 	fault  atomic.Pointer[error]

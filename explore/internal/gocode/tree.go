@@ -76,7 +76,7 @@ func (t *tree) After(p world.Place, a world.Answer) (world.Place, error) {
 	child, known := n.children[key]
 	if !known {
 		n.readsAlone = a.Plan.Kind == plan.Select && !a.Inside && !a.Manual
-		answer := &sqldriver.Answer{Result: *a.Result, Columns: a.Plan.Columns}
+		answer := &sqldriver.Answer{Result: *a.Result, Columns: a.Plan.Columns, Open: a.Open}
 		answer.Rows = slices.Clone(answer.Rows)
 		if e.err = t.discover(&node{parent: n, answer: answer, depth: n.depth + 1}); e.err != nil {
 			return end, e.err

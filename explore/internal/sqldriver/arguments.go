@@ -2,129 +2,96 @@ package sqldriver
 
 import (
 	"database/sql/driver"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
 	"reflect"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
-	"unicode/utf8"
 
-	"github.com/nextkey-go/nextkey/internal/source"
-	"github.com/nextkey-go/nextkey/internal/sql/parse"
-	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/param"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-// template is a query, cut at its placeholders.
-type template struct {
-	parts  []string
-	answer *Answer // set if the query is about the server, and not its data
+func (c *Config) template(query string) *param.Template {
+	known, ok := c.templates.Load(query)
+	if !ok {
+		known, _ = c.templates.LoadOrStore(query, param.Prepare(query, c.catalog, c.profile))
+	}
+	return known.(*param.Template)
 }
 
-var asksVersion = regexp.MustCompile(`(?i)^select\s+(version\(\)|@@version)$`)
-
-func (c *Config) template(query string) *template {
-	if known, ok := c.templates.Load(query); ok {
-		return known.(*template)
+// fill returns a query with its arguments, as a server takes them for a prepared statement or else as the real driver
+// writes them.
+func (c *Config) fill(query string, args []driver.NamedValue, prepared bool) (string, error) {
+	t := c.template(query)
+	if len(args) != t.Count() {
+		return "", fmt.Errorf("sql: expected %d arguments, got %d", t.Count(), len(args))
 	}
-	text := strings.TrimSpace(strings.TrimRight(query, "; \t\r\n"))
-	t, from := new(template), 0
-	// A statement that cannot be split into tokens stays whole, and the server says what is wrong with it.
-	for r := parse.NewReader(source.Text{SQL: text}, c.profile); !r.Done(); {
-		if token := r.Next(); token.Is("?") {
-			t.parts, from = append(t.parts, text[from:token.Offset]), int(token.Offset)+1
-		}
-	}
-	t.parts = append(t.parts, text[from:])
-	if match := asksVersion.FindStringSubmatch(text); match != nil {
-		version := value.Str(c.version(), c.collation())
-		t.answer = &Answer{
-			Result:  plan.Result{Rows: []*value.Row{value.NewRow([]value.Value{version})}},
-			Columns: []plan.Column{{Name: match[1], Type: version.Type(), NotNull: true}},
-		}
-	}
-	c.templates.Store(query, t)
-	return t
-}
-
-func (c *Config) collation() *value.Collation { return value.DefaultCollation(&c.profile.Values) }
-
-// fill puts a literal in the place of each placeholder.
-func (c *Config) fill(t *template, args []driver.NamedValue) (string, error) {
-	if len(args) == 0 && len(t.parts) == 1 {
-		return t.parts[0], nil
-	}
-	if len(args) != len(t.parts)-1 {
-		return "", fmt.Errorf("sql: expected %d arguments, got %d", len(t.parts)-1, len(args))
-	}
-	text := []byte(t.parts[0])
+	values := make([]value.Value, len(args))
 	for i, arg := range args {
 		if arg.Name != "" {
 			return "", errors.New("mysql: driver does not support the use of Named Parameters")
 		}
-		literal, err := c.literal(arg.Value)
-		if err != nil {
+		var err error
+		if values[i], err = c.value(arg.Value, prepared); err != nil {
 			return "", err
 		}
-		if len(text) > 0 && joins(text[len(text)-1]) {
-			text = append(text, ' ')
-		}
-		after := t.parts[i+1]
-		if text = append(text, literal...); after != "" && joins(after[0]) {
-			text = append(text, ' ')
-		}
-		text = append(text, after...)
 	}
-	return string(text), nil
+	if prepared {
+		text, err := t.Bind(values)
+		return text, c.driverError(err)
+	}
+	literals := make([]string, len(args))
+	for i, v := range values {
+		literals[i] = param.Literal(v)
+		if f, ok := args[i].Value.(float64); ok {
+			literals[i] = strconv.FormatFloat(f, 'g', -1, 64)
+		}
+	}
+	return t.Fill(literals), nil
 }
 
-// joins reports whether a character could become one token with a literal beside it.
-func joins(c byte) bool { return !strings.ContainsRune(" \t\r\n(),=<>+-*/", rune(c)) }
-
-func (c *Config) literal(arg driver.Value) (string, error) {
+func (c *Config) value(arg driver.Value, prepared bool) (value.Value, error) {
 	switch v := arg.(type) {
 	case nil:
-		return "NULL", nil
+		return value.Null, nil
 	case int64:
-		return strconv.FormatInt(v, 10), nil
+		return value.Int(v), nil
 	case uint64:
-		return strconv.FormatUint(v, 10), nil
+		return value.Uint(v), nil
 	case bool:
-		return value.Bool(v).Literal(), nil
+		return value.Bool(v), nil
 	case float64:
 		if math.IsNaN(v) || math.IsInf(v, 0) {
-			return "", fmt.Errorf("MySQL has no value for %v", v)
+			return value.Null, fmt.Errorf("MySQL has no value for %v", v)
 		}
-		if c.dsn.InterpolateParams {
-			return strconv.FormatFloat(v, 'g', -1, 64), nil
-		}
-		return value.Real(v).Literal(), nil
+		return value.Real(v), nil
 	case string:
-		return c.textLiteral(v), nil
+		return c.text(v), nil
 	case []byte:
 		if v == nil {
-			return "NULL", nil
+			return value.Null, nil
 		}
-		return c.textLiteral(string(v)), nil
+		if prepared { // the real driver sends them as text
+			return c.text(string(v)), nil
+		}
+		return value.Str(string(v), value.Binary), nil
 	case time.Time:
-		return c.timeLiteral(v)
+		return c.time(v)
 	}
-	return "", fmt.Errorf("cannot convert type: %T", arg)
+	return value.Null, fmt.Errorf("cannot convert type: %T", arg)
 }
 
-func (c *Config) textLiteral(text string) string {
-	if !utf8.ValidString(text) {
-		return fmt.Sprintf("_binary x'%X'", text)
-	}
-	return value.Str(text, c.collation()).Literal()
+func (c *Config) text(s string) value.Value {
+	return value.Str(s, value.DefaultCollation(&c.profile.Values))
 }
 
-func (c *Config) timeLiteral(t time.Time) (string, error) {
+func (c *Config) time(t time.Time) (value.Value, error) {
 	if t.IsZero() {
-		return "'0000-00-00'", nil
+		return c.text("0000-00-00"), nil
 	}
 	if c.isPresent(t) {
 		t = value.Today().Time()
@@ -132,9 +99,9 @@ func (c *Config) timeLiteral(t time.Time) (string, error) {
 		t = t.In(c.dsn.Loc)
 	}
 	if t.Year() < 1 || t.Year() > 9999 {
-		return "", fmt.Errorf("year is not in the range [1, 9999]: %d", t.Year())
+		return value.Null, fmt.Errorf("year is not in the range [1, 9999]: %d", t.Year())
 	}
-	return "'" + strings.TrimSuffix(t.Format("2006-01-02 15:04:05.999999999"), " 00:00:00") + "'", nil
+	return c.text(strings.TrimSuffix(t.Format("2006-01-02 15:04:05.999999999"), " 00:00:00")), nil
 }
 
 // isPresent reports whether a time is one that time.Now gave during this exploration, perhaps rounded. Such a time
@@ -147,8 +114,12 @@ func (c *Config) isPresent(t time.Time) bool {
 	return t.After(c.since.Add(-rounding)) && t.Before(time.Now().Add(rounding))
 }
 
-// CheckNamedValue converts as database/sql does, but lets an unsigned integer have its high bit.
+// CheckNamedValue converts as database/sql does, but lets an unsigned integer have its high bit,
+// and keeps JSON apart from bytes.
 func (c *conn) CheckNamedValue(arg *driver.NamedValue) (err error) {
+	if document, ok := arg.Value.(json.RawMessage); ok && document != nil {
+		arg.Value = string(document)
+	}
 	converted, err := driver.DefaultParameterConverter.ConvertValue(arg.Value)
 	if err == nil {
 		arg.Value = converted

@@ -13,6 +13,7 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -20,14 +21,16 @@ import (
 type Config struct {
 	dsn       *mysql.Config
 	profile   *spec.Profile
+	catalog   *schema.Catalog
 	greeting  string    // what each new connection sends first, if anything
 	since     time.Time // a time from here to the present was read from the clock
-	templates sync.Map  // a query to its *template
+	templates sync.Map  // a query to its *param.Template
+	uses      sync.Map  // a statement to its parse.SessionUse
 }
 
 // NewConfig reads the parameters of a DSN of go-sql-driver/mysql. Its address and credentials are ignored.
-func NewConfig(dsn string, profile *spec.Profile) (*Config, error) {
-	parsed, err := mysql.ParseDSN(cmp.Or(dsn, "/?parseTime=true"))
+func NewConfig(dsn string, catalog *schema.Catalog, profile *spec.Profile) (*Config, error) {
+	parsed, err := mysql.ParseDSN(withoutKeys(cmp.Or(dsn, "/?parseTime=true")))
 	if err != nil {
 		return nil, fmt.Errorf("the DSN: %w", err)
 	}
@@ -38,7 +41,7 @@ func NewConfig(dsn string, profile *spec.Profile) (*Config, error) {
 			return nil, fmt.Errorf("the DSN's parameter %s is not modelled", name)
 		}
 	}
-	c := &Config{dsn: parsed, profile: profile, since: time.Now()}
+	c := &Config{dsn: parsed, profile: profile, catalog: catalog, since: time.Now()}
 	var settings []string
 	for _, name := range slices.Sorted(maps.Keys(parsed.Params)) {
 		settings = append(settings, name+" = "+parsed.Params[name])
@@ -49,12 +52,12 @@ func NewConfig(dsn string, profile *spec.Profile) (*Config, error) {
 	return c, nil
 }
 
-// version is the server's VERSION(), by which libraries choose their dialect.
-func (c *Config) version() string {
-	n := c.profile.Schema.Version
-	version := fmt.Sprintf("%d.%d.%d", n/10000, n/100%100, n%100)
-	if c.profile.Schema.MariaDBComments {
-		version += "-MariaDB"
-	}
-	return version
+// withoutKeys drops the parameters that name something which only the program's main registers, such as tls=rds.
+func withoutKeys(dsn string) string {
+	slash := strings.LastIndexByte(dsn, '/')
+	database, query, _ := strings.Cut(dsn[slash+1:], "?")
+	kept := slices.DeleteFunc(strings.Split(query, "&"), func(parameter string) bool {
+		return strings.HasPrefix(parameter, "tls=") || strings.HasPrefix(parameter, "serverPubKey=")
+	})
+	return dsn[:slash+1] + database + "?" + strings.Join(kept, "&")
 }

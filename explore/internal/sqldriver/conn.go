@@ -16,13 +16,18 @@ type conn struct {
 	number int
 	tx     context.Context // of its open transaction; guarded by the pool's mutex
 	unread atomic.Bool     // a result set is still open
+
+	// These tell what the connection has kept since it was taken from the pool.
+	open  bool   // a transaction
+	kept  string // the last statement that left something else
+	fresh bool   // nothing, as it has not been used
 }
 
 var errUnreadRows = errors.New("a statement is sent while the rows of the last query on its connection are still open, " +
 	"which breaks a real connection: read them all, or close them, first")
 
 // send is the way of every statement. A server's error comes back as the real driver has it.
-func (c *conn) send(query string, args []driver.NamedValue) (*Answer, error) {
+func (c *conn) send(query string, args []driver.NamedValue, prepared bool) (*Answer, error) {
 	p := c.pool
 	if err := p.server.Admit(); err != nil {
 		return nil, err
@@ -34,26 +39,32 @@ func (c *conn) send(query string, args []driver.NamedValue) (*Answer, error) {
 		p.server.Refuse(errUnreadRows)
 		return nil, errUnreadRows
 	}
-	t := p.config.template(query)
-	if t.answer != nil {
-		return t.answer, nil
-	}
-	text, err := p.config.fill(t, args)
+	text, err := p.config.fill(query, args, prepared)
 	if err != nil {
 		return nil, err
 	}
 	answer, err := p.server.Send(c.number, text)
-	if err == nil && answer.Err != nil {
-		err = p.config.driverError(answer.Err)
+	if err != nil {
+		return nil, err
 	}
-	return answer, err
+	c.remember(text, answer)
+	return answer, p.config.driverError(answer.Err)
+}
+
+// prepares reports whether the real driver would prepare a statement that its caller has not.
+func (c *conn) prepares(args []driver.NamedValue) bool {
+	return len(args) > 0 && !c.pool.config.dsn.InterpolateParams
 }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	return c.exec(ctx, query, args, c.prepares(args))
+}
+
+func (c *conn) exec(ctx context.Context, query string, args []driver.NamedValue, prepared bool) (driver.Result, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	answer, err := c.send(query, args)
+	answer, err := c.send(query, args, prepared)
 	if err != nil {
 		return nil, err
 	}
@@ -72,14 +83,14 @@ func (r execResult) LastInsertId() (int64, error) { return r.insertID, nil }
 func (r execResult) RowsAffected() (int64, error) { return r.affected, nil }
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	return c.query(ctx, query, args, len(args) > 0 && !c.pool.config.dsn.InterpolateParams)
+	return c.query(ctx, query, args, c.prepares(args))
 }
 
 func (c *conn) query(ctx context.Context, query string, args []driver.NamedValue, prepared bool) (driver.Rows, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	answer, err := c.send(query, args)
+	answer, err := c.send(query, args, prepared)
 	if err != nil {
 		return nil, err
 	}
@@ -97,7 +108,7 @@ func (c *conn) BeginTx(ctx context.Context, o driver.TxOptions) (driver.Tx, erro
 	switch level := sql.IsolationLevel(o.Isolation); level {
 	case sql.LevelDefault:
 	case sql.LevelReadUncommitted, sql.LevelReadCommitted, sql.LevelRepeatableRead, sql.LevelSerializable:
-		if _, err := c.send("SET TRANSACTION ISOLATION LEVEL "+strings.ToUpper(level.String()), nil); err != nil {
+		if _, err := c.send("SET TRANSACTION ISOLATION LEVEL "+strings.ToUpper(level.String()), nil, false); err != nil {
 			return nil, err
 		}
 	default:
@@ -107,7 +118,7 @@ func (c *conn) BeginTx(ctx context.Context, o driver.TxOptions) (driver.Tx, erro
 	if o.ReadOnly {
 		start += " READ ONLY"
 	}
-	if _, err := c.send(start, nil); err != nil {
+	if _, err := c.send(start, nil, false); err != nil {
 		return nil, err
 	}
 	c.pool.mutex.Lock()
@@ -134,7 +145,7 @@ func (t transaction) end(statement string) error {
 	t.conn.pool.mutex.Lock()
 	t.conn.tx = nil
 	t.conn.pool.mutex.Unlock()
-	_, err := t.conn.send(statement, nil)
+	_, err := t.conn.send(statement, nil, false)
 	return err
 }
 
@@ -148,12 +159,13 @@ func (c *conn) IsValid() bool {
 	return c.pool.conns[c.number] == c
 }
 
-// ResetSession tells database/sql, by being there, that a connection outlives a cancelled transaction.
+// ResetSession is called when the connection is taken from the pool again. By being there, it tells database/sql
+// that a connection outlives a cancelled transaction.
 func (c *conn) ResetSession(context.Context) error {
 	if !c.IsValid() {
 		return driver.ErrBadConn
 	}
-	return nil
+	return c.reuse()
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) { return statement{c, query}, nil }
@@ -166,13 +178,13 @@ type statement struct {
 
 var errNoContext = errors.New("call this driver through database/sql")
 
-func (s statement) NumInput() int                            { return len(s.conn.pool.config.template(s.text).parts) - 1 }
+func (s statement) NumInput() int                            { return s.conn.pool.config.template(s.text).Count() }
 func (statement) Close() error                               { return nil }
 func (statement) Exec([]driver.Value) (driver.Result, error) { return nil, errNoContext }
 func (statement) Query([]driver.Value) (driver.Rows, error)  { return nil, errNoContext }
 
 func (s statement) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	return s.conn.ExecContext(ctx, s.text, args)
+	return s.conn.exec(ctx, s.text, args, true)
 }
 
 func (s statement) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {

@@ -20,12 +20,15 @@ type Server interface {
 	Send(connection int, sql string) (*Answer, error)
 	// Refuse reports a use of the pool that is not modelled, or that would break a real connection.
 	Refuse(error)
+	// Warn reports a use of the pool that works here, but perhaps not on one that other goroutines share.
+	Warn(string)
 }
 
 // Answer is how a statement ended. The pool does not change it.
 type Answer struct {
 	plan.Result
 	Columns []plan.Column
+	Open    bool // the connection is in a transaction now
 }
 
 // Pool is a *sql.DB on a Server.
@@ -60,7 +63,7 @@ func (p *Pool) Settle() error {
 		p.mutex.Lock()
 		number := p.cancelled()
 		if number >= 0 {
-			p.conns[number].tx = nil
+			p.conns[number].tx, p.conns[number].open = nil, false
 		}
 		p.mutex.Unlock()
 		if number < 0 {
@@ -95,10 +98,11 @@ func (p connector) Connect(context.Context) (driver.Conn, error) {
 	}
 	p.mutex.Unlock()
 	if greeting := p.config.greeting; greeting != "" && !replaces {
-		if _, err := c.send(greeting, nil); err != nil {
+		if _, err := c.send(greeting, nil, false); err != nil {
 			return nil, err
 		}
 	}
+	c.kept, c.fresh = "", true
 	return c, nil
 }
 
