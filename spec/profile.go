@@ -76,6 +76,13 @@ func (p *Profile) Set(name, value string) error {
 		p.AutoIncLockMode = mode
 		p.Values.Variables = p.Values.Variables.With(strings.ToLower(name), strconv.Itoa(mode))
 		return nil
+	case "timestamp":
+		seconds, err := strconv.ParseInt(value, 10, 32)
+		if err != nil || seconds < 1 {
+			return fmt.Errorf("%s is a number of seconds since 1970, up to the year 2038, not %q", name, value)
+		}
+		p.Values.Timestamp = seconds
+		return nil
 	case "innodb_locks_unsafe_for_binlog":
 		flag = &p.UnsafeForBinlog
 	case "innodb_snapshot_isolation":
@@ -84,7 +91,7 @@ func (p *Profile) Set(name, value string) error {
 		flag = &p.LogBin
 	default:
 		return fmt.Errorf("unknown setting %q: the settings are innodb_autoinc_lock_mode, "+
-			"innodb_locks_unsafe_for_binlog, innodb_snapshot_isolation and log_bin", name)
+			"innodb_locks_unsafe_for_binlog, innodb_snapshot_isolation, log_bin and timestamp", name)
 	}
 	switch strings.ToLower(value) {
 	case "1", "on", "true":

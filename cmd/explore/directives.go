@@ -49,7 +49,7 @@ func directiveFlags() []*directiveFlag {
 			choices: []string{"innodb_autoinc_lock_mode=0", "innodb_autoinc_lock_mode=1", "innodb_autoinc_lock_mode=2",
 				"innodb_locks_unsafe_for_binlog=on", "innodb_snapshot_isolation=on", "log_bin=on", "log_bin=off"},
 			usage: "a server setting as `name=value`: innodb_autoinc_lock_mode, innodb_locks_unsafe_for_binlog, " +
-				"innodb_snapshot_isolation or log_bin"},
+				"innodb_snapshot_isolation, log_bin or timestamp"},
 		{name: "on-error", directive: "on-error", choices: []string{"rollback", "continue", "retry=1"},
 			usage: "a session's `action` when a statement fails: rollback (default), continue or 'retry N'"},
 		{name: "plans", directive: "plans", choices: []string{"chosen", "all"},

@@ -118,7 +118,7 @@ func refuseOutside(s *scenario.Scenario) error {
 }
 
 var (
-	unrepeatablePattern = regexp.MustCompile(`(?i)\b(?:uuid|uuid_short|rand|sysdate|connection_id)\s*\(`)
+	unrepeatablePattern = regexp.MustCompile(`(?i)\b(?:uuid|uuid_short|rand|sysdate|connection_id|database|schema)\s*\(`)
 	marksRowsPattern    = regexp.MustCompile(`(?i)^(?:update|delete|replace)\b`)
 )
 

@@ -60,6 +60,11 @@ func Replay(ctx context.Context, s *scenario.Scenario, o Options) (*result.Repla
 	}
 	r.Subject = r.Predicted.Subject
 	db := newScratch(server)
+	for _, v := range s.Settings.Set {
+		if v.Name == "timestamp" {
+			db.timestamp = v.Value
+		}
+	}
 	work := func(ctx context.Context) error {
 		return observe(ctx, r, db, playable, cmp.Or(o.Patience, defaultPatience))
 	}

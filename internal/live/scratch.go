@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"database/sql"
@@ -24,6 +25,7 @@ const (
 
 // scratch is a database made for one replay, and every connection into it.
 type scratch struct {
+	timestamp string // set if the scenario sets the clock
 	*server
 	name        string
 	connections []*connection
@@ -97,8 +99,8 @@ func (s *scratch) connect(ctx context.Context, statements ...string) (*connectio
 		return nil, err
 	}
 	s.connections = append(s.connections, c)
-	settings := fmt.Sprintf("SET NAMES utf8mb4, autocommit = 1, time_zone = '+00:00', timestamp = %d, default_storage_engine = InnoDB",
-		expr.Now().Unix())
+	settings := fmt.Sprintf("SET NAMES utf8mb4, autocommit = 1, time_zone = '+00:00', timestamp = %s, default_storage_engine = InnoDB",
+		cmp.Or(s.timestamp, strconv.FormatInt(expr.Now().Unix(), 10)))
 	return c, execute(ctx, conn, append([]string{"USE " + s.name, settings}, statements...)...)
 }
 

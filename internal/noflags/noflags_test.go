@@ -12,6 +12,7 @@ import (
 	_ "github.com/nextkey-go/nextkey/explore"
 	_ "github.com/nextkey-go/nextkey/explore/exploretest"
 	_ "github.com/nextkey-go/nextkey/internal/noflags/testdata/early"
+	_ "github.com/nextkey-go/nextkey/props"
 )
 
 var _ = flag.Bool("v", false, "defined after glog is initialised")

@@ -26,6 +26,9 @@ type ValueRules struct {
 	// is cast to that. In ORDER BY it is no column's number, and in LIMIT it must not be a DOUBLE or negative.
 	TypesParameters bool
 
+	// Timestamp is the moment at which the clock stands, in seconds since 1970. Zero means the start of 2025.
+	Timestamp int64
+
 	// MaxScale is the most digits that a DECIMAL has after the point.
 	MaxScale int
 	// ComparesShownDigits: a quotient is rounded to the digits that it shows before it is compared.

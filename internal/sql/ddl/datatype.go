@@ -22,7 +22,7 @@ var unmodelledTypes = []string{"UUID", "INET4", "INET6", "VECTOR"}
 // typeSynonyms lists longer phrases before those that they start with.
 var typeSynonyms = [][2]string{
 	{"INTEGER", "int"}, {"INT1", "tinyint"}, {"INT2", "smallint"}, {"INT3", "mediumint"}, {"MIDDLEINT", "mediumint"},
-	{"INT4", "int"}, {"INT8", "bigint"}, {"BOOL", "tinyint"}, {"BOOLEAN", "tinyint"},
+	{"INT4", "int"}, {"INT8", "bigint"},
 	{"DEC", "decimal"}, {"NUMERIC", "decimal"}, {"FIXED", "decimal"},
 	{"DOUBLE PRECISION", "double"}, {"REAL", "double"}, {"FLOAT4", "float"}, {"FLOAT8", "double"},
 	{"CHARACTER VARYING", "varchar"}, {"CHAR VARYING", "varchar"}, {"CHARACTER", "char"},
@@ -40,6 +40,8 @@ func (e *editor) dataType(c *column) {
 	if at := e.Peek(); e.Accept(unmodelledTypes...) {
 		c.unmodelled = refusal(e.Pos(at), "the type %s of column %s", strings.ToUpper(at.Text), c.Name)
 		t.Type, t.Length = "varbinary", new(255)
+	} else if e.Accept("BOOL", "BOOLEAN") {
+		t.Type, t.Length = "tinyint", new(1)
 	} else {
 		t.Type = e.typeName()
 	}

@@ -64,6 +64,10 @@ var functions = func() map[string]function {
 		// The model has no clock, and any other session may run at any moment anyway.
 		"sleep":     {least: 1, most: 1, result: signed, eval: func(*frame) value.Value { return value.Int(0) }},
 		"row_count": rowCount, "found_rows": rowsFound, "last_insert_id": lastInsertID, "uuid": uuid,
+		"version": {compile: func(c *Compiler, _ []Expr) (Expr, error) {
+			v, _ := c.Rules.Variables.Find("version")
+			return literal(value.Str(v.Value, value.DefaultCollation(c.Rules))), nil
+		}},
 	}
 	for _, group := range []map[string]function{numberFunctions, stringFunctions, encodingFunctions, dateFunctions, timeFunctions} {
 		maps.Copy(all, group)

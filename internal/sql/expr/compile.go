@@ -97,7 +97,7 @@ func (c *Compiler) functionSyntax(node sqlparser.Expr) (Expr, error) {
 	case *sqlparser.XorExpr:
 		return c.call(xor, n.Left, n.Right)
 	case *sqlparser.CurTimeFuncExpr:
-		return currentTime(n)
+		return c.currentTime(n)
 	case *sqlparser.CastExpr:
 		if !n.Array {
 			return c.cast(n.Expr, n.Type)

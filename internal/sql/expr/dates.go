@@ -8,7 +8,7 @@ import (
 )
 
 var dateFunctions = map[string]function{
-	"curdate": {result: date, eval: func(*frame) value.Value { return value.Today().Date() }},
+	"curdate": {result: date, eval: func(f *frame) value.Value { return value.Present(f.rules).Date() }},
 	"date":    {least: 1, most: 1, result: date, eval: func(f *frame) value.Value { return f.temporal(0, value.Date, 0) }},
 
 	"year":       extract(datetime.IntervalYear),

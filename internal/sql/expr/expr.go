@@ -21,7 +21,7 @@ type Env struct {
 	Strict  bool // a write without IGNORE, where bad conversions and division by zero are errors
 }
 
-// Now returns the one instant that NOW() and its kin give. Sessions are in UTC.
+// Now returns the one instant that NOW() and its kin give unless the clock is set. Sessions are in UTC.
 func Now() time.Time { return value.Today().Time() }
 
 // Column reads place Place of the row in slot Slot.

@@ -105,16 +105,16 @@ func (c *Compiler) introduced(charset string, node sqlparser.Expr) (Expr, error)
 	return literal(value.Str(text, collation)), nil
 }
 
-func currentTime(n *sqlparser.CurTimeFuncExpr) (Expr, error) {
+func (c *Compiler) currentTime(n *sqlparser.CurTimeFuncExpr) (Expr, error) {
 	if err := checkFraction(n.Fsp); err != nil {
 		return nil, err
 	}
 	switch n.Name.Lowered() {
 	case "curtime", "current_time", "utc_time":
-		clock, _ := value.Span(value.Today().Clock, n.Fsp)
+		clock, _ := value.Span(value.Present(c.Rules).Clock, n.Fsp)
 		return literal(clock), nil
 	}
-	return literal(value.Today().DateTime(n.Fsp)), nil
+	return literal(value.Present(c.Rules).DateTime(n.Fsp)), nil
 }
 
 func checkFraction(digits int) error {

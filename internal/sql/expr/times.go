@@ -203,7 +203,7 @@ func addTime(sign int64) function {
 
 func unixTimestamp(f *frame) value.Value {
 	if len(f.args) == 0 {
-		return value.Int(Now().Unix())
+		return value.Int(value.Present(f.rules).Time().Unix())
 	}
 	r, ok := f.calendarMoment(0)
 	micros := r.Time().UnixMicro()

@@ -91,7 +91,7 @@ func (t *Type) defineNumber(def *sqlparser.ColumnType) error {
 	case length > 255 || t.Kind == Bit && length > 64:
 		return sqlerr.New(1439, "Display width %d is out of range", length)
 	case t.IsInteger():
-		width = cmp.Or(length, width)
+		width, t.Width = cmp.Or(length, width), uint8(length)
 	case t.Kind == Year && def.Length != nil && length != 4:
 		return sqlerr.Refuse("YEAR(%d)", length)
 	case t.Kind == Bit:

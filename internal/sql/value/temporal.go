@@ -3,6 +3,8 @@ package value
 import (
 	"fmt"
 	"time"
+
+	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
 // MaxFraction is the most digits that seconds have after the point.
@@ -24,8 +26,19 @@ type Moment struct {
 	Clock            int64 // microseconds since midnight
 }
 
-// Today returns the one moment at which every statement runs. It gives a TIME its date.
+// Today returns the moment at which the clock stands unless it is set.
 func Today() Moment { return Moment{Year: 2025, Month: 1, Day: 1} }
+
+// Present returns the one moment at which every statement runs. It gives a TIME its date.
+func Present(rules *dialect.ValueRules) Moment {
+	if rules.Timestamp == 0 {
+		return Today()
+	}
+	return MomentOf(time.Unix(rules.Timestamp, 0).UTC())
+}
+
+// Midnight returns the start of a moment's day.
+func (m Moment) Midnight() Moment { return Moment{Year: m.Year, Month: m.Month, Day: m.Day} }
 
 // MomentOf returns t's date and time of day.
 func MomentOf(t time.Time) Moment {

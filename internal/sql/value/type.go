@@ -62,7 +62,9 @@ type Type struct {
 	// Derivation is how firmly an expression holds to its collation.
 	Derivation Derivation
 	zeroFill   uint8 // the width that ZEROFILL pads to
-	holdsJSON  bool  // text that a CHECK keeps valid, where JSON is no type of its own
+	// Width is the display width that an integer column was declared with. Clients take TINYINT(1) for a boolean.
+	Width     uint8
+	holdsJSON bool // text that a CHECK keeps valid, where JSON is no type of its own
 	// Length counts characters for Char and VarChar, bytes for Text, bits for Bit and digits for Decimal.
 	// For Float and Double it counts digits, and is 0 unless their Scale is fixed.
 	Length int
