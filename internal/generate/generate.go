@@ -7,13 +7,14 @@ import (
 	"cmp"
 	"fmt"
 	"math/bits"
+	"slices"
 	"strings"
 
 	"pgregory.net/rapid"
 )
 
 // Feature is a set of things that a scenario may have. With none, sessions read and update rows by primary key.
-type Feature uint32
+type Feature uint64
 
 // The features.
 const (
@@ -42,9 +43,28 @@ const (
 	Finally
 	Copies // one more session, in two identical copies
 
+	// Only Mixed scenarios, and those that ask for them by name, have the features from here on.
+
+	Joins
+	Subqueries
+	Variables    // keys, values and conditions that come from variables, and ROW_COUNT()
+	Choices      // -- choose:
+	NoOps        // statements that change nothing, and may lock nothing
+	Failures     // statements that fail
+	PlainReads   // hardly a read locks
+	Rereads      // the same read twice, which can meet a phantom
+	GeneratedIDs // every insert generates its id, and hardly a statement mentions one
+	IDReads      // LAST_INSERT_ID() and ORDER BY id
+	Apart        // each session keeps mostly to keys of its own
+	Batons       // transactions share one more row, so that a wait elsewhere shows as a deadlock
+	Autocommits  // the second session begins no transaction
+	Disconnects  // a session may end inside a transaction
+
+	lastFeature = Disconnects
+
 	// Statements are the features that make up ordinary transactions.
 	Statements = TableLocks - 1
-	// Everything is every feature.
+	// Everything is every feature up to Copies.
 	Everything = Copies<<1 - 1
 )
 
@@ -56,16 +76,19 @@ type Options struct {
 	Statements int // reads and writes of a session, at most; default 3
 	Tables     int // at most; default 1, or 2 with ForeignKeys
 	Rows       int // of a table, at most; default 4
+
+	sizes []int // if set, the sessions' exact numbers of pieces
+	eager bool  // the features that are on turn up often
 }
 
-// Scenario generates the text of a scenario file. Every session ends its last transaction.
+// Scenario generates the text of a scenario file. Without Disconnects, every session ends its last transaction.
 func Scenario(o Options) *rapid.Generator[string] {
 	o.Sessions, o.Statements, o.Rows = cmp.Or(o.Sessions, 2), cmp.Or(o.Statements, 3), cmp.Or(o.Rows, 4)
 	if o.Features&ForeignKeys != 0 {
 		o.Tables = cmp.Or(o.Tables, 2)
 	}
 	o.Tables = max(1, o.Tables)
-	return rapid.Custom(func(t *rapid.T) string { return drawer{t, o}.scenario() })
+	return rapid.Custom(func(t *rapid.T) string { return drawer{t: t, Options: o}.scenario() })
 }
 
 // Example returns the n-th scenario of a seed, always the same one. It needs no test.
@@ -77,6 +100,7 @@ func Example(o Options, seed, n int) string {
 type drawer struct {
 	t *rapid.T
 	Options
+	session int // whose program is drawn
 }
 
 func (d drawer) has(f Feature) bool { return d.Features&f != 0 }
@@ -99,7 +123,12 @@ func (d drawer) below(n int) int {
 func (d drawer) oneIn(n int) bool { return d.below(n) == n-1 }
 
 // may is true once in n times if the feature is on.
-func (d drawer) may(f Feature, n int) bool { return d.has(f) && d.oneIn(n) }
+func (d drawer) may(f Feature, n int) bool {
+	if d.eager {
+		n = min(n, 4)
+	}
+	return d.has(f) && d.oneIn(n)
+}
 
 func oneOf[T any](d drawer, choices ...T) T { return choices[d.below(len(choices))] }
 
@@ -109,9 +138,16 @@ func (d drawer) scenario() string {
 		lines = append(lines, "-- engine: "+d.Engine)
 	}
 	var tables []*table
-	for n := range 1 + d.below(d.Tables) {
+	count := d.Tables
+	if !d.eager {
+		count = 1 + d.below(d.Tables)
+	}
+	for n := range count {
 		tables = append(tables, d.table(n, tables))
 		lines = append(lines, tables[n].setup()...)
+	}
+	if d.has(Batons) {
+		lines = append(lines, "CREATE TABLE baton (id INT PRIMARY KEY);", "INSERT INTO baton VALUES (1);")
 	}
 	if d.has(Invariants) {
 		lines = append(lines, "-- invariant: "+d.invariant(oneOf(d, tables...)))
@@ -121,11 +157,28 @@ func (d drawer) scenario() string {
 	}
 	lines = append(lines, "")
 	lines = append(lines, d.timeline(tables)...)
-	if d.may(Copies, 2) {
-		lines = append(lines, "-- session Twin x2")
-		lines = append(lines, d.program(tables)...)
+	if d.eager && d.has(Copies) || d.may(Copies, 2) {
+		lines = append(lines, d.twins(tables)...)
 	}
 	return strings.Join(lines, "\n") + "\n"
+}
+
+// twins draws a session in several copies.
+func (d drawer) twins(tables []*table) []string {
+	copies := 2
+	d.session = len(d.sizes)
+	if d.eager {
+		size := 1 + d.below(3-len(d.sizes))
+		if size == 1 && d.oneIn(2) {
+			copies++
+		}
+		d.sizes = append(slices.Clone(d.sizes), size)
+	}
+	lines := []string{fmt.Sprintf("-- session Twin x%d", copies)}
+	if d.may(Variables, 2) {
+		lines = append(lines, "SET @k = 10 * @session;")
+	}
+	return append(lines, d.program(tables)...)
 }
 
 func (d drawer) invariant(t *table) string {
@@ -144,7 +197,12 @@ func (d drawer) timeline(tables []*table) (lines []string) {
 		program []string
 	}
 	var sessions []session
-	for n := range min(2, d.Sessions) + d.below(max(1, d.Sessions-1)) {
+	count := len(d.sizes)
+	if !d.eager {
+		count = min(2, d.Sessions) + d.below(max(1, d.Sessions-1))
+	}
+	for n := range count {
+		d.session = n
 		own := tables
 		if len(tables) > 1 && d.oneIn(3) {
 			own = []*table{oneOf(d, tables...)}
@@ -158,8 +216,9 @@ func (d drawer) timeline(tables []*table) (lines []string) {
 			n = d.below(len(sessions))
 		}
 		s := &sessions[n]
-		lines = append(lines, s.name+": "+s.program[0])
-		if s.program = s.program[1:]; len(s.program) == 0 {
+		lines = append(lines, ofSession(s.name, s.program[0]))
+		s.program = s.program[1:]
+		if len(s.program) == 0 {
 			sessions = append(sessions[:n], sessions[n+1:]...)
 		}
 	}

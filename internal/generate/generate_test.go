@@ -31,6 +31,26 @@ func TestScenariosKeepToTheirOptions(t *testing.T) {
 	}
 }
 
+func TestMixedScenariosHaveTheRest(t *testing.T) {
+	var all strings.Builder
+	for n := range 1000 {
+		text := Mixed(1, n)
+		if s, err := scenario.Parse("example", []byte(text)); err != nil || len(s.Sessions) < 2 || len(s.Sessions) > 4 {
+			t.Fatalf("%s\nis not a scenario of two to four sessions: %v", text, err)
+		}
+		all.WriteString(text)
+	}
+	for _, want := range []string{
+		"LEFT JOIN", "DELETE y FROM", "NOT EXISTS", "v IN (SELECT", "id = @k", "ROW_COUNT()", "-- choose: A @k", "@off", "SET v = NULL",
+		"LAST_INSERT_ID()", "ORDER BY id DESC LIMIT 1", "baton", "@session", " x3", "retry 1", "lock-timeouts: on", "isolation: ru",
+		"FOREIGN KEY", "SKIP LOCKED", "NOWAIT", "SAVEPOINT s", "v INT NOT NULL);", "CREATE TABLE t3", "D: ",
+	} {
+		if !strings.Contains(all.String(), want) {
+			t.Errorf("no example has %q", want)
+		}
+	}
+}
+
 func TestEveryFeatureTurnsUp(t *testing.T) {
 	o := Options{Engine: "mariadb-10.11", Features: Everything}
 	var all strings.Builder

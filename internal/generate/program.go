@@ -14,6 +14,9 @@ func (d drawer) program(tables []*table) (lines []string) {
 			oneOf(d, "READ COMMITTED", "READ COMMITTED", "READ COMMITTED", "SERIALIZABLE", "READ UNCOMMITTED")+";")
 	}
 	pieces := d.pieces(tables)
+	if d.session == 1 && d.has(Autocommits) {
+		return append(lines, slices.Concat(pieces...)...)
+	}
 	for len(pieces) > 0 {
 		size := len(pieces)
 		if d.may(Transactions, 3) {
@@ -22,19 +25,38 @@ func (d drawer) program(tables []*table) (lines []string) {
 		lines = append(lines, d.transaction(pieces[:size], tables)...)
 		pieces = pieces[size:]
 	}
+	if last := len(lines) - 1; lines[last] == "COMMIT;" && d.may(Disconnects, 3) {
+		return lines[:last]
+	}
 	return lines
 }
 
 // pieces draws statements, and reads with their IFs. Rapid can drop any one member of a slice while it shrinks.
 func (d drawer) pieces(tables []*table) [][]string {
+	if d.eager {
+		return d.exactPieces(tables)
+	}
 	piece := rapid.Custom(func(t *rapid.T) []string {
-		d := drawer{t, d.Options}
+		d := drawer{t, d.Options, d.session}
 		if d.may(Branches, 3) {
 			return d.branch(oneOf(d, tables...))
 		}
 		return []string{d.statement(oneOf(d, tables...), oneOf(d, tables...)) + ";"}
 	})
 	return rapid.SliceOfN(piece, 1, d.Statements).Draw(d.t, "statements")
+}
+
+// exactPieces draws pieces until the session has its size. One of several lines counts twice.
+func (d drawer) exactPieces(tables []*table) (pieces [][]string) {
+	for left := d.sizes[d.session]; left > 0; left -= min(2, len(pieces[len(pieces)-1])) {
+		t, other := oneOf(d, tables...), oneOf(d, tables...)
+		piece := d.logic(t, other)
+		if piece == nil {
+			piece = []string{d.statement(t, other) + ";"}
+		}
+		pieces = append(pieces, piece)
+	}
+	return pieces
 }
 
 // transaction wraps pieces in what begins and ends one.
@@ -52,6 +74,9 @@ func (d drawer) transaction(pieces [][]string, tables []*table) []string {
 		body = slices.Concat(slices.Concat(pieces[:from]...), []string{"SAVEPOINT s;"},
 			slices.Concat(pieces[from:to]...), []string{"ROLLBACK TO SAVEPOINT s;"}, slices.Concat(pieces[to:]...))
 	}
+	if d.has(Batons) && d.session < 2 { // one takes it last and the other first
+		body = slices.Insert(body, len(body)*(1-d.session), "SELECT id FROM baton WHERE id = 1 FOR UPDATE;")
+	}
 	begin, end := "BEGIN;", "COMMIT;"
 	if d.may(Levels, 12) {
 		begin = "START TRANSACTION WITH CONSISTENT SNAPSHOT;"
@@ -59,7 +84,7 @@ func (d drawer) transaction(pieces [][]string, tables []*table) []string {
 	if d.may(Rollbacks, 4) {
 		end = "ROLLBACK;"
 	}
-	if d.may(Transactions, 12) {
+	if d.has(Transactions) && d.oneIn(12) {
 		return slices.Concat([]string{"SET autocommit = 0;"}, body, []string{end, "SET autocommit = 1;"})
 	}
 	return slices.Concat([]string{begin}, body, []string{end})

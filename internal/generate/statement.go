@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// statement draws a read or a write of t. An INSERT ... SELECT reads from.
+// statement draws a read or a write of t. One that needs a second table reads from.
 func (d drawer) statement(t, from *table) string {
 	kinds := []func(*table) string{d.update, d.update, d.read, d.read}
 	add := func(f Feature, kind ...func(*table) string) {
@@ -18,8 +18,17 @@ func (d drawer) statement(t, from *table) string {
 	add(Inserts, d.insert, d.insert, d.insert)
 	add(Deletes, d.delete)
 	add(Upserts, d.upsert)
-	if d.may(InsertSelects, 16) {
+	switch {
+	case d.may(InsertSelects, 16):
 		return d.insertSelect(t, from)
+	case d.may(Joins, 3):
+		return d.join(t, from)
+	case d.may(Subqueries, 3):
+		return d.subquery(t, from)
+	case d.may(NoOps, 3):
+		return d.noOp(t)
+	case d.may(Failures, 3):
+		return d.failure(t)
 	}
 	return oneOf(d, kinds...)(t)
 }
@@ -34,15 +43,19 @@ type search struct {
 func (s search) String() string { return s.source + s.rest }
 
 func (d drawer) search(t *table, ordered bool) search {
-	if len(t.indexes) == 0 || d.may(Ranges, 12) {
+	if len(t.indexes) == 0 || d.has(Ranges) && d.oneIn(12) {
 		return d.scan(t)
 	}
 	key := oneOf(d, t.indexes...)
+	if d.has(GeneratedIDs) && !d.oneIn(4) {
+		key = t.indexes[len(t.indexes)-1]
+	}
 	s := search{source: fmt.Sprintf("%s FORCE INDEX (%s)", t.name, key.name), key: key}
 	var terms []string
-	sample, last := oneOf(d, t.rows...), ""
+	sample, last := d.someRow(t), ""
 	for i, column := range key.columns {
-		if last = column; d.has(Ranges) && (i == len(key.columns)-1 || d.oneIn(3)) {
+		last = column
+		if d.has(Ranges) && (i == len(key.columns)-1 || d.oneIn(3)) {
 			terms = append(terms, d.condition(t, column))
 			break
 		}
@@ -99,8 +112,11 @@ func (d drawer) condition(t *table, column string) string {
 }
 
 func (d drawer) lockingClause() string {
+	if d.has(PlainReads) && !d.oneIn(16) {
+		return ""
+	}
 	clause := oneOf(d, "", " FOR UPDATE", " FOR UPDATE", " LOCK IN SHARE MODE")
-	if clause == " FOR UPDATE" && d.Engine != "" && d.Engine != "mysql-5.7" && d.may(NoWaits, 6) {
+	if clause == " FOR UPDATE" && d.Engine != "" && d.Engine != "mysql-5.7" && (d.eager && d.may(NoWaits, 2) || d.may(NoWaits, 6)) {
 		clause += oneOf(d, " NOWAIT", " SKIP LOCKED")
 	}
 	return clause
@@ -108,6 +124,9 @@ func (d drawer) lockingClause() string {
 
 func (d drawer) read(t *table) string {
 	s, columns := d.search(t, true), "*"
+	if d.has(GeneratedIDs) {
+		columns = "v"
+	}
 	if s.key.name != "" && d.may(SecondaryKeys, 4) { // the index covers it
 		columns = strings.Join(s.key.columns, ", ")
 	}
@@ -138,21 +157,26 @@ func (d drawer) delete(t *table) string {
 func (d drawer) newRows(t *table) string {
 	tuples := make([]string, oneOf(d, 1, 1, 1, 2))
 	for i := range tuples {
-		r := row{}
-		for _, column := range t.columns {
-			if r[column] = d.freshValue(t, column); d.oneIn(5) {
-				r[column] = oneOf(d, t.rows...)[column]
-			}
-		}
-		if t.parent != nil && !d.oneIn(5) {
-			r["a"] = oneOf(d, t.parent.rows...)["id"]
-		}
-		if t.autoIncrement && d.oneIn(2) {
-			r["id"] = "NULL"
-		}
-		tuples[i] = t.tuple(r)
+		tuples[i] = t.tuple(d.newRow(t))
 	}
 	return "INTO " + t.name + " VALUES " + strings.Join(tuples, ", ")
+}
+
+func (d drawer) newRow(t *table) row {
+	r := row{}
+	for _, column := range t.columns {
+		r[column] = d.freshValue(t, column)
+		if d.oneIn(5) {
+			r[column] = d.someRow(t)[column]
+		}
+	}
+	if t.parent != nil && !d.oneIn(5) {
+		r["a"] = d.someRow(t.parent)["id"]
+	}
+	if t.autoIncrement && (d.has(GeneratedIDs) || d.oneIn(2)) {
+		r["id"] = "NULL"
+	}
+	return r
 }
 
 func (d drawer) insert(t *table) string {

@@ -30,6 +30,11 @@ type index struct {
 // row has SQL literals by column.
 type row map[string]string
 
+func (r row) with(column, value string) row {
+	r[column] = value
+	return r
+}
+
 func (d drawer) table(n int, earlier []*table) *table {
 	t := &table{name: "t", columns: []string{"id", "a", "b", "v"}}
 	if n > 0 {
@@ -37,6 +42,10 @@ func (d drawer) table(n int, earlier []*table) *table {
 	}
 	t.indexes = []index{{name: "PRIMARY", columns: []string{"id"}, unique: true}}
 	switch {
+	case d.has(GeneratedIDs):
+		t.autoIncrement = true
+	case d.eager && d.may(OtherClusters, 3):
+		t.indexes, t.hidden = nil, true
 	case !d.may(OtherClusters, 4):
 		t.autoIncrement = d.may(AutoIncrement, 3)
 	case d.oneIn(3):
@@ -57,7 +66,11 @@ func (d drawer) table(n int, earlier []*table) *table {
 	if n > 0 && !earlier[0].hidden && d.has(ForeignKeys) && !d.oneIn(4) {
 		d.foreignKey(t, earlier[0])
 	}
-	for range d.Rows - d.below(1+d.Rows/2) {
+	rows := d.Rows
+	if !d.eager {
+		rows -= d.below(1 + d.Rows/2)
+	}
+	for range rows {
 		if r := d.setupRow(t); !t.rejects(r) {
 			t.rows = append(t.rows, r)
 		}
@@ -122,14 +135,27 @@ func (d drawer) roundValue(t *table, column string) string {
 // value draws a value of a column: often one that a row has, else one in a gap. It may be NULL.
 func (d drawer) value(t *table, column string) string {
 	if !d.oneIn(2) {
-		return oneOf(d, t.rows...)[column]
+		return d.someRow(t)[column]
 	}
 	return d.freshValue(t, column)
 }
 
+// someRow draws a row of the set-up.
+func (d drawer) someRow(t *table) row {
+	if d.keepsApart() {
+		return t.rows[d.session%len(t.rows)]
+	}
+	return oneOf(d, t.rows...)
+}
+
+func (d drawer) keepsApart() bool { return d.has(Apart) && !d.oneIn(6) }
+
 func (d drawer) freshValue(t *table, column string) string {
 	value := d.roundValue(t, column)
 	if number, err := strconv.Atoi(value); err == nil && column != "v" {
+		if d.keepsApart() {
+			return strconv.Itoa(number + 1 + d.session)
+		}
 		return strconv.Itoa(number + oneOf(d, -5, -5, 0, 5, 1, -2))
 	}
 	return value
@@ -148,12 +174,14 @@ func (t *table) rejects(r row) bool {
 	return false
 }
 
-func (t *table) tuple(r row) string {
+func (t *table) tuple(r row) string { return "(" + t.list(r) + ")" }
+
+func (t *table) list(r row) string {
 	values := make([]string, len(t.columns))
 	for i, column := range t.columns {
 		values[i] = r[column]
 	}
-	return "(" + strings.Join(values, ", ") + ")"
+	return strings.Join(values, ", ")
 }
 
 func (t *table) setup() []string {
