@@ -11,13 +11,14 @@ import (
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
+	"github.com/nextkey-go/nextkey/internal/limit"
 )
 
 // Options bound and steer a search. The zero value explores everything, on all cores.
 // A context's deadline or cancellation also ends a search, which is then incomplete.
 type Options struct {
 	MaxStates int64 // 0 for no limit
-	MaxMemory int64 // in bytes; 0 for half the machine's
+	MaxMemory int64 // in bytes; 0 for half the machine's or the container's, and at most GOMEMLIMIT
 	Workers   int   // 0 for one a core
 	Unreduced bool  // turn every reduction off
 
@@ -43,7 +44,12 @@ func Outcomes(ctx context.Context, s *Scenario, o Options) (*result.Outcomes, er
 	return check.Outcomes(ctx, s.file, check.Options(o))
 }
 
-// Run plays the scenario in the file's order. Of the options, only Scenes applies.
-func Run(s *Scenario, o Options) (*result.Run, error) {
-	return explain.Scenario(context.Background(), s.file, o.Scenes)
+// Run plays the scenario in the file's order. Of the options, only Scenes and MaxMemory apply.
+func Run(s *Scenario, o Options) (*result.Run, error) { return RunContext(context.Background(), s, o) }
+
+// RunContext is [Run], which also fails if the context ends.
+func RunContext(ctx context.Context, s *Scenario, o Options) (*result.Run, error) {
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
+	return explain.Scenario(ctx, s.file, o.Scenes)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
 
@@ -25,6 +26,9 @@ func (e *internalError) Error() string {
 func statusOf(err error) status {
 	if _, ours := errors.AsType[*internalError](err); ours {
 		return ourFault
+	}
+	if _, stopped := limit.Reached(err); stopped {
+		return incomplete
 	}
 	return badInput
 }

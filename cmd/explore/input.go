@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/corpus"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -90,7 +91,7 @@ func (r interruptible) Read(p []byte) (int, error) {
 	case err := <-done:
 		return copy(p, own[:n]), err
 	case <-r.ctx.Done():
-		return 0, errors.New("interrupted")
+		return 0, limit.Interrupt
 	}
 }
 

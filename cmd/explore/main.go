@@ -56,7 +56,7 @@ func main() {
 func (a *app) execute(ctx context.Context, args []string) status {
 	a.args = args
 	root := a.rootCommand()
-	root.SetArgs(args)
+	root.SetArgs(spellBooleans(root, args))
 	if err := guarded(func() error { return root.ExecuteContext(ctx) }); err != nil {
 		a.fail(err)
 	}

@@ -12,7 +12,8 @@ const runHelp = `Run plays a scenario in the file's order, and shows what each s
 or waits for. It always sends the first unsent statement whose session is not
 waiting. It also plays the traces and counterexamples that check writes.
 
-Exit status: 0 it ran, even if the schedule violates a property; 2 bad input.`
+Exit status: 0 it ran, even if the schedule violates a property; 2 bad input;
+3 Ctrl-C or the memory limit stopped it.`
 
 func (a *app) runCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -25,12 +26,12 @@ func (a *app) runCommand() *cobra.Command {
 	}
 	loader, format := a.newLoader(cmd), formatFlag(cmd, "html")
 	locks := cmd.Flags().Bool("locks", false, "show the lock table after each step that changes it")
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, err := loader.load(args[0])
 		if err != nil {
 			return err
 		}
-		run, err := explore.Run(s, explore.Options{Scenes: format.name == "html"})
+		run, err := explore.RunContext(cmd.Context(), s, explore.Options{Scenes: format.name == "html"})
 		if err != nil {
 			return err
 		}

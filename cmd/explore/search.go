@@ -28,7 +28,7 @@ func (a *app) newSearcher(cmd *cobra.Command) *searcher {
 	flags := cmd.Flags()
 	flags.Var(&s.timeout, "timeout", "give up on a file after this `time`, such as 30s")
 	flags.Var(&s.maxStates, "max-states", "give up after `N` states")
-	flags.Var(&s.maxMemory, "max-memory", "give up at this `size`, such as 2GiB (default half the machine's)")
+	flags.Var(&s.maxMemory, "max-memory", "give up at this `size`, such as 2GiB (default half the machine's or the container's, and at most GOMEMLIMIT)")
 	flags.Var(&s.workers, "workers", "search on `N` threads (default one a core)")
 	flags.BoolVar(&s.reduce, "reduce", true, "skip equivalent schedules; --reduce=false explores them all")
 	flags.Var(&s.random, "random", "try `N` random schedules in place of all; this never shows that a property holds")

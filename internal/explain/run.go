@@ -38,6 +38,9 @@ func Run(m *world.Model, properties monitor.Set, scenes bool) (*result.Run, erro
 	if err := n.player.Play(); err != nil {
 		return nil, err
 	}
+	if err := m.Stopped(); err != nil { // a finding may rest on a query or a serial run that was cut short
+		return nil, err
+	}
 	n.run.Final, n.run.Columns = Tables(n.server), Columns(n.server)
 	for property := range n.player.Observer.Violated.Each() {
 		n.run.Violations = append(n.run.Violations, m.NameOf(property))

@@ -23,7 +23,7 @@ func (n *narrator) unserializable(e monitor.Evidence) result.Finding {
 }
 
 func (n *narrator) cause(g *graph, e monitor.Evidence) (result.Finding, bool) {
-	if e.Property == monitor.StrictSerializable && n.player.Observer.Linearizable(false) {
+	if e.Property == monitor.StrictSerializable && n.player.Observer.Serializable() {
 		g.addRealTime(e.Committed)
 		inTime := func(e edge) bool { return e.kind == realTime }
 		if hops := g.shortestCycle(inTime); hops != nil {

@@ -53,6 +53,7 @@ type Event struct {
 type Search struct {
 	*plan.Scan
 	Execution *plan.Execution
+	Ranges    []plan.Range // of a Searching event
 	Reading   spec.Reading
 	View      *View // nil unless the reading is from a snapshot
 }
@@ -85,7 +86,7 @@ func (h *handler) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
 		return
 	}
 	c := &r.cursors[scan.ID]
-	search := Search{Scan: scan, Execution: &r.x, Reading: c.reading}
+	search := Search{Scan: scan, Execution: &r.x, Ranges: r.request.Ranges, Reading: c.reading}
 	if c.reading == spec.SnapshotRead {
 		search.View = h.self().view()
 	}

@@ -22,6 +22,8 @@
 package innodb
 
 import (
+	"context"
+
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -47,6 +49,8 @@ type Stamp uint32
 
 // Config is what stays the same through a search.
 type Config struct {
+	// Context, if set, can end a statement at any point. Effects.Err is then a limit.Reason.
+	Context   context.Context
 	Profile   *spec.Profile
 	Features  Features
 	Precision Precision
@@ -83,7 +87,7 @@ type Effects struct {
 	Footprint Footprint
 	Met       []DeleteMarked // the records that a step ran into, and so would have gone differently without
 	Needs     Precision      // the least precision that tells apart all that the steps depended on
-	Err       error          // a statement ran into something that is not modelled
+	Err       error          // a statement ran into something that is not modelled, or into a limit
 }
 
 // common is what every part of a machine works with.

@@ -77,14 +77,18 @@ type Replayer struct {
 	m      *Machine
 	result plan.Result
 	plan   *plan.Statement
+	noted  *Accesses
 }
 
 // NewReplayer returns a replayer for a search's configuration.
 func NewReplayer(c Config) *Replayer {
-	p := &Replayer{m: New(Config{Profile: c.Profile, Features: Features{RowCount: true, LastInsertID: true}})}
+	p := &Replayer{m: New(Config{Context: c.Context, Profile: c.Profile, Features: Features{RowCount: true, LastInsertID: true}})}
 	p.m.Observe = func(e *Event) {
 		if e.Kind == Finished {
 			p.result, p.plan = *e.Result, e.Plan
+		}
+		if p.noted != nil {
+			p.noted.note(e)
 		}
 	}
 	return p
@@ -99,6 +103,9 @@ func (p *Replayer) Begin(s *State) {
 
 // Redo runs a statement with the variables and the generated ids that it had. It reports whether the answer is the same.
 func (p *Replayer) Redo(rec *Record) (result plan.Result, same bool) {
+	if p.noted != nil {
+		p.noted.noteCounters(rec)
+	}
 	p.send(rec).ids.forced = rec.ids
 	p.m.Advance(0, Unlimited)
 	return p.result, p.m.Err == nil && answerFingerprint(&p.result, p.plan, p.m.sessions[0].env) == rec.Answer

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/nextkey-go/nextkey/internal/chain"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
@@ -56,10 +57,11 @@ type executor struct {
 	opener     opener
 	controller controller
 	definer    definer
+	limits     limit.Pacer
 }
 
 func newExecutor(h *handler) executor {
-	return executor{h, reader{handler: h}, writer{h}, opener{h}, controller{h, opener{h}}, definer{h, opener{h}}}
+	return executor{h, reader{handler: h}, writer{h}, opener{h}, controller{h, opener{h}}, definer{h, opener{h}}, limit.Pacer{}}
 }
 
 func (e *executor) send(who int, s *Statement) {
@@ -82,6 +84,10 @@ func (e *executor) run() {
 	s := e.edit(e.me)
 	r, heir := s.run, s.heir()
 	for next := done; next != stopped; {
+		if err := e.limits.Err(e.Context); err != nil {
+			*e.refusal = err
+			break
+		}
 		next = e.proceed(r)
 	}
 	if s.heir() != heir {

@@ -31,12 +31,14 @@ func (r Reason) Error() string {
 
 // Err returns nil while the work may go on, and then a [Reason].
 func Err(ctx context.Context) error {
-	switch err := ctx.Err(); {
-	case err == nil:
+	err := ctx.Err()
+	if err == nil {
 		return nil
-	case errors.Is(context.Cause(ctx), Memory):
-		return Memory
-	case errors.Is(err, context.DeadlineExceeded):
+	}
+	if reason, ok := Reached(context.Cause(ctx)); ok {
+		return reason
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
 		return Timeout
 	}
 	return Interrupt
@@ -44,3 +46,25 @@ func Err(ctx context.Context) error {
 
 // Reached reports whether an error says that a limit ended the work, and which.
 func Reached(err error) (Reason, bool) { return errors.AsType[Reason](err) }
+
+// Pacer lets a hot loop ask for the limits on each turn, and looks only now and then.
+type Pacer struct{ unasked int }
+
+// Err is the package's Err for a context that may be nil. Once it has returned an error, it always does.
+func (p *Pacer) Err(ctx context.Context) error {
+	if p.unasked > 0 {
+		p.unasked--
+		return nil
+	}
+	return p.ask(ctx)
+}
+
+func (p *Pacer) ask(ctx context.Context) (err error) {
+	if ctx != nil {
+		err = Err(ctx)
+	}
+	if err == nil {
+		p.unasked = 64
+	}
+	return err
+}

@@ -4,6 +4,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
@@ -83,6 +84,7 @@ type Observer struct {
 	serial   memo[*innodb.State]
 	replicas memo[*Replica]
 	verdicts memo[bool]
+	limits   limit.Pacer
 }
 
 // NewObserver returns an observer for a machine. The caller passes it the machine's events.
@@ -95,8 +97,16 @@ func (s Set) NeedsRecords() bool { return s.Has(needRecords) }
 
 func (o *Observer) checks(some Set) bool { return o.config.Properties.Has(some) }
 
+// stopped reports whether the judging has to end, at a limit or at something that is not modelled.
+func (o *Observer) stopped() bool {
+	if o.Err == nil {
+		o.Err = o.limits.Err(o.machine.Context)
+	}
+	return o.Err != nil
+}
+
 func (o *Observer) violate(e Evidence) {
-	if !o.checks(e.Property) {
+	if !o.checks(e.Property) || o.Err != nil || o.machine.Err != nil { // what was cut short shows nothing
 		return
 	}
 	if o.Violated |= e.Property; o.Witness != nil {
@@ -150,10 +160,10 @@ func (o *Observer) AtEnd(ending Ending) {
 		o.violate(Evidence{Property: DeadlockFree})
 		o.violate(Evidence{Property: Completes})
 	}
-	if o.checks(Serializable) && !o.judge(Serializable, o.serializable) {
+	if o.checks(Serializable) && !o.judge(Serializable, o.Serializable) {
 		o.violate(Evidence{Property: Serializable, Committed: o.commits.Slice()})
 	}
-	if o.checks(StrictSerializable) && !o.judge(StrictSerializable, func() bool { return o.Linearizable(true) }) {
+	if o.checks(StrictSerializable) && !o.judge(StrictSerializable, func() bool { return o.Serializable() && o.Linearizable(true) }) {
 		o.violate(Evidence{Property: StrictSerializable, Committed: o.commits.Slice()})
 	}
 	if o.checks(BinlogConsistent) && o.replica.diverges(&o.machine.State) {

@@ -3,8 +3,6 @@ package monitor
 import (
 	"slices"
 
-	"github.com/anishathalye/porcupine"
-
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 )
@@ -16,93 +14,87 @@ func (o *Observer) judge(property Set, decide func() bool) bool {
 
 // alone runs a transaction by itself. It returns nil if any answer differs from the recorded one.
 func (o *Observer) alone(from *innodb.State, t *Transaction) *innodb.State {
-	return o.serial.get(from.SharedFingerprint().Then(t.sum), func() *innodb.State {
-		o.replayer.Begin(from)
-		same := !slices.ContainsFunc(t.Records, func(r *innodb.Record) bool {
-			_, same := o.replayer.Redo(r)
-			return !same
-		})
-		after, err := o.replayer.Commit()
-		if err != nil {
-			o.Err = err
-		}
-		if !same {
-			return nil
-		}
-		return after
-	})
+	return o.serial.get(from.SharedFingerprint().Then(t.sum), func() *innodb.State { return o.redo(from, t) })
 }
 
-// serializable searches the serial orders depth first, starting with the commit order, which usually is one.
-func (o *Observer) serializable() bool {
-	final, failed := o.machine.Contents(), map[digest.Sum]bool{}
-	var extend func(data *innodb.State, left []*Transaction, placed digest.Sum) bool
-	extend = func(data *innodb.State, left []*Transaction, placed digest.Sum) bool {
-		if len(left) == 0 {
-			return data.Contents() == final
-		}
-		key := placed.Then(data.SharedFingerprint())
-		if failed[key] {
-			return false
-		}
-		var passed uint64 // the sessions whose next transaction has been tried
-		for i, t := range left {
-			if passed&(1<<t.Session) != 0 {
-				continue
-			}
-			passed |= 1 << t.Session
-			if after := o.alone(data, t); after != nil &&
-				extend(after, slices.Concat(left[:i], left[i+1:]), placed.Plus(digest.Sum{}.Tagged(digest.Sum{}, uint64(t.Session)))) {
-				return true
-			}
-		}
-		failed[key] = true
+func (o *Observer) redo(from *innodb.State, t *Transaction) *innodb.State {
+	o.replayer.Begin(from)
+	same := !slices.ContainsFunc(t.Records, func(r *innodb.Record) bool {
+		_, same := o.replayer.Redo(r)
+		return !same
+	})
+	after, err := o.replayer.Commit()
+	if err != nil {
+		o.Err = err
+	}
+	if !same {
+		return nil
+	}
+	return after
+}
+
+// plainStates is how long the search for a serial order goes on before it pays to split the sessions into groups.
+const plainStates = 64
+
+// Serializable reports whether some serial order of the path's committed transactions gives its results.
+// The search starts with the commit order, which usually is one.
+func (o *Observer) Serializable() bool {
+	committed := o.commits.Slice()
+	plain := orderSearch{Observer: o, run: o.alone, budget: len(committed) + plainStates}
+	if found := plain.find(o.config.Initial, committed, o.isFinal); found || plain.budget != 0 {
+		return found
+	}
+	return o.SerializableInGroups()
+}
+
+func (o *Observer) isFinal(data *innodb.State) bool { return data.Contents() == o.machine.Contents() }
+
+// orderSearch walks the serial orders in which each transaction gives its recorded answers, depth first.
+type orderSearch struct {
+	*Observer
+	run    func(*innodb.State, *Transaction) *innodb.State
+	budget int // it gives up when this has come down to zero; -1 for never
+	seen   map[digest.Sum]bool
+}
+
+// find reports whether some order of the transactions leaves data that passes a test.
+func (s *orderSearch) find(data *innodb.State, left []*Transaction, passes func(*innodb.State) bool) bool {
+	if len(left) == 0 {
+		return passes(data)
+	}
+	if s.budget == 0 || s.stopped() {
 		return false
 	}
-	return extend(o.config.Initial, o.commits.Slice(), digest.Sum{})
-}
-
-// serialState is Porcupine's model: the data, and how many transactions of each session have run.
-type serialState struct {
-	data *innodb.State
-	ran  [innodb.MaxSessions]uint16
-}
-
-type operation struct {
-	*Transaction // nil for the closing look at the tables
-	place        uint16
-}
-
-// Linearizable asks Porcupine for a serial order of the path's committed transactions. With realTime it decides
-// strict serializability. Without, all transactions overlap, which gives a second opinion on serializability.
-func (o *Observer) Linearizable(realTime bool) bool {
-	var history []porcupine.Operation
-	var counts [innodb.MaxSessions]uint16
-	for _, t := range o.commits.Slice() {
-		op := porcupine.Operation{ClientId: t.Session, Input: operation{t, counts[t.Session]}, Return: o.clock}
-		if counts[t.Session]++; realTime {
-			op.Call, op.Return = t.Began, t.Ended
-		}
-		history = append(history, op)
+	s.budget--
+	var rests [innodb.MaxSessions]digest.Sum // of what each session has left
+	for _, t := range left {
+		rests[t.Session] = rests[t.Session].Then(t.sum)
 	}
-	history = append(history, porcupine.Operation{Input: operation{}, Call: o.clock + 1, Return: o.clock + 2})
-	final := o.machine.Contents()
-	return porcupine.CheckOperations(porcupine.Model{
-		Init: func() any { return serialState{data: o.config.Initial} },
-		Step: func(state, input, _ any) (bool, any) {
-			s, op := state.(serialState), input.(operation)
-			if op.Transaction == nil {
-				return s.data.Contents() == final, s
-			}
-			if s.ran[op.Session] != op.place {
-				return false, state
-			}
-			s.data = o.alone(s.data, op.Transaction)
-			s.ran[op.Session]++
-			return s.data != nil, s
-		},
-		Equal: func(a, b any) bool {
-			return a.(serialState).data.SharedFingerprint() == b.(serialState).data.SharedFingerprint()
-		},
-	}, history)
+	key := data.SharedFingerprint().Then(sumOf(rests[:]))
+	if s.seen[key] {
+		return false
+	}
+	var tried []digest.Sum // sessions with the same rest can swap, so one stands for all
+	for i, t := range left {
+		if slices.Contains(tried, rests[t.Session]) {
+			continue
+		}
+		after := s.run(data, t)
+		if after != nil && s.find(after, slices.Concat(left[:i], left[i+1:]), passes) {
+			return true
+		}
+		tried = append(tried, rests[t.Session])
+	}
+	if s.seen == nil {
+		s.seen = map[digest.Sum]bool{}
+	}
+	s.seen[key] = true
+	return false
+}
+
+func sumOf(sums []digest.Sum) (total digest.Sum) {
+	for _, sum := range sums {
+		total = total.Plus(sum)
+	}
+	return total
 }

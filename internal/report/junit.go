@@ -30,6 +30,7 @@ type junitCase struct {
 	Name    string        `xml:"name,attr"`
 	Class   string        `xml:"classname,attr"`
 	File    string        `xml:"file,attr"`
+	Seconds float64       `xml:"time,attr"` // an equal share, since one search decides them all
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
 }
@@ -71,6 +72,7 @@ func (j *JUnit) addSuite(file string, took time.Duration, cases ...junitCase) {
 	suite := junitSuite{Name: Safe(file), Seconds: float64(took.Milliseconds()) / 1000}
 	for _, test := range cases {
 		test.Class, test.File = suite.Name, suite.Name
+		test.Seconds = float64(took.Milliseconds()/int64(len(cases))) / 1000
 		suite.count(test)
 		suite.Cases = append(suite.Cases, test)
 	}

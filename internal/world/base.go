@@ -60,7 +60,7 @@ func (b *Base) Stopped() error { return limit.Err(b.ctx) }
 // WithSetUp returns a server with the same settings after another set-up.
 func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
 	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(innodb.State), ctx: b.ctx, plans: b.plans}
-	m := innodb.New(innodb.Config{Profile: b.Profile, SettingUp: true, Features: innodb.Features{RowCount: true, LastInsertID: true}})
+	m := innodb.New(innodb.Config{Context: b.ctx, Profile: b.Profile, SettingUp: true, Features: innodb.Features{RowCount: true, LastInsertID: true}})
 	var result plan.Result
 	m.Observe = func(e *innodb.Event) {
 		if e.Kind == innodb.Finished {

@@ -111,7 +111,7 @@ func (s *Stepper) try(i int) *prospect {
 		options = len(c.point.Options)
 	}
 	for option := range options {
-		next := s.Apply(x.from, Move{Client: int8(i), Option: int16(option)})
+		next := s.Apply(x.from, Move{Client: int8(i), Option: int32(option)})
 		p.step.Add(&next.footprint)
 		if p.enablers |= next.behind; next.behind != 0 {
 			s.Release(next)

@@ -148,6 +148,7 @@ func (m *Model) judging(properties monitor.Set) *monitor.Config {
 // machine returns a machine with the sessions connected, and an observer that is not yet told its events.
 func (m *Model) machine(properties monitor.Set, c innodb.Config) (*innodb.Machine, *monitor.Observer) {
 	c.Profile, c.Features, c.History = m.Profile, m.Features, c.History || properties.NeedsRecords()
+	c.Context = m.ctx
 	c.Features.RealTime = properties.Has(monitor.StrictSerializable)
 	c.Searches = c.Searches || properties.Has(monitor.PhantomFree) && (m.repeats == nil || len(m.repeats) > 0)
 	machine := innodb.New(c)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
+	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/props"
 )
@@ -29,6 +30,13 @@ func (m *Model) NameOf(property monitor.Set) string {
 		return property.Name()
 	}
 	return m.Scenario.Predicates[bits.TrailingZeros64(uint64(property/monitor.FirstOwn))].String()
+}
+
+// Unbuilt stands in for a model that a limit kept from being compiled. It has only its settings and properties.
+func Unbuilt(s *scenario.Scenario) *Model {
+	m := &Model{Base: &Base{Settings: withDefaults(s.Settings)}, Scenario: s}
+	m.Properties = m.chosenProperties()
+	return m
 }
 
 // Asserts reports whether anything must be true of the data in every schedule.
@@ -73,7 +81,7 @@ func (m *Model) chosenProperties() (chosen monitor.Set) {
 		return chosen
 	}
 	chosen = monitor.Default
-	if !m.Asserts() {
+	if len(m.Scenario.Invariants)+len(m.Scenario.Finally) == 0 {
 		chosen &^= monitor.Invariant
 	}
 	if len(m.Scenario.Sometimes) == 0 {

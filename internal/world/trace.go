@@ -63,7 +63,9 @@ func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, er
 	var log []stretch
 	s.log = &log
 	for _, move := range path.Moves {
-		w = s.Apply(w, move)
+		if w = s.Apply(w, move); s.Err != nil {
+			return nil, s.Err
+		}
 	}
 	for s.question.Precision = innodb.Exact; s.Err == nil; {
 		if s.survey(w); s.expansion.enabled == 0 {

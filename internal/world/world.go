@@ -65,7 +65,7 @@ func (w *World) OutcomeSum() digest.Sum {
 type Move struct {
 	Kind   MoveKind
 	Client int8
-	Option int16               // of the client's point, if the move sends it
+	Option int32               // of the client's point, if the move sends it
 	Record innodb.DeleteMarked // for Purge
 }
 

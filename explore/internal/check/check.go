@@ -7,9 +7,9 @@ import (
 	"math/bits"
 
 	"github.com/nextkey-go/nextkey/explore/internal/doubt"
-	"github.com/nextkey-go/nextkey/explore/internal/shrink"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -17,7 +17,14 @@ import (
 
 // Scenario judges each property of a scenario.
 func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Check, error) {
-	m, err := world.Compile(context.WithoutCancel(ctx), s)
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
+	late, release := NewOvertime(ctx)
+	defer release()
+	m, err := world.Compile(late.Brief, s)
+	if reason, ok := limit.Reached(err); ok {
+		return Unstarted(s, reason), nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +43,7 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o Options) (*result.Che
 	}
 	for i := range c.Properties {
 		if p := &c.Properties[i]; v.HasSchedule(m.Named(p.Name)) {
-			if err := v.illustrateBeside(ctx, chosen, p); err != nil {
+			if err := v.illustrateBeside(late, chosen, p); err != nil {
 				return nil, err
 			}
 		}
@@ -93,21 +100,25 @@ func expected(m *world.Model, property monitor.Set) (verdict result.Verdict) {
 }
 
 // illustrate gives a violation its trace, its shrunk counterexample and its explanation.
-func (v *Verdicts) illustrate(ctx context.Context, p *result.Property) error {
+func (v *Verdicts) illustrate(late Overtime, p *result.Property) error {
 	property := v.model.Named(p.Name)
-	path, err := v.Witness(ctx, property)
+	bound := *v
+	bound.model = v.model.Within(late.Search)
+	path, err := bound.Witness(late.Search, property)
 	if err != nil {
 		return err
 	}
-	trace, err := v.model.Trace(path, property)
+	m := v.model.Within(late.Last)
+	trace, err := m.Trace(path, property)
 	if err != nil {
-		return err
+		return Unexplained(p, err)
 	}
-	traced, err := v.model.Compile(trace)
+	p.Trace = trace.String()
+	traced, err := m.Compile(trace)
 	if err != nil {
-		return err
+		return Unexplained(p, err)
 	}
-	return Illustrate(p, trace, shrink.Trace(ctx, traced, property), v.options)
+	return Unexplained(p, Illustrate(p, trace, late.Shrink(traced, property), v.options))
 }
 
 // Illustrate fills in a violation from its trace and the counterexample that was shrunk from it.

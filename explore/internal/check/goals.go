@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -13,8 +14,10 @@ import (
 // Decide gives a verdict on each of a model's properties. A goal is reached by a path that violates its opposite,
 // so the same searches decide both kinds.
 func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
 	var goals []monitor.Goal
-	searched := *m
+	searched := m.Within(ctx)
 	searched.Properties &^= monitor.Reachable
 	for _, g := range m.Goals {
 		if m.Properties.Has(g.Property) {
@@ -22,7 +25,7 @@ func Decide(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 			searched.Properties = searched.Properties&^g.Property | g.Opposite.Property
 		}
 	}
-	v, err := refute(ctx, &searched, o)
+	v, err := refute(ctx, searched, o)
 	if err != nil {
 		return nil, err
 	}

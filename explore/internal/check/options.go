@@ -5,9 +5,8 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/pbnjay/memory"
-
 	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -29,7 +28,7 @@ const progressEvery = 200 * time.Millisecond
 func (o *Options) task(m *world.Model, q world.Question) search.Task {
 	t := search.Task{
 		Model: m, Question: q, MaxStates: o.MaxStates,
-		MaxMemory: cmp.Or(o.MaxMemory, int64(memory.TotalMemory()/2)), Workers: cmp.Or(o.Workers, runtime.GOMAXPROCS(0)),
+		MaxMemory: cmp.Or(o.MaxMemory, limit.DefaultMemory()), Workers: cmp.Or(o.Workers, runtime.GOMAXPROCS(0)),
 	}
 	if o.Progress != nil {
 		last := time.Now()

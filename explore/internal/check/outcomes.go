@@ -10,17 +10,26 @@ import (
 	"github.com/nextkey-go/nextkey/explore/internal/search"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
+	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // Outcomes lists a scenario's outcomes.
 func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Outcomes, error) {
-	m, err := world.Compile(context.WithoutCancel(ctx), s)
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
+	late, release := NewOvertime(ctx)
+	defer release()
+	m, err := world.Compile(late.Brief, s)
+	if reason, ok := limit.Reached(err); ok {
+		return &result.Outcomes{Format: result.Format, Subject: searchSubject(world.Unbuilt(s), 0), Stopped: unstarted(reason), Outcomes: []result.Outcome{}}, nil
+	}
 	if err != nil {
 		return nil, err
 	}
-	found, err := searchOutcomes(ctx, m, o)
+	found, err := searchOutcomes(ctx, m.Within(ctx), o)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +44,11 @@ func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Out
 	for i, c := range m.Clients {
 		all.Programs = append(all.Programs, result.Program{Session: s.Sessions[i], Statements: c.Statements()})
 	}
-	all.Outcomes, err = describeOutcomes(m, all.Programs, found)
+	all.Outcomes, err = describeOutcomes(m.Within(late.Last), all.Programs, found)
+	if reason, ok := limit.Reached(err); ok {
+		covered := fmt.Sprintf("%s states were explored, and there was time to list only some of the outcomes found.", phrase.Grouped(found.States))
+		all.Stopped, err = &result.Stop{Reason: string(reason), Covered: covered}, nil
+	}
 	return all, err
 }
 
@@ -63,7 +76,8 @@ func searchOutcomes(ctx context.Context, m *world.Model, o Options) (*search.Fou
 }
 
 // describeOutcomes sorts the outcomes, and merges those that differ only in how often a transaction was retried.
-func describeOutcomes(m *world.Model, programs []result.Program, found *search.Found) ([]result.Outcome, error) {
+// With an error it returns those described so far.
+func describeOutcomes(m *world.Model, programs []result.Program, found *search.Found) (outcomes []result.Outcome, err error) {
 	distinct := map[string]result.Outcome{}
 	for _, end := range found.Outcomes {
 		o := result.Outcome{Sessions: map[string][]*result.Result{}, Final: explain.Tables(&end.World.Server)}
@@ -75,22 +89,22 @@ func describeOutcomes(m *world.Model, programs []result.Program, found *search.F
 			}
 			o.Sessions[program.Session] = results
 		}
-		key, err := json.Marshal(o)
-		if err != nil {
+		var key []byte
+		if key, err = json.Marshal(o); err != nil {
 			return nil, fmt.Errorf("ordering the outcomes: %w", err)
 		}
-		trace, err := m.Trace(end.Path, m.Properties)
-		if err != nil {
-			return nil, err
+		var trace *scenario.Scenario
+		if trace, err = m.Trace(end.Path, m.Properties); err != nil {
+			break
 		}
 		o.Schedule = trace.String()
 		if other, ok := distinct[string(key)]; !ok || len(o.Schedule) < len(other.Schedule) || len(o.Schedule) == len(other.Schedule) && o.Schedule < other.Schedule {
 			distinct[string(key)] = o
 		}
 	}
-	outcomes := []result.Outcome{}
+	outcomes = []result.Outcome{}
 	for _, key := range slices.Sorted(maps.Keys(distinct)) {
 		outcomes = append(outcomes, distinct[key])
 	}
-	return outcomes, nil
+	return outcomes, err
 }

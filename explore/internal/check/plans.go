@@ -7,6 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/world"
+	"github.com/nextkey-go/nextkey/internal/limit"
 )
 
 // withChosenPlans decides the violated properties again with only the planner's own choices, to tell which
@@ -18,6 +19,9 @@ func (v *Verdicts) withChosenPlans(ctx context.Context) (*Verdicts, error) {
 	base := *v.model.Base
 	base.Settings.AllPlans = false
 	m, err := base.Compile(v.model.Scenario)
+	if _, stopped := limit.Reached(err); stopped {
+		return v, nil
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -26,12 +30,12 @@ func (v *Verdicts) withChosenPlans(ctx context.Context) (*Verdicts, error) {
 }
 
 // illustrateBeside shows a violation under the chosen plans if it can, and says so if it needs another.
-func (v *Verdicts) illustrateBeside(ctx context.Context, chosen *Verdicts, p *result.Property) error {
+func (v *Verdicts) illustrateBeside(late Overtime, chosen *Verdicts, p *result.Property) error {
 	property := v.model.Named(p.Name)
 	if chosen.Violated.Has(property) {
-		return chosen.illustrate(ctx, p)
+		return chosen.illustrate(late, p)
 	}
-	if err := v.illustrate(ctx, p); err != nil {
+	if err := v.illustrate(late, p); err != nil {
 		return err
 	}
 	if p.NeedsOtherPlan = !chosen.Undecided.Has(property); p.NeedsOtherPlan && p.Finding != nil {

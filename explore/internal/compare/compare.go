@@ -10,11 +10,14 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
 // Scenario compares a scenario's variants.
 func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.Options) (*result.Comparison, error) {
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
 	sides, err := v.sides(file)
 	if err != nil {
 		return nil, err
@@ -38,10 +41,15 @@ func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.
 			Label: s.label, Check: s.check, Outcomes: len(s.outcomes.Outcomes), Stopped: s.outcomes.Stopped,
 		})
 	}
-	if err := playFirst(context.WithoutCancel(ctx), c.Differences, o); err != nil {
-		return nil, err
+	last, release := limit.Grace(ctx, limit.Last)
+	defer release()
+	if err = playFirst(last, c.Differences, o); err == nil {
+		c.Statements, err = statementLocks(last, sides)
 	}
-	if c.Statements, err = statementLocks(context.WithoutCancel(ctx), sides); err != nil {
+	if reason, ok := limit.Reached(err); ok {
+		c.Statements = []result.StatementLocks{}
+		c.Warnings = append(c.Warnings, fmt.Sprintf("%s: the locks and some schedules are not shown: %v", file.Name, reason))
+	} else if err != nil {
 		return nil, err
 	}
 	c.Conclusion = conclusion(c)

@@ -22,7 +22,7 @@ func Exhaustive(ctx context.Context, t Task) (*Found, error) {
 			panic(c.panicked)
 		}
 		if c.err != nil || c.needs <= t.Question.Precision || c.found.Stopped != "" {
-			return &c.found, c.err
+			return c.found.endedBy(c.err)
 		}
 		t.Question.Precision = c.needs
 	}

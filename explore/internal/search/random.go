@@ -39,7 +39,7 @@ func Random(ctx context.Context, t Task, walks int64, seed uint64) (*Found, erro
 	if found.Stopped == "" {
 		found.Stopped = Sampled
 	}
-	return found, stepper.Err
+	return found.endedBy(stepper.Err)
 }
 
 // wander takes one step of a walk. At an end it returns no state.

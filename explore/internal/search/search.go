@@ -4,11 +4,10 @@ package search
 
 import (
 	"context"
-	"errors"
-	"runtime/metrics"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -109,19 +108,19 @@ func (t *Task) poll(ctx context.Context, states, tables int64) Stop {
 	if t.Progress != nil {
 		t.Progress(states)
 	}
-	switch err := ctx.Err(); {
-	case errors.Is(err, context.DeadlineExceeded):
-		return Timeout
-	case err != nil:
-		return Interrupt
-	case t.MaxMemory > 0 && states > 0 && max(tables, liveHeap())/2*3 > t.MaxMemory: // the collector needs room to work in
+	if reason, ok := limit.Reached(limit.Err(ctx)); ok {
+		return Stop(reason)
+	}
+	if t.MaxMemory > 0 && tables/2*3 > t.MaxMemory { // the collector needs room to work in
 		return MaxMemory
 	}
 	return ""
 }
 
-func liveHeap() int64 {
-	sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
-	metrics.Read(sample)
-	return int64(sample[0].Value.Uint64())
+// endedBy returns what a search has found, given a stepper's error. A limit that cut a move short is no failure.
+func (f *Found) endedBy(err error) (*Found, error) {
+	if reason, ok := limit.Reached(err); ok {
+		f.Stopped, err = Stop(reason), nil
+	}
+	return f, err
 }

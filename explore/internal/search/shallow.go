@@ -45,7 +45,7 @@ func Shallowest(ctx context.Context, t Task) (*Found, error) {
 			break
 		}
 	}
-	return &s.found, stepper.Err
+	return s.found.endedBy(stepper.Err)
 }
 
 type shallows struct {

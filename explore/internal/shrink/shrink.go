@@ -72,8 +72,8 @@ func newShrinker(ctx context.Context, trace *world.Model, property monitor.Set) 
 	d := newDraft(trace)
 	s := &shrinker{
 		property: property, base: trace.Caching(), assigned: assignments(trace), rejected: map[digest.Sum]bool{},
-		loading: budget{ctx, baseRows + rowsPerRow*d.rows(), lateRows},
-		playing: budget{ctx, baseEntries + entriesPerEntry*len(d.timeline), lateEntries},
+		loading: budget{ctx, trace.Base, baseRows + rowsPerRow*d.rows(), lateRows},
+		playing: budget{ctx, trace.Base, baseEntries + entriesPerEntry*len(d.timeline), lateEntries},
 	}
 	s.original = s.play(d, trace)
 	if s.original == nil {
@@ -160,6 +160,7 @@ func (d draft) cost() int { return len(d.timeline) + d.rows()/rowsPerEntry }
 
 type budget struct {
 	ctx        context.Context
+	base       *world.Base // when its own context ends, nothing more can be played
 	left, late int
 }
 
@@ -170,4 +171,4 @@ func (b *budget) spend(work int) {
 	b.left -= work
 }
 
-func (b *budget) spent() bool { return b.left <= 0 }
+func (b *budget) spent() bool { return b.left <= 0 || b.base.Stopped() != nil }

@@ -86,9 +86,15 @@ func hashRow(h *digest.Hasher, row *value.Row) {
 	}
 }
 
+// yieldEvery is a number of instructions. A join of buffered rows can run any number without a request.
+const yieldEvery = 4096
+
 // Next runs on to the next request. The answer to a Fetch or a Change must be given before it is called again.
 func (x *Execution) Next() Request {
-	for x.pc != x.code.end {
+	for left := yieldEvery; x.pc != x.code.end; left-- {
+		if left == 0 {
+			return Request{Op: Yield}
+		}
 		at, session := x.pc, x.env.Session
 		in := &x.code.steps[at]
 		x.pc++

@@ -45,7 +45,7 @@ type requester interface {
 }
 
 // proceed is the Op of a requester that turns out to have nothing to ask.
-const proceed = Finish + 1
+const proceed = Yield + 1
 
 // label is a place in a program.
 type label struct{ pc int32 }

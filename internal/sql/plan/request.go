@@ -13,6 +13,7 @@ const (
 	Reject           // it does not
 	Change           // do Write with Old and New; answer with Written, Duplicate or Failed
 	Finish           // the statement is over; see Result
+	Yield            // nothing: it has run for long without a request, and lets its caller look at the clock
 )
 
 // Request is one call on the storage engine.
