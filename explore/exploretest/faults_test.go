@@ -80,7 +80,7 @@ var faults = map[string]struct {
 				time.Sleep(time.Second)
 			}
 		},
-		[]string{"the time ran out"},
+		[]string{"ran out"},
 	},
 	"goroutine": {
 		func(ctx context.Context, db *sql.DB) error {

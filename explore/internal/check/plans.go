@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/world"
 	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // withChosenPlans decides the violated properties again with only the planner's own choices, to tell which

@@ -237,6 +237,9 @@ func TestSerializableAgreesWithPorcupine(t *testing.T) {
 			if verdicts[ours]++; ours != player.Observer.Linearizable(false) {
 				t.Fatalf("serializable is %v, but not for Porcupine:\n%s", ours, trace)
 			}
+			if ours != player.Observer.SerializableInGroups() {
+				t.Fatalf("serializable is %v, but not in groups:\n%s", ours, trace)
+			}
 		}
 	})
 	if verdicts[true] == 0 || verdicts[false] == 0 {
