@@ -1,7 +1,21 @@
 package result
 
+import "strings"
+
 // Row holds values as the MySQL text protocol prints them; nil is NULL.
 type Row []*string
+
+// String returns the values in brackets, as in (1, ann, NULL).
+func (r Row) String() string {
+	values := make([]string, len(r))
+	for i, v := range r {
+		values[i] = "NULL"
+		if v != nil {
+			values[i] = *v
+		}
+	}
+	return "(" + strings.Join(values, ", ") + ")"
+}
 
 // Tables holds each table's rows by its name.
 type Tables map[string][]Row

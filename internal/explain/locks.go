@@ -12,21 +12,21 @@ import (
 
 // locks lists all sessions' explicit InnoDB locks, each once.
 func (n *narrator) locks() []result.Lock {
+	return Locks(n.server, n.run.Sessions, func(l innodb.Lock) int { return n.taker(l).step })
+}
+
+// Locks lists the explicit InnoDB locks of a server's sessions, each once, with the step that took it.
+func Locks(server *innodb.State, sessions []string, stepOf func(innodb.Lock) int) []result.Lock {
 	all, seen := []result.Lock{}, map[result.Lock]bool{}
-	for who, name := range n.run.Sessions {
-		for _, l := range n.server.Locks(who) {
-			lock := result.Lock{Session: name, Table: l.Table.Name, Mode: l.Lock.Mode.String(), Waiting: l.Waiting}
-			if l.Kind == innodb.RecordLock {
-				lock.Index, lock.Mode, lock.Data = l.Index.Name, l.Lock.Listed(l.Key == nil), innodb.LockData(l.Index, l.Key)
+	for who, name := range sessions {
+		for _, l := range server.Locks(who) {
+			lock := Lock(server, name, l)
+			listed := lock
+			listed.Rule, listed.Interval = "", ""
+			if !seen[listed] {
+				seen[listed], lock.Step = true, stepOf(l)
+				all = append(all, lock)
 			}
-			if seen[lock] {
-				continue
-			}
-			if seen[lock] = true; l.Kind == innodb.RecordLock {
-				lock.Rule, lock.Interval = l.Rule.String(), n.interval(l.Index, l.Key, l.Lock.Kind)
-			}
-			lock.Step = n.taker(l).step
-			all = append(all, lock)
 		}
 	}
 	return all
@@ -36,32 +36,49 @@ func (n *narrator) locks() []result.Lock {
 func (n *narrator) serverLocks() (all []result.Lock) {
 	for who, name := range n.run.Sessions {
 		for _, l := range n.server.ServerLocks(who) {
-			lock := result.Lock{Session: name, Waiting: l.Waiting, Step: n.taker(l).step}
-			switch {
-			case l.Kind == innodb.MetadataLock:
-				lock.Table, lock.Mode = l.Table.Name, "metadata "+l.Metadata.String()
-			case l.Metadata == spec.GlobalShared && l.Kind == innodb.GlobalLock:
-				lock.Mode = "global read lock"
-			case l.Metadata == spec.GlobalShared:
-				lock.Mode = "global read lock on commits"
-			case l.Kind == innodb.GlobalLock:
-				lock.Mode = "global intention to write"
-			default:
-				lock.Mode = "global intention to commit"
-			}
+			lock := Lock(n.server, name, l)
+			lock.Step = n.taker(l).step
 			all = append(all, lock)
 		}
 	}
 	return all
 }
 
+// Lock describes a lock of any kind, but for its step.
+func Lock(server *innodb.State, session string, l innodb.Lock) result.Lock {
+	lock := result.Lock{Session: session, Waiting: l.Waiting}
+	if l.Table != nil {
+		lock.Table = l.Table.Name
+	}
+	switch {
+	case l.Kind == innodb.RecordLock:
+		lock.Index, lock.Mode, lock.Data = l.Index.Name, l.Lock.Listed(l.Key == nil), innodb.LockData(l.Index, l.Key)
+		lock.Rule, lock.Interval = l.Rule.String(), interval(server, l.Index, l.Key, l.Lock.Kind)
+	case l.Kind == innodb.TableLock:
+		lock.Mode = l.Lock.Mode.String()
+	case l.Kind == innodb.MetadataLock:
+		lock.Mode = "metadata " + l.Metadata.String()
+	case l.Kind == innodb.OpenTable:
+		lock.Mode = "table flush"
+	case l.Metadata == spec.GlobalShared && l.Kind == innodb.GlobalLock:
+		lock.Mode = "global read lock"
+	case l.Metadata == spec.GlobalShared:
+		lock.Mode = "global read lock on commits"
+	case l.Kind == innodb.GlobalLock:
+		lock.Mode = "global intention to write"
+	default:
+		lock.Mode = "global intention to commit"
+	}
+	return lock
+}
+
 // interval writes what a kind of lock on a record covers. It shows an index's declared columns only,
 // unless the two ends have the same values in them.
-func (n *narrator) interval(ix *schema.Index, key *value.Row, kind spec.Kind) string {
+func interval(server *innodb.State, ix *schema.Index, key *value.Row, kind spec.Kind) string {
 	if key != nil && kind == spec.RecordOnly {
 		return tuple(keyParts(ix, key.Values[:ix.Declared]))
 	}
-	below, parts := n.server.Before(ix, key), ix.Declared
+	below, parts := server.Before(ix, key), ix.Declared
 	if below != nil && key != nil && slices.Equal(below.Values[:parts], key.Values[:parts]) {
 		parts = len(ix.Parts)
 	}

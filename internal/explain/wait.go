@@ -104,7 +104,7 @@ func (n *narrator) holding(c conflict) string {
 func (n *narrator) lockName(l innodb.Lock) string {
 	switch {
 	case l.Kind == innodb.RecordLock && l.Lock.Kind == spec.NextKey:
-		return fmt.Sprintf("the next-key lock %s of %s", n.interval(l.Index, l.Key, spec.NextKey), n.indexName(l.Index))
+		return fmt.Sprintf("the next-key lock %s of %s", interval(n.server, l.Index, l.Key, spec.NextKey), n.indexName(l.Index))
 	case l.Kind == innodb.RecordLock:
 		return n.recordName(l.Index, l.Key)
 	case l.Kind == innodb.TableLock && l.Lock.Mode == spec.AutoInc:
@@ -128,7 +128,7 @@ func (n *narrator) holdingRecord(c conflict) string {
 	case held.Key == nil && n.server.Before(held.Index, nil) == nil:
 		target = "the one gap of the empty " + n.indexName(held.Index)
 	case c.want.Lock.Kind == spec.InsertIntention:
-		target = "the gap " + n.interval(held.Index, held.Key, spec.Gap) + " of " + n.indexName(held.Index)
+		target = "the gap " + interval(n.server, held.Index, held.Key, spec.Gap) + " of " + n.indexName(held.Index)
 	case held.Lock.Mode == spec.S:
 		target += " in shared mode"
 	}

@@ -20,6 +20,15 @@ type Features struct {
 	RealTime          bool // an observer cares when transactions begin and end
 }
 
+// AllFeatures is for sessions that may send anything.
+func AllFeatures(p *spec.Profile) Features {
+	f := Features{TableLocks: true, SnapshotIsolation: true, RowCount: true, LastInsertID: true, UUID: true}
+	for _, level := range []spec.Isolation{spec.ReadUncommitted, spec.Serializable} {
+		f.NoteLevel(p, level)
+	}
+	return f
+}
+
 // NoteLevel adds what running at an isolation level makes use of.
 func (f *Features) NoteLevel(p *spec.Profile, level spec.Isolation) {
 	f.DirtyReads = f.DirtyReads || level == spec.ReadUncommitted
