@@ -70,8 +70,8 @@ func ExampleState_Locks() {
 // Two statements lock the same rows in opposite orders. Only a switch inside one makes them deadlock.
 func ExampleState_Moves() {
 	s := must(engine.New(orders, engine.Options{}))
-	s = must(s.Start("A", "UPDATE orders SET shipped = 1 ORDER BY id"))
-	s = must(s.Start("B", "UPDATE orders SET shipped = 2 ORDER BY id DESC"))
+	s = must(s.Start("A", "SELECT * FROM orders ORDER BY id FOR UPDATE"))
+	s = must(s.Start("B", "SELECT * FROM orders ORDER BY id DESC FOR UPDATE"))
 	fmt.Println(s.Moves())
 	for s.Status("A") != engine.Idle && s.Status("B") != engine.Idle {
 		for _, name := range s.Sessions() {
