@@ -3,6 +3,7 @@
 // Usage:
 //
 //	explore check FILE...    a verdict on each property, with a shrunk counterexample
+//	explore fix FILE         edits after which a violated scenario holds
 //	explore run FILE         play the file's order, showing results, waits and locks
 //	explore outcomes FILE    list the distinct outcomes
 //	explore compare FILE     READ COMMITTED against REPEATABLE READ, or other levels and engines

@@ -11,7 +11,7 @@ import (
 func Parse(name string, data []byte) (*Scenario, error) {
 	s, err := parse(name, data, false)
 	if err == nil {
-		s.Own = s.Settings
+		s.Own, s.Saved = s.Settings, string(data)
 	}
 	return s, err
 }

@@ -10,6 +10,7 @@ import (
 // Scenario is a file's content.
 type Scenario struct {
 	Name       string
+	Saved      string // the file's bytes
 	Comment    string // the remarks that open the file, without their comment marks
 	Settings   Settings
 	Own        Settings // as the file has them, before any flag

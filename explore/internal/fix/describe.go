@@ -1,0 +1,64 @@
+package fix
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+const mostFailures = 2
+
+func (f *fixer) describe(d *draft, states int64) proven {
+	file := f.repinned(d)
+	fix := result.Fix{
+		Kind: d.edits[0].Kind, Diff: unified(d.model.Scenario.Name, f.original.file, file), Scenario: file.Text, File: file.Bytes(),
+		States: states, Concurrency: d.concurrency(),
+	}
+	var summaries []string
+	for _, e := range d.edits {
+		fix.Edits, summaries = append(fix.Edits, e.Edit), append(summaries, e.Summary)
+	}
+	if last := d.edits[len(d.edits)-1]; last.Kind == "retry" {
+		fix.Kind = last.Kind
+	}
+	fix.Summary = strings.Join(summaries, " ")
+	return proven{d, fix}
+}
+
+var violatedWord = regexp.MustCompile(`(?i)\bviolated\b`)
+
+// repinned returns a fixed draft's file, in which `expect` no longer pins the violations that are gone.
+func (f *fixer) repinned(d *draft) *scenario.File {
+	expectations := d.model.Scenario.Expect
+	return d.file.With(d.file.Rewrite("expect", func(value string) string {
+		parts := strings.Split(value, ",")
+		for i, part := range parts {
+			if len(expectations) == 0 || !strings.Contains(strings.ToLower(part), expectations[0].Property) {
+				continue
+			}
+			if e := expectations[0]; d.model.Applies(e) && slices.Contains(propertyNames(d.model), e.Property) {
+				parts[i] = violatedWord.ReplaceAllString(part, "holds")
+			}
+			expectations = expectations[1:]
+		}
+		return strings.Join(parts, ",")
+	}))
+}
+
+// noteFailures records why the edits that people try first don't work.
+func (f *fixer) noteFailures(violated []*failed) {
+	for _, d := range violated {
+		e := d.edits[0]
+		known := slices.ContainsFunc(f.repair.Failures, func(other result.FailedFix) bool { return other.Kind == e.Kind })
+		if !e.obvious || known || len(f.repair.Failures) == mostFailures || f.trace(d) != nil {
+			continue
+		}
+		f.repair.Failures = append(f.repair.Failures, result.FailedFix{
+			Kind: e.Kind, Summary: e.Summary, Diff: unified(d.model.Scenario.Name, f.original.file, d.file),
+			Finding: d.cycle.finding, Counterexample: d.cycle.trace.String(),
+		})
+	}
+}

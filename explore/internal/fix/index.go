@@ -1,0 +1,124 @@
+package fix
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+// indexes adds an index that fits a search, or a unique key on what a transaction looks for before it inserts.
+func (c *cycle) indexes() (edits []edit) {
+	for _, s := range filter(c.members, (*statement).usesTables) {
+		searched := s.searched()
+		for _, use := range s.plan.Tables {
+			table := use.Table
+			if searched.uniqueKey(table) != nil {
+				continue
+			}
+			equated := searched.equated(table)
+			bounded := slices.Clone(equated)
+			for _, b := range searched {
+				if b.table == table && len(bounded) == len(equated) {
+					bounded = appendNew(bounded, b.column)
+				}
+			}
+			edits = append(edits, c.addIndex(table, equated), c.addIndex(table, bounded))
+			inserts := func(o *statement) bool { return o.insertion() != nil && o.insertion().table == table }
+			if len(equated) > 0 && s.txn != nil && slices.ContainsFunc(s.txn.statements, inserts) {
+				edits = append(edits, c.addUniqueKey(table, equated))
+			}
+		}
+	}
+	return edits
+}
+
+func (c *cycle) addIndex(table *schema.Table, columns []*schema.Column) edit {
+	serves := func(index *schema.Index) bool {
+		own := columnsOf(index)
+		return len(own) >= len(columns) && !slices.ContainsFunc(own[:len(columns)], func(c *schema.Column) bool { return !slices.Contains(columns, c) })
+	}
+	if slices.ContainsFunc(table.Indexes, serves) {
+		return edit{}
+	}
+	return edit{splices: c.addToSetUp(createIndex("INDEX", table, columns)), Edit: result.Edit{
+		Kind:    "index",
+		Summary: fmt.Sprintf("Add an index on %s (%s).", table.Name, columnList(columns)),
+		Why:     "The search goes straight to its own rows, and no longer locks those that it only passes.",
+		Cost:    "Writes keep one more index up to date, and the optimizer must choose it: see EXPLAIN.",
+	}}
+}
+
+func (c *cycle) addUniqueKey(table *schema.Table, columns []*schema.Column) edit {
+	return edit{size: presuming, splices: c.addToSetUp(createIndex("UNIQUE INDEX", table, columns)), Edit: result.Edit{
+		Kind:    "unique-key",
+		Summary: fmt.Sprintf("Add a unique key on %s (%s).", table.Name, columnList(columns)),
+		Why:     "The key lets only one of two inserts of the same values succeed, whatever each transaction read before.",
+		Cost:    "No two rows may ever share these values, and a plain INSERT that loses the race gets error 1062.",
+	}}
+}
+
+func createIndex(kind string, table *schema.Table, columns []*schema.Column) string {
+	name := "by"
+	for _, c := range columns {
+		name += "_" + strings.ToLower(c.Name)
+	}
+	const longest = 60
+	name = string([]rune(name)[:min(longest, len([]rune(name)))])
+	free := name
+	for n := 2; table.Index(free) != nil; n++ {
+		free = name + strconv.Itoa(n)
+	}
+	return fmt.Sprintf("CREATE %s %s ON %s (%s)", kind, quoted(free), quoted(table.Name), columnList(columns))
+}
+
+// hints has a locking statement take another index than the planner's.
+func (c *cycle) hints() (edits []edit) {
+	for _, s := range c.members {
+		table := s.table()
+		if table == nil || len(s.plan.Scans) == 0 {
+			continue
+		}
+		searched := s.searched()
+		for _, index := range table.Indexes {
+			columns := columnsOf(index)
+			usable := len(columns) > 0 && slices.ContainsFunc(searched, func(b binding) bool { return b.column == columns[0] })
+			r := rule{rewrite: func(o *statement) []splice { return o.forceIndex(index) }, edit: edit{size: broad, Edit: result.Edit{
+				Kind:    "index-hint",
+				Summary: "Force the index " + strings.ReplaceAll(index.Name, "%", "%%") + " at %s.",
+				Why:     "The statement then reaches its rows by another way, and takes its locks in another order.",
+				Cost:    "The optimizer can no longer choose a better plan.",
+			}}}
+			if !usable {
+				r.Cost = "The statement scans the table, and at REPEATABLE READ locks every row that it passes. That suits only a small table."
+			}
+			if usable || index.ID == 0 && len(columns) > 0 {
+				edits = append(edits, c.apply(r, []*statement{s})...)
+			}
+		}
+	}
+	return edits
+}
+
+func (s *statement) forceIndex(index *schema.Index) []splice {
+	from := s.source()
+	if !s.locksExclusively() && s.lockingClause() == nil || len(from) == 0 || from.has("FORCE", "USE", "IGNORE") {
+		return nil
+	}
+	splices := append(plainly(s.site.DropIndex()...), s.follow(from, " FORCE INDEX ("+quotedIndex(index)+")"))
+	if s.is(plan.Delete) && s.tokens[1].Is("FROM") { // only the form for several tables takes a hint
+		splices = append(splices, s.follow(s.tokens[:1], " "+from[len(from)-1:].String()))
+	}
+	return splices
+}
+
+func quotedIndex(index *schema.Index) string {
+	if index.Name == "PRIMARY" {
+		return index.Name
+	}
+	return quoted(index.Name)
+}

@@ -1,0 +1,125 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/phrase"
+)
+
+// Repair returns the report of a search for fixes. Closing is a last sentence, such as how to apply the best.
+func Repair(r *result.Repair, style Style, closing string) string {
+	p := newPage(style)
+	p.repairHeadline(r)
+	if r.Finding == nil {
+		p.subject(r.Subject)
+		p.stopped(r.Stopped)
+		return p.String()
+	}
+	p.subject(r.Subject, phrase.Counted(r.Tried, "edit")+" checked")
+	p.gap()
+	p.text(0, plain.of(phrase.Sentence(r.Finding.Summary)))
+	p.stopped(r.Stopped)
+	for i, fix := range r.Fixes {
+		p.fix(i+1, fix)
+	}
+	p.failures(r.Failures)
+	p.gap()
+	if len(r.Fixes) == 0 {
+		p.text(0, plain.of("None of the edits, up to three at once, makes every property hold and keeps what the serial runs do. "+
+			"`explore check` explains the violation. If it also happens when the sessions take turns, it is no race."))
+		return p.String()
+	}
+	p.text(0, faint.of("Each fix was checked for "+phrase.Listed(r.Properties, "and")+" in every interleaving of these statements on these rows, "+
+		"and keeps what the serial runs return and store."))
+	if closing != "" {
+		p.gap()
+		p.text(0, plain.of(closing))
+	}
+	return p.String()
+}
+
+func (p *page) repairHeadline(r *result.Repair) {
+	switch {
+	case r.Verdict == result.NoFixNeeded:
+		p.title(green, r.File, "holds, and needs no fix")
+	case r.Finding == nil:
+		p.title(yellow, r.File, "INCOMPLETE")
+	case len(r.Fixes) == 0:
+		p.title(red, r.File, r.Finding.Anomaly+", NO FIX FOUND")
+	case r.Fixes[0].LastResort():
+		p.title(yellow, r.File, r.Finding.Anomaly+", only a last resort found")
+	case len(r.Fixes) == 1:
+		p.title(green, r.File, r.Finding.Anomaly+", 1 fix found")
+	default:
+		p.title(green, r.File, fmt.Sprintf("%s, %d fixes found", r.Finding.Anomaly, len(r.Fixes)))
+	}
+}
+
+func (p *page) fix(n int, fix result.Fix) {
+	title := fmt.Sprintf("fix %d: %s", n, fix.Kind)
+	if fix.LastResort() {
+		title += " (a last resort)"
+	}
+	p.section(bold.of(title))
+	p.text(0, plain.of(fix.Summary))
+	p.diff(fix.Diff)
+	var why, cost []string
+	for _, e := range fix.Edits {
+		why, cost = append(why, e.Why), append(cost, e.Cost)
+	}
+	rows := [][]cell{{faint.of("Why"), plain.of(strings.Join(why, " "))}, {faint.of("Cost"), plain.of(strings.Join(cost, " "))}}
+	if fix.Concurrency != fix.ConcurrencyBefore {
+		rows = append(rows, []cell{faint.of("Waits"), plain.of(fmt.Sprintf("A session that overlaps another waits in %.0f%% of cases, against %.0f%%.",
+			100*(1-fix.Concurrency), 100*(1-fix.ConcurrencyBefore)))})
+	}
+	for _, risk := range fix.Risks {
+		rows = append(rows, []cell{faint.of("Risk"), yellow.of(phrase.Sentence(risk))})
+	}
+	p.gap()
+	p.table(margin, rows)
+}
+
+// diff writes a unified diff's changed lines, with one line around each change.
+func (p *page) diff(unified string) {
+	lines := strings.Split(strings.TrimSuffix(strings.ReplaceAll(unified, "\r", ""), "\n"), "\n")
+	lines = lines[min(2, len(lines)):]
+	changed := func(i int) bool {
+		return i >= 0 && i < len(lines) && (strings.HasPrefix(lines[i], "+") || strings.HasPrefix(lines[i], "-"))
+	}
+	p.gap()
+	shown := -1
+	for i, line := range lines {
+		if strings.HasPrefix(line, "@@") || strings.HasPrefix(line, `\`) || !changed(i-1) && !changed(i) && !changed(i+1) {
+			continue
+		}
+		if shown >= 0 && shown < i-1 && !strings.HasPrefix(lines[i-1], `\`) {
+			p.verbatim(margin, faint.of("  ..."))
+		}
+		shown = i
+		text := strings.TrimRight(line[:1]+" "+strings.ReplaceAll(line[1:], "\t", "    "), " ")
+		switch line[0] {
+		case '+':
+			p.verbatim(margin, green.of(text))
+		case '-':
+			p.verbatim(margin, red.of(text))
+		default:
+			p.verbatim(margin, cell{clip(Safe(text), p.width-margin), faint})
+		}
+	}
+}
+
+func (p *page) failures(failures []result.FailedFix) {
+	if len(failures) > 0 {
+		p.section(bold.of("what does not work"))
+	}
+	for _, failure := range failures {
+		p.gap()
+		p.text(0, plain.of(failure.Summary))
+		p.text(margin, plain.of(failure.Finding.Property+" is violated: "+phrase.Sentence(failure.Finding.Summary)))
+		for _, edge := range failure.Finding.Edges {
+			p.item(margin, faint.of("-"), plain.of(phrase.Sentence(edge.Why)))
+		}
+	}
+}
