@@ -20,8 +20,8 @@ from the counterexample, and checks each through every interleaving. A fix keeps
 what the transactions return and store when they run one at a time.
 
 It shows the best fixes as diffs of your file, with why each works and what it
-costs, and the obvious edits that fail. A retry, or one mutex for all, is offered
-only as a last resort.
+costs, and the obvious edits that fail. A retry, or one mutex for all, is
+offered only as a last resort.
 
 Exit status: 0 a fix was found or none is needed, 1 none was found, 2 bad input,
 3 a limit stopped the search before it found a violation.`

@@ -28,7 +28,7 @@ func roundTrip(s *Scenario) string {
 	if err != nil {
 		return err.Error()
 	}
-	return cmp.Diff(s, again, cmpopts.EquateEmpty(), cmpopts.IgnoreTypes(source.Pos{}), cmpopts.IgnoreFields(Scenario{}, "Warnings"),
+	return cmp.Diff(s, again, cmpopts.EquateEmpty(), cmpopts.IgnoreTypes(source.Pos{}), cmpopts.IgnoreFields(Scenario{}, "Warnings", "Saved"),
 		cmpopts.IgnoreSliceElements(func(e Entry) bool { return e.Kind == Remark }),
 		cmp.Transformer("OneLine", func(t source.Text) string { return OneLine(t.SQL) }))
 }

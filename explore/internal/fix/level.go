@@ -21,16 +21,38 @@ func (c *cycle) wraps() []edit {
 			e.splices, wrapped = append(e.splices, t.wrap()...), append(wrapped, t.work()...)
 		}
 	}
-	if wrapped == nil {
-		return nil
+	return []edit{e.wrapping("Put %s between BEGIN and COMMIT.", wrapped), c.widen()}
+}
+
+// widen takes the statements just before a transaction into it.
+func (c *cycle) widen() edit {
+	var e edit
+	var taken []*statement
+	for _, t := range c.transactions() {
+		for _, s := range c.all {
+			if s.txn == nil || s.txn.begin == nil || s != s.txn.statements[0] {
+				continue
+			}
+			begin, all := s.txn.begin, s.program.statements
+			before := all[max(0, slices.Index(all, begin)-1)].txn
+			if before != nil && before.loose && (t == before || t == s.txn) && before.statements[0].within == begin.within {
+				moved := splice{Splice: before.statements[0].site.Before(begin.tokens.String()), joins: true}
+				e.splices = append(e.splices, moved, splice{Splice: begin.site.Remove(begin.site)})
+				taken = append(taken, before.work()...)
+			}
+		}
 	}
+	return e.wrapping("Begin the transaction earlier, so that it has %s.", taken)
+}
+
+func (e edit) wrapping(summary string, statements []*statement) edit {
 	e.Edit = result.Edit{
 		Kind:    "transaction",
-		Summary: "Put " + where(wrapped) + " between BEGIN and COMMIT.",
+		Summary: fmt.Sprintf(summary, where(statements)),
 		Why:     "The statements keep their locks and their snapshot to the end, and others see all of their changes or none.",
 		Cost:    "Their locks are held for longer.",
 	}
-	return []edit{e}
+	return e
 }
 
 var levelWords = map[spec.Isolation]result.Edit{
