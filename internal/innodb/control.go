@@ -133,7 +133,11 @@ func (s *session) transactionTickets() []ticket {
 
 func (c *controller) configure(r *running) outcome {
 	s := c.self()
-	for _, setting := range r.plan.Settings {
+	settings, env, err := r.plan.Configure(s.env)
+	if err != nil {
+		return c.fail(r, err)
+	}
+	for _, setting := range settings {
 		switch {
 		case (setting.Name == plan.NextIsolation || setting.Name == plan.NextReadOnly) && s.txn.open:
 			return c.fail(r, sqlerr.New(sqlerr.TxnInProgress, "Transaction characteristics can't be changed while a transaction is in progress"))
@@ -143,7 +147,8 @@ func (c *controller) configure(r *running) outcome {
 			}
 		}
 	}
-	for _, setting := range r.plan.Settings {
+	s.env = env
+	for _, setting := range settings {
 		s.settings.apply(setting)
 		setting.Mirror(&s.env.Settings)
 	}

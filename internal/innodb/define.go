@@ -27,6 +27,10 @@ func (d *definer) define(r *running) outcome {
 	if next := d.commitFirst(r); next != done {
 		return next
 	}
+	if r.plan.Change.Appends { // only a set-up does, which runs alone
+		d.storage.appendTable(r.plan.Change)
+		return done
+	}
 	for {
 		if !d.turn(true) {
 			return stopped
@@ -86,7 +90,15 @@ func (d *definer) claimForDDL(r *running) outcome {
 			return next
 		}
 	}
-	return d.replan(r)
+	return d.replanDDL(r)
+}
+
+// replanDDL is replan for DDL, which the server may reject once it has seen the tables.
+func (d *definer) replanDDL(r *running) outcome {
+	if next := d.replan(r); next != done || r.plan.Rejection == nil {
+		return next
+	}
+	return d.fail(r, r.plan.Rejection)
 }
 
 // mayDefine is mayUse for DDL, which finds a locked table whatever its alias.
@@ -153,7 +165,7 @@ func (d *definer) stopCascades(p *plan.Statement) outcome {
 }
 
 func (d *definer) tryDDL(r *running) outcome {
-	if next := d.replan(r); next != done {
+	if next := d.replanDDL(r); next != done {
 		return next
 	}
 	if _, err := d.storage.buildTables(r.plan.Change); err != nil {
@@ -166,7 +178,7 @@ func (d *definer) finishDDL(r *running) outcome {
 	if next := d.acquireAll(changedTables(r.plan), spec.Exclusive); next != done {
 		return next
 	}
-	if next := d.replan(r); next != done {
+	if next := d.replanDDL(r); next != done {
 		return next
 	}
 	if d.Profile.Metadata.DDLLocksRelatives {

@@ -1,6 +1,8 @@
 package innodb
 
 import (
+	"slices"
+
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -44,7 +46,7 @@ func (f *Features) Note(p *spec.Profile, s *plan.Statement) {
 	f.RowCount = f.RowCount || s.ReadsRowCount
 	f.LastInsertID = f.LastInsertID || s.ReadsLastInsertID
 	f.UUID = f.UUID || s.UsesUUID
-	for _, setting := range s.Settings {
+	for _, setting := range slices.Concat(s.Settings, s.MaySet) {
 		switch setting.Name {
 		case plan.SessionIsolation, plan.NextIsolation:
 			f.NoteLevel(p, setting.Isolation)

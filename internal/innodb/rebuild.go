@@ -215,3 +215,11 @@ func (t *table) committedRows() (rows []*value.Row) {
 	}
 	return rows
 }
+
+// appendTable moves to a catalog that only has one more table.
+func (st *storage) appendTable(change *schema.Change) {
+	def := change.Named[0]
+	t := newTable(def)
+	st.catalog, st.tables = change.Catalog, append(st.tables[:def.ID], t)
+	st.records = st.records.Plus(t.fingerprint(def.ID))
+}

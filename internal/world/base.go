@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
@@ -20,8 +19,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
-
-const maxRows = 100_000
 
 // Base is a server after a scenario's set-up. It is immutable.
 //
@@ -44,7 +41,9 @@ func SetUp(ctx context.Context, s *scenario.Scenario) (*Base, error) {
 		return nil, err
 	}
 	b.Profile = &profile
-	return b.WithSetUp(s.Setup)
+	// A saved schedule may lack the parent tables that none of its statements needed.
+	saved := len(s.Expect) > 0 && s.Own.Engine != ""
+	return b.load(s.Setup, saved)
 }
 
 // Within returns the base, bound to another context.
@@ -56,53 +55,6 @@ func (b *Base) Within(ctx context.Context) *Base {
 
 // Stopped returns a limit.Reason once the base's context has ended. It is cheap enough for any loop to ask.
 func (b *Base) Stopped() error { return limit.Err(b.ctx) }
-
-// WithSetUp returns a server with the same settings after another set-up.
-func (b *Base) WithSetUp(setup []source.Text) (*Base, error) {
-	b = &Base{Settings: b.Settings, Profile: b.Profile, Data: new(innodb.State), ctx: b.ctx, plans: b.plans}
-	m := innodb.New(innodb.Config{Context: b.ctx, Profile: b.Profile, SettingUp: true, Features: innodb.Features{RowCount: true, LastInsertID: true}})
-	var result plan.Result
-	m.Observe = func(e *innodb.Event) {
-		if e.Kind == innodb.Finished {
-			result = *e.Result
-		}
-	}
-	var rows int64
-	quoting := compile.QuotesStrings
-	for _, text := range append(slices.Clip(setup), source.Text{SQL: "COMMIT"}) {
-		statement, err := b.prepare(text, m.Catalog(), compile.Statement, compile.Options{Setup: true, Quoting: quoting})
-		if err != nil {
-			return nil, err
-		}
-		if tooMany(statement.Plan, rows) {
-			return nil, tooManyRows(text)
-		}
-		quoting = quoting.After(statement.Plan)
-		m.Send(0, statement)
-		if m.Advance(0, innodb.Unlimited); m.Err != nil {
-			return nil, m.Err
-		}
-		if result.Err != nil {
-			return nil, source.Errorf(text.Pos, "the set-up fails: %w", result.Err)
-		}
-		if m.PurgeAll(); statement.Plan.Kind == plan.Insert || statement.Plan.Kind == plan.Replace {
-			if rows += result.Affected; rows > maxRows {
-				return nil, tooManyRows(text)
-			}
-		}
-	}
-	m.Save(b.Data)
-	return b, nil
-}
-
-// tooMany refuses a VALUES list before it runs, since that is the slow part.
-func tooMany(p *plan.Statement, rows int64) bool {
-	return len(p.Writes) > 0 && rows+int64(p.Writes[0].Count) > maxRows
-}
-
-func tooManyRows(text source.Text) error {
-	return source.Errorf(text.Pos, "the set-up inserts more than 100,000 rows, which is the limit; keep the few that the transactions touch")
-}
 
 func withDefaults(s scenario.Settings) scenario.Settings {
 	s.Engine = cmp.Or(s.Engine, spec.Profiles()[0].Name)

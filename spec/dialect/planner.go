@@ -70,6 +70,11 @@ type PlannerRules struct {
 	WeighsSubqueryRuns bool
 	// JoinsAnySubquery: an IN subquery with groups or a UNION may become a join. Without it only a mere search does.
 	JoinsAnySubquery bool
+	// WeedsOutDuplicates: a join that starts with an IN subquery's look-up, and goes on by a unique key, takes the
+	// subquery's rows one by one. Otherwise it reads them all first.
+	WeedsOutDuplicates bool
+	// SearchesByExpressions: a comparison of an expression can use an index on a column that is generated from it.
+	SearchesByExpressions bool
 	// WritesMayReadTarget: a subquery of a write may read the table being changed, without error 1093.
 	WritesMayReadTarget bool
 
@@ -101,7 +106,7 @@ var (
 		SeekCost: 1, RowsSharePages: true, RoundsIntegerKeys: true,
 		PushesDownBackwards: true, SortsFromRange: true, SortsByReference: true, TiesRiseInHeap: true,
 		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
-		StrictDeletes: true, GeneratedError: 3105,
+		StrictDeletes: true, GeneratedError: 3105, SearchesByExpressions: true,
 	}
 	mysql80Planner = PlannerRules{
 		SeekCost: 1, RowsSharePages: true, StopsAtPrimarySuffix: true, SortsMixedRanges: true,
@@ -111,7 +116,7 @@ var (
 		JoinsReadSemiConsistently: true, UpdatesRangesAsItGoes: true, DeletesPastConstants: true,
 		JoinsSubqueriesOfWrites: true, JoinsExists: true, JoinsAnyExists: true, AntiJoins: true, WeighsSubqueryRuns: true,
 		KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
-		StrictDeletes: true, GeneratedError: 3105,
+		StrictDeletes: true, GeneratedError: 3105, SearchesByExpressions: true, WeedsOutDuplicates: true,
 	}
 	mariadbPlanner = PlannerRules{
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,

@@ -44,6 +44,13 @@ type ValueRules struct {
 	BadNumberListFails bool
 	// TrailingInDecimalError is the error for storing '1x' in a DECIMAL, and TextInDoubleError for 'x' in a DOUBLE.
 	TrailingInDecimalError, TextInDoubleError int
+	// CastsJudgeTextBySource: in a write, a CAST to DECIMAL of text that is no number is error 1366 unless the text is
+	// a literal, and what follows a number counts only in a column's or a literal's text.
+	CastsJudgeTextBySource bool
+	// CastsPassLiteralTails: it does not count in a literal's either.
+	CastsPassLiteralTails bool
+	// TrustsOmittedDefaults: a column that an INSERT leaves out gets its default, even a date that sql_mode forbids.
+	TrustsOmittedDefaults bool
 	// WrongValueIsDataException: error 1366 has the SQLSTATE 22007, and not the general HY000.
 	WrongValueIsDataException bool
 
@@ -124,7 +131,8 @@ type ValueRules struct {
 
 var (
 	mysql57Value = ValueRules{
-		Variables:         variablesOf(1),
+		Variables:              variablesOf(1),
+		CastsJudgeTextBySource: true, CastsPassLiteralTails: true,
 		Collation:         "utf8mb4_general_ci",
 		JSONKeepsFirstKey: true, JSONDropsZeroFraction: true, BadDateComparesAsText: true, ChosenFloatIsDouble: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
@@ -135,7 +143,8 @@ var (
 		LastUnixTime: 1<<31 - 1, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mysql80Value = ValueRules{
-		Variables: variablesOf(0),
+		Variables:              variablesOf(0),
+		CastsJudgeTextBySource: true, TrustsOmittedDefaults: true,
 		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, TypesParameters: true, JSONIsTrueUnlessZero: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
 		BadNumberComparisonFails: true, BadNumberListFails: true,

@@ -4,6 +4,7 @@ package compile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"vitess.io/vitess/go/vt/sqlparser"
@@ -82,8 +83,12 @@ func (c *compiler) statement() *plan.Statement {
 		return c.transaction()
 	case c.Accept("SET"):
 		return c.set()
+	case c.Sees("USE") && c.options.Setup:
+		return c.define()
 	case c.Accept("USE"):
-		c.Name("a database's name")
+		if name := c.Name("a database's name"); name.Text != c.catalog.Database && c.catalog.HasNamesakes() {
+			c.Refuse(name, "USE in a session, where two databases have tables of one name,")
+		}
 		return noEffect()
 	case c.Sees("LOCK TABLES", "LOCK TABLE", "UNLOCK TABLES", "UNLOCK TABLE", "FLUSH"):
 		return c.tableLocks()
@@ -109,7 +114,18 @@ func (c *compiler) plan(query parse.Query) *plan.Statement {
 }
 
 func (c *compiler) define() *plan.Statement {
+	if c.options.Setup && len(c.catalog.Tables) >= manyTables {
+		if s := c.defineAmongMany(); s != nil || c.Err() != nil {
+			return s
+		}
+	}
+	whole := *c.Reader
 	result, err := ddl.Read(c.Reader, c.catalog, c.options.Setup)
+	if answer, rejected := errors.AsType[*sqlerr.Error](err); rejected && !c.options.Setup && !slices.Contains(misspellings, answer.Number) {
+		*c.Reader = whole
+		c.Rest()
+		return doomedDDL(c.catalog, result, answer)
+	}
 	if err != nil {
 		return nil
 	}
@@ -122,6 +138,19 @@ func (c *compiler) define() *plan.Statement {
 	}
 	for _, table := range result.Read {
 		s.Tables = append(s.Tables, plan.TableUse{Table: table})
+	}
+	return s
+}
+
+// misspellings are the errors of DDL that count as bad input: bad syntax, and the name of a table, column or key that isn't there.
+var misspellings = []int{1054, 1064, 1072, 1146, 1176}
+
+// doomedDDL returns a statement that commits, claims its tables and then fails, as it does on a server.
+func doomedDDL(catalog *schema.Catalog, result ddl.Result, answer *sqlerr.Error) *plan.Statement {
+	change := &schema.Change{Catalog: catalog, Method: schema.InPlace}
+	s := &plan.Statement{Kind: plan.Define, Change: change, Doomed: true, Rejection: answer}
+	for _, table := range result.Changed {
+		s.Tables = append(s.Tables, plan.TableUse{Table: table, Write: true})
 	}
 	return s
 }

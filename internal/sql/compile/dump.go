@@ -6,8 +6,11 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
+	"github.com/nextkey-go/nextkey/internal/sql/ddl"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // loadAsDumped lets a set-up's INSERT ... VALUES hold what a dump's does, since a dump is loaded
@@ -53,4 +56,26 @@ func isZeroDate(node sqlparser.Expr) bool {
 func (c *compiler) onlyPrints() bool {
 	trial := *c.Reader
 	return trial.Sees("SELECT") && !slices.ContainsFunc(trial.Rest(), func(t parse.Token) bool { return t.Is("INTO", ":=") })
+}
+
+// manyTables is the size of a catalog from which a set-up's DDL no longer makes it anew each time.
+const manyTables = 32
+
+// defineAmongMany compiles what a dump says of each table, without looking at the others. It returns nil for any
+// other DDL.
+func (c *compiler) defineAmongMany() *plan.Statement {
+	switch change := ddl.Append(c.Reader, c.catalog); {
+	case change == nil:
+		return nil
+	case change.Catalog == c.catalog:
+		return &plan.Statement{Kind: plan.Commit}
+	default:
+		return &plan.Statement{Kind: plan.Define, Change: change}
+	}
+}
+
+// Tie returns the statement that ties the foreign keys of an Untied catalog.
+func Tie(catalog *schema.Catalog, profile *spec.Profile) (*plan.Statement, error) {
+	change, err := ddl.Tie(catalog, profile)
+	return &plan.Statement{Kind: plan.Define, Change: change}, err
 }

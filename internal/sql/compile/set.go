@@ -31,6 +31,7 @@ func (c *compiler) set() *plan.Statement {
 		return c.setTransaction()
 	}
 	s, variables, within := noEffect(), &sqlparser.Set{}, session
+	var late []lateAssignment
 	for more := true; more; more = c.Accept(",") {
 		switch {
 		case c.Accept("NAMES", "CHARACTER SET", "CHARSET"):
@@ -42,16 +43,19 @@ func (c *compiler) set() *plan.Statement {
 			c.setVariable(variables)
 		default:
 			within = c.scope(within)
-			s.Settings = append(s.Settings, c.setSetting(within)...)
+			late = append(late, c.setSystemVariable(s, within))
 		}
 	}
-	if len(variables.Exprs) == 0 {
-		return s
+	if len(variables.Exprs) > 0 && (len(late) == 0 || c.options.Setup && len(s.Settings) == 0) {
+		return c.plan(parse.Query{AST: variables})
 	}
-	if len(s.Settings) > 0 {
-		c.Refuse(first, "one SET of both user variables and session settings")
+	for _, set := range variables.Exprs {
+		late = append(late, c.lateUserVariable(s, first, set))
 	}
-	return c.plan(parse.Query{AST: variables})
+	if len(late) > 0 {
+		s.Late = assignAll(late)
+	}
+	return s
 }
 
 func (c *compiler) setVariable(variables *sqlparser.Set) {
@@ -126,8 +130,8 @@ type assignment struct {
 	value  []parse.Token
 }
 
-// setSetting reads one assignment and returns what it means to the model, which is often nothing.
-func (c *compiler) setSetting(within scope) []plan.Setting {
+// assignment reads one assignment to a system variable.
+func (c *compiler) assignment(within scope) assignment {
 	a := assignment{at: c.Peek(), within: within}
 	if a.at.Kind == parse.Setting {
 		a.name, a.within = settingName(c.Next())
@@ -137,8 +141,12 @@ func (c *compiler) setSetting(within scope) []plan.Setting {
 	c.Expect("=", ":=")
 	if a.value = c.Until(","); len(a.value) == 0 {
 		c.Expected("a value")
-		return nil
 	}
+	return a
+}
+
+// settingsOf returns what an assignment means to the model, which is often nothing.
+func (c *compiler) settingsOf(a assignment) []plan.Setting {
 	if !c.options.Setup { // another engine's dump may be the set-up
 		c.Fail(a.at, expr.CheckSetting(a.name, &c.Profile.Values))
 	}

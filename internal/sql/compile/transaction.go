@@ -96,7 +96,7 @@ func (c *compiler) tableLocks() *plan.Statement {
 }
 
 func (c *compiler) lockTable(s *plan.Statement) {
-	name := c.TableName()
+	database, name := c.QualifiedName()
 	alias := name
 	if c.Accept("AS") || c.Peek().IsName() {
 		alias = c.Name("an alias")
@@ -105,7 +105,7 @@ func (c *compiler) lockTable(s *plan.Statement) {
 	if !c.Accept("READ LOCAL", "LOW_PRIORITY WRITE") {
 		c.Expect("READ", "WRITE")
 	}
-	table, err := c.catalog.Lookup(name.Text)
+	table, err := c.catalog.Lookup(c.catalog.Named(database, name.Text))
 	c.Fail(name, err)
 	if slices.ContainsFunc(s.Mentions, func(m plan.Mention) bool { return m.Alias == alias.Text }) {
 		c.Reject(alias, 1066, "the table %s is named twice", alias.Text)

@@ -250,6 +250,7 @@ func (a *alteration) finish() {
 		}
 	}
 	a.declare(d, a.added)
+	a.settleHiddenColumns()
 	if a.newName.Text != "" && a.newName.Text != d.Name {
 		a.rename(d, a.newName)
 	}

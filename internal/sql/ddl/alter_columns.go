@@ -167,7 +167,7 @@ func (a *alteration) followInKeys() {
 				if part.Column = column.Name; !column.Type.IsString() || part.Prefix > column.Type.Length {
 					part.Prefix = 0
 				}
-			} else if part.Column != "" {
+			} else {
 				continue
 			}
 			parts = append(parts, part)

@@ -19,11 +19,16 @@ func (e *editor) change() *schema.Change {
 		o := d.origin
 		return o.Table == t && d.table.Sum == t.Sum && o.Convert == nil && !o.Rebuilt && !o.Recounts
 	}
-	if !slices.EqualFunc(e.drafts, e.before.Tables, same) || !slices.Equal(e.others, e.before.Others) || e.collation != e.before.Collation {
+	if !slices.EqualFunc(e.drafts, e.before.Tables, same) || !slices.Equal(e.others, e.before.Others) || e.collation != e.before.Collation ||
+		e.inUse != e.before.Database || len(e.databases) != len(e.before.Databases) || e.before.Untied {
 		change.Catalog = e.catalog()
 	}
+	had := make(map[string]bool, len(e.before.Tables))
+	for _, t := range e.before.Tables {
+		had[t.Name] = true
+	}
 	for _, t := range change.Catalog.Tables {
-		if !slices.ContainsFunc(e.before.Tables, func(old *schema.Table) bool { return old.Name == t.Name }) {
+		if !had[t.Name] {
 			change.Named = append(change.Named, t)
 		}
 	}
@@ -38,6 +43,7 @@ func (e *editor) change() *schema.Change {
 // catalog makes a catalog from the drafts.
 func (e *editor) catalog() *schema.Catalog {
 	catalog := &schema.Catalog{Others: e.others, Collation: e.collation, Tables: make([]*schema.Table, len(e.drafts))}
+	catalog.Database, catalog.Databases = e.inUse, e.databases
 	var h digest.Hasher
 	byName := make(map[string]*schema.Table, len(e.drafts))
 	for i, d := range e.drafts {
@@ -48,17 +54,18 @@ func (e *editor) catalog() *schema.Catalog {
 	for _, other := range e.others {
 		h.String(other.Name)
 	}
-	h.String(e.databaseCollation().Name())
+	h.String(e.databaseCollation().Name() + " " + e.inUse)
 	catalog.Sum = h.Sum()
 
 	e.checkCheckNames(catalog)
-	named := map[string]bool{}
+	named := map[[2]string]bool{}
 	for _, table := range catalog.Tables {
 		for _, reference := range table.Definition.References {
-			if named[reference.Name] {
+			name := [2]string{table.Definition.Database, reference.Name}
+			if named[name] {
 				e.rejectAt(reference.Pos, e.rules.ForeignKeyErrors.NameTaken, "two foreign keys are named %s", reference.Name)
 			}
-			named[reference.Name] = true
+			named[name] = true
 			parent := byName[reference.Parent]
 			if parent == nil {
 				parent = catalog.Table(reference.Parent)

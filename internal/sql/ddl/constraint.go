@@ -101,7 +101,7 @@ func (e *editor) keyParts(key *schema.Key) {
 	for more := true; more; more = e.Accept(",") {
 		var part schema.KeyPart
 		if e.Sees("(") {
-			e.Group()
+			part.Expr = e.Expr(e.Group())
 		} else {
 			part.Column = e.Name("a column's name").Text
 		}
@@ -190,11 +190,8 @@ func (e *editor) declare(d *draft, body declarations) {
 	held := func(name string, at int) bool { return at >= 0 && slices.Contains(body.unlessHeld, name) }
 	e.checkPrimaryKey(body)
 	for _, key := range body.keys {
-		if slices.ContainsFunc(key.Parts, isExpression) && d.table != nil {
-			e.setupOnly(parse.Token{}, "adding a functional key")
-		}
 		if !held(key.Name, keyNamed(d.Keys, key.Name)) {
-			d.Keys = append(d.Keys, key)
+			d.Keys = append(d.Keys, e.withHiddenColumns(d, key))
 		}
 	}
 	for _, reference := range body.references {

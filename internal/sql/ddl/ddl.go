@@ -5,6 +5,7 @@
 package ddl
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -25,17 +26,15 @@ type Result struct {
 // Read takes a CREATE, ALTER, DROP, RENAME or TRUNCATE statement. A set-up statement is read as a dump
 // needs: with foreign keys unchecked, and passing over what has no bearing on tables.
 func Read(r *parse.Reader, catalog *schema.Catalog, setup bool) (Result, error) {
-	e := &editor{Reader: r, rules: &r.Profile.Schema, setup: setup, before: catalog}
-	e.others, e.collation = slices.Clone(catalog.Others), catalog.Collation
-	e.drafts = make([]*draft, len(catalog.Tables))
-	for i, table := range catalog.Tables {
-		e.drafts[i] = &draft{Definition: table.Definition, table: table, id: table.ID, origin: schema.Origin{Table: table}}
-	}
+	e := newEditor(r, catalog, setup)
+	e.draftTables()
 	switch verb := e.Next(); {
 	case verb.Is("CREATE"):
 		e.create(verb)
 	case verb.Is("DROP"):
 		e.drop(verb)
+	case verb.Is("USE"):
+		e.inUse = e.nameDatabase(e.Name("a database's name").Text)
 	case verb.Is("TRUNCATE"):
 		e.truncate()
 	case verb.Is("RENAME") && e.Accept("TABLE", "TABLES"):
@@ -63,9 +62,45 @@ type editor struct {
 	drafts     []*draft
 	others     []schema.Other
 	collation  *value.Collation
+	inUse      string
+	databases  []string
+	namedIn    string // the database of the table last named
 	excludes   schema.Exclusion
 	carriedOut schema.Method
 	result     Result
+}
+
+func newEditor(r *parse.Reader, catalog *schema.Catalog, setup bool) *editor {
+	return &editor{
+		Reader: r, rules: &r.Profile.Schema, setup: setup, before: catalog,
+		others: slices.Clone(catalog.Others), collation: catalog.Collation, inUse: catalog.Database, databases: catalog.Databases,
+	}
+}
+
+func (e *editor) draftTables() {
+	e.drafts = make([]*draft, len(e.before.Tables))
+	for i, table := range e.before.Tables {
+		e.drafts[i] = &draft{Definition: table.Definition, table: table, id: table.ID, origin: schema.Origin{Table: table}}
+	}
+}
+
+// TableName takes a table's name, and returns it as the catalog has it.
+func (e *editor) TableName() parse.Token {
+	database, name := e.QualifiedName()
+	if e.setup && database != "" {
+		e.nameDatabase(database)
+	}
+	known := *e.before
+	known.Databases = e.databases
+	e.namedIn, name.Text = cmp.Or(database, e.inUse), known.Resolve(database, name.Text)
+	return name
+}
+
+func (e *editor) nameDatabase(name string) string {
+	if !slices.Contains(e.databases, name) {
+		e.databases = append(slices.Clip(e.databases), name)
+	}
+	return name
 }
 
 // draft is a table of the coming catalog.
@@ -137,7 +172,7 @@ func (e *editor) declaredHere(pos source.Pos) bool {
 
 // failAt fails at the place of a declaration, or at the statement if an earlier one declared it.
 func (e *editor) failAt(pos source.Pos, err error) {
-	if !e.declaredHere(pos) {
+	if !e.declaredHere(pos) && !e.before.Untied {
 		pos = e.Text.Pos
 	}
 	e.Fail(parse.Token{}, &source.Error{Pos: pos, Err: err})

@@ -20,12 +20,7 @@ func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 		t.Indexes = []*schema.Index{{Name: hiddenIndex, Table: t, Unique: true, Parts: parts, Declared: 1}}
 	}
 	for _, key := range d.Keys {
-		switch functional := slices.ContainsFunc(key.Parts, isExpression); {
-		case functional && key.Kind == schema.PrimaryKey:
-			e.rejectAt(key.Pos, 3756, "a primary key cannot hold an expression")
-			return
-		case functional:
-			t.RefuseUse = cmp.Or(t.RefuseUse, refusal(key.Pos, "the functional key %s of table %s", key.Name, t.Name))
+		switch {
 		case key.Hashed:
 			t.RefuseUse = cmp.Or(t.RefuseUse, refusal(key.Pos, "the hashed unique key %s of table %s", key.Name, t.Name))
 		case key.Invisible && len(t.Indexes) == 0:
@@ -42,8 +37,6 @@ func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 		index.ID = i
 	}
 }
-
-func isExpression(part schema.KeyPart) bool { return part.Column == "" }
 
 func newIndex(t *schema.Table, key schema.Key) *schema.Index {
 	index := &schema.Index{

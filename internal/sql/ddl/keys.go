@@ -34,7 +34,7 @@ func (e *editor) settleKeys(d *draft) {
 		if e.settleParts(d, key); e.Err() != nil {
 			return
 		}
-		e.nameKey(key, d.Keys[:i])
+		e.nameKey(d, key, d.Keys[:i])
 	}
 	slices.SortStableFunc(d.Keys, func(a, b schema.Key) int { return cmp.Compare(rank(d, a), rank(d, b)) })
 }
@@ -63,14 +63,17 @@ func startsKey(keys []schema.Key, column string) bool {
 	return slices.ContainsFunc(keys, func(k schema.Key) bool { return strings.EqualFold(k.Parts[0].Column, column) })
 }
 
-func (e *editor) nameKey(key *schema.Key, earlier []schema.Key) {
+func (e *editor) nameKey(d *draft, key *schema.Key, earlier []schema.Key) {
 	switch {
 	case key.Kind == schema.PrimaryKey:
 		if key.Name = primary; keyNamed(earlier, primary) >= 0 {
 			e.rejectAt(key.Pos, 1068, "a table has at most one primary key")
 		}
 	case key.Name == "":
-		base := cmp.Or(key.Parts[0].Column, "functional_index")
+		base := key.Parts[0].Column
+		if isFunctional(d, key.Parts[0]) {
+			base = "functional_index"
+		}
 		key.Name = base
 		for n := 2; keyNamed(earlier, key.Name) >= 0 || strings.EqualFold(key.Name, primary); n++ {
 			key.Name = fmt.Sprintf("%s_%d", base, n)
@@ -91,9 +94,6 @@ func (e *editor) settleParts(d *draft, key *schema.Key) {
 	bytes := 0
 	for i := range key.Parts {
 		part := &key.Parts[i]
-		if part.Column == "" {
-			continue
-		}
 		place := columnNamed(d.Columns, part.Column)
 		if place < 0 {
 			e.rejectAt(key.Pos, 1072, "%s", noColumn(d.Definition, part.Column))
@@ -105,7 +105,7 @@ func (e *editor) settleParts(d *draft, key *schema.Key) {
 			e.rejectAt(key.Pos, 1060, "the key has the column %s twice", column.Name)
 		}
 		column.NotNull = column.NotNull || key.Kind == schema.PrimaryKey
-		if key.Kind <= schema.PlainKey {
+		if key.Kind <= schema.PlainKey && !column.Functional { // the length of an expression's text is not worked out
 			bytes += e.settlePrefix(key, part, &column.Type)
 		}
 	}

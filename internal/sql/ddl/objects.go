@@ -111,8 +111,12 @@ func (e *editor) dropOther(name, kind string) bool {
 
 // database follows the one thing about a database that bears on its tables: their default collation.
 func (e *editor) database(verb parse.Token) {
+	name := e.optionalName().Text
+	if verb.Is("CREATE") {
+		e.nameDatabase(name)
+	}
 	if verb.Is("DROP") {
-		if len(e.drafts) > 0 {
+		if slices.ContainsFunc(e.drafts, func(d *draft) bool { return d.Database == "" || d.Database == name }) {
 			e.Refuse(verb, "DROP DATABASE after tables are defined")
 		}
 		return

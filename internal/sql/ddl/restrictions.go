@@ -108,13 +108,14 @@ func (e *editor) checkCheckNames(catalog *schema.Catalog) {
 	if !e.rules.ChecksBelongToSchema {
 		return
 	}
-	named := map[string]bool{}
+	named := map[[2]string]bool{}
 	for _, table := range catalog.Tables {
 		for _, check := range table.Definition.Checks {
-			if named[check.Name] {
+			name := [2]string{table.Definition.Database, check.Name}
+			if named[name] {
 				e.rejectAt(check.Pos, 3822, "two checks are named %s", check.Name)
 			}
-			named[check.Name] = true
+			named[name] = true
 		}
 	}
 }

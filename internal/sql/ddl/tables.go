@@ -51,19 +51,29 @@ func (e *editor) createTable(replace bool) {
 		e.Rest()
 		return
 	}
+	d := e.newTable(name)
+	used := make(map[int]bool, len(e.drafts))
+	for _, other := range e.drafts {
+		used[other.id] = true
+	}
+	for used[d.id] {
+		d.id++
+	}
+	e.drafts = append(e.drafts, d)
+}
+
+// newTable takes what follows a new table's name.
+func (e *editor) newTable(name parse.Token) *draft {
 	d := &draft{origin: schema.Origin{Rebuilt: true}, Definition: &schema.Definition{
-		Name: name.Text, AutoStart: 1, Collation: e.databaseCollation(),
+		Name: name.Text, Database: e.namedIn, AutoStart: 1, Collation: e.databaseCollation(),
 	}}
 	if e.Sees("LIKE", "( LIKE") {
 		e.copyDefinition(d)
 	} else {
 		e.tableBody(d)
 	}
-	for slices.ContainsFunc(e.drafts, func(other *draft) bool { return other.id == d.id }) {
-		d.id++
-	}
-	e.drafts = append(e.drafts, d)
 	e.build(d)
+	return d
 }
 
 func (e *editor) databaseCollation() *value.Collation {
@@ -84,10 +94,10 @@ func (e *editor) copyDefinition(d *draft) {
 		return
 	}
 	e.result.Read = append(e.result.Read, model.table)
-	name := d.Name
+	name, database := d.Name, d.Database
 	d.Definition = model.Definition
 	d.edit()
-	d.Name, d.AutoStart, d.References, d.Triggers = name, 1, nil, nil
+	d.Name, d.Database, d.AutoStart, d.References, d.Triggers = name, database, 1, nil, nil
 	if e.rules.ChecksBelongToSchema {
 		for i := range d.Checks {
 			d.Checks[i].Name = e.checkPrefix(name) + strconv.Itoa(i+1)
@@ -193,7 +203,7 @@ func (e *editor) rename(d *draft, name parse.Token) {
 		}
 	}
 	e.editReferencesTo(d, func(reference *schema.Reference) { reference.Parent = name.Text })
-	d.Name = name.Text
+	d.Name, d.Database = name.Text, e.namedIn
 }
 
 // editReferencesTo changes each foreign key whose parent is the table. The caller builds that table itself.

@@ -68,7 +68,15 @@ func castDecimal(f *frame) value.Value {
 	if loss == value.Blank {
 		loss = value.Unreadable
 	}
-	f.lost(loss, "DECIMAL", 0)
+	_, isLiteral := f.call.args[0].(*Constant)
+	_, isColumn := f.call.args[0].(*Column)
+	switch bySource := f.rules.CastsJudgeTextBySource && f.args[0].Type().Kind == value.VarChar; {
+	case bySource && loss == value.Unreadable && !isLiteral:
+		f.warn(1366, "Incorrect DECIMAL value: %.128s", f.args[0].Literal())
+	case bySource && loss != value.Unreadable && !isColumn && (!isLiteral || f.rules.CastsPassLiteralTails):
+	default:
+		f.lost(loss, "DECIMAL", 0)
+	}
 	d, fits := f.call.of.ToDecimal(f.args[0])
 	if !fits {
 		f.warn(1264, "Out of range value for CAST to %s", f.call.of.String())

@@ -195,8 +195,9 @@ func (c *Compiler) against(left []Expr, r relation, candidates ...sqlparser.Expr
 			return e, nil
 		}
 	}
-	if len(args) == 2 && r&nullSafe == 0 && args[0].Type().Kind == value.JSON && args[1].Type().Kind < value.JSON {
-		return c.compareJSON(r, args[0], args[1])
+	if len(args) == 2 && max(args[0].Type().Kind, args[1].Type().Kind) == value.JSON ||
+		len(args) == 2 && args[0].Type().Kind == value.JSON && args[1].Type().Kind == value.Dynamic {
+		return c.compareJSON(r, args[0], args[1], candidates[0])
 	}
 	if len(left) == 1 {
 		comparers, err := c.comparersWith(left[0], args[1:])

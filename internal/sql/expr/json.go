@@ -32,6 +32,12 @@ func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 		if jsonEdits[n.Type] != nil {
 			return c.editJSON(n.Type, append([]sqlparser.Expr{n.JSONDoc}, inTurn(n.Params)...), document)
 		}
+	case *sqlparser.JSONValueMergeExpr:
+		fn := function{result: always(document), eval: mergePreservingJSON}
+		if n.Type == sqlparser.JSONMergePatchType {
+			fn.eval, fn.takesNull = mergePatchJSON, true
+		}
+		return c.call(fn, append([]sqlparser.Expr{n.JSONDoc}, n.JSONDocList...)...)
 	case *sqlparser.JSONRemoveExpr:
 		return c.call(function{result: always(document), eval: removeJSON}, append([]sqlparser.Expr{n.JSONDoc}, n.PathList...)...)
 	case *sqlparser.JSONExtractExpr:
@@ -133,32 +139,4 @@ func (c *Compiler) unquoteJSON(node sqlparser.Expr, document value.Type) (Expr, 
 		}
 		return value.Str(text, result.Collation)
 	}}, node)
-}
-
-// compareJSON compiles a comparison of a JSON value with an ordinary one.
-func (c *Compiler) compareJSON(r relation, document, other Expr) (Expr, error) {
-	binary, err := value.FindCollation("", "utf8mb4_bin", nil, c.Rules)
-	if err != nil {
-		return nil, err
-	}
-	comparer, err := value.NewComparer(value.Type{Kind: value.VarChar, Collation: binary, Derivation: value.Explicit}, other.Type())
-	if err != nil {
-		return nil, err
-	}
-	comparer = comparer.For(c.Rules)
-	return c.apply(function{result: signed, eval: func(f *frame) value.Value {
-		d, v := value.Document(f.args[0].String()), f.args[1]
-		isNumeral := d.IsNumber()
-		switch {
-		case d == "true" || d == "false" || !v.IsText() && !isNumber(v): // TRUE and 1 differ there
-			return f.fail(sqlerr.Refuse("a comparison of the JSON value %s with %s", d, v.Literal()))
-		case c.Rules.JSONIsText, d[0] == '"' && v.IsText(), isNumeral && !v.IsText():
-			order, err := comparer.Compare(value.Str(d.Unquoted(), binary), v, f.env.Strict)
-			f.fail(err)
-			return r.accepts(order).value()
-		case isNumeral || d == "null": // values of different kinds have the order of their kinds
-			return r.accepts(-1).value()
-		}
-		return r.accepts(1).value()
-	}}, document, other)
 }

@@ -55,26 +55,39 @@ func CheckSetting(name string, rules *dialect.ValueRules) error {
 }
 
 // With returns the settings with a system variable assigned. Value is as SHOW VARIABLES prints it.
-func (s Settings) With(name, shown string) Settings {
-	var before Variables
+func (s Settings) With(v dialect.Variable, shown string) Settings {
+	var assigned Variables
 	if s.assigned != nil {
-		before = *s.assigned
+		assigned = slices.DeleteFunc(slices.Clone(*s.assigned), func(old Variable) bool { return old.Name == v.Name })
 	}
-	s.assigned = new(before.With(name, value.Str(shown, nil)))
+	if _, hasField := s.field(v.Name); !hasField && shown != v.Value {
+		assigned = assigned.With(v.Name, value.Str(shown, nil))
+	}
+	if s.assigned = nil; len(assigned) > 0 {
+		s.assigned = &assigned
+	}
 	return s
+}
+
+// field shows a system variable that has a field of its own.
+func (s Settings) field(name string) (shown string, ok bool) {
+	switch name {
+	case "transaction_isolation", "tx_isolation":
+		return strings.ReplaceAll(s.Isolation.String(), " ", "-"), true
+	case "transaction_read_only", "tx_read_only":
+		return OnOrOff(s.ReadOnly), true
+	case "autocommit":
+		return OnOrOff(!s.NoAutocommit), true
+	case "foreign_key_checks":
+		return OnOrOff(!s.NoForeignKeys), true
+	}
+	return "", false
 }
 
 // Show returns a session's value of a system variable, as SHOW VARIABLES prints it.
 func (s Settings) Show(v dialect.Variable) string {
-	switch v.Name {
-	case "transaction_isolation", "tx_isolation":
-		return strings.ReplaceAll(s.Isolation.String(), " ", "-")
-	case "transaction_read_only", "tx_read_only":
-		return OnOrOff(s.ReadOnly)
-	case "autocommit":
-		return OnOrOff(!s.NoAutocommit)
-	case "foreign_key_checks":
-		return OnOrOff(!s.NoForeignKeys)
+	if shown, ok := s.field(v.Name); ok {
+		return shown
 	}
 	if s.assigned == nil || s.assigned.Get(v.Name).IsNull() {
 		return v.Value

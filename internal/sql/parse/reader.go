@@ -168,13 +168,19 @@ func (r *Reader) Name(what string) Token {
 	return r.Next()
 }
 
-// TableName takes a table's name. A schema's name before it means the one database, and is dropped.
+// TableName takes a table's name, and drops that of its database.
 func (r *Reader) TableName() Token {
-	name := r.Name("a table's name")
-	if r.Accept(".") {
-		return r.Name("a table's name")
-	}
+	_, name := r.QualifiedName()
 	return name
+}
+
+// QualifiedName takes a table's name, with that of its database if one stands before it.
+func (r *Reader) QualifiedName() (database string, name Token) {
+	name = r.Name("a table's name")
+	if r.Accept(".") {
+		return name.Text, r.Name("a table's name")
+	}
+	return "", name
 }
 
 // Value takes one word, name, string or number.

@@ -17,6 +17,7 @@ type assignment struct {
 	value  expr.Expr
 	own    bool // the value is from the column's definition, and reads the row from slot 0
 	keep   bool // NULL is let through, for the engine to generate an id
+	asIs   bool // the value is a constant of the column's type, which sql_mode has no say in
 }
 
 // assign makes the row in a slot, from the one that is there or from nothing.
@@ -121,7 +122,9 @@ func (in *assign) apply(sets []assignment, env *expr.Env) error {
 		if err != nil {
 			return err
 		}
-		v, err = column.Type.Store(v, in.target(set, v, env.Session.Settings))
+		if !set.asIs {
+			v, err = column.Type.Store(v, in.target(set, v, env.Session.Settings))
+		}
 		if err != nil {
 			return err
 		}

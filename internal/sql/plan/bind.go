@@ -96,6 +96,13 @@ func (c *compiler) bindNode(s *scope, node sqlparser.SQLNode) sqlparser.Expr {
 		c.subqueries[n.Subquery].testExistence()
 	case *sqlparser.ComparisonExpr:
 		c.bindComparison(n)
+		if s.clause == whereClause {
+			return c.withGeneratedColumns(n)
+		}
+	case *sqlparser.BetweenExpr:
+		if s.clause == whereClause {
+			return c.withGeneratedColumns(n)
+		}
 	case *sqlparser.AnyValue:
 	case sqlparser.AggrFunc:
 		return c.bindAggregate(s, n)

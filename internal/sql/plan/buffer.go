@@ -101,6 +101,7 @@ type push struct {
 	unlike   []sortKey // if set, only a row whose computed values are new is added
 	limit    int64     // with full, the length at which to jump there
 	full     *label
+	repeats  *label // if set, where to go with a row that is not new
 }
 
 func (in *push) run(x *Execution) error {
@@ -111,6 +112,9 @@ func (in *push) run(x *Execution) error {
 	r := &x.registers[in.register]
 	for c := r.list; c != nil && in.unlike != nil; c = c.rest {
 		if compareKeys(in.unlike, c.key(), rows[len(rows)-1].Values) == 0 {
+			if in.repeats != nil {
+				x.jump(in.repeats)
+			}
 			return nil
 		}
 	}

@@ -14,6 +14,9 @@ func (b fromBinder) view(view *sqlparser.CommonTableExpr, name, alias string, op
 	if slices.Contains(b.views, view) {
 		b.reject(name, 1462, "The view %s contains itself", name)
 	}
+	if b.catalog.HasNamesakes() {
+		b.refuse(name, "a view, where two databases have tables of one name,")
+	}
 	b.views = append(b.views, view)
 	names := b.derived(&scope{}, view.Subquery, alias, view.Columns, optional)
 	b.views = b.views[:len(b.views)-1]

@@ -115,7 +115,7 @@ func (c *compiler) baseTable(n *sqlparser.AliasedTableExpr) *table {
 	if len(n.Partitions) > 0 {
 		c.refuse("PARTITION", "a partition")
 	}
-	base, err := c.catalog.Lookup(name.Name.String())
+	base, err := c.catalog.Lookup(c.catalog.Named(name.Qualifier.String(), name.Name.String()))
 	c.check(name.Name.String(), err)
 	alias := n.As.String()
 	if alias == "" {

@@ -117,7 +117,14 @@ func (in *inserter) insertedDefault(col *schema.Column) assignment {
 	if col.Default != nil {
 		in.note(expr.ReadsOf(col.Default))
 	}
-	return defaultOf(col)
+	a := defaultOf(col)
+	a.asIs = hasConstantDate(col) && in.Profile.Values.TrustsOmittedDefaults
+	return a
+}
+
+func hasConstantDate(col *schema.Column) bool {
+	_, constant := col.Default.(*expr.Constant)
+	return constant && col.Type.IsTemporal()
 }
 
 func (in *inserter) given(col *schema.Column, e expr.Expr) assignment {
@@ -172,6 +179,9 @@ func (in *inserter) bindValues(s *scope, row sqlparser.ValTuple, number int) []a
 	given := make([]assignment, 0, len(row))
 	for i, node := range row {
 		if isDefault(node) {
+			if col := in.listed[i]; hasConstantDate(col) { // unlike a column left out, it is checked
+				given = append(given, defaultOf(col))
+			}
 			continue
 		}
 		e := in.compile(in.bind(s, node))

@@ -151,6 +151,9 @@ func (c *compiler) rejectNullKeys(steps []placed) {
 
 // scanned yields, for each outer row, those of the step's table that go with it.
 func (c *compiler) scanned(outer producer, q *query, step placed) producer {
+	if step.table.streams {
+		return c.streamed(outer, step)
+	}
 	if step.intersection != nil {
 		return c.intersected(outer, q, step)
 	}

@@ -97,7 +97,9 @@ func (c *compiler) distinct(q *query, rows producer, slots []int, arranged bool)
 	return func(body func(stop *label)) {
 		register := c.newRegister()
 		exprs, sortKeys := c.compileKeys(keys)
-		rows(func(stop *label) { c.emit(&push{register, frame{slots, exprs}, sortKeys, q.offset + q.limit, stop}) })
+		rows(func(stop *label) {
+			c.emit(&push{register: register, frame: frame{slots, exprs}, unlike: sortKeys, limit: q.offset + q.limit, full: stop})
+		})
 		c.emit(&arrange{register: register})
 		c.popping(register, slots)(body)
 	}

@@ -104,6 +104,7 @@ type table struct {
 	first    tableSet // of a UNION, which may read outer queries' rows: the first slot that is its own
 	enough   int64    // of a UNION: how many rows end its filling; 0 if none do
 	routine  *routine // fills it
+	streams  bool     // of an IN subquery: the join takes each of its rows as it is found
 	rows     float64  // the planner's guess at their number, or at a nest's, once it has made one
 
 	nest     *query           // of a join in parentheses that is optional as a whole; it has no slot of its own

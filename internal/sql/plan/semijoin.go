@@ -159,7 +159,9 @@ func (c *compiler) join(q query, semi semiJoin) *query {
 	for i, left := range semi.left {
 		q.where = append(q.where, equality(left, t.fields[i].node))
 	}
-	for _, step := range c.planJoin(&q).steps {
+	p := c.planJoin(&q)
+	t.streams = c.weedsOut(inner, t, p)
+	for _, step := range p.steps {
 		if step.table.bit()&c.tablesOf(semi.left...) != 0 {
 			if step.table.base == nil || step.class() > uniqueKeys {
 				c.offerSubquery(SubqueryFirst, inner, &q, step.table.bit())
@@ -202,4 +204,39 @@ func (c *compiler) alike(a, b sqlparser.Expr) bool {
 		return s.CanSeek(t)
 	}
 	return s.CanSeek(t) && t.CanSeek(s)
+}
+
+// weedsOut reports whether a join takes a subquery's rows one by one: where it starts with the subquery's look-up,
+// and goes on by a unique key. A server weighs this by its statistics, and the costs are near.
+func (c *compiler) weedsOut(inner *query, t *table, p joinPlan) bool {
+	rest := p.steps[p.constants:]
+	if !c.rules.WeedsOutDuplicates || !inner.isSearch() || len(rest) < 2 || rest[0].table != t {
+		return false
+	}
+	first := c.planJoin(inner).steps[0]
+	return first.table.base != nil && first.isLookup() && rest[1].table.base != nil && rest[1].class() == uniqueKey
+}
+
+// streamed yields, for each outer row, the rows of a subquery as it finds them, without those that repeat.
+func (c *compiler) streamed(outer producer, step placed) producer {
+	t, inner := step.table, step.table.branches[0].query
+	return func(body func(stop *label)) {
+		outer(func(stop *label) {
+			var fields []ordering
+			for _, f := range t.fields {
+				fields = append(fields, ordering{node: f.node})
+			}
+			seen := c.newRegister()
+			exprs, keys := c.compileKeys(fields)
+			c.fills(t.slot)
+			c.emit(&reset{seen})
+			c.rowsOfQuery(inner)(func(*label) {
+				skip := new(label)
+				c.emit(&compute{t.slot, c.compileAll(inner.items)})
+				c.emit(&push{register: seen, frame: frame{exprs: exprs}, unlike: keys, repeats: skip})
+				c.when(c.compileAnd(step.conditions), func() { c.passing(step, func() { body(stop) }) })
+				c.place(skip)
+			})
+		})
+	}
 }

@@ -50,3 +50,13 @@ func (s Setting) Mirror(in *expr.Settings) {
 		}
 	}
 }
+
+// Configure returns a Configure statement's settings for a session, and the session with the variables that it assigns.
+func (s *Statement) Configure(session expr.Session) ([]Setting, expr.Session, error) {
+	if s.Late == nil {
+		return s.Settings, session, nil
+	}
+	env := expr.Env{Session: session}
+	settings, err := s.Late(&env)
+	return settings, env.Session, err
+}

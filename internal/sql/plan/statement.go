@@ -70,6 +70,11 @@ type Statement struct {
 	Savepoint string         // in lower case
 	Settings  []Setting      // Configure; for Begin, NextReadOnly
 	Change    *schema.Change // Define
+	// Late is set for a Configure that depends on its session, or changes what that can read of itself. It returns the
+	// settings, which Settings and MaySet then only foretell.
+	Late      func(*expr.Env) ([]Setting, error)
+	MaySet    []Setting
+	Rejection error // of a Define that is Doomed
 
 	code program
 }

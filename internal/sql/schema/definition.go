@@ -11,6 +11,7 @@ import (
 // the Table is built from that.
 type Definition struct {
 	Name       string
+	Database   string // empty if none was named
 	Collation  *value.Collation
 	Columns    []ColumnDefinition
 	Keys       []Key // in the order of SHOW CREATE TABLE
@@ -30,6 +31,7 @@ type ColumnDefinition struct {
 	NotNull, Auto, Invisible     bool
 	Default, OnUpdate, Generated sqlparser.Expr
 	Stored                       bool // of a generated column
+	Functional                   bool // it is hidden, and holds an expression of a key
 }
 
 // KeyKind is the sort of a declared key.
@@ -57,7 +59,8 @@ type Key struct {
 
 // KeyPart is a column of a Key.
 type KeyPart struct {
-	Column     string // empty for an expression
+	Column     string
+	Expr       sqlparser.Expr // until a hidden column is made for it
 	Prefix     int
 	Descending bool
 }

@@ -31,11 +31,16 @@ func (c *Catalog) Lookup(name string) (*Table, error) {
 	if table != nil {
 		return table, nil
 	}
+	return nil, sqlerr.New(1146, "there is no table %s%s", name, DidYouMean(name, c.Names()))
+}
+
+// Names lists the tables' names.
+func (c *Catalog) Names() []string {
 	names := make([]string, len(c.Tables))
 	for i, t := range c.Tables {
 		names[i] = t.Name
 	}
-	return nil, sqlerr.New(1146, "there is no table %s%s", name, DidYouMean(name, names))
+	return names
 }
 
 func (o Other) refusal() error {
@@ -76,4 +81,33 @@ func find[T any](items []*T, matches func(*T) bool) *T {
 		return items[i]
 	}
 	return nil
+}
+
+// Resolve returns the name by which the catalog knows, or would know, a table of a database. The empty database is the
+// one in use, and so is one that the set-up never named.
+func (c *Catalog) Resolve(database, name string) string {
+	if !slices.Contains(c.Databases, database) {
+		database = c.Database
+	}
+	if len(c.Databases) < 2 || database == "" {
+		return name
+	}
+	full := database + "." + name
+	if bare := c.Table(name); c.Table(full) != nil || bare != nil && bare.Definition.Database != "" && bare.Definition.Database != database {
+		return full
+	}
+	return name
+}
+
+// HasNamesakes reports whether two databases have tables of one name.
+func (c *Catalog) HasNamesakes() bool {
+	return len(c.Databases) > 1 && slices.ContainsFunc(c.Tables, func(t *Table) bool { return strings.HasPrefix(t.Name, t.Definition.Database+".") })
+}
+
+// Named is Resolve for a statement that uses a table. If the database in use has none of a bare name, another's will do.
+func (c *Catalog) Named(database, name string) string {
+	if full := c.Resolve(database, name); database != "" || c.Table(full) != nil {
+		return full
+	}
+	return name
 }

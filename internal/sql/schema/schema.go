@@ -13,6 +13,12 @@ import (
 type Catalog struct {
 	Tables []*Table // in order of creation
 	Others []Other
+	// Database is the one in use, and Databases all that were named. Tables of different ones share the catalog,
+	// where a table whose name another has taken goes by "database.name".
+	Database  string
+	Databases []string
+	// Untied: tables have been appended whose foreign keys are not yet tied or checked.
+	Untied bool
 	// Collation is the default of new tables. It is nil for the server's own.
 	Collation *value.Collation
 	Sum       digest.Sum // equal for catalogs that define the same tables
@@ -109,6 +115,8 @@ const (
 // Change is the effect of one DDL statement.
 type Change struct {
 	Catalog *Catalog
+	// Appends: Catalog only has one more table, with the next ID, and Origins is nil.
+	Appends bool
 	// Origins says, for each table of Catalog, where its rows come from.
 	Origins []Origin
 	// Excludes is whom a LOCK clause keeps out for as long as the statement runs.

@@ -8,11 +8,13 @@ import "fmt"
 type Error struct {
 	Number  int
 	Message string
+	// Signalled is the SQLSTATE that a SIGNAL gave it. Any other error has that of its number.
+	Signalled string
 }
 
 // New makes an Error.
 func New(number int, format string, args ...any) *Error {
-	return &Error{number, fmt.Sprintf(format, args...)}
+	return &Error{Number: number, Message: fmt.Sprintf(format, args...)}
 }
 
 func (e *Error) Error() string { return fmt.Sprintf("%s (error %d)", e.Message, e.Number) }

@@ -194,3 +194,17 @@ func (t *Type) WithCollation(c *Collation) Type {
 	}
 	return converted
 }
+
+// ForColumn returns the type of a column that is made to hold an expression of type t.
+func (t Type) ForColumn(rules *dialect.ValueRules) Type {
+	t.rules, t.Derivation = rules, Implicit
+	switch {
+	case t.Kind == Untyped:
+		t.Kind, t.Length, t.Collation = Char, 0, Binary
+	case t.Kind == Decimal:
+		t.Length, t.Scale = MaxDigits, min(t.Scale, rules.MaxScale)
+	case t.Kind == VarChar && t.Collation == nil:
+		t.Collation = DefaultCollation(rules)
+	}
+	return t
+}

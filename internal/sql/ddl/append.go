@@ -1,0 +1,79 @@
+package ddl
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// Append takes a set-up's statement if it creates a table or does nothing, as most of a dump's DDL does. It copies no
+// other table, so foreign keys and the names of constraints wait for Tie. For any other statement it returns nil,
+// and takes nothing.
+func Append(r *parse.Reader, catalog *schema.Catalog) *schema.Change {
+	trial := *r
+	e := newEditor(&trial, catalog, true)
+	change := &schema.Change{Catalog: catalog}
+	switch {
+	case e.Accept("DROP TABLE IF EXISTS"):
+		if !e.isFree(e.TableName().Text) {
+			return nil
+		}
+	case e.Accept("ALTER TABLE"):
+		if catalog.Table(e.TableName().Text) == nil || !e.Accept("DISABLE KEYS", "ENABLE KEYS") {
+			return nil
+		}
+	case e.Accept("CREATE TABLE IF NOT EXISTS", "CREATE TABLE"):
+		name := e.TableName()
+		if !e.isFree(name.Text) || slices.ContainsFunc(catalog.Tables, func(t *schema.Table) bool { return t.ID >= len(catalog.Tables) }) {
+			return nil
+		}
+		if d := e.newTable(name); d.table != nil {
+			change = e.appended(d.table)
+		}
+	default:
+		return nil
+	}
+	if e.Finish() != nil { // Read says what is wrong
+		return nil
+	}
+	*r = trial
+	return change
+}
+
+func (e *editor) isFree(name string) bool { return e.before.Table(name) == nil && !e.taken(name) }
+
+func (e *editor) appended(table *schema.Table) *schema.Change {
+	catalog := *e.before
+	table.ID = len(catalog.Tables)
+	catalog.Tables, catalog.Databases = append(slices.Clip(catalog.Tables), table), e.databases
+	catalog.Sum, catalog.Untied = catalog.Sum.Then(table.Sum), true
+	return &schema.Change{Catalog: &catalog, Appends: true, Named: []*schema.Table{table}}
+}
+
+// Tie does for an Untied catalog what Append has put off.
+func Tie(catalog *schema.Catalog, profile *spec.Profile) (*schema.Change, error) {
+	e := newEditor(parse.NewReader(source.Text{}, profile), catalog, true)
+	e.draftTables()
+	return e.change(), e.Err()
+}
+
+// CheckParents fails for a foreign key whose parent table was never defined, unless it is excused.
+func CheckParents(catalog *schema.Catalog, excused func(child *schema.Table, r schema.Reference) bool) error {
+	for _, child := range catalog.Tables {
+		if !slices.ContainsFunc(child.ForeignKeys, func(key *schema.ForeignKey) bool { return key.Parent == nil }) {
+			continue
+		}
+		for _, r := range child.Definition.References {
+			if catalog.Table(r.Parent) == nil && !excused(child, r) {
+				return &source.Error{Pos: r.Pos, Err: sqlerr.New(1824, "the foreign key %s refers to %s, and there is no such table%s",
+					r.Name, r.Parent, cmp.Or(schema.DidYouMean(r.Parent, catalog.Names()), "; define it, or SET foreign_key_checks = 0 first"))}
+			}
+		}
+	}
+	return nil
+}
