@@ -38,11 +38,11 @@ func Columns(s *innodb.State) map[string][]string {
 }
 
 func tableRows(s *innodb.State, t *schema.Table) []result.Row {
-	return world.PrintRows(s.Rows(t), len(t.Columns))
+	return world.PrintRows(s.Rows(t), len(t.Shown()))
 }
 
 func tableColumns(t *schema.Table) (names []string) {
-	for _, c := range t.Columns {
+	for _, c := range t.Shown() {
 		names = append(names, c.Name)
 	}
 	return names

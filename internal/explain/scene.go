@@ -55,7 +55,7 @@ func (p *painter) print(t *schema.Table, rows []*value.Row) []result.Row {
 		p.printed = map[digest.Sum][]result.Row{}
 	}
 	if p.printed[sum] == nil {
-		p.printed[sum] = world.PrintRows(rows, len(t.Columns))
+		p.printed[sum] = world.PrintRows(rows, len(t.Shown()))
 	}
 	return p.printed[sum]
 }
@@ -72,7 +72,7 @@ func (p *painter) records(ix *schema.Index) (records []result.Record) {
 		}
 		r := result.Record{Data: innodb.LockData(ix, e.Key), Marked: e.Marked, Omitted: omitted}
 		if e.Newest.Row != nil {
-			r.Row = world.PrintRow(e.Newest.Row, len(ix.Table.Columns))
+			r.Row = world.PrintRow(e.Newest.Row, len(ix.Table.Shown()))
 		}
 		if e.Writer >= 0 {
 			r.Writer = p.name(e.Writer)

@@ -124,14 +124,14 @@ func (n *narrator) recordName(ix *schema.Index, key *value.Row) string {
 // rowName names a row by its primary key, or by its values if it has none.
 func rowName(t *schema.Table, row *value.Row) string {
 	if t.HiddenKey {
-		return "row (" + strings.Join(atMost(literals(row.Values[:len(t.Columns)])), ", ") + ") of " + t.Name
+		return "row (" + strings.Join(atMost(literals(row.Values[:len(t.Shown())])), ", ") + ") of " + t.Name
 	}
 	return "row " + equation(t.Indexes[0], innodb.KeyOf(t.Indexes[0], row).Values) + " of " + t.Name
 }
 
 // columnsWhere lists a table's columns that pass a test.
 func columnsWhere(t *schema.Table, keep func(column int) bool) (columns []int) {
-	for column := range t.Columns {
+	for column := range t.Shown() {
 		if keep(column) {
 			columns = append(columns, column)
 		}

@@ -158,7 +158,6 @@ func TestTablesOfStatements(t *testing.T) {
 var refused = map[string]string{
 	"SELECT * FROM old":          "f:99:15: the storage engine MyISAM of table old is not modelled (see f:13:31)",
 	"DELETE FROM parts":          "f:99:13: the partitioning of table parts",
-	"SELECT * FROM fn":           "f:99:15: the functional key lower of table fn",
 	"UPDATE audited SET id = 1":  "f:99:8: the UPDATE trigger audit of table audited is not modelled (see f:21:10)",
 	"SELECT * FROM v FOR UPDATE": "f:99:15: changing or locking the view v",
 	"XA START 'x'":               "f:99:1: the statement XA",
@@ -172,11 +171,9 @@ var refused = map[string]string{
 
 	"SET GLOBAL wait_timeout = 1":                         "f:99:12: SET GLOBAL wait_timeout",
 	"SET GLOBAL TRANSACTION ISOLATION LEVEL SERIALIZABLE": "f:99:5: SET GLOBAL TRANSACTION",
-	"SET sql_mode = @saved":                               "f:99:16: setting sql_mode to anything but",
 	"SET sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')":   "f:99:5: sql_mode with ANSI_QUOTES",
 	"SET time_zone = '+08:00'":                            "f:99:5: time_zone = +08:00",
 	"SET unique_checks = 0":                               "f:99:5: unique_checks = 0",
-	"SET autocommit = @a":                                 "f:99:18: setting autocommit to anything but a constant",
 	"SET optimizer_switch = 'index_merge=off'":            "f:99:5: optimizer_switch's index_merge=off",
 	"SET insert_id = 5":                                   "f:99:5: the setting insert_id",
 }

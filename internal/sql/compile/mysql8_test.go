@@ -67,7 +67,7 @@ func TestWhatMySQL8Takes(t *testing.T) {
 		{"ALTER TABLE g DROP CHECK g_chk_1", ""},
 		{"ALTER TABLE `groups` DROP CHECK groups_chk_1", ""},
 		{"ALTER TABLE t MODIFY `rank` INT NOT NULL, ALGORITHM=INSTANT", "(error 1845)"},
-		{"CREATE UNIQUE INDEX k ON t ((a + 1))", "adding a functional key in a session is not modelled"},
+		{"CREATE UNIQUE INDEX k ON t ((a + 1))", ""},
 
 		{"CREATE TABLE u (a INT CHECK (a > 0), FOREIGN KEY (a) REFERENCES t (id) ON DELETE CASCADE)", ""},
 		{"CREATE TABLE u (a INT CHECK (a > 0), FOREIGN KEY (a) REFERENCES t (id) ON UPDATE CASCADE)", "(error 3823)"},
@@ -79,8 +79,10 @@ func TestWhatMySQL8Takes(t *testing.T) {
 		{"ALTER TABLE g DROP id", "(error 1828)"},
 	} {
 		got := ""
-		if _, err := Statement(at(2, c[0]), catalog, Options{Profile: mysql80}); err != nil {
+		if s, err := Statement(at(2, c[0]), catalog, Options{Profile: mysql80}); err != nil {
 			got = err.Error()
+		} else if s.Rejection != nil {
+			got = s.Rejection.Error()
 		}
 		if !strings.HasSuffix(got, c[1]) || c[1] == "" && got != "" {
 			t.Errorf("%s\n got %s\nwant %s", c[0], got, c[1])

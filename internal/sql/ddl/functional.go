@@ -53,14 +53,23 @@ func (e *editor) typeOfKey(d *draft, key schema.Key, node sqlparser.Expr) value.
 	return of.ForColumn(&e.Profile.Values)
 }
 
-// settleHiddenColumns drops the hidden columns that no key needs any more, and notes the new ones as added.
+// settleHiddenColumns drops the hidden columns that no key needs any more, and keeps the others last.
 func (a *alteration) settleHiddenColumns() {
 	for len(a.sources) < len(a.d.Columns) {
 		a.sources = append(a.sources, -1)
 	}
-	for place, column := range slices.Backward(a.d.Columns) {
-		if column.Functional && !a.isIndexed(column.Name) {
-			a.removeColumn(place)
+	kept := 0
+	for place, column := range slices.Backward(slices.Clone(a.d.Columns)) {
+		if !column.Functional {
+			continue
+		}
+		source := a.sources[place]
+		a.removeColumn(place)
+		if a.isIndexed(column.Name) {
+			a.d.Columns, a.sources = slices.Insert(a.d.Columns, len(a.d.Columns)-kept, column), slices.Insert(a.sources, len(a.sources)-kept, source)
+			kept++
+		} else {
+			a.needs = copying
 		}
 	}
 }

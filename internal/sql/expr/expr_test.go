@@ -60,7 +60,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		"shop.price(1)":            "shop.price()",
 		"JSON_KEYS(j)":             "JSON_KEYS()",
 		"j->'$.*'":                 "JSON path",
-		"j = j":                    "comparison of JSON",
+		"j IN (j, j)":              "comparison of JSON",
 		"ST_X(b)":                  "ST_X()",
 		"MATCH (s) AGAINST ('a')":  "MATCH",
 		"ROW_NUMBER() OVER ()":     "window function ROW_NUMBER()",

@@ -111,3 +111,12 @@ func (c *Catalog) Named(database, name string) string {
 	}
 	return name
 }
+
+// Shown returns the columns that a user declared. The hidden ones of functional keys come after them.
+func (t *Table) Shown() []*Column {
+	n := len(t.Columns)
+	for n > 0 && t.Definition.Columns[n-1].Functional {
+		n--
+	}
+	return t.Columns[:n]
+}
