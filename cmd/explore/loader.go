@@ -13,11 +13,12 @@ import (
 type loader struct {
 	app        *app
 	flags      []*directiveFlag
+	plans      *plansSource
 	schema     string
 	schemaData []byte // kept, since the schema may be a pipe
 }
 
-// newLoader gives a command --schema and the flag of each directive.
+// newLoader gives a command --schema, --plans-from and the flag of each directive.
 func (a *app) newLoader(cmd *cobra.Command) *loader {
 	l := &loader{app: a, flags: directiveFlags()}
 	cmd.Flags().SortFlags = false
@@ -29,6 +30,7 @@ func (a *app) newLoader(cmd *cobra.Command) *loader {
 		completeFlag(cmd, f.name, f.complete)
 	}
 	cmd.Flags().StringVar(&l.schema, "schema", "", "a `file`, such as a dump, to run before the scenario's own set-up")
+	l.plans = plansFromFlag(cmd)
 	cmd.ValidArgsFunction = completeFile
 	return l
 }
@@ -41,6 +43,14 @@ func (l *loader) withhold(cmd *cobra.Command, name, usage string) *directiveFlag
 }
 
 func (l *loader) load(file string) (*explore.Scenario, error) {
+	s, err := l.parse(file)
+	if err != nil {
+		return nil, err
+	}
+	return l.plans.apply(s)
+}
+
+func (l *loader) parse(file string) (*explore.Scenario, error) {
 	data, err := l.app.read(file)
 	if err != nil {
 		return nil, err

@@ -37,6 +37,7 @@ type Subject struct {
 	OnError      string   `json:"on_error,omitempty"`
 	AllPlans     bool     `json:"all_plans,omitempty"`
 	LockTimeouts bool     `json:"lock_timeouts,omitempty"`
+	PlansFrom    string   `json:"plans_from,omitempty"` // the database whose EXPLAIN gave the plans
 	Plans        []Plan   `json:"plans,omitempty"`
 	Warnings     []string `json:"warnings,omitempty"`
 }

@@ -11,11 +11,16 @@ type Replay struct {
 	Behaviour  *Departure `json:"behaviour_difference,omitempty"`
 	// Unplayed has a sentence for each kind of thing in the file that no client can make a server do.
 	// Both the prediction and the observation are of the schedule without them.
-	Unplayed   []string    `json:"unplayed,omitempty"`
+	Unplayed []string `json:"unplayed,omitempty"`
+	// OtherPlans are those that the server has for the statements as they are written.
 	OtherPlans []OtherPlan `json:"other_plans,omitempty"`
-	Notes      []string    `json:"notes,omitempty"` // sentences on the server's version and settings
-	Predicted  *Run        `json:"predicted"`
-	Observed   Observation `json:"observed"`
+	// Hints is set if the server departed from the prediction, and followed it further with these.
+	// The observation and the differences are then of that play.
+	Hints     []Hint      `json:"hints,omitempty"`
+	Race      *Race       `json:"race,omitempty"`
+	Notes     []string    `json:"notes,omitempty"` // sentences on the server's version and settings
+	Predicted *Run        `json:"predicted"`
+	Observed  Observation `json:"observed"`
 }
 
 // Observation is what a server did.
@@ -50,4 +55,25 @@ type Departure struct {
 type OtherPlan struct {
 	Plan
 	Explained string `json:"explained"` // the server's, in words
+}
+
+// Hint is a statement as it was sent to make a server use the plan assumed.
+type Hint struct {
+	Line int    `json:"line"`
+	SQL  string `json:"sql"`
+}
+
+// Race says how often the predicted failure came when the sessions ran against each other on a server.
+type Race struct {
+	Property string  `json:"property"` // the one that the failure breaks
+	Seconds  float64 `json:"seconds"`
+	Free     Rounds  `json:"free"`
+	// Queued are the rounds that began with a third client holding the rows for a moment.
+	Queued Rounds `json:"queued"`
+}
+
+// Rounds counts runs of all sessions, and those of them that failed as predicted.
+type Rounds struct {
+	Rounds   int `json:"rounds"`
+	Failures int `json:"failures"`
 }

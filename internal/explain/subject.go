@@ -11,6 +11,7 @@ import (
 // Subject says on which assumptions a model is played.
 func Subject(m *world.Model) result.Subject {
 	s := result.Subject{File: m.Scenario.Name, Engine: m.Settings.Engine, Isolation: m.Settings.Isolation.String(), Plans: plans(m)}
+	s.PlansFrom = m.Scenario.PlansFrom
 	for _, rule := range m.Settings.Without {
 		s.Without = append(s.Without, rule.String())
 	}

@@ -42,7 +42,10 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 	head, err := ask(ctx, server.db, "SHOW MASTER STATUS")
 	must(t, err)
 	origin, replica, r := newScratch(server), newScratch(server), &result.Replay{}
-	must(t, origin.within(ctx, func(ctx context.Context) error { return observe(ctx, r, origin, s, defaultPatience) }))
+	must(t, origin.within(ctx, func(ctx context.Context) (err error) {
+		r.Observed, err = origin.observe(ctx, s, &explainer{}, defaultPatience)
+		return err
+	}))
 	events, err := ask(ctx, server.db, "SHOW BINLOG EVENTS IN '"+head[0]["file"]+"' FROM "+head[0]["position"])
 	must(t, err)
 	var logged []source.Text

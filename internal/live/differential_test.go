@@ -68,7 +68,7 @@ type judge struct {
 }
 
 func (j judge) replay(s *scenario.Scenario, patience time.Duration) (*result.Replay, error) {
-	return Replay(j.Context(), s, Options{DSN: j.dsn, Patience: patience})
+	return Replay(j.Context(), s, Options{DSN: j.dsn, Patience: patience, AsWritten: true})
 }
 
 // glance plays a scenario in a hurry, which on a busy machine can take a slow statement for a waiting one.

@@ -1,9 +1,7 @@
 package live
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"regexp"
 	"slices"
 	"time"
@@ -11,7 +9,6 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
-	"github.com/nextkey-go/nextkey/spec"
 )
 
 const (
@@ -57,14 +54,7 @@ func newPlayer(ctx context.Context, m *monitor, e *explainer, s *scenario.Scenar
 		if slices.ContainsFunc(s.Timeline, func(e scenario.Entry) bool { return e.Kind == scenario.Timeout && e.Session == name }) {
 			timeout = shortTimeout
 		}
-		settings := fmt.Sprintf("SET innodb_lock_wait_timeout = %d, lock_wait_timeout = %[1]d", timeout)
-		for _, v := range s.Settings.Set {
-			if _, has := m.variables[v.Name]; has && v.Name == snapshotIsolation {
-				settings += ", " + v.Name + " = " + v.Value
-			}
-		}
-		level := cmp.Or(s.Settings.Isolation, spec.RepeatableRead)
-		conn, err := m.connect(ctx, settings, "SET SESSION TRANSACTION ISOLATION LEVEL "+level.String())
+		conn, err := m.connectSession(ctx, s.Settings, timeout)
 		if err != nil {
 			return nil, err
 		}
@@ -106,7 +96,7 @@ func (p *player) take(ctx context.Context, entry scenario.Entry) error {
 			}
 		}
 	case scenario.Statement:
-		if err := p.explainer.again(ctx, entry.Text); err != nil {
+		if err := p.explainer.again(ctx, entry); err != nil {
 			return err
 		}
 		s.step = len(p.steps)

@@ -127,11 +127,15 @@ func caveats(s *scenario.Scenario) (notes []string) {
 	if len(s.Settings.Without) > 0 {
 		notes = append(notes, "The prediction leaves out rules that the server follows.")
 	}
-	if slices.ContainsFunc(sentTexts(s), func(t source.Text) bool { return unrepeatablePattern.MatchString(t.SQL) }) {
+	if anyMatches(sentTexts(s), unrepeatablePattern) {
 		notes = append(notes, "Functions such as UUID() give other values on the server than in the model.")
 	}
-	if slices.ContainsFunc(s.Setup, func(t source.Text) bool { return marksRowsPattern.MatchString(t.SQL) }) {
+	if anyMatches(s.Setup, marksRowsPattern) {
 		notes = append(notes, "The set-up changes or deletes rows, and the server may not have purged their old records in time.")
 	}
 	return notes
+}
+
+func anyMatches(texts []source.Text, pattern *regexp.Regexp) bool {
+	return slices.ContainsFunc(texts, func(t source.Text) bool { return pattern.MatchString(t.SQL) })
 }

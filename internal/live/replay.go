@@ -9,6 +9,8 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/world"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 const defaultPatience = 25 * time.Millisecond
@@ -20,6 +22,10 @@ type Options struct {
 	Engine string
 	// AllowOutside lets statements reach beyond the scratch database.
 	AllowOutside bool
+	// AsWritten sends no hints, whatever the server's plans.
+	AsWritten bool
+	// Race, if positive, is how long the sessions then run freely.
+	Race time.Duration
 	// Patience is how long a wait must last to count as one. Zero suits a busy server.
 	Patience time.Duration
 }
@@ -53,46 +59,114 @@ func Replay(ctx context.Context, s *scenario.Scenario, o Options) (*result.Repla
 	r := &result.Replay{Format: result.Format, Server: server.variables["version"], Unplayed: unplayed}
 	playable.Settings, r.Notes = server.fit(s.Settings, named.Engine)
 	r.Notes = append(r.Notes, caveats(playable)...)
-	modelled := *playable
-	modelled.Setup = s.Setup
-	if r.Predicted, err = explain.Scenario(ctx, &modelled, false); err != nil {
-		return nil, err
-	}
-	r.Subject = r.Predicted.Subject
-	db := newScratch(server)
 	for _, v := range s.Settings.Set {
 		if v.Name == "timestamp" {
-			db.timestamp = v.Value
+			server.timestamp = v.Value
 		}
 	}
-	work := func(ctx context.Context) error {
-		return observe(ctx, r, db, playable, cmp.Or(o.Patience, defaultPatience))
-	}
-	if err := db.within(ctx, work); err != nil {
+	t := &trial{server: server, file: new(*s), playable: playable, options: o}
+	t.file.Settings = playable.Settings
+	if err := t.run(ctx, r); err != nil {
 		return nil, err
 	}
-	r.Difference, r.Behaviour = firstDifference(r.Predicted, r.Observed, true), firstDifference(r.Predicted, r.Observed, false)
-	r.Agrees = r.Difference == nil
 	return r, nil
 }
 
-func observe(ctx context.Context, r *result.Replay, db *scratch, s *scenario.Scenario, patience time.Duration) error {
-	if err := db.setUp(ctx, s.Setup); err != nil {
-		return err
-	}
-	m, err := newMonitor(ctx, db)
+// trial is a scenario on its way to one server.
+type trial struct {
+	server         *server
+	file, playable *scenario.Scenario // both with the server's settings
+	options        Options
+	searches       []*search
+}
+
+func (t *trial) run(ctx context.Context, r *result.Replay) error {
+	modelled := *t.playable
+	modelled.Setup = t.file.Setup
+	m, err := world.Compile(ctx, &modelled)
 	if err != nil {
 		return err
 	}
-	e, err := newExplainer(ctx, m.conn, r.Plans)
+	if r.Predicted, err = explain.Run(m, m.Properties, false); err != nil {
+		return err
+	}
+	r.Subject = explain.Subject(m)
+	r.Predicted.Subject = r.Subject
+	if t.searches, err = searchesOf(m); err != nil {
+		return err
+	}
+	if t.options.Race <= 0 {
+		return t.replay(ctx, r)
+	}
+	racer, err := t.racer(ctx, m.Profile)
 	if err != nil {
 		return err
 	}
-	p, err := newPlayer(ctx, m, e, s, patience)
-	if err != nil {
+	if err := t.replay(ctx, r); err != nil {
 		return err
 	}
-	r.Observed, err = p.play(ctx)
-	r.OtherPlans = e.others
+	r.Race, err = racer.race(ctx, t.server, t.options.Race)
 	return err
+}
+
+func (t *trial) replay(ctx context.Context, r *result.Replay) error {
+	e := &explainer{plans: r.Plans, searches: t.searches}
+	observed, err := t.observe(ctx, t.playable, e)
+	if err != nil {
+		return err
+	}
+	r.OtherPlans = e.others
+	judgeReplay(r, observed)
+	if t.options.AsWritten {
+		return nil
+	}
+	return t.steer(ctx, r, e.singledOut)
+}
+
+// racer hints every search, since a plan can change with the rows that a round has written.
+func (t *trial) racer(ctx context.Context, profile *spec.Profile) (*racer, error) {
+	predicted, err := explain.Scenario(ctx, t.file, false)
+	if err != nil {
+		return nil, err
+	}
+	raced := t.playable
+	if !t.options.AsWritten {
+		raced, _ = steering{searches: t.searches}.apply(raced)
+	}
+	nearest, _ := t.server.engine()
+	return newRacer(t.file, raced, predicted, profile.Schema.NoWait && profile.Name == nearest)
+}
+
+func judgeReplay(r *result.Replay, observed result.Observation) {
+	r.Observed = observed
+	r.Difference, r.Behaviour = firstDifference(r.Predicted, observed, true), firstDifference(r.Predicted, observed, false)
+	r.Agrees = r.Difference == nil
+}
+
+// observe plays a scenario in a scratch database of its own.
+func (t *trial) observe(ctx context.Context, s *scenario.Scenario, e *explainer) (observed result.Observation, err error) {
+	db := newScratch(t.server)
+	err = db.within(ctx, func(ctx context.Context) error {
+		observed, err = db.observe(ctx, s, e, cmp.Or(t.options.Patience, defaultPatience))
+		return err
+	})
+	return observed, err
+}
+
+func (s *scratch) observe(ctx context.Context, file *scenario.Scenario, e *explainer, patience time.Duration) (none result.Observation, err error) {
+	if err := s.setUp(ctx, file.Setup); err != nil {
+		return none, err
+	}
+	m, err := newMonitor(ctx, s)
+	if err != nil {
+		return none, err
+	}
+	if err := e.start(ctx, m.conn); err != nil {
+		return none, err
+	}
+	p, err := newPlayer(ctx, m, e, file, patience)
+	if err != nil {
+		return none, err
+	}
+	return p.play(ctx)
 }

@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
@@ -107,7 +106,8 @@ func TestScratchDatabaseIsAlwaysDropped(t *testing.T) {
 			db := newScratch(server)
 			go cancelOnSleep(ctx, db, cancel)
 			err := db.within(ctx, func(ctx context.Context) error {
-				return observe(ctx, new(result.Replay), db, mustParse(t, text), defaultPatience)
+				_, err := db.observe(ctx, mustParse(t, text), &explainer{}, defaultPatience)
+				return err
 			})
 			cancel()
 			if (err == nil) != (wantError == "") || err != nil && !strings.Contains(err.Error(), wantError) {

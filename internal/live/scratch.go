@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,8 +15,10 @@ import (
 	"github.com/go-sql-driver/mysql"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 const (
@@ -25,7 +28,6 @@ const (
 
 // scratch is a database made for one replay, and every connection into it.
 type scratch struct {
-	timestamp string // set if the scenario sets the clock
 	*server
 	name        string
 	connections []*connection
@@ -102,6 +104,24 @@ func (s *scratch) connect(ctx context.Context, statements ...string) (*connectio
 	settings := fmt.Sprintf("SET NAMES utf8mb4, autocommit = 1, time_zone = '+00:00', timestamp = %s, default_storage_engine = InnoDB",
 		cmp.Or(s.timestamp, strconv.FormatInt(expr.Now().Unix(), 10)))
 	return c, execute(ctx, conn, append([]string{"USE " + s.name, settings}, statements...)...)
+}
+
+// connectSession opens the connection of a scenario's session, which waits so many seconds for a lock.
+func (s *scratch) connectSession(ctx context.Context, file scenario.Settings, timeout int) (*connection, error) {
+	settings := fmt.Sprintf("SET innodb_lock_wait_timeout = %d, lock_wait_timeout = %[1]d", timeout)
+	for _, v := range file.Set {
+		if _, has := s.variables[v.Name]; has && v.Name == snapshotIsolation {
+			settings += ", " + v.Name + " = " + v.Value
+		}
+	}
+	level := cmp.Or(file.Isolation, spec.RepeatableRead)
+	return s.connect(ctx, settings, "SET SESSION TRANSACTION ISOLATION LEVEL "+level.String())
+}
+
+// hangUp closes an idle connection.
+func (s *scratch) hangUp(c *connection) {
+	c.Close()
+	s.connections = slices.DeleteFunc(s.connections, func(open *connection) bool { return open == c })
 }
 
 func (s *scratch) setUp(ctx context.Context, statements []source.Text) error {

@@ -22,6 +22,7 @@ type server struct {
 	variables map[string]string
 	// mayListLocks is set if the account can read performance_schema.data_locks.
 	mayListLocks bool
+	timestamp    string // for new sessions, if the scenario sets the clock
 }
 
 // modelledSettings are the server's variables that a profile has too.

@@ -13,6 +13,8 @@ import (
 func Replay(r *result.Replay, style Style) string {
 	p := newPage(style)
 	switch {
+	case r.Agrees && len(r.Hints) > 0:
+		p.text(0, green.of(r.File+": with hints, the server did as predicted in "+phrase.Counted(len(r.Observed.Steps), "step")))
 	case r.Agrees:
 		p.text(0, green.of(r.File+": the server did as predicted in "+phrase.Counted(len(r.Observed.Steps), "step")))
 	case r.Behaviour == nil:
@@ -26,6 +28,10 @@ func Replay(r *result.Replay, style Style) string {
 		p.gap()
 		p.text(0, yellow.of(words))
 	}
+	if len(r.Unplayed) > 0 && r.Race == nil {
+		p.text(0, plain.of("`--race` runs the sessions against each other, and counts how often it comes."))
+	}
+	p.hints(r.Hints)
 	p.predictedAndObserved(r)
 	if !r.Agrees {
 		p.difference("First difference", r.Difference, r)
@@ -38,15 +44,55 @@ func Replay(r *result.Replay, style Style) string {
 	if violations := r.Predicted.Violations; r.Behaviour == nil && len(violations) > 0 {
 		p.text(0, bold.of("This order, as the server played it, violates "+phrase.Listed(violations, "and")+"."))
 	}
+	if r.Race != nil {
+		p.race(r.Race)
+	}
 	return p.String()
+}
+
+func (p *page) hints(hints []result.Hint) {
+	if len(hints) == 0 {
+		return
+	}
+	p.heading("Sent with hints")
+	p.text(margin, plain.of("With the statements as written, the server departed from the prediction. These ask for the plans assumed:"))
+	for _, hint := range hints {
+		p.text(margin, faint.of(fmt.Sprint("line ", hint.Line)))
+		p.text(2*margin, plain.of(hint.SQL))
+	}
+}
+
+func (p *page) race(r *result.Race) {
+	failure := "the results and rows that break " + r.Property
+	if r.Property == "deadlock-free" {
+		failure = "the deadlock"
+	}
+	p.heading(fmt.Sprintf("Race for %s, %.1f s", failure, r.Seconds))
+	row := func(label string, count result.Rounds) []cell {
+		return []cell{faint.of(label), plain.of(fmt.Sprintf("in %d of %s", count.Failures, phrase.Counted(count.Rounds, "round")))}
+	}
+	rows := [][]cell{row("running freely", r.Free)}
+	if r.Queued.Rounds > 0 {
+		rows = append(rows, row("after a third client held the rows", r.Queued))
+	}
+	p.table(margin, rows)
+	if r.Free.Failures+r.Queued.Failures == 0 {
+		p.text(margin, yellow.of("It never came, which does not show that it cannot. A longer --race-time gives it more chances."))
+		return
+	}
+	p.text(margin, bold.of("The server failed as predicted."))
 }
 
 // ReplayWarnings returns what may make a server differ though the model's rules are right.
 func ReplayWarnings(r *result.Replay) []string {
 	warnings := slices.Concat(r.Warnings, r.Notes)
 	for _, plan := range r.OtherPlans {
-		warnings = append(warnings, fmt.Sprintf("%s:%d: EXPLAIN shows another plan for %s (%s) than the model assumed (%s); "+
-			"an index hint or more rows can bring them together", r.File, plan.Line, plan.Table, plan.Explained, plan.Access))
+		warning := fmt.Sprintf("%s:%d: EXPLAIN shows another plan for %s (%s) than the model assumed (%s)",
+			r.File, plan.Line, plan.Table, plan.Explained, plan.Access)
+		if slices.ContainsFunc(r.Hints, func(h result.Hint) bool { return h.Line == plan.Line }) {
+			warning += "; it was sent with hints"
+		}
+		warnings = append(warnings, warning)
 	}
 	return warnings
 }

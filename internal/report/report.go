@@ -58,6 +58,9 @@ func (p *page) subject(s result.Subject, more ...string) {
 // Facts lists the engine, the level, and each setting that is not the default.
 func Facts(s result.Subject) []string {
 	parts := slices.DeleteFunc([]string{s.Engine, s.Isolation}, func(part string) bool { return part == "" })
+	if s.PlansFrom != "" {
+		parts = append(parts, "plans from the database "+s.PlansFrom)
+	}
 	if len(s.Without) > 0 {
 		parts = append(parts, "without "+phrase.Listed(s.Without, "and"))
 	}

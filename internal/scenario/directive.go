@@ -216,6 +216,9 @@ func (p *parser) steer(name string, value source.Text) {
 	p.Timeline = append(p.Timeline, Entry{Kind: form.kind, Session: unquoteName(match[1]), Text: source.Text{Pos: value.Pos}, Steps: steps})
 }
 
+// IsIndexDirective reports whether a file could have this after `-- index:`.
+func IsIndexDirective(value string) bool { return indexPattern.MatchString(value) }
+
 // takeIndex returns the index that a directive chose for the statement now being read.
 func (p *parser) takeIndex() (string, error) {
 	index := p.index

@@ -22,6 +22,7 @@ type Scenario struct {
 	Sometimes  []source.Text
 	// Predicates are properties written in Go, which no file can have. Settings.Properties names those to check.
 	Predicates []props.Property
+	PlansFrom  string // the database whose EXPLAIN gave the index directives, if any
 	Expect     []Expectation
 	Warnings   []*source.Error
 }

@@ -70,6 +70,15 @@ var stringEscapes = strings.NewReplacer(`\`, `\\`, `'`, `''`)
 // Quote puts a name in backticks.
 func Quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
 
+// Bare spells a table's alias or an index's name, in backticks only if it needs them.
+func Bare(name string) string {
+	plain := isASCII(name) && digits(name) == 0 && wordLength(name, false) == len(name) && (!reserved(name) || name == "PRIMARY")
+	if plain {
+		return name
+	}
+	return Quote(name)
+}
+
 // Locate returns the place of the first name, keyword or variable in the text that is spelt like
 // name, in any letter case; or else the place of the text. The name may be qualified, as in "t.c".
 func Locate(text source.Text, name string) source.Pos {

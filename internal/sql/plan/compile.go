@@ -116,6 +116,7 @@ func (c *compiler) link() {
 		emit()
 	}
 	c.useTables()
+	c.finishRoute()
 }
 
 func (c *compiler) useTables() {

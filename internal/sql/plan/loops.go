@@ -32,6 +32,7 @@ func (c *compiler) once(body func(stop *label)) {
 func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 	c.offer(q, p)
 	guards, steps := c.distribute(q, p)
+	c.follow(q, p)
 	if slices.ContainsFunc(p.steps, func(s joinStep) bool { return s.impossible && !s.table.optional }) {
 		guards = []sqlparser.Expr{sqlparser.BoolVal(false)}
 	}

@@ -96,6 +96,7 @@ type table struct {
 	contention Contention
 	hints      hints
 	scan       *Scan
+	stop       Stop
 	changed    bool // a target of an UPDATE or a DELETE
 	written    int  // if changed as it is read, the register that tells whether the present row has been; else none
 	offered    int  // if a join reads it semi-consistently, the register that tells whether the present row is an old version; else none

@@ -154,7 +154,7 @@ func (c *compiler) join(q query, semi semiJoin) *query {
 	if c.findOuter(&probe); len(probe.outer) > 0 || c.tablesOf(semi.left...)&q.tableSet() == 0 {
 		return nil
 	}
-	t := c.derivedTable("<subquery>", branch{inner, true})
+	t := c.derivedTable(subqueryAlias, branch{inner, true})
 	q.tables = append(slices.Clip(q.tables), t)
 	for i, left := range semi.left {
 		q.where = append(q.where, equality(left, t.fields[i].node))

@@ -53,6 +53,7 @@ type Statement struct {
 	// Joined are the tables that an UPDATE joins. It opens each before it knows which of them it changes.
 	Joined  []*schema.Table
 	Scans   []*Scan
+	Route   Route
 	Writes  []*Write
 	Columns []Column // of the result set; nil if there is none
 	Doomed  bool     // against this catalog it can only fail

@@ -131,6 +131,7 @@ func (c *compiler) emitSubquery(sub *subquery) {
 	if sub.use == expr.ExistsSubquery {
 		q.limit = min(q.limit, 1)
 	}
+	sub.noteStrategy(settles != nil)
 	c.emitRoutine(r, true, func() {
 		gather := &push{register: r.rows, frame: frame{exprs: c.compileAll(q.items)}}
 		c.rowsOfQuery(q)(func(stop *label) {

@@ -1,0 +1,81 @@
+package live
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/explore/result"
+)
+
+// keeper is the third client of a race. It holds rows before a round, and puts them back after one.
+type keeper struct {
+	*connection
+	initial result.Tables
+	tables  []string
+	refills map[string]string // for each table, the statement that fills it from its copy
+}
+
+// newKeeper copies the tables as they are now.
+func newKeeper(ctx context.Context, db *scratch) (*keeper, error) {
+	conn, err := db.connect(ctx, "SET foreign_key_checks = 0, sql_mode = 'NO_AUTO_VALUE_ON_ZERO', lock_wait_timeout = 1")
+	if err != nil {
+		return nil, err
+	}
+	k := &keeper{connection: conn, refills: map[string]string{}}
+	if k.initial, err = committed(ctx, conn); err != nil {
+		return nil, err
+	}
+	k.tables = slices.Sorted(maps.Keys(k.initial))
+	for i, table := range k.tables {
+		columns, err := ask(ctx, conn, "SHOW COLUMNS FROM "+quoteName(table))
+		if err != nil {
+			return nil, err
+		}
+		var stored []string
+		for _, column := range columns {
+			if !strings.Contains(column["extra"], " GENERATED") {
+				stored = append(stored, quoteName(column["field"]))
+			}
+		}
+		list, saved := strings.Join(stored, ", "), fmt.Sprint(db.name, "_", i)
+		k.refills[table] = fmt.Sprintf("INSERT INTO %s (%s) SELECT * FROM %s", quoteName(table), list, saved)
+		if err := execute(ctx, conn.Conn, fmt.Sprintf("CREATE TEMPORARY TABLE %s SELECT %s FROM %s", saved, list, quoteName(table))); err != nil {
+			return nil, err
+		}
+	}
+	return k, nil
+}
+
+// restore refills the tables that a round has changed.
+func (k *keeper) restore(ctx context.Context, final result.Tables) error {
+	var statements []string
+	for _, table := range k.tables {
+		if !slices.Equal(rowTexts(k.initial[table], false), rowTexts(final[table], false)) {
+			statements = append(statements, "DELETE FROM "+quoteName(table), k.refills[table])
+		}
+	}
+	if statements == nil {
+		return nil
+	}
+	return execute(ctx, k.Conn, slices.Concat([]string{"BEGIN"}, statements, []string{"COMMIT"})...)
+}
+
+// hold locks the free rows of some tables, and no gaps. It never waits for a row, so it is in no deadlock.
+func (k *keeper) hold(ctx context.Context) error {
+	statements := []string{"SET TRANSACTION ISOLATION LEVEL READ COMMITTED", "BEGIN"}
+	for n, i := range rand.Perm(len(k.tables)) {
+		if n == 0 || rand.IntN(2) == 0 {
+			statements = append(statements, "SELECT * FROM "+quoteName(k.tables[i])+" USE INDEX () FOR UPDATE SKIP LOCKED")
+		}
+	}
+	if err := execute(ctx, k.Conn, statements...); !timedOut(err) { // a session may have locked the whole table
+		return err
+	}
+	return nil
+}
+
+func (k *keeper) release(ctx context.Context) error { return execute(ctx, k.Conn, "ROLLBACK") }
