@@ -9,6 +9,7 @@ import (
 	"context"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/limit"
@@ -27,6 +28,10 @@ type Options struct {
 	RandomRuns int64
 	Seed       uint64
 
+	// Risks makes [Check] and [Compare] go on after the verdicts, to look for what breaks with another plan, other
+	// rows or one more session. It changes no verdict. See [result.Risk].
+	Risks bool
+
 	// Scenes adds a [result.Scene] to each event of a run.
 	Scenes bool
 	// Progress, if set, is called a few times a second, from one goroutine at a time.
@@ -36,7 +41,7 @@ type Options struct {
 // Check explores every interleaving and judges each of the scenario's properties.
 // The error is for input that cannot be modelled, and names its place.
 func Check(ctx context.Context, s *Scenario, o Options) (*result.Check, error) {
-	return check.Scenario(ctx, s.file, check.Options(o))
+	return risks.Check(ctx, s.file, check.Options(o))
 }
 
 // Outcomes lists the distinct outcomes of all interleavings.

@@ -60,6 +60,7 @@ func (a *app) checkCommand() *cobra.Command {
 	c := &checker{app: a, loader: a.newLoader(cmd), searcher: a.newSearcher(cmd), format: formatFlag(cmd, "html", "junit")}
 	cmd.Flags().StringVar(&c.saver.dir, "save", "", "write each counterexample into this `directory`, as a regression test")
 	cmd.Flags().Var(&c.shard, "shard", "check only part `I/N` of the files")
+	c.searcher.offerRisks(cmd)
 	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	completeFlag(cmd, "shard", cobra.NoFileCompletions)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.checkAll(cmd.Context(), args) }

@@ -20,6 +20,7 @@ type searcher struct {
 	maxStates, workers, random count
 	seed                       uint64
 	reduce                     bool
+	risks                      bool
 	scenes                     bool // the report draws the server after each step
 }
 
@@ -50,7 +51,7 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 	}
 	options := explore.Options{
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
-		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed, Scenes: s.scenes,
+		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed, Risks: s.risks, Scenes: s.scenes,
 	}
 	if line := newProgressLine(s.app.stderr); line != nil {
 		options.Progress = func(states int64) { line.draw(report.Progress(label, states, time.Since(line.start), line.columns)) }

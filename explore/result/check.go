@@ -23,6 +23,9 @@ type Check struct {
 	States     int64      `json:"states"`
 	Stopped    *Stop      `json:"stopped,omitempty"`
 	Properties []Property `json:"properties"`
+	// Risks has the likeliest first. It and RiskSearch are nil unless risks were looked for.
+	Risks      []Risk      `json:"risks,omitzero"`
+	RiskSearch *RiskSearch `json:"risk_search,omitempty"`
 }
 
 // Subject says what was explored, and on which assumptions.

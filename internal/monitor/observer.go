@@ -15,6 +15,8 @@ type Config struct {
 	Invariants, Finally []*Assertion
 	// Repeats reports whether a statement has a search condition that its transaction may use again, or may have used.
 	Repeats func(*innodb.Statement) bool
+	// Tolerates, if set, reports whether the Finished event of a failed statement leaves ErrorFree alone.
+	Tolerates func(*innodb.Event) bool
 }
 
 // History is what the properties remember of a path. Whatever it points to is immutable.
@@ -121,7 +123,7 @@ func (o *Observer) Observe(e *innodb.Event) {
 		o.violate(Evidence{Property: DeadlockFree, Event: e})
 	case innodb.Finished:
 		if e.Result.Err != nil {
-			o.violate(Evidence{Property: ErrorFree, Event: e})
+			o.failed(e)
 		} else if e.Plan.Kind == plan.Define {
 			o.assert(o.config.Invariants, e)
 		}
@@ -135,6 +137,12 @@ func (o *Observer) Observe(e *innodb.Event) {
 		}
 	case innodb.Began, innodb.Executed, innodb.RolledBack:
 		o.remember(e)
+	}
+}
+
+func (o *Observer) failed(e *innodb.Event) {
+	if o.config.Tolerates == nil || !o.config.Tolerates(e) {
+		o.violate(Evidence{Property: ErrorFree, Event: e})
 	}
 }
 

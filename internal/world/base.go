@@ -28,6 +28,8 @@ type Base struct {
 	Settings scenario.Settings // with the defaults filled in, but for the properties
 	Profile  *spec.Profile
 	Data     *innodb.State
+	// Tolerates, if set, names the failures that do not violate error-free. See monitor.Config.
+	Tolerates func(*innodb.Event) bool
 
 	ctx   context.Context
 	plans *sync.Map // a planKey to its *plan.Statement; nil unless the base is Caching

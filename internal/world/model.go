@@ -140,7 +140,7 @@ func (m *Model) Applies(e scenario.Expectation) bool {
 
 func (m *Model) judging(properties monitor.Set) *monitor.Config {
 	return &monitor.Config{
-		Properties: properties, Initial: m.Data, Invariants: m.Invariants, Finally: m.Finally,
+		Properties: properties, Initial: m.Data, Invariants: m.Invariants, Finally: m.Finally, Tolerates: m.Tolerates,
 		Repeats: func(s *innodb.Statement) bool { return m.repeats == nil || m.repeats[s] },
 	}
 }

@@ -18,6 +18,7 @@ type Options struct {
 	Unreduced  bool
 	RandomRuns int64
 	Seed       uint64
+	Risks      bool
 	Scenes     bool
 	Progress   func(states int64)
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
@@ -27,7 +28,7 @@ type access struct {
 	merge        []mergedPath // if set, these find the keys, and path is the clustered index
 	intersection []path       // likewise
 	impossible   bool
-	implies      *ranges.Predicate // see Scan.Implies
+	implies      *ranges.Predicate // see Scan.implies
 	pin          string            // names the choice as the index directive would, if the table's rows decided it
 	end          bool              // it reads one end of a range, for MIN or MAX
 	others       []Alternative
@@ -75,7 +76,7 @@ func (ch *chooser) choose() access {
 		}
 		chosen.sorts = append(chosen.sorts, col.place)
 	}
-	chosen.implies = ch.constant
+	chosen.implies = cmp.Or(ch.joined, ch.constant)
 	ch.listOthers(&chosen)
 	return chosen
 }

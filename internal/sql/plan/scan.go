@@ -32,7 +32,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	if t.changed && c.Returning != nil {
 		scan.Reads = c.placesOf(t, nodesOfFields(t.fields)...)
 	}
-	scan.Implies = step.implies
+	scan.implies = step.implies
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
 	mayPush := !step.covering && !q.writes && !c.joinedWrite && !step.constant

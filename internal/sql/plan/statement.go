@@ -143,10 +143,8 @@ type Scan struct {
 	Pin       string   // the index directive's entry for the path, if with other rows the planner might take another
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
 
-	// Implies is what the condition says of the table's own columns, indexed or not, given no other table's row.
-	Implies *ranges.Predicate
-
-	slot          int // where the execution keeps its row
+	implies       *ranges.Predicate // what the condition says of the table's columns
+	slot          int               // where the execution keeps its row
 	whole, pushed expr.Expr
 	arguments     []expr.Expr
 }

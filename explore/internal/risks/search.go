@@ -1,0 +1,214 @@
+package risks
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/monitor"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// neighbourhood is one search for risks.
+type neighbourhood struct {
+	ctx          context.Context
+	options      check.Options
+	model        *world.Model // of the scenario as written
+	usual        failures     // those of its serial runs
+	brokenAnyway monitor.Set  // what those runs violate
+
+	budget, spent  int64 // in states, with what compiling costs
+	states, before int64 // explored here, and for the verdicts
+	reported       time.Time
+	stopped        string // the limit that ended it
+
+	searched []*kind
+	hits     []hit
+}
+
+// hit is a violation in a variant.
+type hit struct {
+	kind     kindName
+	property monitor.Set
+	variant  variant
+	model    *world.Model
+	path     world.Path
+}
+
+// kindName is what a variant changes. Of equally likely risks, a report has them in this order.
+type kindName uint8
+
+const (
+	errorKind kindName = iota
+	planKind
+	rowsKind
+	sessionsKind
+)
+
+func (k kindName) String() string { return [...]string{"error", "plan", "rows", "sessions"}[k] }
+
+// kind is the search of the variants of one kind. It ends for a property at the first variant that breaks it.
+type kind struct {
+	name            kindName
+	open            monitor.Set
+	queue           []attempt
+	total, searched int
+	spent           int64
+}
+
+// attempt is a variant that waits for its turn, which is longer each time that it has been cut short.
+type attempt struct {
+	variant variant
+	round   int
+}
+
+// maxPaired is how many of a kind's changes are also tried two at a time.
+const maxPaired = 24
+
+func newKind(name kindName, properties monitor.Set, changes []change) *kind {
+	k := &kind{name: name, open: properties}
+	slices.SortStableFunc(changes, func(a, b change) int { return cmp.Compare(a.odds, b.odds) })
+	for _, c := range changes {
+		k.queue = append(k.queue, attempt{variant: variant{c}})
+	}
+	for i := 0; i < min(len(changes), maxPaired) && name != sessionsKind; i++ {
+		for _, first := range changes[:i] {
+			k.queue = append(k.queue, attempt{variant: variant{first, changes[i]}})
+		}
+	}
+	k.total = len(k.queue)
+	return k
+}
+
+func (k *kind) done() bool { return k.open == 0 || len(k.queue) == 0 }
+
+// search gives each turn to the kind that has had the least of the budget.
+func (n *neighbourhood) search(kinds []*kind) {
+	n.searched = kinds
+	for n.goesOn() {
+		busy := slices.DeleteFunc(slices.Clone(kinds), (*kind).done)
+		if len(busy) == 0 {
+			return
+		}
+		k := slices.MinFunc(busy, func(a, b *kind) int { return cmp.Compare(a.spent, b.spent) })
+		next, before := k.queue[0], n.spent
+		k.queue = k.queue[1:]
+		if n.try(k, next) {
+			k.searched++
+		} else {
+			k.queue = append(k.queue, attempt{next.variant, next.round + 1})
+		}
+		k.spent += n.spent - before
+	}
+}
+
+func (n *neighbourhood) goesOn() bool {
+	if reason, reached := limit.Reached(limit.Err(n.ctx)); reached {
+		n.stopped = string(reason)
+	}
+	return n.stopped == "" && n.spent < n.budget
+}
+
+// compileCost is about what one entry of a timeline costs to compile again, in states.
+const compileCost = 2
+
+// allowance is how many states an attempt may take.
+func (n *neighbourhood) allowance(round int) int64 {
+	return max(1, min(n.budget/16<<(2*round), n.budget-n.spent))
+}
+
+// try searches a variant, and reports whether nothing more is to be learnt from it.
+func (n *neighbourhood) try(k *kind, a attempt) (finished bool) {
+	n.spent += compileCost * int64(len(n.model.Scenario.Timeline))
+	m, err := n.compile(a.variant)
+	if err != nil {
+		return n.model.Stopped() == nil
+	}
+	m, open, vetted := n.tolerating(m, n.usual), k.open, false
+	for open != 0 {
+		found, finished := n.look(m, open, a.round)
+		if found.Violated == 0 {
+			return finished
+		}
+		if !vetted { // most variants show nothing, and so are spared their serial runs
+			vetted = true
+			var spoilt monitor.Set
+			m, spoilt = n.vet(k.name, m)
+			if open &^= spoilt; found.Violated.Has(spoilt | monitor.ErrorFree) {
+				continue
+			}
+		}
+		for property := range found.Violated.Each() {
+			n.note(k, hit{k.name, property, a.variant, m, found.Paths[property]})
+		}
+		open &^= found.Violated
+	}
+	return true
+}
+
+// vet returns the properties for which a variant is no fair question, since its serial runs already go wrong. Rows on
+// which they do are not rows that the program has. Its model tolerates the failures of those runs.
+func (n *neighbourhood) vet(name kindName, m *world.Model) (vetted *world.Model, spoilt monitor.Set) {
+	if name == errorKind {
+		return m, 0
+	}
+	serial, known := n.takeTurns(m, n.usual)
+	if !known || name == rowsKind && (serial.violated&^n.brokenAnyway != 0 || len(serial.failures) > len(n.usual)) {
+		return m, ^monitor.Set(0)
+	}
+	return n.tolerating(m, serial.failures), serial.violated
+}
+
+func (n *neighbourhood) note(k *kind, h hit) {
+	n.hits = append(n.hits, h)
+	k.open &^= h.property
+	if h.property != monitor.ErrorFree || k.name != errorKind {
+		return
+	}
+	// An error that needs no change says it all.
+	n.hits = slices.DeleteFunc(n.hits, func(other hit) bool { return other.property == h.property && other.kind != errorKind })
+	for _, other := range n.searched {
+		other.open &^= h.property
+	}
+}
+
+// look searches a model up to its first violation. Where depth first doesn't finish, the simple schedules get a turn.
+func (n *neighbourhood) look(m *world.Model, properties monitor.Set, round int) (found *search.Found, finished bool) {
+	t := search.Task{
+		Model: m, Question: m.Ask(properties, !n.options.Unreduced), StopAt: properties,
+		MaxStates: n.allowance(round), Workers: 1,
+	}
+	found, err := search.Exhaustive(n.ctx, t)
+	if err == nil && found.Stopped == search.MaxStates && found.Violated == 0 && round == 0 {
+		n.count(found.States)
+		t.Question.Grain, t.Question.Purge, t.MaxStates = scenario.StatementGrain, false, max(1, t.MaxStates/2)
+		found, err = search.Shallowest(n.ctx, t)
+		if err == nil {
+			found.Stopped = search.MaxStates
+		}
+	}
+	if err != nil { // a variant may run into what is not modelled, which is no fault of the scenario's
+		return &search.Found{}, m.Stopped() == nil
+	}
+	n.count(found.States)
+	return found, found.Stopped == ""
+}
+
+const progressEvery = 200 * time.Millisecond
+
+func (n *neighbourhood) count(states int64) {
+	n.states += states
+	n.spent += states
+	if n.reported.IsZero() {
+		n.reported = time.Now()
+	}
+	if n.options.Progress != nil && time.Since(n.reported) >= progressEvery {
+		n.reported = time.Now()
+		n.options.Progress(n.before + n.states)
+	}
+}
