@@ -20,6 +20,10 @@ const checkHelp = `Check explores every interleaving of a scenario's sessions, a
 on each property: holds, violated, or incomplete if a limit stopped the search.
 A violation comes with the smallest schedule that shows it.
 
+After the verdicts it looks for risks: what breaks with another plan, other rows
+or one more session, and errors that only a race gives. A risk changes no
+verdict, and no exit status without --strict.
+
 FILE is a path, a directory of .sql files, - for standard input, or corpus:NAME.
 A flag outranks the file's directive of the same name.
 
@@ -37,6 +41,7 @@ type checker struct {
 	format   *format
 	saver    saver
 	shard    shard
+	strict   bool
 
 	several bool // there is, or could have been, more than one file
 	printed bool
@@ -61,6 +66,7 @@ func (a *app) checkCommand() *cobra.Command {
 	cmd.Flags().StringVar(&c.saver.dir, "save", "", "write each counterexample into this `directory`, as a regression test")
 	cmd.Flags().Var(&c.shard, "shard", "check only part `I/N` of the files")
 	c.searcher.offerRisks(cmd)
+	cmd.Flags().BoolVar(&c.strict, "strict", false, "exit with status 1 on a risk too")
 	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	completeFlag(cmd, "shard", cobra.NoFileCompletions)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error { return c.checkAll(cmd.Context(), args) }
@@ -68,6 +74,10 @@ func (a *app) checkCommand() *cobra.Command {
 }
 
 func (c *checker) checkAll(ctx context.Context, args []string) error {
+	if c.strict && !c.searcher.risks {
+		return errStrictWithoutRisks
+	}
+	c.junit.Strict = c.strict
 	c.searcher.scenes = c.format.name == "html"
 	for _, file := range c.shard.pick(c.expand(args)) {
 		if ctx.Err() != nil {
@@ -147,7 +157,7 @@ func (c *checker) unchecked(file string, why error) {
 
 // show reports one file's check. Its error is that of standard output.
 func (c *checker) show(checked *result.Check, took time.Duration) error {
-	standing := report.StandingOf(checked)
+	standing := c.standingOf(checked)
 	c.earn([...]status{report.Passed: success, report.Undecided: incomplete, report.Failed: violation}[standing])
 	c.tally.Checked[standing]++
 	c.warn(checked.Warnings...)

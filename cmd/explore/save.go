@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/report"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -17,16 +19,21 @@ type saver struct {
 	taken map[string]bool // the names written so far, in lower case since some file systems ignore it
 }
 
-// savedFiles has the path of each property's counterexample.
+// savedFiles has the path of each counterexample, by its text.
 type savedFiles map[string]string
 
 func (s *saver) save(c *result.Check) (savedFiles, error) {
 	saved := savedFiles{}
-	for _, p := range c.Properties {
+	findings := slices.Clone(c.Properties)
+	marks := make([]string, len(findings))
+	for _, r := range c.Risks {
+		findings, marks = append(findings, report.RiskAsViolation(r)), append(marks, ".risk-"+r.Kind)
+	}
+	for i, p := range findings {
 		if s.dir == "" || p.Counterexample == "" {
 			continue
 		}
-		path := filepath.Join(s.dir, s.freshName(stem(c.File, p.Name), p.Name))
+		path := filepath.Join(s.dir, s.freshName(stem(c.File, p.Name)+marks[i], p.Name))
 		if sameFile(path, c.File) {
 			continue // a saved finding that is checked again stays as its owner has it
 		}
@@ -37,7 +44,7 @@ func (s *saver) save(c *result.Check) (savedFiles, error) {
 		if err != nil {
 			return saved, fmt.Errorf("--save: %w", err)
 		}
-		saved[p.Name] = path
+		saved[p.Counterexample] = path
 	}
 	return saved, nil
 }
@@ -83,7 +90,7 @@ func pinned(p result.Property) string {
 
 // rerun is a report.Rerun.
 func (s savedFiles) rerun(p result.Property) (words, verbatim string) {
-	path, ok := s[p.Name]
+	path, ok := s[p.Counterexample]
 	if !ok {
 		return "To play this again, add `--save DIR` and give the file to `explore run`.", ""
 	}

@@ -97,7 +97,7 @@ func Check(t TB, p Program, options ...Option) {
 		t.Errorf("%s", report.SafeLines(err.Error()))
 		return
 	}
-	conclude(t, found.Check, rerun(t, id, found.Schedules))
+	conclude(t, found.Check, rerun(t, id, found.Schedules), c.strict)
 }
 
 // Explore is [Check] without a test: it returns the verdicts for the caller to judge. The error is for a program

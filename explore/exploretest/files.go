@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/report"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -31,7 +32,7 @@ func Files(t *testing.T, pattern string, options ...Option) {
 			if found, err := checkFile(t.Context(), path, c); err != nil {
 				t.Error(report.SafeLines(err.Error()))
 			} else {
-				conclude(t, found, nil)
+				conclude(t, found, nil, c.strict)
 			}
 		})
 	}
@@ -54,5 +55,5 @@ func checkFile(ctx context.Context, path string, c *config) (*result.Check, erro
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
-	return check.Scenario(ctx, s, check.Options{})
+	return risks.Check(ctx, s, check.Options{Risks: c.risks})
 }

@@ -18,15 +18,15 @@ const scheduleVariable = "NEXTKEY_SCHEDULE"
 var style = report.Style{Width: 110, InTest: true}
 
 // conclude fails a test unless its check has passed. An expected violation is logged in full, for go test -v.
-func conclude(t TB, c *result.Check, again report.Rerun) {
+func conclude(t TB, c *result.Check, again report.Rerun, strict bool) {
 	t.Helper()
 	for _, warning := range c.Warnings {
 		t.Logf("warning: %s", report.Safe(warning))
 	}
 	switch {
-	case report.StandingOf(c) != report.Passed:
+	case report.StandingOf(c) != report.Passed, strict && report.StrictStandingOf(c) != report.Passed:
 		t.Errorf("\n%s", report.Check(c, style, again))
-	case c.Verdict == result.Violated:
+	case c.Verdict == result.Violated, len(c.Risks) > 0:
 		t.Logf("\n%s", report.Check(c, style, again))
 	default:
 		t.Logf("holds, in %s", phrase.Counted(c.States, "state"))

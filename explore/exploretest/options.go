@@ -14,11 +14,12 @@ import (
 type Option func(*config)
 
 type config struct {
-	directives [][2]string
-	properties []props.Property
-	violates   []string
-	schemas    []string
-	timeout    time.Duration
+	directives    [][2]string
+	properties    []props.Property
+	violates      []string
+	schemas       []string
+	timeout       time.Duration
+	risks, strict bool
 }
 
 // With sets one of a scenario file's directives, as the command's flags do:

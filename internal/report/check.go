@@ -34,12 +34,16 @@ func Check(c *result.Check, style Style, rerun Rerun) string {
 		p.gap()
 		p.text(0, red.of(surprise))
 	}
+	p.risks(c)
 	p.stopped(c.Stopped)
 	p.smallerSearch(c)
 	for i, property := range c.Properties {
 		if property.Verdict == result.Violated {
 			p.violation(property, c.Properties[:i], rerun)
 		}
+	}
+	if explainsRisks(c) {
+		p.explainRisks(c.Risks, rerun)
 	}
 	p.assumptions(c)
 	return p.String()
@@ -65,7 +69,13 @@ func Headline(c *result.Check, style Style) string {
 	return p.String()
 }
 
-func (p *page) headline(c *result.Check) { p.title(StandingOf(c).tone(), c.File, Status(c)) }
+func (p *page) headline(c *result.Check) {
+	standing := StandingOf(c)
+	if explainsRisks(c) {
+		standing = max(standing, Undecided)
+	}
+	p.title(standing.tone(), c.File, Status(c))
+}
 
 // Status sums up a check in a few words.
 func Status(c *result.Check) string {
@@ -85,6 +95,8 @@ func Status(c *result.Check) string {
 		words = "INCOMPLETE"
 	case len(violated) > 0:
 		words = "violated, as expected: " + strings.Join(violated, ", ")
+	case len(c.Risks) > 0:
+		words = "holds as written, but " + c.Risks[0].Summary
 	}
 	return words
 }
@@ -118,8 +130,12 @@ func verdictCell(v result.Verdict) cell {
 
 // violation explains one property's counterexample. A schedule that an earlier one has shown is not shown again.
 func (p *page) violation(property result.Property, earlier []result.Property, rerun Rerun) {
+	p.section(findingTitle(FindingOf(property)))
+	p.explanation(property, earlier, rerun)
+}
+
+func (p *page) explanation(property result.Property, earlier []result.Property, rerun Rerun) {
 	finding := FindingOf(property)
-	p.section(findingTitle(finding))
 	p.text(0, plain.of(phrase.Sentence(finding.Summary)))
 	if run := property.Run; run != nil && finding.Anomaly != brokenSetUp {
 		schedule := ScheduleText(run)
@@ -175,13 +191,17 @@ func (p *page) assumptions(c *result.Check) {
 	has := func(v result.Verdict) bool {
 		return slices.ContainsFunc(c.Properties, func(p result.Property) bool { return p.Verdict == v })
 	}
-	if has(result.Violated) && (len(c.Plans) > 0 || has(result.Holds)) {
+	if explainsRisks(c) || has(result.Violated) && (len(c.Plans) > 0 || has(result.Holds)) {
 		p.section(bold.of("assumptions"))
 	}
 	p.plans(plansTitle, c.Plans)
 	if has(result.Holds) {
 		p.gap()
 		p.text(0, faint.of(p.wording.coverage(c.Subject)))
+	}
+	if covered := RiskCoverage(c); covered != "" && (has(result.Holds) || len(c.Risks) > 0) {
+		p.gap()
+		p.text(0, faint.of(covered))
 	}
 }
 

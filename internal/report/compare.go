@@ -29,6 +29,7 @@ func Comparison(c *result.Comparison, style Style) string {
 		p.text(0, yellow.of(why))
 	}
 	p.summaries(c)
+	p.comparedRisks(c)
 	p.differences(c.Differences)
 	p.statementLocks(c.Statements, labels)
 	p.comparedPlans(c)
@@ -124,12 +125,16 @@ func (p *page) summaries(c *result.Comparison) {
 	}
 	p.gap()
 	for _, text := range sentences {
-		sides := "With " + phrase.Listed(labels[text], "or")
-		if len(labels[text]) == len(c.Variants) {
-			sides = "On each side"
-		}
-		p.item(margin, faint.of("-"), plain.of(sides+": "+text))
+		p.item(margin, faint.of("-"), plain.of(sidesOf(c, labels[text])+": "+text))
 	}
+}
+
+// sidesOf opens a sentence about the variants with some labels.
+func sidesOf(c *result.Comparison, labels []string) string {
+	if len(labels) == len(c.Variants) {
+		return "On each side"
+	}
+	return "With " + phrase.Listed(labels, "or")
 }
 
 // Differences is the outcomes that the same variants have.

@@ -11,7 +11,10 @@ import (
 
 // JUnit gathers checks into one XML document: a suite for each file, a case for each property.
 // The zero value is ready to use.
-type JUnit struct{ suites []junitSuite }
+type JUnit struct {
+	Strict bool // a risk is a failure
+	suites []junitSuite
+}
 
 type junitCounts struct {
 	Tests    int `xml:"tests,attr"`
@@ -33,6 +36,11 @@ type junitCase struct {
 	Seconds float64       `xml:"time,attr"` // an equal share, since one search decides them all
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
+	Output  *junitOutput  `xml:"system-out"`
+}
+
+type junitOutput struct {
+	Text string `xml:",cdata"`
 }
 
 type junitProblem struct {
@@ -59,7 +67,28 @@ func (j *JUnit) Add(c *result.Check, took time.Duration) {
 		}
 		cases = append(cases, test)
 	}
-	j.addSuite(c.File, took, cases...)
+	j.addSuite(c.File, took, append(cases, j.risks(c)...)...)
+}
+
+// risks returns one case for all of a check's risks, so that its name doesn't change with them.
+func (j *JUnit) risks(c *result.Check) []junitCase {
+	if c.RiskSearch == nil || len(c.Risks) == 0 && !j.Strict {
+		return nil
+	}
+	test, p := junitCase{Name: "risks"}, newPage(Style{})
+	p.risks(c)
+	p.explainRisks(c.Risks, nil)
+	p.gap()
+	p.text(0, plain.of(RiskCoverage(c)))
+	switch {
+	case j.Strict && len(c.Risks) > 0:
+		test.Failure = &junitProblem{"risk", Safe(c.Risks[0].Summary), p.String()}
+	case j.Strict && RisksCutShort(c):
+		test.Error = &junitProblem{"incomplete", "a limit ended the search for risks", p.String()}
+	default:
+		test.Output = &junitOutput{p.String()}
+	}
+	return []junitCase{test}
 }
 
 // AddError takes a file that could not be checked.

@@ -30,6 +30,17 @@ func StandingOf(c *result.Check) Standing {
 	return worst
 }
 
+// StrictStandingOf also counts a risk as a failure, and a search for risks that a limit has ended as undecided.
+func StrictStandingOf(c *result.Check) Standing {
+	switch {
+	case len(c.Risks) > 0:
+		return Failed
+	case RisksCutShort(c):
+		return max(StandingOf(c), Undecided)
+	}
+	return StandingOf(c)
+}
+
 func standingOf(p result.Property) Standing {
 	switch {
 	case p.Verdict == result.Incomplete:

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -34,6 +35,11 @@ func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.
 			return nil, err
 		}
 		b.states += s.outcomes.States
+	}
+	for _, s := range sides {
+		if err := risks.Add(ctx, s.file, s.check, o); err != nil {
+			return nil, err
+		}
 	}
 	c := &result.Comparison{Format: result.Format, File: file.Name, Differences: differences(sides), Warnings: warnings(file, sides)}
 	for _, s := range sides {

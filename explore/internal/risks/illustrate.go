@@ -1,13 +1,11 @@
 package risks
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
-	"github.com/nextkey-go/nextkey/explore/internal/shrink"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -18,8 +16,8 @@ import (
 const simplerStates = 2_000
 
 // illustrate turns a hit into a risk. It returns nil unless the counterexample plays from scratch.
-func (n *neighbourhood) illustrate(h hit) *result.Risk {
-	p, err := n.counterexample(h)
+func (n *neighbourhood) illustrate(late check.Overtime, h hit) *result.Risk {
+	p, err := n.counterexample(late, h)
 	if err != nil {
 		return nil
 	}
@@ -41,11 +39,10 @@ func (n *neighbourhood) illustrate(h hit) *result.Risk {
 	}
 }
 
-func (n *neighbourhood) counterexample(h hit) (*result.Property, error) {
-	// What was found before a limit was reached is still shown, and then the shrinker hurries.
-	m := h.model.Within(context.WithoutCancel(n.ctx))
+func (n *neighbourhood) counterexample(late check.Overtime, h hit) (*result.Property, error) {
+	m := h.model.Within(late.Last)
 	o := check.Options{MaxStates: simplerStates, Workers: 1, Unreduced: n.options.Unreduced, Scenes: n.options.Scenes}
-	path, err := check.Simplest(n.ctx, m, h.property, h.path, o)
+	path, err := check.Simplest(late.Search, m.Within(late.Search), h.property, h.path, o)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +56,7 @@ func (n *neighbourhood) counterexample(h hit) (*result.Property, error) {
 		return nil, err
 	}
 	p := &result.Property{Name: m.NameOf(h.property)}
-	return p, check.Illustrate(p, trace, shrink.Trace(n.ctx, traced, h.property), o)
+	return p, check.Illustrate(p, trace, late.Shrink(traced, h.property), o)
 }
 
 // compileAnew compiles a trace as its file will be, from its own set-up if that was edited.

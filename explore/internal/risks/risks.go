@@ -30,6 +30,8 @@ const shown = 3
 
 // Check judges a scenario's properties, and then looks for risks if the options ask for that.
 func Check(ctx context.Context, s *scenario.Scenario, o check.Options) (*result.Check, error) {
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
 	c, err := check.Scenario(ctx, s, o)
 	if err != nil {
 		return nil, err
@@ -50,7 +52,9 @@ func Add(ctx context.Context, s *scenario.Scenario, c *result.Check, o check.Opt
 	if err != nil {
 		return err
 	}
-	c.Risks, c.RiskSearch = n.show(), n.coverage()
+	late, release := check.NewOvertime(ctx) // what was found before a limit was reached is still shown
+	defer release()
+	c.Risks, c.RiskSearch = n.show(late), n.coverage()
 	return nil
 }
 
@@ -127,7 +131,7 @@ func (n *neighbourhood) kinds(properties monitor.Set, allPlansTried bool) (kinds
 }
 
 // show explains the likeliest hits. Each property that is at risk has its turn before any has a second.
-func (n *neighbourhood) show() []result.Risk {
+func (n *neighbourhood) show(late check.Overtime) []result.Risk {
 	hits := slices.Clone(n.hits)
 	slices.SortStableFunc(hits, func(a, b hit) int {
 		return cmp.Or(cmp.Compare(a.variant.odds(), b.variant.odds()), cmp.Compare(a.kind, b.kind), cmp.Compare(a.property, b.property))
@@ -139,7 +143,7 @@ func (n *neighbourhood) show() []result.Risk {
 			if h.model == nil || atRisk.Has(h.property) != seconds || seconds && count >= shown {
 				continue
 			}
-			risks[i], hits[i].model = n.illustrate(h), nil
+			risks[i], hits[i].model = n.illustrate(late, h), nil
 			if risks[i] != nil {
 				atRisk, count = atRisk|h.property, count+1
 			}

@@ -58,9 +58,9 @@ func (e *editor) removeRows() {
 		}
 		removed++
 		key := e.words(row.Values, e.keyColumns())
-		c := change{odds: e.odds(), what: e.table.Name + " has no row with " + key, when: "before it is first made", setup: []string{e.deletion(row.Values)}}
+		c := change{odds: e.odds(), what: e.table.Name + " has no row with " + key, when: "when it is yet to be made", setup: []string{e.deletion(row.Values)}}
 		if !e.inserts {
-			c.when = "once it has been deleted"
+			c.when = "when it has been deleted"
 		}
 		if !met || !e.inserts && !e.deletes {
 			c.odds++
@@ -81,11 +81,11 @@ func (e *editor) addRows() {
 		}
 	}
 	for _, a := range e.interests {
-		e.addMatching(e.odds(), "after an earlier run", e.deletes, a.sketch)
+		e.addMatching(e.odds(), "when an earlier run has left one", e.deletes, a.sketch)
 	}
 	for _, a := range e.interests {
 		for _, beside := range e.besides(a.sketch) {
-			e.addMatching(possible, "in a fuller table", false, beside)
+			e.addMatching(possible, "a fuller table may", false, beside)
 		}
 	}
 }
@@ -115,7 +115,7 @@ func (e *editor) addMatching(odds plan.Odds, when string, deleted bool, sketches
 func (e *editor) unpurged(row []value.Value, named string) change {
 	return change{
 		odds: possible, recent: e.deletion(row),
-		what: "a row of " + e.table.Name + " with " + named + " has just been deleted", when: "its records stay until purge comes",
+		what: "a row of " + e.table.Name + " with " + named + " has just been deleted", when: "when purge has not yet removed its records",
 	}
 }
 

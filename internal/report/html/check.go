@@ -29,6 +29,7 @@ type checkView struct {
 	Surprises []string
 	Stopped   string
 	Stories   []*story
+	Risks     []risk
 	Assumed   assumptions
 }
 
@@ -74,8 +75,11 @@ func (c *Checks) Add(check *result.Check) {
 		Assumed:   assumptions{Plans: planTables("", check.Plans), Coverage: coverage(check), Warnings: check.Warnings},
 	}
 	view.Verdicts, view.Stories = c.page.verdicts(check)
+	view.Risks = c.page.risks(check, "")
 	if view.Tone == good && len(view.Stories) > 0 {
 		view.Tone = pinned
+	} else if view.Tone == good && len(view.Risks) > 0 {
+		view.Tone = unknown
 	}
 	c.files = append(c.files, view)
 	c.tally.Checked[report.StandingOf(check)]++
@@ -130,7 +134,7 @@ func (p *page) verdicts(check *result.Check) (verdicts []verdict, stories []*sto
 func coverage(check *result.Check) string {
 	for _, property := range check.Properties {
 		if property.Verdict == result.Holds {
-			return report.Coverage(check.Subject)
+			return strings.TrimSpace(report.Coverage(check.Subject) + " " + report.RiskCoverage(check))
 		}
 	}
 	return ""

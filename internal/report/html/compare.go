@@ -20,6 +20,7 @@ type comparisonView struct {
 	Conclusion string
 	Stopped    []string
 	Sides      []side
+	Risks      []risk
 	Properties [][]verdict // each property on each side
 	Statements []statementLocks
 	Outcomes   []outcomeGroup
@@ -85,6 +86,7 @@ func Comparison(w io.Writer, c *result.Comparison) error {
 		for _, s := range stories {
 			s.Side = v.Label
 		}
+		view.Risks = append(view.Risks, p.risks(v.Check, v.Label)...)
 		labels = append(labels, v.Label)
 		view.Sides = append(view.Sides, side{v.Label, v.Outcomes, v.Stopped != nil, stories})
 		view.Assumed.Plans = append(view.Assumed.Plans, planTables(v.Label, v.Check.Plans)...)
