@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -48,7 +49,7 @@ func TestSavedFormsReadLikeTheCleanFile(t *testing.T) {
 		"code page in comment": cleanFile + "-- caf\xe9",
 		"DOS end of file":      cleanFile + "\x1a",
 	} {
-		if diff := cmp.Diff(want, mustParse(t, text)); diff != "" {
+		if diff := cmp.Diff(want, mustParse(t, text), cmpopts.IgnoreFields(Scenario{}, "Saved")); diff != "" {
 			t.Errorf("%s: %s", name, diff)
 		}
 	}
