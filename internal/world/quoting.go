@@ -15,7 +15,7 @@ import (
 func (c *timelineCompiler) quotingAt(at int) (compile.Quoting, error) {
 	timeline := c.Scenario.Timeline
 	quoting, depth := compile.QuotesStrings, 0
-	if !strings.Contains(timeline[at].Text.SQL, `"`) {
+	if !dependsOnQuoting(timeline[at].Text.SQL) {
 		return quoting, nil
 	}
 	var inside, manual bool
@@ -40,4 +40,10 @@ func (c *timelineCompiler) quotingAt(at int) (compile.Quoting, error) {
 		}
 	}
 	return quoting, nil
+}
+
+// dependsOnQuoting reports whether a statement has double quotes, or may give sql_mode a value that is known only as it
+// runs, which must then leave the quoting as it is.
+func dependsOnQuoting(sql string) bool {
+	return strings.Contains(sql, `"`) || strings.Contains(sql, "@") && strings.Contains(strings.ToLower(sql), "sql_mode")
 }

@@ -18,6 +18,7 @@ func TestANSIQuotes(t *testing.T) {
 		"A: SET sql_mode = 'ANSI_QUOTES';\nB: SELECT \"c\" FROM t;":                                  "c",
 		`A: SET sql_mode = 'ANSI_QUOTES'; SET sql_mode = DEFAULT; SELECT "c" FROM t;`:                "c",
 		`A: SET sql_mode = 'ANSI_QUOTES'; SET sql_mode = CONCAT(@@sql_mode, ''); SELECT "c" FROM t;`: "7",
+		`A: SET @m = ''; SET sql_mode = 'ANSI_QUOTES'; SET sql_mode = @m; SELECT "c" FROM t;`:        "switching ANSI_QUOTES by a variable",
 		`A: BEGIN; SET sql_mode = 'ANSI_QUOTES'; SELECT "c" FROM t;`:                                 "switching ANSI_QUOTES inside",
 	} {
 		s, err := scenario.Parse("f.sql", []byte(setup+timeline))
