@@ -19,5 +19,10 @@ type Variants struct {
 // Compare checks a scenario in each variant, and finds the outcomes and locks that differ.
 // The limits of the options apply to each search, and the searches share the time until the context's deadline.
 func Compare(ctx context.Context, s *Scenario, v Variants, o Options) (*result.Comparison, error) {
+	if s.exec != nil {
+		commands := s.commands()
+		defer commands.Close()
+		return compare.Programs(ctx, s.file, commands, compare.Variants(v), check.Options(o))
+	}
 	return compare.Scenario(ctx, s.file, compare.Variants(v), check.Options(o))
 }

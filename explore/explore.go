@@ -41,11 +41,21 @@ type Options struct {
 // Check explores every interleaving and judges each of the scenario's properties.
 // The error is for input that cannot be modelled, and names its place.
 func Check(ctx context.Context, s *Scenario, o Options) (*result.Check, error) {
+	if s.exec != nil {
+		commands := s.commands()
+		defer commands.Close()
+		return commands.Check(ctx, s.file, check.Options(o))
+	}
 	return risks.Check(ctx, s.file, check.Options(o))
 }
 
 // Outcomes lists the distinct outcomes of all interleavings.
 func Outcomes(ctx context.Context, s *Scenario, o Options) (*result.Outcomes, error) {
+	if s.exec != nil {
+		commands := s.commands()
+		defer commands.Close()
+		return commands.Outcomes(ctx, s.file, check.Options(o))
+	}
 	return check.Outcomes(ctx, s.file, check.Options(o))
 }
 
@@ -54,6 +64,9 @@ func Run(s *Scenario, o Options) (*result.Run, error) { return RunContext(contex
 
 // RunContext is [Run], which also fails if the context ends.
 func RunContext(ctx context.Context, s *Scenario, o Options) (*result.Run, error) {
+	if s.exec != nil {
+		return nil, errCommands
+	}
 	ctx, release := limit.Bound(ctx, o.MaxMemory)
 	defer release()
 	return explain.Scenario(ctx, s.file, o.Scenes)

@@ -12,5 +12,8 @@ import (
 // interleaving and the serial runs return and store what they did. The limits of the options apply to each
 // edited scenario, and the context's deadline to the whole search.
 func Fix(ctx context.Context, s *Scenario, o Options) (*result.Repair, error) {
+	if s.exec != nil {
+		return nil, errCommands
+	}
 	return fix.Scenario(ctx, s.file, check.Options(o))
 }

@@ -29,6 +29,9 @@ var ErrOutside = live.ErrOutside
 // Replay plays the scenario in the file's order, on the model and on a real server. It works in a database of its
 // own, which it drops also after an error or a cancellation. No error that it returns shows the password.
 func Replay(ctx context.Context, s *Scenario, o ReplayOptions) (*result.Replay, error) {
+	if s.exec != nil {
+		return nil, errCommands
+	}
 	return live.Replay(ctx, s.file, live.Options{DSN: o.DSN, Engine: o.Engine, AllowOutside: o.AllowOutside, AsWritten: o.AsWritten, Race: o.Race})
 }
 
@@ -36,9 +39,12 @@ func Replay(ctx context.Context, s *Scenario, o ReplayOptions) (*result.Replay, 
 // index directive. The DSN is as for [Replay], and names the database. No statement is run there, and nothing is written.
 // A plan that the model cannot follow becomes a warning. Apply it last: the engine and the schema bear on it.
 func (s *Scenario) WithPlansFrom(ctx context.Context, dsn string) (*Scenario, error) {
+	if s.exec != nil {
+		return nil, errCommands
+	}
 	file, err := live.PlansFrom(ctx, s.file, dsn)
 	if err != nil {
 		return nil, err
 	}
-	return &Scenario{file}, nil
+	return &Scenario{file: file}, nil
 }

@@ -8,7 +8,10 @@ import (
 )
 
 // Scenario is a scenario file's content. It is immutable.
-type Scenario struct{ file *scenario.Scenario }
+type Scenario struct {
+	file *scenario.Scenario
+	exec *Exec // nil without commands
+}
 
 // Parse reads a scenario file. The name stands in errors and reports.
 func Parse(name string, data []byte) (*Scenario, error) {
@@ -16,7 +19,7 @@ func Parse(name string, data []byte) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Scenario{file}, nil
+	return &Scenario{file: file}, nil
 }
 
 // With returns the scenario with one directive overridden, as a flag does: With("isolation", "rc").
@@ -27,7 +30,7 @@ func (s *Scenario) With(directive, value string) (*Scenario, error) {
 	}
 	file := *s.file
 	file.Settings = flag.Over(file.Settings)
-	return &Scenario{&file}, nil
+	return &Scenario{&file, s.exec}, nil
 }
 
 // WithSchema returns the scenario with the statements of another file, such as a dump, before its own set-up.
@@ -37,7 +40,7 @@ func (s *Scenario) WithSchema(name string, data []byte) (*Scenario, error) {
 	if err := file.PrependSchema(name, data); err != nil {
 		return nil, err
 	}
-	return &Scenario{&file}, nil
+	return &Scenario{&file, s.exec}, nil
 }
 
 // WithProperties returns the scenario with just these properties to check, built in or your own.
@@ -47,5 +50,5 @@ func (s *Scenario) WithProperties(properties ...props.Property) (*Scenario, erro
 	if err := file.Choose(properties); err != nil {
 		return nil, err
 	}
-	return &Scenario{&file}, nil
+	return &Scenario{&file, s.exec}, nil
 }

@@ -59,10 +59,12 @@ func (a *app) checkCommand() *cobra.Command {
 		Example: `  explore check corpus:lost-update
   explore check transfer.sql --isolation rc --props all
   explore check booking.sql --schema dump.sql --plans all --save findings
+  explore check schema.sql --exec 'php pay.php 1' --exec 'php pay.php 2'
   explore check scenarios --shard 1/4 --timeout 1m --format junit > report.xml`,
 		Args: fileArguments(true),
 	}
 	c := &checker{app: a, loader: a.newLoader(cmd), searcher: a.newSearcher(cmd), format: formatFlag(cmd, "html", "junit")}
+	c.searcher.execFlag(cmd)
 	cmd.Flags().StringVar(&c.saver.dir, "save", "", "write each counterexample into this `directory`, as a regression test")
 	cmd.Flags().Var(&c.shard, "shard", "check only part `I/N` of the files")
 	c.searcher.offerRisks(cmd)

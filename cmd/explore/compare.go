@@ -32,6 +32,7 @@ func (a *app) compareCommand() *cobra.Command {
 	}
 	loader, searcher, format := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd, "html")
 	searcher.offerRisks(cmd)
+	searcher.execFlag(cmd)
 	engines := loader.withhold(cmd, "engine", "a `list` of mysql-8.0, mysql-5.7 and mariadb-10.11")
 	levels := loader.withhold(cmd, "isolation", "a `list` of ru, rc, rr and serializable (default rc,rr for one engine)")
 	compare := func(ctx context.Context, s *explore.Scenario, o explore.Options) (*result.Comparison, error) {

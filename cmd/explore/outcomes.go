@@ -22,6 +22,7 @@ func (a *app) outcomesCommand() *cobra.Command {
 		Args: fileArguments(false),
 	}
 	loader, searcher, format := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd)
+	searcher.execFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		s, err := loader.load(args[0])
 		if err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/explore"
+	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -21,7 +22,8 @@ type searcher struct {
 	seed                       uint64
 	reduce                     bool
 	risks                      bool
-	scenes                     bool // the report draws the server after each step
+	commands                   []string // of --exec
+	scenes                     bool     // the report draws the server after each step
 }
 
 func (a *app) newSearcher(cmd *cobra.Command) *searcher {
@@ -40,6 +42,12 @@ func (a *app) newSearcher(cmd *cobra.Command) *searcher {
 	return s
 }
 
+// execFlag lets a command take programs as sessions.
+func (s *searcher) execFlag(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&s.commands, "exec", nil, "run this shell `command` as a session, on the model's own server; once for each")
+	completeFlag(cmd, "exec", cobra.NoFileCompletions)
+}
+
 // search runs one of the library's searches within the flags' bounds, with a progress line under the label.
 func search[R any](ctx context.Context, s *searcher, label string, scenario *explore.Scenario,
 	work func(context.Context, *explore.Scenario, explore.Options) (R, error),
@@ -53,9 +61,22 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
 		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed, Risks: s.risks, Scenes: s.scenes,
 	}
+	exec := explore.Exec{Commands: s.commands}
 	if line := newProgressLine(s.app.stderr); line != nil {
-		options.Progress = func(states int64) { line.draw(report.Progress(label, states, time.Since(line.start), line.columns)) }
+		var reached int64
+		shown := label
+		options.Progress = func(states int64) {
+			reached = states
+			line.draw(report.Progress(shown, states, time.Since(line.start), line.columns))
+		}
+		exec.Progress = func(runs int) {
+			shown = phrase.Counted(runs, "run") + " of the commands, " + label
+			options.Progress(reached)
+		}
 		defer line.erase()
+	}
+	if len(s.commands) > 0 {
+		scenario = scenario.WithExec(exec)
 	}
 	return work(ctx, scenario, options)
 }

@@ -3,11 +3,11 @@ package exploretest_test
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"database/sql"
 	"errors"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -26,17 +26,15 @@ type repository struct{}
 
 func (repository) refuse(context.Context, *sql.DB) error { return errors.New("closed today") }
 
+var counter atomic.Int64
+
 var faults = map[string]struct {
 	function exploretest.Func
 	phrases  []string
 }{
-	"random id": {
-		exec("SELECT ?", func() any { return rand.Text() }),
-		[]string{"session A (faults_test.go:", "not deterministic", ": SELECT '"},
-	},
-	"time from the clock": {
-		exec("SELECT ?", func() any { time.Sleep(time.Millisecond); return time.Now().Add(time.Hour) }),
-		[]string{"not deterministic", "time.Now"},
+	"a counter": {
+		exec("SELECT ?", func() any { return counter.Add(1) }),
+		[]string{"session A (faults_test.go:", "not deterministic", ": SELECT "},
 	},
 	"panic": {
 		func(ctx context.Context, db *sql.DB) error {

@@ -43,6 +43,10 @@ type Subject struct {
 	PlansFrom    string   `json:"plans_from,omitempty"` // the database whose EXPLAIN gave the plans
 	Plans        []Plan   `json:"plans,omitempty"`
 	Warnings     []string `json:"warnings,omitempty"`
+
+	// These are set for sessions that are programs.
+	Commands []Command  `json:"commands,omitempty"`
+	Volatile []Volatile `json:"volatile,omitempty"`
 }
 
 // Plan is the access path assumed for one table of one statement.

@@ -148,6 +148,9 @@ func (p *page) explanation(property result.Property, earlier []result.Property, 
 		}
 	}
 	p.evidence(finding)
+	if property.Run != nil {
+		p.commands("How the commands end, when this schedule is played out", property.Run.Commands)
+	}
 	if property.Counterexample == "" {
 		return // no one schedule shows it
 	}
@@ -194,6 +197,7 @@ func (p *page) assumptions(c *result.Check) {
 	if explainsRisks(c) || has(result.Violated) && (len(c.Plans) > 0 || has(result.Holds)) {
 		p.section(bold.of("assumptions"))
 	}
+	p.programs(c.Subject)
 	p.plans(plansTitle, c.Plans)
 	if has(result.Holds) {
 		p.gap()
@@ -220,6 +224,9 @@ func (w wording) coverage(s result.Subject) string {
 		", and purge " + purge + "."
 	if s.LockTimeouts {
 		text += " Any wait may time out."
+	}
+	if len(s.Commands) > 0 {
+		return text + " No time passes. It says nothing of other rows, arguments or plans, or of what the commands share outside the database."
 	}
 	if s.AllPlans {
 		return text + " The other indexes, scans and join orders that an optimizer picks were tried. It says nothing of other rows or statements."

@@ -41,6 +41,7 @@ func Outcomes(o *result.Outcomes, style Style) string {
 	if len(o.Outcomes) > 0 {
 		p.outcomes(o)
 	}
+	p.programs(o.Subject)
 	p.plans(plansTitle, o.Plans)
 	return p.String()
 }

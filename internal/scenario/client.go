@@ -105,7 +105,7 @@ func (s *splitter) definition() error {
 
 // What people type between the steps of a timeline to see its locks, plans and settings.
 var inspectionPattern = regexp.MustCompile(`(?i)^(?:` +
-	`show\s+(?:engine|(?:full\s+)?processlist|(?:(?:global|session)\s+)?(?:variables|status)|create|index|open)|` +
+	`show\s+(?:engine|(?:full\s+)?processlist|(?:(?:global|session)\s+)?status|create\s+(?:view|database|schema|trigger|procedure|function|event|user)|open)|` +
 	`explain\s+(?:select|update|delete|insert|format)|` +
 	`select\s[^@()]+\sfrom\s+(?:(?:performance_schema|sys)\.\w+|information_schema\.(?:innodb_\w+|processlist)))\b`)
 

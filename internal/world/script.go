@@ -184,8 +184,13 @@ func (s *script) transactionEnd(at, limit int32) (int32, bool) {
 }
 
 // Statements returns the text of a client's own statements, in program order.
-func (c Client) Statements() (texts []string) {
-	for _, l := range c.Program.(*script).lines {
+func (c Client) Statements() []string {
+	return c.Program.(interface{ Statements() []string }).Statements()
+}
+
+// Statements is Client.Statements. Any program whose outcomes are listed has it.
+func (s *script) Statements() (texts []string) {
+	for _, l := range s.lines {
 		if l.kind == scenario.Statement {
 			texts = append(texts, scenario.OneLine(l.entry.Text.SQL))
 		}

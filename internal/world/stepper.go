@@ -205,7 +205,7 @@ func (s *Stepper) isLocal(i int) bool {
 	}
 	switch p, who := c.point.Options[0].Plan, int(c.session); p.Kind {
 	case plan.Select, plan.Assign, plan.Savepoint, plan.ReleaseSavepoint:
-		return len(p.Tables) == 0
+		return len(p.Tables) == 0 && !p.ReadsCatalog
 	case plan.Begin, plan.Configure, plan.Rollback, plan.Commit:
 		return !p.Snapshot && !s.machine.InTransaction(who) && !s.machine.LocksTables(who)
 	}

@@ -4,6 +4,10 @@ import "strings"
 
 // SchemaRules are the ways in which the engines differ in what SQL they accept and what DDL means.
 type SchemaRules struct {
+	// DataDictionary: the schema is described as by MySQL 8, where information_schema has views and integers have no width.
+	DataDictionary bool
+	// QuotesDefaults: information_schema gives a default as SQL, in quotes.
+	QuotesDefaults bool
 	// Version decides which version comments, such as /*!50503 ... */, are read as SQL.
 	Version int
 	// MariaDBComments: /*M! ... */ is a version comment too, and those for MySQL 5.7 and later are skipped.
@@ -125,7 +129,8 @@ var (
 		},
 	}
 	mysql80Schema = SchemaRules{
-		Version: 80402, OptimizerHints: true, IndexHintComments: true, NoWait: true, LockOf: true,
+		DataDictionary: true,
+		Version:        80402, OptimizerHints: true, IndexHintComments: true, NoWait: true, LockOf: true,
 		Reserved: mysql80Reserved,
 		MissingSyntax: []Syntax{
 			SortedGroups, FetchFirst, CastToInt, QueryCache, ShareModeNoWait, BareUnionLock,
@@ -141,7 +146,8 @@ var (
 		},
 	}
 	mariadbSchema = SchemaRules{
-		Version: 101119, MariaDBComments: true, NoWait: true, WaitSeconds: true, Returning: true,
+		QuotesDefaults: true,
+		Version:        101119, MariaDBComments: true, NoWait: true, WaitSeconds: true, Returning: true,
 		EnforcesChecks: true, DescendingIndexes: true, ColumnReferences: true, LongUniqueKeys: true,
 		IndexNamesForeignKey: true, CheckNames: "CONSTRAINT_",
 		NullTimestampIsNow: true, InstantColumns: true, InstantReorder: true, InstantText: true,

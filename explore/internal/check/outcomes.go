@@ -24,12 +24,22 @@ func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Out
 	defer release()
 	m, err := world.Compile(late.Brief, s)
 	if reason, ok := limit.Reached(err); ok {
-		return &result.Outcomes{Format: result.Format, Subject: searchSubject(world.Unbuilt(s), 0), Stopped: unstarted(reason), Outcomes: []result.Outcome{}}, nil
+		return NoOutcomes(s, reason), nil
 	}
 	if err != nil {
 		return nil, err
 	}
-	found, err := searchOutcomes(ctx, m.Within(ctx), o)
+	return OutcomesOf(late, m, o)
+}
+
+// NoOutcomes is the report on a scenario that a limit kept from being compiled.
+func NoOutcomes(s *scenario.Scenario, reason limit.Reason) *result.Outcomes {
+	return &result.Outcomes{Format: result.Format, Subject: searchSubject(world.Unbuilt(s), 0), Stopped: unstarted(reason), Outcomes: []result.Outcome{}}
+}
+
+// OutcomesOf lists a model's outcomes.
+func OutcomesOf(late Overtime, m *world.Model, o Options) (*result.Outcomes, error) {
+	found, err := searchOutcomes(late.Search, m.Within(late.Search), o)
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +51,8 @@ func Outcomes(ctx context.Context, s *scenario.Scenario, o Options) (*result.Out
 	if all.Stopped == nil {
 		all.Stopped = untriedPlans(m)
 	}
-	for i, c := range m.Clients {
-		all.Programs = append(all.Programs, result.Program{Session: s.Sessions[i], Statements: c.Statements()})
+	for _, c := range m.Clients {
+		all.Programs = append(all.Programs, result.Program{Session: m.Scenario.Sessions[c.Sessions[0]], Statements: c.Statements()})
 	}
 	all.Outcomes, err = describeOutcomes(m.Within(late.Last), all.Programs, found)
 	if reason, ok := limit.Reached(err); ok {

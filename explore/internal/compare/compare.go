@@ -15,8 +15,25 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
+// Explorer searches a scenario beside programs that are not in it.
+type Explorer interface {
+	Check(context.Context, *scenario.Scenario, check.Options) (*result.Check, error)
+	Outcomes(context.Context, *scenario.Scenario, check.Options) (*result.Outcomes, error)
+	// Written returns a scenario that has been searched, with the programs written out as sessions.
+	Written(*scenario.Scenario) *scenario.Scenario
+}
+
 // Scenario compares a scenario's variants.
 func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.Options) (*result.Comparison, error) {
+	return Programs(ctx, file, nil, v, o)
+}
+
+// Programs is Scenario with an explorer's programs, if that is not nil.
+func Programs(ctx context.Context, file *scenario.Scenario, programs Explorer, v Variants, o check.Options) (*result.Comparison, error) {
+	verdicts, outcomes := check.Scenario, check.Outcomes
+	if programs != nil {
+		verdicts, outcomes = programs.Check, programs.Outcomes
+	}
 	ctx, release := limit.Bound(ctx, o.MaxMemory)
 	defer release()
 	sides, err := v.sides(file)
@@ -25,23 +42,29 @@ func Scenario(ctx context.Context, file *scenario.Scenario, v Variants, o check.
 	}
 	b := budget{options: o, searches: 2 * len(sides)}
 	for _, s := range sides { // verdicts first, since they matter most if time runs out
-		if s.check, err = spend(ctx, &b, s.file, check.Scenario); err != nil {
+		if s.check, err = spend(ctx, &b, s.file, verdicts); err != nil {
 			return nil, err
 		}
 		b.states += s.check.States
 	}
 	for _, s := range sides {
-		if s.outcomes, err = spend(ctx, &b, s.file, check.Outcomes); err != nil {
+		if s.outcomes, err = spend(ctx, &b, s.file, outcomes); err != nil {
 			return nil, err
 		}
 		b.states += s.outcomes.States
+		if programs != nil {
+			s.file, s.programs = programs.Written(s.file), true
+		}
 	}
 	for _, s := range sides {
+		if s.programs {
+			continue
+		}
 		if err := risks.Add(ctx, s.file, s.check, o); err != nil {
 			return nil, err
 		}
 	}
-	c := &result.Comparison{Format: result.Format, File: file.Name, Differences: differences(sides), Warnings: warnings(file, sides)}
+	c := &result.Comparison{Format: result.Format, File: file.Name, Differences: differences(sides), Warnings: warnings(sides[0].file, sides)}
 	for _, s := range sides {
 		c.Variants = append(c.Variants, result.Variant{
 			Label: s.label, Check: s.check, Outcomes: len(s.outcomes.Outcomes), Stopped: s.outcomes.Stopped,

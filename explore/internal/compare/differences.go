@@ -24,6 +24,9 @@ func differences(sides []*side) []result.Difference {
 	for _, s := range sides {
 		for _, outcome := range s.outcomes.Outcomes {
 			key := outcomeKey(outcome)
+			if s.programs {
+				key = outcomeKey(onlySent(outcome))
+			}
 			if found[key] == nil {
 				order, found[key] = append(order, key), &result.Difference{Outcome: outcome}
 			}
@@ -46,6 +49,16 @@ func differences(sides []*side) []result.Difference {
 	}
 	slices.SortStableFunc(all, func(a, b result.Difference) int { return cmp.Compare(lengths[a.Schedule], lengths[b.Schedule]) })
 	return all
+}
+
+// onlySent returns an outcome without the places of the statements that did not run.
+func onlySent(o result.Outcome) result.Outcome {
+	o.Sessions = maps.Clone(o.Sessions)
+	for session, results := range o.Sessions {
+		sent := slices.DeleteFunc(slices.Clone(results), func(r *result.Result) bool { return r == nil })
+		o.Sessions[session] = append(sent, nil) // which marks the session's end
+	}
+	return o
 }
 
 // outcomeKey is equal for equal outcomes only. The order of rows is no part of an outcome: the search

@@ -20,6 +20,7 @@ type side struct {
 	file     *scenario.Scenario
 	check    *result.Check
 	outcomes *result.Outcomes
+	programs bool // some sessions are programs, whose lists of statements differ from side to side
 }
 
 func (v Variants) sides(file *scenario.Scenario) (sides []*side, err error) {

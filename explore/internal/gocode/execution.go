@@ -9,7 +9,9 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"time"
 
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/explore/internal/sqldriver"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -17,10 +19,11 @@ import (
 // execution is one call of a function, on a goroutine of its own. It stops at each statement until it is answered.
 type execution struct {
 	runner  *runner
+	started time.Time
 	pool    *sqldriver.Pool
 	cancel  context.CancelFunc
-	acts    chan act
-	answers chan *sqldriver.Answer // closed when the execution is abandoned
+	acts    chan blackbox.Act
+	answers chan *blackbox.Answer // closed when the execution is abandoned
 	done    chan struct{}
 
 	abandoned atomic.Bool
@@ -29,36 +32,17 @@ type execution struct {
 	refusals int        // how many statements have failed since it was abandoned
 }
 
-// act is what a function does next: it sends a statement, or returns.
-type act struct {
-	connection int
-	text       source.Text
-
-	returns bool
-	err     error
+// Answer implements blackbox.Run.
+func (x *execution) Answer(a *blackbox.Answer, _ blackbox.Expected) (blackbox.Act, error) {
+	x.answers <- a
+	return x.runner.await(x)
 }
 
-// same compares errors only for being nil, since their texts may hold a time or an address.
-func (a act) same(b act) bool {
-	return a.returns == b.returns && (a.err == nil) == (b.err == nil) && a.connection == b.connection && a.text.SQL == b.text.SQL
-}
+// Waits implements blackbox.Run.
+func (x *execution) Waits() bool { return !x.abandoned.Load() }
 
-// meetsClosedDB goes by the error's text, which database/sql does not export.
-func (a act) meetsClosedDB() bool {
-	return a.err != nil && strings.Contains(a.err.Error(), "sql: database is closed")
-}
-
-func (a act) String() string {
-	switch {
-	case a.returns && a.err == nil:
-		return "returns nil"
-	case a.returns:
-		return fmt.Sprintf("returns the error %q", a.err)
-	case a.connection > 0:
-		return fmt.Sprintf("%s: %s (on connection %d)", lineOf(a.text.Pos), brief(a.text.SQL), a.connection+1)
-	}
-	return lineOf(a.text.Pos) + ": " + brief(a.text.SQL)
-}
+// Started implements blackbox.Run.
+func (x *execution) Started() time.Time { return x.started }
 
 var (
 	errAbandoned = fmt.Errorf("the explorer has no more use for this call: %w", context.Canceled)
@@ -91,7 +75,11 @@ func (x *execution) run(ctx context.Context, f Func) {
 		x.fail(errLeak)
 		return
 	}
-	x.acts <- act{returns: true, err: err}
+	if err != nil && strings.Contains(err.Error(), "sql: database is closed") { // database/sql does not export this error
+		x.fail(errKeepsDB)
+		return
+	}
+	x.acts <- blackbox.Act{Ends: true, Err: err}
 }
 
 // panicStack returns the frames between a panic and the call of the function.
@@ -122,7 +110,7 @@ const (
 func (x *execution) Admit() error {
 	s := callSite()
 	if s.stray {
-		x.fail(atLine(s.pos, errStray))
+		x.fail(blackbox.AtLine(s.pos, errStray))
 		return errStray
 	}
 	if x.abandoned.Load() {
@@ -138,9 +126,9 @@ func (x *execution) Admit() error {
 }
 
 // Send implements sqldriver.Server.
-func (x *execution) Send(connection int, sql string) (*sqldriver.Answer, error) {
+func (x *execution) Send(connection int, sql string) (*blackbox.Answer, error) {
 	if !x.abandoned.Load() {
-		x.acts <- act{connection: connection, text: source.Text{SQL: sql, Pos: x.pos}}
+		x.acts <- blackbox.Act{Connection: connection, Text: source.Text{SQL: sql, Pos: x.pos}}
 		if answer, ok := <-x.answers; ok {
 			return answer, nil
 		}
@@ -149,14 +137,14 @@ func (x *execution) Send(connection int, sql string) (*sqldriver.Answer, error) 
 }
 
 // Refuse implements sqldriver.Server.
-func (x *execution) Refuse(err error) { x.fail(atLine(x.pos, err)) }
+func (x *execution) Refuse(err error) { x.fail(blackbox.AtLine(x.pos, err)) }
 
 // Warn implements sqldriver.Server.
 func (x *execution) Warn(warning string) {
 	if x.abandoned.Load() {
 		return
 	}
-	if placed := lineOf(x.pos) + ": " + warning; !slices.Contains(x.runner.warnings, placed) {
+	if placed := blackbox.AtLine(x.pos, errors.New(warning)).Error(); !slices.Contains(x.runner.warnings, placed) {
 		x.runner.warnings = append(x.runner.warnings, placed)
 	}
 }

@@ -1,5 +1,4 @@
-// Package gocode explores Go functions that use database/sql. Each becomes a world.Program, so the searches,
-// properties and traces are those of a scenario file.
+// Package gocode explores Go functions that use database/sql. Each call runs on a goroutine of its own, as a blackbox.Run.
 package gocode
 
 import (
@@ -12,10 +11,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/internal/sqldriver"
+	"github.com/nextkey-go/nextkey/explore/internal/volatile"
 	"github.com/nextkey-go/nextkey/explore/result"
-	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -42,104 +42,88 @@ type Options struct {
 }
 
 // Report is the answer of an exploration.
-type Report struct {
-	*result.Check
-	// Schedules has, for each violated property, a word that plays its schedule again.
-	Schedules map[string]string
-}
-
-// explorer holds what outlives a search: all that is known of the functions.
-type explorer struct {
-	program  Program
-	base     *world.Base
-	runner   *runner
-	deadline time.Time // zero for none
-	schedule *schedule // set if only that is played
-
-	trees              []*tree
-	invariant, finally *condition
-	returned           returns
-	points             map[source.Text]*world.Point
-	sent               [][]*innodb.Statement // one for each line that searches, for the plans in a report
-	features           innodb.Features
-
-	grown  bool    // since the model was made
-	err    error   // the first fault
-	breach *breach // the first since this was cleared
-}
+type Report = blackbox.Report
 
 // Explore judges each property in every interleaving of the functions. If the options name a schedule, the report is
 // of that one alone, and nil unless it still breaks its property. The error is for input that cannot be modelled,
 // or a function that misbehaves.
 func Explore(ctx context.Context, p Program, o Options) (*Report, error) {
-	e, err := newExplorer(ctx, p, o)
-	if err != nil {
-		return nil, err
-	}
-	defer e.runner.close()
-	if err := e.plant(); err != nil {
-		return nil, err
-	}
-	for {
-		var report *Report
-		if e.grown = false; o.Schedule != "" {
-			report, err = e.replay(ctx, o.Schedule)
-		} else {
-			report, err = e.search(ctx)
-		}
-		switch {
-		case e.err != nil:
-			return nil, e.err
-		case e.grown:
-		case err != nil:
-			return nil, inGo(err)
-		default:
-			return report, e.runner.failure()
-		}
-	}
-}
-
-// inGo rewords an error that the engine has placed in a Go file.
-func inGo(err error) error {
-	if placed, ok := errors.AsType[*source.Error](err); ok && strings.HasSuffix(placed.Pos.File, ".go") {
-		return atLine(placed.Pos, placed)
-	}
-	return err
-}
-
-func newExplorer(ctx context.Context, p Program, o Options) (*explorer, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	base, err := world.SetUp(context.WithoutCancel(ctx), p.Scenario)
+	report, err := p.explore(ctx, o)
+	if errors.Is(err, blackbox.ErrNeedsClock) {
+		p.Scenario = volatile.WithClock(p.Scenario)
+		return p.explore(ctx, o)
+	}
+	return report, err
+}
+
+func (p *Program) explore(ctx context.Context, o Options) (report *Report, err error) {
+	subject, r, err := p.prepare(ctx, o)
 	if err != nil {
 		return nil, err
+	}
+	defer r.close()
+	if o.Schedule != "" {
+		report, err = blackbox.New(subject).Replay(ctx, o.Schedule)
+	} else {
+		if deadline, ok := ctx.Deadline(); ok {
+			subject.Deadline = deadline.Add(o.Patience)
+		}
+		report, err = blackbox.New(subject).Check(ctx, check.Options{})
+	}
+	if err != nil {
+		return nil, err
+	}
+	if report != nil && report.Verdict == result.Holds {
+		report.Warnings = append(report.Warnings, r.warnings...)
+	}
+	return report, r.failure()
+}
+
+// Subject returns the functions for a caller that drives the exploration itself, and a function that ends their calls.
+func (p *Program) Subject(ctx context.Context, o Options) (blackbox.Subject, func(), error) {
+	subject, r, err := p.prepare(ctx, o)
+	return subject, r.close, err
+}
+
+func (p *Program) prepare(ctx context.Context, o Options) (blackbox.Subject, *runner, error) {
+	base, err := world.SetUp(context.WithoutCancel(ctx), p.Scenario)
+	if err != nil {
+		return blackbox.Subject{}, nil, err
 	}
 	driver, err := sqldriver.NewConfig(p.DSN, base.Data.Catalog(), base.Profile)
 	if err != nil {
-		return nil, err
+		return blackbox.Subject{}, nil, err
 	}
-	e := &explorer{
-		program: p, base: base, runner: newRunner(ctx, driver, o.Patience),
-		returned: returns{}, points: map[source.Text]*world.Point{},
+	r := newRunner(ctx, driver, o.Patience)
+	return p.subject(base, r), r, nil
+}
+
+func (p *Program) subject(base *world.Base, r *runner) blackbox.Subject {
+	s := blackbox.Subject{Scenario: p.Scenario, Base: base, Memory: volatile.NewMemory(p.Scenario.Setup, base.Profile)}
+	for _, name := range slices.Sorted(maps.Keys(p.Sessions)) {
+		f := function{r, p.Sessions[name], placeOf(p.Sessions[name])}
+		s.Sessions = append(s.Sessions, blackbox.Session{Name: name, Program: f, Pos: f.pos})
 	}
-	if o.Schedule != "" {
-		s, err := decode(o.Schedule)
-		if err != nil {
-			return nil, err
-		}
-		e.schedule, e.features = &s, s.Features
-	} else {
-		e.deadline, _ = ctx.Deadline()
-	}
-	e.features.NoteLevel(base.Profile, base.Settings.Isolation)
 	if p.Invariant != nil {
-		e.invariant = e.newCondition("Invariant", p.Invariant)
+		f := function{r, p.Invariant, placeOf(p.Invariant)}
+		s.Invariant = &blackbox.Condition{
+			Text:  source.Text{SQL: "Invariant", Pos: f.pos},
+			Given: func(map[string]error) blackbox.Program { return f },
+		}
 	}
 	if p.Finally != nil {
-		e.finally = e.newCondition("Finally", p.Finally)
+		pos := placeOf(p.Finally)
+		s.Finally = &blackbox.Condition{
+			Text: source.Text{SQL: "Finally", Pos: pos},
+			Given: func(returned map[string]error) blackbox.Program {
+				return function{r, func(ctx context.Context, db *sql.DB) error { return p.Finally(ctx, db, returned) }, pos}
+			},
+		}
 	}
-	return e, nil
+	return s
 }
 
 func (p *Program) validate() error {
@@ -159,59 +143,4 @@ func (p *Program) validate() error {
 		}
 	}
 	return nil
-}
-
-// plant finds the first thing that each function does.
-func (e *explorer) plant() error {
-	for _, name := range slices.Sorted(maps.Keys(e.program.Sessions)) {
-		f := e.program.Sessions[name]
-		t := &tree{explorer: e, name: name, function: f, pos: placeOf(f), connections: 1}
-		e.trees = append(e.trees, t)
-		if err := t.discover(new(node)); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// overdue ends an exploration whose functions are so slow that the search never gets to look at the clock.
-func (e *explorer) overdue() error {
-	if !e.deadline.IsZero() && time.Since(e.deadline) > e.runner.patience {
-		return errors.New("the time ran out while it was being called. Does it sleep between attempts?")
-	}
-	return nil
-}
-
-// alone is how the searches run, since a function must not be called from two goroutines at once.
-var alone = check.Options{Workers: 1}
-
-func (e *explorer) search(ctx context.Context) (*Report, error) {
-	m, err := e.model(e.trees)
-	if err != nil {
-		return nil, err
-	}
-	verdicts, err := check.Decide(ctx, m, alone)
-	if err != nil {
-		return nil, err
-	}
-	if name, left := verdicts.Disconnects(); left {
-		return nil, fmt.Errorf("session %s returns inside a transaction or holding table locks, "+
-			"and leaves that connection in the pool for the next user", name)
-	}
-	m.Statements = e.sent
-	report := &Report{Check: verdicts.Report(), Schedules: map[string]string{}}
-	report.OnError = ""
-	e.placePlans(report.Plans)
-	for i := range report.Properties {
-		if p := &report.Properties[i]; verdicts.HasSchedule(m.Named(p.Name)) {
-			if report.Schedules[p.Name], err = e.witness(ctx, m, verdicts, p); err != nil {
-				return nil, err
-			}
-		}
-	}
-	if report.Verdict != result.Holds {
-		return report, nil
-	}
-	report.Warnings = append(report.Warnings, e.doubts(m)...)
-	return report, e.vacuous()
 }

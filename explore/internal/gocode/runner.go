@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/explore/internal/sqldriver"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -46,39 +47,42 @@ func (r *runner) fail(err error) {
 	}
 }
 
-// start calls the function that is written at pos, and returns with its first act.
-func (r *runner) start(f Func, pos source.Pos) (*execution, act, error) {
+// function is a Func as a blackbox.Program.
+type function struct {
+	runner *runner
+	call   Func
+	pos    source.Pos
+}
+
+// Start implements blackbox.Program.
+func (f function) Start(notBefore time.Time, _ blackbox.Expected) (blackbox.Run, blackbox.Act, error) {
+	r := f.runner
+	time.Sleep(time.Until(notBefore))
 	if r.solo || len(r.live) >= maxParked {
 		r.abandonAll(nil)
 	}
 	// An act and a return fit in the channel, so an abandoned function never waits for a listener.
-	x := &execution{runner: r, acts: make(chan act, 2), answers: make(chan *sqldriver.Answer, 1), done: make(chan struct{})}
+	x := &execution{runner: r, started: time.Now(), acts: make(chan blackbox.Act, 2), answers: make(chan *blackbox.Answer, 1), done: make(chan struct{})}
 	ctx, cancel := context.WithCancel(r.ctx)
-	x.cancel, x.pool, x.pos = cancel, r.driver.Open(x), pos
+	x.cancel, x.pool, x.pos = cancel, r.driver.Open(x), f.pos
 	r.live[x] = true
-	go x.run(ctx, f)
+	go x.run(ctx, f.call)
 	first, err := r.await(x)
 	return x, first, err
 }
 
-// answer lets a function go on to its next act.
-func (r *runner) answer(x *execution, a *sqldriver.Answer) (act, error) {
-	x.answers <- a
-	return r.await(x)
-}
-
-func (r *runner) await(x *execution) (act, error) {
+func (r *runner) await(x *execution) (blackbox.Act, error) {
 	for waited := tick; waited <= r.patience; waited += tick {
 		r.timer.Reset(tick)
 		select {
 		case next := <-x.acts:
-			if next.returns {
+			if next.Ends {
 				<-x.done
 				delete(r.live, x)
 			}
 			return next, r.failure()
 		case <-r.faulty:
-			return act{}, r.failure()
+			return blackbox.Act{}, r.failure()
 		case <-r.timer.C:
 			if waited == stall && len(r.live) > 1 { // a parked call may hold a mutex that this one wants
 				r.solo = true
@@ -86,7 +90,7 @@ func (r *runner) await(x *execution) (act, error) {
 			}
 		}
 	}
-	return act{}, fmt.Errorf("it has neither returned nor sent a statement for %v. It loops, sleeps, or waits for "+
+	return blackbox.Act{}, fmt.Errorf("it has neither returned nor sent a statement for %v. It loops, sleeps, or waits for "+
 		"something other than the database, such as another session or a full connection pool", r.patience)
 }
 

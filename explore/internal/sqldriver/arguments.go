@@ -93,7 +93,7 @@ func (c *Config) time(t time.Time) (value.Value, error) {
 	if t.IsZero() {
 		return c.text("0000-00-00"), nil
 	}
-	if c.isPresent(t) {
+	if c.profile.Values.Timestamp == 0 && c.isPresent(t) {
 		t = value.Today().Time()
 	} else {
 		t = t.In(c.dsn.Loc)
@@ -105,7 +105,7 @@ func (c *Config) time(t time.Time) (value.Value, error) {
 }
 
 // isPresent reports whether a time is one that time.Now gave during this exploration, perhaps rounded. Such a time
-// is sent as the model's own present, so that stamping a row does not make a function differ from run to run.
+// is sent as the model's default present, so that stamping a row does not take the model to the real one.
 func (c *Config) isPresent(t time.Time) bool {
 	rounding := time.Millisecond
 	if t.Nanosecond() == 0 {

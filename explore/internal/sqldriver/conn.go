@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"strings"
 	"sync/atomic"
+
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 )
 
 // conn is a connection.
@@ -27,7 +29,7 @@ var errUnreadRows = errors.New("a statement is sent while the rows of the last q
 	"which breaks a real connection: read them all, or close them, first")
 
 // send is the way of every statement. A server's error comes back as the real driver has it.
-func (c *conn) send(query string, args []driver.NamedValue, prepared bool) (*Answer, error) {
+func (c *conn) send(query string, args []driver.NamedValue, prepared bool) (*blackbox.Answer, error) {
 	p := c.pool
 	if err := p.server.Admit(); err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -24,10 +25,10 @@ func (*log) Admit() error          { return nil }
 func (l *log) Refuse(err error)    { l.refused = err }
 func (l *log) Warn(warning string) { l.warnings = append(l.warnings, warning) }
 
-func (l *log) Send(_ int, sql string) (*Answer, error) {
+func (l *log) Send(_ int, sql string) (*blackbox.Answer, error) {
 	l.sent = append(l.sent, sql)
 	l.open = sql == "BEGIN" || sql == "START TRANSACTION" || l.open && sql != "COMMIT"
-	return &Answer{Open: l.open}, nil
+	return &blackbox.Answer{Open: l.open}, nil
 }
 
 func open(t *testing.T, engine, dsn string) (*sql.DB, *log) {

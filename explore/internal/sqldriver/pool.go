@@ -9,7 +9,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 )
 
 // Server answers a pool's statements.
@@ -17,18 +17,11 @@ type Server interface {
 	// Admit is called before a pool does anything for the calling goroutine. An error goes back to the caller.
 	Admit() error
 	// Send runs a statement. Connections are numbered from 0, in the order in which they were opened.
-	Send(connection int, sql string) (*Answer, error)
+	Send(connection int, sql string) (*blackbox.Answer, error)
 	// Refuse reports a use of the pool that is not modelled, or that would break a real connection.
 	Refuse(error)
 	// Warn reports a use of the pool that works here, but perhaps not on one that other goroutines share.
 	Warn(string)
-}
-
-// Answer is how a statement ended. The pool does not change it.
-type Answer struct {
-	plan.Result
-	Columns []plan.Column
-	Open    bool // the connection is in a transaction now
 }
 
 // Pool is a *sql.DB on a Server.

@@ -3,6 +3,7 @@ package sqldriver
 import (
 	"errors"
 
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 )
@@ -14,7 +15,7 @@ var errPooledTransaction = errors.New("it gives a connection back to the pool in
 	"Use db.BeginTx, or keep one connection with db.Conn")
 
 // remember notes what a statement has left on its connection.
-func (c *conn) remember(sql string, answer *Answer) {
+func (c *conn) remember(sql string, answer *blackbox.Answer) {
 	use := c.pool.config.sessionUse(sql)
 	if c.fresh && use.Recalls {
 		c.warn(sql)

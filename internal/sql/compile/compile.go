@@ -11,6 +11,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/ddl"
+	"github.com/nextkey-go/nextkey/internal/sql/introspect"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -94,6 +95,8 @@ func (c *compiler) statement() *plan.Statement {
 		return c.tableLocks()
 	case c.Sees("CREATE", "ALTER", "DROP", "RENAME", "TRUNCATE"):
 		return c.define()
+	case c.Sees("SHOW", "DESCRIBE", "DESC") && !c.options.Setup:
+		return c.show()
 	default:
 		return c.other(first)
 	}
@@ -106,10 +109,26 @@ func (c *compiler) plan(query parse.Query) *plan.Statement {
 	if insert, ok := query.AST.(*sqlparser.Insert); ok && c.options.Setup {
 		c.loadAsDumped(insert)
 	}
+	readsCatalog, err := introspect.Expand(c.Text.SQL, query.AST, c.catalog, c.Profile)
+	if err != nil {
+		c.Fail(parse.Token{}, &source.Error{Pos: parse.Locate(c.Text, "information_schema"), Err: err})
+		return nil
+	}
 	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{
 		Profile: c.Profile, Index: c.options.Index, Rows: c.options.Rows, Locks: query.Locks, Returning: query.Returning,
 	})
 	c.Fail(parse.Token{}, err)
+	if s != nil {
+		s.ReadsCatalog = readsCatalog
+	}
+	return s
+}
+
+func (c *compiler) show() *plan.Statement {
+	s := c.plan(parse.Query{AST: introspect.Show(c.Reader, c.catalog)})
+	if s != nil {
+		s.ReadsCatalog = true
+	}
 	return s
 }
 

@@ -246,12 +246,12 @@ func fromUnixTime(f *frame) value.Value {
 	return f.args[0]
 }
 
-// convertZone knows offsets only: whether a server knows a zone's name depends on its tables.
+// convertZone knows offsets, and UTC as a server does whose tables of zones are loaded. It refuses other names.
 func convertZone(f *frame) value.Value {
 	var offsets [2]int64
 	for i, zone := range f.args[1:] {
 		var ok bool
-		if offsets[i], ok = zone.Offset(); !ok && !strings.EqualFold(zone.String(), "SYSTEM") {
+		if offsets[i], ok = zone.Offset(); !ok && !strings.EqualFold(zone.String(), "SYSTEM") && !strings.EqualFold(zone.String(), "UTC") {
 			return f.fail(sqlerr.Refuse("the time zone %s", zone.Literal()))
 		}
 	}

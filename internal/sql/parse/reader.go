@@ -232,3 +232,10 @@ func (r *Reader) Until(stops ...string) []Token {
 func (r *Reader) over(tokens []Token) *Reader {
 	return &Reader{Text: r.Text, Profile: r.Profile, tokens: tokens, err: r.err}
 }
+
+// End returns the offset just past a token.
+func (r *Reader) End(t Token) int {
+	l := lexer{text: r.Text, rules: &r.Profile.Schema, at: int(t.Offset), opened: -1}
+	l.step()
+	return l.at
+}

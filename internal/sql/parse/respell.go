@@ -68,7 +68,7 @@ func (s *speller) step() {
 }
 
 // Any other schema's name means the one database.
-var systemSchemas = []string{"information_schema", "performance_schema", "mysql", "sys"}
+var systemSchemas = []string{"performance_schema", "mysql", "sys"}
 
 // joinStrings makes one string of neighbours, where vitess would take the second for an alias.
 func (s *speller) joinStrings() {

@@ -12,16 +12,23 @@ type SessionUse struct {
 	Configures bool // it is a SET
 	Keeps      bool // it may leave or need a user variable, a lock or a temporary table
 	Recalls    bool // it reads what the statements before it did, as LAST_INSERT_ID() does
+	// Undo is the statement that releases the locks which it takes beyond the transaction, if any.
+	Undo string
 }
 
 // UseOfSession goes by a statement's words.
 func UseOfSession(sql string, profile *spec.Profile) (use SessionUse) {
 	r := NewReader(source.Text{SQL: sql}, profile)
 	use.Configures = r.Sees("SET")
+	if r.Sees("LOCK", "FLUSH") {
+		use.Undo = "UNLOCK TABLES"
+	}
 	use.Keeps = r.Sees("LOCK", "FLUSH", "PREPARE", "CREATE TEMPORARY", "CREATE OR REPLACE TEMPORARY")
 	for ; !r.Done(); r.Next() {
 		switch t := r.Peek(); {
-		case t.Kind == Variable, r.Sees("GET_LOCK ("):
+		case r.Sees("GET_LOCK ("):
+			use.Keeps, use.Undo = true, "DO RELEASE_ALL_LOCKS()"
+		case t.Kind == Variable:
 			use.Keeps = true
 		case t.Kind == Setting && (t.isNamed("identity") || t.isNamed("last_insert_id")),
 			r.Sees("LAST_INSERT_ID ( )", "ROW_COUNT (", "FOUND_ROWS (", "RELEASE_LOCK (", "RELEASE_ALL_LOCKS (", "CONNECTION_ID ("):

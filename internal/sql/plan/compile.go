@@ -220,5 +220,8 @@ func (c *compiler) resolve(node sqlparser.Expr) (expr.Expr, error) {
 	if name, ok := node.(*sqlparser.ColName); ok {
 		return c.columns[name].value, nil
 	}
+	if call, ok := node.(*sqlparser.FuncExpr); ok && len(call.Exprs) == 0 && (call.Name.EqualString("database") || call.Name.EqualString("schema")) {
+		return c.exprs.Compile(sqlparser.NewStrLiteral(c.catalog.DatabaseName()))
+	}
 	return nil, nil
 }

@@ -13,7 +13,11 @@ import (
 func (c *compiler) declareResult(q *query) []expr.Expr {
 	s, items := c.statement, c.compileAll(q.items)
 	for i, item := range items {
-		s.Columns = append(s.Columns, Column{q.names[i], item.Type(), !q.grouped() && c.notNull(q.items[i])})
+		column := Column{Name: q.names[i], Type: item.Type(), NotNull: !q.grouped() && c.notNull(q.items[i])}
+		if origin, ok := c.columnOf(q.items[i]); ok {
+			column.Alias, column.Table, column.Origin = origin.table.alias, origin.table.base, origin.definition()
+		}
+		s.Columns = append(s.Columns, column)
 	}
 	s.code.output, c.ending.returnsRows = c.lastingRegister(), true
 	return items

@@ -64,6 +64,7 @@ type Statement struct {
 	ReadsVariables    []string // the user variables that it reads
 	ReadsRowCount     bool
 	ReadsLastInsertID bool
+	ReadsCatalog      bool // it describes the tables, which DDL may change although it opens none
 	UsesUUID          bool
 
 	Snapshot  bool           // Begin: WITH CONSISTENT SNAPSHOT
@@ -85,6 +86,10 @@ type Column struct {
 	Name    string
 	Type    value.Type
 	NotNull bool
+	// These are set for a table's column, as the protocol reports it. A derived table has only the alias.
+	Alias  string
+	Table  *schema.Table
+	Origin *schema.Column
 }
 
 // Mention is a table under an alias, or under its own name.

@@ -120,3 +120,11 @@ func (t *Table) Shown() []*Column {
 	}
 	return t.Columns[:n]
 }
+
+// DatabaseName returns what DATABASE() gives.
+func (c *Catalog) DatabaseName() string {
+	if c.Database == "" {
+		return "app"
+	}
+	return c.Database
+}

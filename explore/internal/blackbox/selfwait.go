@@ -1,4 +1,4 @@
-package gocode
+package blackbox
 
 import (
 	"fmt"
@@ -15,7 +15,7 @@ import (
 // explainSelfWait explains a cycle that runs through a function: one of its connections waits, and so another
 // never gets to commit. The server sees no cycle there, and neither does a player of the trace.
 // It reports false for any other deadlock.
-func (e *explorer) explainSelfWait(p *result.Property, traced *world.Model) (bool, error) {
+func (e *Explorer) explainSelfWait(p *result.Property, traced *world.Model) (bool, error) {
 	run, err := explain.Run(traced, monitor.DeadlockFree, false)
 	if err != nil || len(run.Violations) > 0 {
 		return false, err
@@ -29,7 +29,7 @@ func (e *explorer) explainSelfWait(p *result.Property, traced *world.Model) (boo
 			return false, err
 		}
 	}
-	finding := result.Finding{Property: p.Name, Anomaly: "wait between a function's own connections"}
+	finding := result.Finding{Property: p.Name, Anomaly: "wait between a program's own connections"}
 	for i, step := range run.Steps {
 		for _, event := range slices.Backward(run.Events) {
 			if step.Done == nil && event.Step == i && event.Kind == result.Waits && len(event.WaitsFor) > 0 {
@@ -41,9 +41,12 @@ func (e *explorer) explainSelfWait(p *result.Property, traced *world.Model) (boo
 			}
 		}
 	}
-	finding.Summary = "A function waits on one connection while another of its connections holds the lock in the way. " +
+	finding.Summary = "A program waits on one connection while another of its connections holds the lock in the way. " +
 		"The server sees no deadlock, so it waits for ever, or until innodb_lock_wait_timeout."
 	finding.Notes = []string{"The usual cause is a call on the *sql.DB inside a transaction, where the *sql.Tx was meant."}
+	if e.Sessions[0].Command != "" {
+		finding.Notes = []string{"The usual cause is a query inside a transaction that is not given the transaction, and so takes another connection."}
+	}
 	run.File, run.Violations, run.Findings = traced.Scenario.Name, []string{p.Name}, []result.Finding{finding}
 	p.Run, p.Finding, p.Anomaly = run, &run.Findings[0], finding.Anomaly
 	p.Trace, p.Counterexample = withSelfWaitNotice(*whole.Scenario), withSelfWaitNotice(*traced.Scenario)
@@ -51,14 +54,14 @@ func (e *explorer) explainSelfWait(p *result.Property, traced *world.Model) (boo
 }
 
 func withSelfWaitNotice(file scenario.Scenario) string {
-	file.Comment = "A session and its _conn sessions are one Go function, which sends nothing more while any of them waits.\n" +
+	file.Comment = "A session and its _conn sessions are one program, which sends nothing more while any of them waits.\n" +
 		"This file shows the wait but cannot judge it."
 	return file.String()
 }
 
 // upToSelfWait counts a trace's entries up to the first statement that waits for a connection of its own function
 // as soon as it is sent. Nothing that follows can help it. It returns 0 if there is none.
-func (e *explorer) upToSelfWait(run *result.Run, trace *scenario.Scenario) int {
+func (e *Explorer) upToSelfWait(run *result.Run, trace *scenario.Scenario) int {
 	function := map[string]*tree{}
 	for _, t := range e.trees {
 		for connection := range t.connections {

@@ -1,13 +1,11 @@
-package gocode
+package blackbox
 
 import (
-	"context"
-	"database/sql"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
-	"github.com/nextkey-go/nextkey/explore/internal/sqldriver"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
@@ -32,14 +30,14 @@ func (r returns) statement(session string, err error) string {
 }
 
 // returnedIn returns what each function has returned in a state of a model with these sessions.
-func (e *explorer) returnedIn(s *innodb.State, sessions []string) (errs map[string]error, sum digest.Sum) {
+func (e *Explorer) returnedIn(s *innodb.State, sessions []string) (errs map[string]error, sum digest.Sum) {
 	errs = map[string]error{}
 	for _, t := range e.trees {
-		errs[t.name] = nil
-		if who := slices.Index(sessions, t.name); who >= 0 {
+		errs[t.Name] = nil
+		if who := slices.Index(sessions, t.Name); who >= 0 {
 			if text := s.Variables(who).Get(returnedVariable); !text.IsNull() {
-				errs[t.name] = e.returned[[2]string{t.name, text.String()}]
-				sum = sum.Then(digest.Of(t.name)).Then(digest.Of(text.String()))
+				errs[t.Name] = e.returned[[2]string{t.Name, text.String()}]
+				sum = sum.Then(digest.Of(t.Name)).Then(digest.Of(text.String()))
 			}
 		}
 	}
@@ -48,8 +46,8 @@ func (e *explorer) returnedIn(s *innodb.State, sessions []string) (errs map[stri
 
 // condition is an invariant or a final condition written in Go.
 type condition struct {
-	explorer *explorer
-	text     source.Text          // its field's name, and where its function is written
+	*Condition
+	explorer *Explorer
 	verdicts map[digest.Sum]error // by all that it can see
 }
 
@@ -59,29 +57,32 @@ type breach struct {
 	err error
 }
 
-func (e *explorer) newCondition(name string, function any) *condition {
-	return &condition{e, source.Text{SQL: name, Pos: placeOf(function)}, map[digest.Sum]error{}}
+func (e *Explorer) newCondition(c *Condition) *condition {
+	if c == nil {
+		return nil
+	}
+	return &condition{c, e, map[digest.Sum]error{}}
 }
 
 // assert adds the conditions written in Go to a model.
-func (e *explorer) assert(m *world.Model) {
+func (e *Explorer) assert(m *world.Model) {
 	if c := e.invariant; c != nil {
 		m.Properties |= monitor.Invariant
-		m.Invariants = append(m.Invariants, &monitor.Assertion{Property: monitor.Invariant, Text: c.text, Holds: func(d monitor.Data) (bool, error) {
-			return c.holds(d, digest.Sum{}, e.program.Invariant)
+		m.Invariants = append(m.Invariants, &monitor.Assertion{Property: monitor.Invariant, Text: c.Text, Holds: func(d monitor.Data) (bool, error) {
+			return c.holds(d, digest.Sum{}, nil)
 		}})
 	}
 	if c := e.finally; c != nil {
 		m.Properties |= monitor.Invariant
-		m.Finally = append(m.Finally, &monitor.Assertion{Property: monitor.Invariant, Text: c.text, Holds: func(d monitor.Data) (bool, error) {
+		m.Finally = append(m.Finally, &monitor.Assertion{Property: monitor.Invariant, Text: c.Text, Holds: func(d monitor.Data) (bool, error) {
 			errs, sum := e.returnedIn(d.State, m.Scenario.Sessions)
-			return c.holds(d, sum, func(ctx context.Context, db *sql.DB) error { return e.program.Finally(ctx, db, errs) })
+			return c.holds(d, sum, errs)
 		}})
 	}
 }
 
 // holds judges some data once. Besides is the fingerprint of what else the function sees.
-func (c *condition) holds(d monitor.Data, besides digest.Sum, f Func) (bool, error) {
+func (c *condition) holds(d monitor.Data, besides digest.Sum, ended map[string]error) (bool, error) {
 	e := c.explorer
 	if e.err != nil || e.grown { // the programs were cut short
 		return true, e.err
@@ -89,12 +90,12 @@ func (c *condition) holds(d monitor.Data, besides digest.Sum, f Func) (bool, err
 	key := d.State.Contents().Then(d.State.Catalog().Sum).Then(besides)
 	verdict, known := c.verdicts[key]
 	if !known {
-		last, err := c.call(d, f)
+		last, err := c.call(d, c.Given(ended))
 		if err != nil {
-			e.err = fmt.Errorf("%s (%s): %w", c.text.SQL, lineOf(c.text.Pos), err)
+			e.err = fmt.Errorf("%s (%s): %w", c.Text.SQL, lineOf(c.Text.Pos), err)
 			return true, e.err
 		}
-		verdict, c.verdicts[key] = last.err, last.err
+		verdict, c.verdicts[key] = last.Err, last.Err
 	}
 	if verdict != nil && e.breach == nil {
 		e.breach = &breach{c, verdict}
@@ -103,16 +104,20 @@ func (c *condition) holds(d monitor.Data, besides digest.Sum, f Func) (bool, err
 }
 
 // call runs a function on committed data, up to its return.
-func (c *condition) call(d monitor.Data, f Func) (act, error) {
-	r := c.explorer.runner
-	x, next, err := r.start(f, c.text.Pos)
-	for sent := 0; err == nil && !next.returns; sent++ {
+func (c *condition) call(d monitor.Data, p Program) (Act, error) {
+	started, next, err := p.Start(time.Time{}, nil)
+	if err != nil {
+		return next, err
+	}
+	r := &run{started, c.explorer.Memory.NewRun(started.Started(), nil)}
+	for sent := 0; err == nil && !next.Ends; sent++ {
 		if sent == maxStatements {
 			return next, fmt.Errorf("it is still going after %d statements", maxStatements)
 		}
-		var answer *sqldriver.Answer
-		if answer, err = c.read(d, next.text); err == nil {
-			next, err = r.answer(x, answer)
+		next.Text.SQL = r.values.Translate(next.Text.SQL).SQL
+		var answer *Answer
+		if answer, err = c.read(d, next.Text); err == nil {
+			next, err = r.answer(answer, nil)
 		}
 	}
 	return next, err
@@ -120,21 +125,21 @@ func (c *condition) call(d monitor.Data, f Func) (act, error) {
 
 var errWrites = errors.New("a condition can only read the tables")
 
-func (c *condition) read(d monitor.Data, text source.Text) (*sqldriver.Answer, error) {
-	point, err := c.explorer.compile(text)
+func (c *condition) read(d monitor.Data, text source.Text) (*Answer, error) {
+	query, err := c.explorer.compile(text)
 	if err != nil {
 		return nil, err
 	}
-	switch query := point.Options[0]; {
+	switch {
 	case query.Plan.Kind == plan.Select && query.Plan.Columns != nil:
 		result, err := d.Query(query, nil)
 		if err != nil {
-			return nil, atLine(text.Pos, err)
+			return nil, AtLine(text.Pos, err)
 		}
 		result.Rows = slices.Clone(result.Rows)
-		return &sqldriver.Answer{Result: result, Columns: query.Plan.Columns}, nil
+		return &Answer{Result: result, Columns: query.Plan.Columns}, nil
 	case slices.Contains([]plan.Kind{plan.Begin, plan.Commit, plan.Rollback, plan.Configure}, query.Plan.Kind):
-		return new(sqldriver.Answer), nil
+		return new(Answer), nil
 	}
-	return nil, atLine(text.Pos, fmt.Errorf("%w, but this one sends %s", errWrites, brief(text.SQL)))
+	return nil, AtLine(text.Pos, fmt.Errorf("%w, but this one sends %s", errWrites, brief(text.SQL)))
 }

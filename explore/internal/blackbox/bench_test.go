@@ -1,4 +1,4 @@
-package gocode
+package blackbox_test
 
 import (
 	"context"
@@ -7,23 +7,25 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
+	"github.com/nextkey-go/nextkey/explore/internal/gocode"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-var patient = Options{Patience: time.Minute}
+var patient = gocode.Options{Patience: time.Minute}
 
 // transfers is two transactions of three statements, besides BEGIN and COMMIT, that meet in one row.
-func transfers(b *testing.B, calls *int) Program {
+func transfers(b *testing.B, calls *int) gocode.Program {
 	s, err := scenario.Parse("bank", []byte(`
 		CREATE TABLE account (id INT PRIMARY KEY, balance INT NOT NULL);
 		INSERT INTO account VALUES (1, 100), (2, 100), (3, 100);`))
 	if err != nil {
 		b.Fatal(err)
 	}
-	transfer := func(from, to int) Func {
+	transfer := func(from, to int) gocode.Func {
 		return func(ctx context.Context, db *sql.DB) error {
 			*calls++
 			tx, err := db.BeginTx(ctx, nil)
@@ -44,45 +46,38 @@ func transfers(b *testing.B, calls *int) Program {
 			return tx.Commit()
 		}
 	}
-	return Program{Scenario: s, Sessions: map[string]Func{"A": transfer(1, 2), "B": transfer(2, 3)}}
+	return gocode.Program{Scenario: s, Sessions: map[string]gocode.Func{"A": transfer(1, 2), "B": transfer(2, 3)}}
 }
 
-func planted(b *testing.B, p Program) (*explorer, *world.Stepper, *world.World) {
-	e, err := newExplorer(b.Context(), p, patient)
+func planted(b *testing.B, p gocode.Program) (*blackbox.Explorer, *world.Model) {
+	subject, end, err := p.Subject(b.Context(), patient)
 	if err != nil {
 		b.Fatal(err)
 	}
-	b.Cleanup(e.runner.close)
-	if err := e.plant(); err != nil {
-		b.Fatal(err)
-	}
-	m, err := e.model(e.trees)
+	b.Cleanup(end)
+	e := blackbox.New(subject)
+	m, err := e.Planted()
 	if err != nil {
 		b.Fatal(err)
 	}
-	stepper, start := m.NewStepper(m.Ask(m.Properties, false))
-	return e, stepper, start
+	return e, m
 }
 
 // BenchmarkExecution shares nothing between executions but the compiled SQL. In each, both functions really run
 // through database/sql from start to end, the engine plays a random interleaving of them, and its end is judged.
 func BenchmarkExecution(b *testing.B) {
 	calls := 0
-	e, stepper, start := planted(b, transfers(b, &calls))
-	m, _ := e.model(e.trees)
-	e.runner.abandonAll(nil)
-	e.schedule, calls = new(schedule), 0 // so that each function is called once
+	e, m := planted(b, transfers(b, &calls))
+	stepper, start := m.NewStepper(m.Ask(m.Properties, false))
+	calls = 0
 	random := rand.New(rand.NewPCG(1, 2))
 	for b.Loop() {
-		e.trees[0].nodes, e.trees[1].nodes = nil, nil
-		for _, t := range e.trees {
-			if err := t.discover(new(node)); err != nil {
-				b.Fatal(err)
-			}
+		if err := e.Restart(); err != nil {
+			b.Fatal(err)
 		}
 		w := start
-		for len(e.runner.live) > 0 {
-			if move, ok := (choice{of: random.IntN(2)}).in(m, w); ok {
+		for m.Clients[0].Program.Point(w.Place(0)) != nil || m.Clients[1].Program.Point(w.Place(1)) != nil {
+			if move, ok := blackbox.MoveOf(random.IntN(2), m, w); ok {
 				next := stepper.Apply(w, move)
 				if w != start {
 					stepper.Release(w)
@@ -103,11 +98,12 @@ func BenchmarkExecution(b *testing.B) {
 func BenchmarkExplore(b *testing.B) {
 	calls := 0
 	p := transfers(b, &calls)
-	_, stepper, start := planted(b, p)
+	_, m := planted(b, p)
+	stepper, start := m.NewStepper(m.Ask(m.Properties, false))
 	covered := interleavings(stepper, start, map[digest.Sum]float64{})
 	calls = 0
 	for b.Loop() {
-		if report, err := Explore(b.Context(), p, patient); err != nil || report.Verdict != result.Holds {
+		if report, err := gocode.Explore(b.Context(), p, patient); err != nil || report.Verdict != result.Holds {
 			b.Fatal(report, err)
 		}
 	}

@@ -1,4 +1,4 @@
-package gocode
+package blackbox
 
 import (
 	"cmp"

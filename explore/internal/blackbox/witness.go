@@ -1,12 +1,10 @@
-package gocode
+package blackbox
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
-	"github.com/nextkey-go/nextkey/explore/internal/shrink"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -14,9 +12,9 @@ import (
 )
 
 // witness gives a violation its trace, counterexample and explanation, and returns its schedule.
-func (e *explorer) witness(ctx context.Context, m *world.Model, v *check.Verdicts, p *result.Property) (string, error) {
+func (e *Explorer) witness(late check.Overtime, m *world.Model, v *check.Verdicts, p *result.Property) (string, error) {
 	property := m.Named(p.Name)
-	path, err := v.Witness(ctx, property)
+	path, err := v.Witness(late.Search, property)
 	if err != nil {
 		return "", err
 	}
@@ -24,36 +22,45 @@ func (e *explorer) witness(ctx context.Context, m *world.Model, v *check.Verdict
 	if err != nil {
 		return "", err
 	}
-	small := traced
+	small, endings := traced, e.endings()
 	if property.Has(monitor.Asserted) {
-		if small, err = e.withoutBystanders(ctx, traced, property); err != nil {
+		if small, err = e.withoutBystanders(late, traced, property); err != nil {
 			return "", err
 		}
 	}
-	return encode(m, path, property), e.illustrate(ctx, p, traced, small)
+	if err := e.illustrate(late, p, traced, small); err != nil {
+		return "", err
+	}
+	p.Run.Commands = endings
+	return encode(m, path, property), nil
 }
 
-// trace returns a model whose timeline is a path, with the values that the functions sent on it.
-func (e *explorer) trace(m *world.Model, path world.Path, property monitor.Set) (*world.Model, error) {
+// trace returns a model whose timeline is a path, with the values that the programs sent on it.
+func (e *Explorer) trace(m *world.Model, path world.Path, property monitor.Set) (*world.Model, error) {
+	for _, t := range e.trees {
+		t.last = nil
+	}
+	e.tracing = true
 	trace, err := m.Trace(path, property)
+	e.tracing = false
 	if err != nil {
 		return nil, err
 	}
 	return e.compileTrace(trace)
 }
 
-func (e *explorer) compileTrace(trace *scenario.Scenario) (*world.Model, error) {
-	traced, err := e.base.Compile(trace)
+func (e *Explorer) compileTrace(trace *scenario.Scenario) (*world.Model, error) {
+	traced, err := e.Base.Compile(trace)
 	if err == nil {
 		e.assert(traced)
 	}
 	return traced, err
 }
 
-// illustrate shrinks a trace as far as is sound, and explains it. The values in a trace were computed in Go from what
-// was read before, so with a statement or a row less an invariant might break where the functions would keep it.
+// illustrate shrinks a trace as far as is sound, and explains it. The values in a trace were computed by the programs from what
+// was read before, so with a statement or a row less an invariant might break where the programs would keep it.
 // The other properties are about the statements alone.
-func (e *explorer) illustrate(ctx context.Context, p *result.Property, traced, small *world.Model) (err error) {
+func (e *Explorer) illustrate(late check.Overtime, p *result.Property, traced, small *world.Model) (err error) {
 	property := traced.Named(p.Name)
 	if property == monitor.DeadlockFree {
 		if stuck, err := e.explainSelfWait(p, traced); stuck || err != nil {
@@ -61,12 +68,12 @@ func (e *explorer) illustrate(ctx context.Context, p *result.Property, traced, s
 		}
 	}
 	if !property.Has(monitor.Asserted) {
-		small = shrink.Trace(ctx, withoutConditions(small), property)
+		small = late.Shrink(withoutConditions(small), property)
 	} else if small, err = e.upToBreach(small, property); err != nil {
 		return err
 	}
 	e.breach = nil
-	if err := check.Illustrate(p, traced.Scenario, small, alone); err != nil {
+	if err := check.Illustrate(p, traced.Scenario, small, e.options); err != nil {
 		return err
 	}
 	if b := e.breach; b != nil && property == monitor.Invariant {
@@ -83,7 +90,7 @@ func withoutConditions(traced *world.Model) *world.Model {
 
 // explain puts the condition's own words into a finding, and warns the reader of the files.
 func (b *breach) explain(p *result.Property) {
-	failure := fmt.Sprintf("%s (%s) returns: %v", b.text.SQL, lineOf(b.text.Pos), b.err)
+	failure := fmt.Sprintf("%s (%s) returns: %v", b.Text.SQL, lineOf(b.Text.Pos), b.err)
 	if p.Finding != nil {
 		p.Finding.Summary = failure
 	}
@@ -111,7 +118,7 @@ func firstBreach(traced *world.Model, property monitor.Set) (broken *monitor.Ass
 }
 
 // upToBreach ends a trace where an invariant breaks. The start of a schedule is a schedule, so this invents nothing.
-func (e *explorer) upToBreach(traced *world.Model, property monitor.Set) (*world.Model, error) {
+func (e *Explorer) upToBreach(traced *world.Model, property monitor.Set) (*world.Model, error) {
 	broken, entries, err := firstBreach(traced, property)
 	if err != nil || broken == nil || entries >= len(traced.Scenario.Timeline) {
 		return traced, err
@@ -140,9 +147,9 @@ func opening(trace *scenario.Scenario, entries int) *scenario.Scenario {
 // bystanderStates bounds each search for a smaller cast.
 const bystanderStates = 20_000
 
-// withoutBystanders looks for a breach of the same invariant among fewer of the functions. That too is the start
+// withoutBystanders looks for a breach of the same invariant among fewer of the programs. That too is the start
 // of a real schedule: one in which the others have not begun.
-func (e *explorer) withoutBystanders(ctx context.Context, traced *world.Model, property monitor.Set) (*world.Model, error) {
+func (e *Explorer) withoutBystanders(late check.Overtime, traced *world.Model, property monitor.Set) (*world.Model, error) {
 	broken, _, err := firstBreach(traced, property)
 	if err != nil || broken == nil || e.features.UUID { // a session's UUIDs depend on its place among the others
 		return traced, err
@@ -153,7 +160,7 @@ func (e *explorer) withoutBystanders(ctx context.Context, traced *world.Model, p
 		if len(fewer) == 0 {
 			break
 		}
-		smaller, err := e.breachAmong(ctx, fewer, broken)
+		smaller, err := e.breachAmong(late, fewer, broken)
 		if err != nil {
 			return nil, err
 		}
@@ -165,20 +172,20 @@ func (e *explorer) withoutBystanders(ctx context.Context, traced *world.Model, p
 }
 
 // breachAmong returns a trace in which some functions break one of the invariants, or nil.
-func (e *explorer) breachAmong(ctx context.Context, trees []*tree, invariant *monitor.Assertion) (*world.Model, error) {
+func (e *Explorer) breachAmong(late check.Overtime, trees []*tree, invariant *monitor.Assertion) (*world.Model, error) {
 	m, err := e.model(trees)
 	if err != nil {
 		return nil, err
 	}
 	m.Properties, m.Finally = invariant.Property, nil
 	m.Invariants = slices.DeleteFunc(m.Invariants, func(a *monitor.Assertion) bool { return a.Text != invariant.Text })
-	limits := alone
-	limits.MaxStates = bystanderStates
-	v, err := check.Decide(ctx, m, limits)
+	limits := e.options
+	limits.MaxStates, limits.Progress = bystanderStates, nil
+	v, err := check.Decide(late.Search, m, limits)
 	if err != nil || v.Violated == 0 {
 		return nil, err
 	}
-	path, err := v.Witness(ctx, invariant.Property)
+	path, err := v.Witness(late.Search, invariant.Property)
 	if err != nil {
 		return nil, err
 	}
@@ -190,7 +197,7 @@ func (e *explorer) breachAmong(ctx context.Context, trees []*tree, invariant *mo
 }
 
 // replay plays one schedule, and reports on it if it breaks its property.
-func (e *explorer) replay(ctx context.Context, word string) (*Report, error) {
+func (e *Explorer) replay(late check.Overtime, word string) (*Report, error) {
 	s := e.schedule
 	m, err := e.model(e.trees)
 	if err != nil {
@@ -212,7 +219,7 @@ func (e *explorer) replay(ctx context.Context, word string) (*Report, error) {
 		return nil, nil
 	}
 	p := result.Property{Name: m.NameOf(s.property), Verdict: result.Violated}
-	if err := e.illustrate(ctx, &p, traced, traced); err != nil {
+	if err := e.illustrate(late, &p, traced, traced); err != nil {
 		return nil, err
 	}
 	c := &result.Check{Format: result.Format, Subject: p.Run.Subject, Verdict: result.Violated, States: int64(len(path.Moves)) + 1, Properties: []result.Property{p}}

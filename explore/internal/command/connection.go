@@ -1,0 +1,122 @@
+package command
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
+	"github.com/nextkey-go/nextkey/explore/internal/wire"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// connection is one of a process's. Pools open them and greet on them at no certain moment, so what touches nothing
+// shared is answered here and now, and the search hears of a connection's settings only when it gets to work.
+type connection struct {
+	run     *run
+	console world.Consoles // has its settings
+	settings
+	open   bool // in a transaction
+	keeps  bool // it has state beside its settings, such as a user variable
+	closed atomic.Bool
+	lane   *lane // the last that it used; only the search touches this
+}
+
+// settings are what a connection has been told.
+type settings struct {
+	manual bool     // autocommit is off
+	made   []string // the other SET statements
+	next   []string // those for the next transaction only
+}
+
+// request is a statement that waits for the search.
+type request struct {
+	sql        string
+	from       *connection
+	use        parse.SessionUse
+	before     settings
+	after      settings // if it succeeds
+	readsAlone bool     // it is a SELECT outside a transaction
+	answer     chan *blackbox.Answer
+}
+
+func (x *run) connect() wire.Session {
+	x.connections.Add(1)
+	return &connection{run: x, console: x.runner.base.Consoles(1)}
+}
+
+// Close implements wire.Session.
+func (c *connection) Close() {
+	c.closed.Store(true)
+	c.run.connections.Add(-1)
+}
+
+var errOver = errors.New("the explorer has no more use for this run")
+
+// Send implements wire.Session.
+func (c *connection) Send(sql string) (*blackbox.Answer, error) {
+	base := c.run.runner.base
+	q := &request{sql: sql, from: c, use: parse.UseOfSession(sql, base.Profile), before: c.settings, answer: make(chan *blackbox.Answer, 1)}
+	c.keeps = c.keeps || q.use.Keeps
+	if s, err := base.Prepare(source.Text{SQL: sql}); err == nil { // the search reports an error, with what led to it
+		q.readsAlone = s.Plan.Kind == plan.Select && !c.open && !c.manual
+		private := !c.open && !c.keeps && !q.use.Recalls && !strings.Contains(strings.ToUpper(sql), "LAST_INSERT_ID") && c.sharesNothing(s.Plan)
+		if private || s.Plan.Kind == plan.Configure && !q.use.Keeps {
+			if a := c.answerHere(s); a != nil && private {
+				return a, nil
+			}
+		}
+	}
+	c.next = nil
+	q.after = c.settings
+	select {
+	case c.run.requests <- q:
+	case <-c.run.over:
+		return nil, errOver
+	}
+	select {
+	case a := <-q.answer:
+		c.open, c.manual = a.Open, a.Manual
+		return a, nil
+	case <-c.run.over:
+		return nil, errOver
+	}
+}
+
+// sharesNothing reports whether a statement outside a transaction does the same whatever other sessions do.
+func (c *connection) sharesNothing(p *plan.Statement) bool {
+	switch p.Kind {
+	case plan.Select, plan.Assign:
+		return len(p.Tables) == 0 && !p.UsesUUID
+	case plan.Commit, plan.Rollback:
+		return !p.Chain && c.next == nil
+	}
+	return p.Kind == plan.Configure
+}
+
+// answerHere runs a statement on the connection's console, and notes what it sets. It returns nil for what is not modelled.
+func (c *connection) answerHere(s *innodb.Statement) (answer *blackbox.Answer) {
+	err := c.console.Run(0, s, func(a world.Answer) { answer = blackbox.NewAnswer(a) })
+	if err != nil || answer == nil {
+		return nil
+	}
+	if answer.Err != nil || s.Plan.Kind != plan.Configure {
+		return answer
+	}
+	forNext := func(s plan.Setting) bool { return s.Name == plan.NextIsolation || s.Name == plan.NextReadOnly }
+	sql, set := s.Text.SQL, s.Plan.Settings
+	c.manual = answer.Manual
+	switch {
+	case slices.ContainsFunc(set, forNext):
+		c.next = append(slices.Clip(c.next), sql)
+	case len(set) == 1 && set[0].Name == plan.Autocommit && !strings.Contains(sql, ","):
+	case parse.UseOfSession(sql, c.run.runner.base.Profile).Configures && (len(c.made) == 0 || c.made[len(c.made)-1] != sql):
+		c.made = append(slices.Clip(c.made), sql)
+	}
+	return answer
+}

@@ -1,0 +1,94 @@
+package command
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// process is a command in a process group of its own, with whatever it starts.
+//
+// The group's leader is a watchdog, which waits on a pipe from us and then kills the group. So the group ends even if we
+// are killed, and its id cannot pass to another while we may still signal it.
+type process struct {
+	line              string
+	command, watchdog *exec.Cmd
+	leash             io.Closer
+	printed           chan struct{} // closed at the end of the output
+	pipe              *os.File
+	killOnce          sync.Once
+
+	output tail
+	exited atomic.Bool
+	status int // once wait has returned
+}
+
+func start(line string, environment []string, r *reaper) (*process, error) {
+	p := &process{line: line, watchdog: exec.Command("sh", "-c", "trap '' HUP INT TERM; read -r _; kill -s KILL 0"), printed: make(chan struct{})}
+	err := joinGroup(p.watchdog, 0)
+	if err == nil {
+		p.leash, err = p.watchdog.StdinPipe()
+	}
+	if err == nil {
+		err = p.watchdog.Start()
+	}
+	if err == nil {
+		r.adopt(p.watchdog.Process.Pid)
+		if err = p.startCommand(append(environment, r.mark)); err != nil {
+			p.kill()
+			_ = p.watchdog.Wait()
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("it cannot be run: %w", err)
+	}
+	return p, nil
+}
+
+func (p *process) startCommand(environment []string) error {
+	pipe, printing, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer printing.Close()
+	p.pipe, p.command = pipe, exec.Command("sh", "-c", p.line)
+	p.command.Env, p.command.Stdout, p.command.Stderr = append(os.Environ(), environment...), printing, printing
+	if err := errors.Join(joinGroup(p.command, p.watchdog.Process.Pid), p.command.Start()); err != nil {
+		pipe.Close()
+		return err
+	}
+	go func() {
+		_, _ = io.Copy(&p.output, pipe)
+		close(p.printed)
+	}()
+	return nil
+}
+
+func (p *process) kill() {
+	p.killOnce.Do(func() {
+		killGroup(p.watchdog.Process.Pid)
+		p.leash.Close()
+	})
+}
+
+// lastWords is how long to wait for the end of the output, which a process that has left the group can hold off.
+const lastWords = 200 * time.Millisecond
+
+// wait returns once the command has exited, and the rest of its group is killed.
+func (p *process) wait() {
+	_ = p.command.Wait()
+	p.exited.Store(true)
+	p.status = statusOf(p.command.ProcessState)
+	p.kill()
+	_ = p.watchdog.Wait()
+	select {
+	case <-p.printed:
+	case <-time.After(lastWords):
+	}
+	p.pipe.Close()
+}
