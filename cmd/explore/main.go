@@ -5,6 +5,7 @@
 //	explore check FILE...    a verdict on each property, with a shrunk counterexample
 //	explore fix FILE         edits after which a violated scenario holds
 //	explore run FILE         play the file's order, showing results, waits and locks
+//	explore diagnose LOG     go from a deadlock log to a schedule that reproduces it
 //	explore outcomes FILE    list the distinct outcomes
 //	explore compare FILE     READ COMMITTED against REPEATABLE READ, or other levels and engines
 //	explore replay FILE      play the file on a real server, beside the model's prediction

@@ -2,8 +2,6 @@ package live
 
 import (
 	"context"
-	"encoding/hex"
-	"math/big"
 	"regexp"
 	"slices"
 	"strconv"
@@ -11,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/statuslog"
 )
 
 const (
@@ -75,10 +74,8 @@ func (keys keyTypes) add(table string, columns, parts []record) {
 }
 
 var (
-	lockHeadPattern = regexp.MustCompile("(?m)^(?:TABLE LOCK|RECORD LOCKS .*? index `?(.+?)`? of) table `[^`]+`\\.`(.+)`.* trx id \\d+ lock[_ ]mode ([\\w-]+)(.*)$")
-	fieldPattern    = regexp.MustCompile(`(?m)^ \d+: (?:len \d+; hex (\w*);|SQL NULL)(.*)$`)
-	integerPattern  = regexp.MustCompile(`^(?:tiny|small|medium|big)?int`)
-	stringPattern   = regexp.MustCompile(`^(?:var)?char`)
+	integerPattern = regexp.MustCompile(`^(?:tiny|small|medium|big)?int`)
+	stringPattern  = regexp.MustCompile(`^(?:var)?char`)
 )
 
 // statusLocks reads the locks in a transaction's part of InnoDB's status, and reports whether that is all of them.
@@ -86,23 +83,13 @@ func (keys keyTypes) statusLocks(text string) (locks []result.Lock, whole bool) 
 	if strings.Contains(text, "SUPPRESSING FURTHER PRINTS") {
 		return nil, false
 	}
-	heads := lockHeadPattern.FindAllStringIndex(text, -1)
-	for i, head := range heads {
-		match := lockHeadPattern.FindStringSubmatch(text[head[0]:head[1]])
-		lock := result.Lock{
-			Table: strings.ReplaceAll(match[2], "``", "`"), Index: match[1],
-			Mode: listedMode(match[3], match[4]), Waiting: strings.HasSuffix(match[4], "waiting"),
-		}
+	for _, printed := range statuslog.Locks(text) {
+		lock := result.Lock{Table: printed.Table, Index: printed.Index, Mode: printed.Listed(), Waiting: printed.Waiting}
 		if lock.Index == "" {
 			locks = append(locks, lock)
-			continue
 		}
-		body := text[head[1]:]
-		if i+1 < len(heads) {
-			body = text[head[1]:heads[i+1][0]]
-		}
-		for _, printed := range strings.Split(body, "\nRecord lock, heap no ")[1:] {
-			if lock.Data, whole = keyText(keys[[2]string{lock.Table, lock.Index}], printed); !whole {
+		for _, record := range printed.Records {
+			if lock.Data, whole = keyText(keys[[2]string{lock.Table, lock.Index}], record); !whole {
 				return nil, false
 			}
 			locks = append(locks, lock)
@@ -111,54 +98,32 @@ func (keys keyTypes) statusLocks(text string) (locks []result.Lock, whole bool) 
 	return locks, true
 }
 
-// listedMode puts a mode of InnoDB's status into the words of performance_schema.data_locks.
-func listedMode(mode, words string) string {
-	mode = strings.ReplaceAll(mode, "-", "_")
-	for _, flag := range [][2]string{{"but not gap", "REC_NOT_GAP"}, {"gap before", "GAP"}, {"insert intention", "INSERT_INTENTION"}} {
-		if strings.Contains(words, flag[0]) {
-			mode += "," + flag[1]
-		}
-	}
-	return mode
-}
-
-// keyText decodes a record that InnoDB's status prints, from its heap number on.
-func keyText(types []string, printed string) (string, bool) {
-	if heap, _, _ := strings.Cut(printed, " "); heap == "1" {
+// keyText decodes the key of a record that InnoDB's status prints.
+func keyText(types []string, record statuslog.Record) (string, bool) {
+	if record.Supremum() {
 		return supremum, true
 	}
-	fields := fieldPattern.FindAllStringSubmatch(printed, len(types))
-	if len(types) == 0 || len(fields) < len(types) {
+	if len(types) == 0 || len(record.Fields) < len(types) {
 		return "", false
 	}
 	values := make([]string, len(types))
-	for i, field := range fields {
-		data, err := hex.DecodeString(field[1])
+	for i, field := range record.Fields[:len(types)] {
 		switch {
-		case strings.Contains(field[0], ": SQL NULL") && field[1] == "":
+		case field.Null:
 			values[i] = "NULL"
-		case err != nil:
+		case field.Absent || field.Cut():
 			return "", false
 		case types[i] == hiddenRowID:
 			values[i] = hiddenRowID
 		case integerPattern.MatchString(types[i]):
-			values[i] = storedInteger(data, strings.Contains(types[i], "unsigned"))
-		case stringPattern.MatchString(types[i]) && utf8.Valid(data) && !strings.Contains(field[2], "(total "):
-			values[i] = "'" + string(data) + "'"
+			values[i] = field.Integer(strings.Contains(types[i], "unsigned")).String()
+		case stringPattern.MatchString(types[i]) && utf8.ValidString(field.Bytes):
+			values[i] = "'" + field.Bytes + "'"
 		default:
 			return "", false
 		}
 	}
 	return strings.Join(values, ", "), true
-}
-
-// storedInteger undoes the bias with which InnoDB makes signed integers sort as bytes.
-func storedInteger(data []byte, unsigned bool) string {
-	n := new(big.Int).SetBytes(data)
-	if !unsigned && len(data) > 0 {
-		n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(data)-1)))
-	}
-	return n.String()
 }
 
 var hexRowIDPattern = regexp.MustCompile(`0x[0-9A-F]{12}$`)

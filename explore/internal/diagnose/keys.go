@@ -1,0 +1,90 @@
+package diagnose
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// completeKeys gives each key that the log has cut an end: that of a statement's constant, or else a made-up one.
+// It returns a sentence for each.
+func completeKeys(parties []*party) (guesses []string) {
+	k := keyEnds{done: map[*entry]bool{}}
+	for _, p := range parties { // a record that a statement waits for is likely to have that statement's key
+		if !p.waits.entering() {
+			k.complete(p.waits, constants(p))
+		}
+	}
+	for _, p := range parties {
+		for _, c := range p.claims() {
+			k.complete(c, nil)
+		}
+	}
+	return k.guesses
+}
+
+func constants(p *party) (found []string) {
+	statement, _ := split(p.SQL, p.Waits.ANSIQuotes)
+	for _, w := range statement {
+		if w.Kind == parse.String {
+			found = append(found, w.Text)
+		}
+	}
+	return found
+}
+
+type keyEnds struct {
+	done    map[*entry]bool
+	earlier []*entry
+	guesses []string
+}
+
+func (k *keyEnds) complete(c *claim, constants []string) {
+	for _, e := range c.entries {
+		if k.done[e] || len(e.cut) == 0 || e.row == nil {
+			continue
+		}
+		for _, part := range e.cut {
+			k.completePart(e, part, constants)
+		}
+		k.done[e], k.earlier = true, append(k.earlier, e)
+	}
+}
+
+func (k *keyEnds) completePart(e *entry, i int, constants []string) {
+	part, field := e.index.Parts[i], e.Fields[i]
+	start := e.row.values[part.Column].String()
+	alike := func(other *entry) bool { // another index may show the same row
+		return other.index != e.index && other.index.Table == e.index.Table && strings.HasPrefix(other.row.values[part.Column].String(), start)
+	}
+	for _, other := range k.earlier {
+		if alike(other) {
+			constants = append(constants, other.row.values[part.Column].String())
+		}
+	}
+	origin := "the rest is taken from a statement"
+	fits := func(whole string) bool {
+		v, ok := stored(part.Type, value.Str(whole, part.Type.Collation))
+		if !ok || !strings.HasPrefix(whole, start) || len(whole) == len(start) {
+			return false
+		}
+		e.row.values[part.Column] = v
+		return !slices.ContainsFunc(k.earlier, func(other *entry) bool { return other.index == e.index && e.row.orderIn(e.index, other.row) == 0 })
+	}
+	if part.Type.Kind == value.Char && strings.HasSuffix(field.Bytes, " ") {
+		return // only its padding was cut
+	}
+	if !slices.ContainsFunc(constants, fits) {
+		origin = "the rest is made up"
+		for _, filler := range "fedcba9876543210" { // high, as a key is more often cut in the record after a gap
+			if fits(start + strings.Repeat(string(filler), min(field.Length-len(field.Bytes), part.Type.KeyBytes(part.Prefix)))) {
+				break
+			}
+		}
+	}
+	k.guesses = appendNew(k.guesses, fmt.Sprintf("The log cuts the key %s after %d bytes: %s.",
+		clipped(e.row.values[part.Column].LockData()), len(field.Bytes), origin))
+}

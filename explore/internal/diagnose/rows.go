@@ -1,0 +1,411 @@
+package diagnose
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+)
+
+// slot is a row that may be in a table at the start, in one of some versions.
+type slot struct {
+	*row
+	origin origin
+	absent bool   // more likely than not
+	others []*row // what it may have been before an uncommitted change
+	marked bool   // the log shows it deleted
+	locked []int  // the parties that hold or await the record itself, and not only a gap before it
+}
+
+// origin is why a row is thought of.
+type origin uint8
+
+const (
+	logged   origin = iota
+	sought          // a statement's condition asks for it
+	entering        // a statement writes it
+	bounding        // it ends a gap
+	parent
+	given // by the application's file
+)
+
+// version is one thing that a slot may be at the start.
+type version struct {
+	*row         // nil for none
+	deleted bool // by a transaction that has committed, and not purged since
+	cost    int
+}
+
+func (s *slot) versions() []version {
+	switch {
+	case s.origin == parent || s.origin == given:
+		return []version{{row: s.row}}
+	case s.absent:
+		return []version{{}, {row: s.row, cost: 1}}
+	}
+	versions := []version{{row: s.row}, {cost: 1}}
+	for _, other := range s.others {
+		versions = append(versions, version{row: other, cost: 1})
+	}
+	if s.marked {
+		versions = append(versions, version{row: s.row, deleted: true, cost: 1})
+	}
+	return versions
+}
+
+// population is the rows that go with one reading of each statement.
+type population struct {
+	*search
+	cast     []*reading
+	slots    []*slot
+	inventor *inventor
+	written  [][]*row // by each party's statement, and complete
+}
+
+const (
+	maxHeldRows = 6 // of one lock
+	maxSlots    = 60
+)
+
+func (s *search) populate(cast []*reading) *population {
+	p := &population{search: s, cast: cast, inventor: newInventor()}
+	p.addLogged()
+	for _, r := range cast {
+		for _, op := range r.operands {
+			if v, ok := s.constant(r.outline, op); ok && op.item < maxItems {
+				p.inventor.avoid(&row{table: op.table, values: only(op.column, v)})
+			}
+		}
+	}
+	for who := range cast {
+		p.addSought(who)
+	}
+	p.unite()
+	p.complete()
+	for who := range cast {
+		p.addWritten(who)
+	}
+	for who := range cast {
+		p.addBound(who)
+	}
+	p.addGiven()
+	p.complete()
+	return p
+}
+
+func (p *population) find(matches func(*slot) bool) *slot {
+	if i := slices.IndexFunc(p.slots, matches); i >= 0 {
+		return p.slots[i]
+	}
+	return nil
+}
+
+func (p *population) add(r *row, why origin) *slot {
+	s := &slot{row: r, origin: why}
+	p.inventor.avoid(r)
+	p.slots = append(p.slots, s)
+	return s
+}
+
+// slotOf returns the slot of a logged row, or nil.
+func (p *population) slotOf(r *row) *slot {
+	return p.find(func(s *slot) bool { return r != nil && s.is(r) })
+}
+
+// addLogged takes the deleted records first, since they have a row's older values.
+func (p *population) addLogged() {
+	for _, marked := range []bool{true, false} {
+		for who, party := range p.parties {
+			for _, c := range party.claims() {
+				for _, e := range ends(c.entries, maxHeldRows) {
+					if e.row != nil && e.Marked == marked {
+						p.addRecord(e, who, c.OnRecord())
+					}
+				}
+			}
+		}
+	}
+}
+
+func (p *population) addRecord(e *entry, who int, locked bool) {
+	s := p.slotOf(e.row)
+	if s == nil {
+		s = p.add(e.row.clone(), logged)
+	}
+	for column, v := range e.row.values { // a prefix index has only the start of a value
+		if isPrefix(s.values[column], v) {
+			s.values[column] = v
+		}
+	}
+	if !s.agrees(e.row) && len(s.others) == 0 {
+		s.others = append(s.others, s.with(e.row))
+	}
+	s.learn(e.row)
+	if s.marked = s.marked || e.Marked; locked {
+		s.locked = appendNew(s.locked, who)
+	}
+}
+
+// ends keeps the first and last items of a long list.
+func ends[T any](items []T, most int) []T {
+	if len(items) <= most {
+		return items
+	}
+	return slices.Concat(items[:most/2], items[len(items)-(most+1)/2:])
+}
+
+// addSought makes sure that each table of a statement has a row that it finds, and that those rows join.
+func (p *population) addSought(who int) {
+	o, found := p.cast[who].outline, map[*mention]*slot{}
+	for i, m := range o.mentions {
+		if i > 0 || !o.inserts() {
+			found[m] = p.satisfy(who, p.demandOf(o, m))
+		}
+	}
+	for _, invents := range []bool{false, false, true} {
+		for _, op := range o.operands {
+			if op.link != nil && op.role == tested && op.op == "=" && found[op.mention] != nil && found[op.link.mention] != nil {
+				p.join(found[op.mention].row, op.column, found[op.link.mention].row, op.link.column, invents)
+			}
+		}
+	}
+}
+
+func (p *population) join(a *row, inA *schema.Column, b *row, inB *schema.Column, invents bool) {
+	va, hasA := a.values[inA.ID]
+	vb, hasB := b.values[inB.ID]
+	if !hasA && !hasB && invents {
+		va, hasA = p.inventor.invent(a.table, inA), true
+		a.values[inA.ID] = va
+	}
+	if v, ok := stored(&inB.Type, va); ok && hasA && !hasB {
+		b.values[inB.ID] = v
+	}
+	if v, ok := stored(&inA.Type, vb); ok && hasB && !hasA {
+		a.values[inA.ID] = v
+	}
+	p.inventor.avoid(a)
+	p.inventor.avoid(b)
+}
+
+// satisfy returns a slot whose row a demand admits. It prefers one that the party has locked.
+func (p *population) satisfy(who int, d *demand) (first *slot) {
+	keys := d.keys()
+	p.lengthen(d)
+	for _, key := range keys {
+		fits := func(s *slot) bool { return s.table == d.table && d.admits(s.row) && s.agrees(key) }
+		s := cmp.Or(
+			p.find(func(s *slot) bool { return fits(s) && s.under(p.parties[who].waits) }),
+			p.find(func(s *slot) bool { return fits(s) && (slices.Contains(s.locked, who) || s.collides(key)) }),
+			p.find(func(s *slot) bool { return fits(s) && (s.locked != nil || s.origin == sought && p.undumped(d.table)) }),
+		)
+		if s == nil {
+			s = p.add(key, sought)
+			s.absent = p.cast[who].inserts() && p.cast[who].mentions[0].table == d.table // as in INSERT ... WHERE NOT EXISTS
+		}
+		s.learn(d.inRange(key))
+		p.inventor.avoid(s.row)
+		first = cmp.Or(first, s)
+	}
+	for _, s := range p.slots {
+		if s.table != d.table || s.locked == nil {
+			continue
+		}
+		if s.under(p.parties[who].waits) && d.admits(s.row) {
+			s.learn(d.inRange(keys[0]))
+		}
+		if adapted := d.adapted(s.row); adapted != nil && (!s.agrees(adapted) || len(adapted.values) > len(s.values)) {
+			s.others = append(s.others, adapted)
+		}
+	}
+	return first
+}
+
+// under reports whether a claim is on the slot's record.
+func (s *slot) under(c *claim) bool { return c.OnRecord() && c.row() != nil && s.is(c.row()) }
+
+// lengthen completes the values that the log has only the start of, from a prefix index or a cut field.
+func (p *population) lengthen(d *demand) {
+	for _, s := range p.slots {
+		for column, options := range d.equal {
+			for _, whole := range options {
+				if s.table == d.table && s.origin == logged && isPrefix(s.values[column], whole) && mayBeCut(s.table, column, s.values[column]) {
+					s.values[column] = whole
+				}
+			}
+		}
+	}
+}
+
+// undumped reports whether someone waits on a table for a record that the log leaves out.
+func (p *population) undumped(t *schema.Table) bool {
+	return slices.ContainsFunc(p.parties, func(party *party) bool { return party.waits.table == t && len(party.waits.entries) == 0 })
+}
+
+// unite makes one slot of those that have the same unique key, or else takes the later one for absent.
+func (p *population) unite() {
+	var kept []*slot
+	for _, s := range p.slots {
+		twin := slices.IndexFunc(kept, func(k *slot) bool { return !k.absent && k.collides(s.row) })
+		if twin >= 0 && s.origin != logged && kept[twin].agrees(s.row) {
+			kept[twin].learn(s.row)
+			continue
+		}
+		s.absent, kept = s.absent || twin >= 0, append(kept, s)
+	}
+	p.slots = kept
+}
+
+// complete fills in every slot, and adds the parents that they need.
+func (p *population) complete() {
+	for i := 0; i < len(p.slots); i++ {
+		p.addParents(p.slots[i].row)
+	}
+	for i := 0; i < len(p.slots); i++ {
+		s := p.slots[i]
+		p.addParents(p.inventor.complete(s.row))
+		for _, other := range s.others {
+			other.learn(s.row)
+			p.addParents(other)
+		}
+	}
+}
+
+func (p *population) addParents(child *row) {
+	for _, wanted := range child.parents() {
+		if p.find(func(s *slot) bool { return s.has(wanted) }) == nil && len(p.slots) < maxSlots {
+			p.add(wanted, parent)
+		}
+	}
+}
+
+// addWritten notes the rows that a statement writes. One that it inserts may be there already, as a duplicate.
+func (p *population) addWritten(who int) {
+	r := p.cast[who]
+	q := query{sql: r.String()}
+	rows := p.sandbox.written(q, p.base.Data)
+	if rows == nil {
+		if state := p.filled(loading(p.likeliest())); state != nil {
+			rows = p.sandbox.written(q, state)
+		}
+	}
+	for _, written := range rows {
+		p.addParents(written)
+	}
+	rows = p.nearWait(who, rows)
+	for _, written := range rows {
+		if auto := written.table.AutoColumn; auto != nil && r.inserts() && !p.supplies(r.outline, auto) {
+			delete(written.values, auto.ID)
+		}
+		if r.inserts() && p.find(func(s *slot) bool { return s.collides(written) }) == nil {
+			p.add(written, entering).absent = true
+		}
+	}
+	for _, written := range rows {
+		p.inventor.complete(written)
+	}
+	p.written = append(p.written, rows)
+}
+
+// supplies reports whether an INSERT has a value of its own for an auto-increment column.
+func (p *population) supplies(o *outline, auto *schema.Column) bool {
+	return slices.ContainsFunc(o.operands, func(op *operand) bool {
+		if op.role != inserted || op.column != auto {
+			return false
+		}
+		v, constant := p.constant(o, op)
+		return v.IsTrue() || !constant && !o.at(op.from).Is("DEFAULT")
+	})
+}
+
+// nearWait keeps a few of the rows that a statement writes, the one nearest below its awaited record first.
+func (p *population) nearWait(who int, rows []*row) (kept []*row) {
+	if wait := p.parties[who].waits; wait.row() != nil {
+		var nearest *row
+		for _, r := range rows {
+			if r.table == wait.table && r.orderIn(wait.index, wait.row()) <= 0 && (nearest == nil || r.orderIn(wait.index, nearest) > 0) {
+				nearest = r
+			}
+		}
+		if nearest != nil {
+			kept = append(kept, nearest)
+		}
+	}
+	for _, r := range ends(rows, maxWanted) {
+		kept = appendNew(kept, r)
+	}
+	return kept
+}
+
+// addBound ends the gap that a party waits for, where the log has left that record out.
+func (p *population) addBound(who int) {
+	wait := p.parties[who].waits
+	if !wait.entering() || wait.OnSupremum || wait.row() != nil {
+		return
+	}
+	var own, highest *row
+	for writer, rows := range p.written {
+		for _, r := range rows {
+			if r.table == wait.table && (highest == nil || r.orderIn(wait.index, highest) > 0) {
+				highest = r
+			}
+			if r.table == wait.table && writer == who {
+				own = r
+			}
+		}
+	}
+	if own == nil {
+		return
+	}
+	const wellAfter = 5
+	for i, after := range []*row{cmp.Or(highest.beside(wait.index, wellAfter), highest.beside(wait.index, 1)), own.beside(wait.index, 1)} {
+		if after != nil && p.find(func(s *slot) bool { return s.has(after) }) == nil {
+			p.add(after, bounding).absent = i > 0
+		}
+	}
+}
+
+// addGiven adds the rows of the application's file, but for those that are at odds with the log.
+func (p *population) addGiven() {
+	for _, r := range p.application.rows {
+		if len(p.slots) < maxSlots && p.find(func(s *slot) bool { return s.collides(r) }) == nil {
+			p.add(r.clone(), given)
+		}
+	}
+}
+
+func (p *population) likeliest() (rows []*row) {
+	for _, s := range p.slots {
+		if !s.absent {
+			rows = append(rows, s.row)
+		}
+	}
+	return rows
+}
+
+// loading returns the INSERTs of some rows, parents first. Foreign keys are not checked if that cannot be.
+func loading(rows []*row) (statements []string) {
+	const visiting, done = 1, 2
+	state, cyclic := map[*row]int{}, false
+	var visit func(r *row)
+	visit = func(r *row) {
+		if state[r] != 0 {
+			cyclic = cyclic || state[r] == visiting
+			return
+		}
+		state[r] = visiting
+		for _, wanted := range r.parents() {
+			if i := slices.IndexFunc(rows, func(other *row) bool { return other.has(wanted) }); i >= 0 && rows[i] != r {
+				visit(rows[i])
+			}
+		}
+		state[r], statements = done, append(statements, r.insert("INSERT"))
+	}
+	for _, r := range rows {
+		visit(r)
+	}
+	if cyclic {
+		return slices.Insert(statements, 0, noForeignKeys.SQL)
+	}
+	return statements
+}

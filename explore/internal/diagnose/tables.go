@@ -1,0 +1,127 @@
+package diagnose
+
+import (
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/statuslog"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// tables is the part of the user's schema that a deadlock can involve.
+type tables struct {
+	definitions []source.Text
+	base        *world.Base // after them, without rows
+}
+
+var (
+	fillsTable    = regexp.MustCompile(`(?i)^\s*(INSERT|REPLACE)\b`)
+	ansiTable     = regexp.MustCompile(`(?i)^\s*CREATE TABLE (IF NOT EXISTS )?"`)
+	noForeignKeys = source.Text{SQL: "SET foreign_key_checks = 0"}
+)
+
+func setUp(ctx context.Context, settings scenario.Settings, setup []source.Text) (*world.Base, error) {
+	return world.SetUp(ctx, &scenario.Scenario{Settings: settings, Setup: setup})
+}
+
+// readTables runs the schema, and the application's own set-up after it. If that has the tables too, it runs alone.
+func readTables(ctx context.Context, settings scenario.Settings, given, own []source.Text) (*tables, error) {
+	t, err := define(ctx, settings, slices.Concat(given, own))
+	const tableExists = 1050
+	if failure, ok := errors.AsType[*sqlerr.Error](err); ok && failure.Number == tableExists && len(own) > 0 && len(given) > 0 {
+		return define(ctx, settings, own)
+	}
+	return t, err
+}
+
+// define runs a set-up without its rows. Tables that were pasted one by one may come before their parents.
+func define(ctx context.Context, settings scenario.Settings, setup []source.Text) (*tables, error) {
+	t := &tables{}
+	for _, statement := range setup {
+		if ansiTable.MatchString(statement.SQL) {
+			statement.SQL = parse.Backticked(statement.SQL)
+		}
+		if !fillsTable.MatchString(statement.SQL) {
+			t.definitions = append(t.definitions, statement)
+		}
+	}
+	var err error
+	if t.base, err = setUp(ctx, settings, t.definitions); err == nil {
+		return t, nil
+	}
+	t.definitions = slices.Concat([]source.Text{noForeignKeys}, t.definitions, []source.Text{{SQL: "SET foreign_key_checks = 1"}})
+	t.base, err = setUp(ctx, settings, t.definitions)
+	return t, err
+}
+
+func (t *tables) catalog() *schema.Catalog { return t.base.Data.Catalog() }
+
+// named lists the tables whose names a text has, in its order.
+func (t *tables) named(statement text) (found []*schema.Table) {
+	for _, w := range statement {
+		if table := t.catalog().Table(w.Text); table != nil && (w.Kind == parse.Word || w.Kind == parse.Name) {
+			found = appendNew(found, table)
+		}
+	}
+	return found
+}
+
+// involved lists the tables that the log and some more statements name, their children, and the parents of all.
+func (t *tables) involved(d *statuslog.Deadlock, more []text) (found []*schema.Table) {
+	for _, logged := range d.Transactions {
+		statement, _ := split(logged.SQL, logged.Waits.ANSIQuotes)
+		for _, lock := range append([]*statuslog.Lock{logged.Waits}, logged.Holds...) {
+			statement = append(statement, word{Token: parse.Token{Kind: parse.Name, Text: lock.Table}})
+		}
+		more = append(more, statement)
+	}
+	for _, table := range t.named(slices.Concat(more...)) {
+		found = appendNew(found, table)
+		for _, key := range table.ReferencedBy {
+			found = appendNew(found, key.Child.Table)
+		}
+	}
+	return withParents(found)
+}
+
+func withParents(found []*schema.Table) []*schema.Table {
+	for i := 0; i < len(found); i++ {
+		for _, key := range found[i].ForeignKeys {
+			if key.Parent != nil {
+				found = appendNew(found, key.Parent.Table)
+			}
+		}
+	}
+	return found
+}
+
+// narrowed keeps only the statements that define some tables, if they then come out the same.
+func (t *tables) narrowed(ctx context.Context, keep []*schema.Table) *tables {
+	var definitions []source.Text
+	for _, definition := range t.definitions {
+		statement, _ := split(definition.SQL, false)
+		named := t.named(statement)
+		if statement.at(0).Is("CREATE", "ALTER") && (len(named) > 0 && slices.Contains(keep, named[0]) || statement.has("VIEW", "FUNCTION")) {
+			definitions = append(definitions, definition)
+		}
+	}
+	narrow, err := define(ctx, t.base.Settings, definitions)
+	if err != nil || slices.ContainsFunc(keep, func(table *schema.Table) bool { return !alike(table, narrow.catalog().Table(table.Name)) }) {
+		return t
+	}
+	return narrow
+}
+
+func alike(a, b *schema.Table) bool {
+	sameColumn := func(a, b *schema.Column) bool { return a.Name == b.Name && a.Type.String() == b.Type.String() }
+	sameIndex := func(a, b *schema.Index) bool { return a.Name == b.Name && slices.Equal(declared(a), declared(b)) }
+	return b != nil && slices.EqualFunc(a.Columns, b.Columns, sameColumn) && slices.EqualFunc(a.Indexes, b.Indexes, sameIndex) &&
+		len(a.ForeignKeys) == len(b.ForeignKeys) && len(a.Definition.Triggers) == len(b.Definition.Triggers)
+}
