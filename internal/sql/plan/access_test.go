@@ -66,9 +66,9 @@ func TestRanges(t *testing.T) {
 
 func TestAccessPaths(t *testing.T) {
 	for _, c := range []struct{ index, sql, want, others string }{
-		{"", "SELECT * FROM c WHERE city = 1 AND name = 'a'", "unique lookup on index name", ""},
+		{"", "SELECT * FROM c WHERE city = 1 AND name = 'a'", "unique lookup on index name", "(none)"},
 		{"", "SELECT * FROM o WHERE cid = 1 AND state = 0 AND day = 2", "lookup on index due", "cid none"},
-		{"", "SELECT * FROM o WHERE cid = 1 AND id IN (1, 2)", "2 lookups on the primary key", "cid"},
+		{"", "SELECT * FROM o WHERE cid = 1 AND id IN (1, 2)", "2 lookups on the primary key", "cid (none)"},
 		{"", "SELECT * FROM o WHERE cid > 1 AND state = 0", "lookup on index due", "cid none"},
 		{"", "SELECT * FROM o WHERE cid IS NULL AND id > 3", "range on the primary key", "cid none"},
 		{"", "SELECT * FROM o WHERE cid > 1", "range on index cid", "none"},
@@ -78,14 +78,19 @@ func TestAccessPaths(t *testing.T) {
 		{"", "SELECT id FROM o", "full scan of index cid", "due none"},
 		{"", "UPDATE o SET day = 1 ORDER BY id DESC", "table scan", ""},
 		{"", "SELECT * FROM o IGNORE INDEX (due) WHERE cid > 1 AND state = 0", "range on index cid", "none"},
-		{"due", "SELECT * FROM o FORCE INDEX (cid) WHERE cid = 1", "full scan of index due", "cid"},
+		{"due", "SELECT * FROM o FORCE INDEX (cid) WHERE cid = 1", "full scan of index due", "cid (none)"},
 		{"none", "SELECT * FROM o WHERE id = 1", "table scan", "PRIMARY"},
 		{"c.none, x.cid", "SELECT * FROM o x LEFT JOIN c ON c.id = x.id WHERE x.cid = 1", "lookup on index cid", "none"},
 	} {
 		s := shop(t, "mysql-8.0")
 		s.index = c.index
-		scan := s.compile(c.sql).Scans[0]
-		if others := strings.Join(scan.Others, " "); scan.Access != c.want || others != c.others {
+		statement := s.compile(c.sql)
+		scan := statement.Scans[0]
+		others := strings.Join(scan.Others, " ")
+		if !slices.ContainsFunc(statement.Choices.Alternatives, func(a plan.Alternative) bool { return a.Kind == plan.TableScan }) {
+			others = strings.Replace(others, "none", "(none)", 1) // usable, but no optimizer picks it
+		}
+		if scan.Access != c.want || others != c.others {
 			t.Errorf("%s: got %q or else %q, want %q or else %q", c.sql, scan.Access, others, c.want, c.others)
 		}
 	}

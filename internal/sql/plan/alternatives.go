@@ -62,9 +62,15 @@ func (a Alternative) name() string {
 	return strings.Join(a.Names, pairSign)
 }
 
-func namesOf(alternatives []Alternative) (names []string) {
-	for _, a := range alternatives {
-		names = append(names, a.name())
+// otherNames names the other usable paths. A table scan is among them even where no optimizer would pick it,
+// since the index directive can ask for one.
+func (a *access) otherNames() (names []string) {
+	for _, other := range a.others {
+		names = append(names, other.name())
+	}
+	searches := a.shape.Narrows() || a.index.ID > 0 || a.intersection != nil
+	if searches && !a.impossible && !slices.Contains(names, tableScan) {
+		names = append(names, tableScan)
 	}
 	return names
 }

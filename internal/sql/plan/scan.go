@@ -26,7 +26,7 @@ func (c *compiler) newScan(q *query, step placed) *open {
 		ID: len(s.Scans), Alias: t.alias, Index: step.index, Intent: t.intent, Contention: t.contention,
 		Backward: step.backward, Ordered: step.ordered, Covering: step.covering, KeepsRejected: step.constant || step.end || probed,
 		SemiConsistent: semiConsistent && !step.merges,
-		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: namesOf(step.others), Pin: c.entry(t, step.pin),
+		Fixed:          step.fixed || step.impossible, Access: step.describe(), Others: step.otherNames(), Pin: c.entry(t, step.pin),
 		Reads: c.placesOf(t, q.nodes()...), slot: t.slot, whole: c.compileAnd(step.conditions),
 	}
 	if t.changed && c.Returning != nil {
