@@ -111,23 +111,3 @@ func ReadsLockedTable(intent Intent, level Isolation, write bool) Reading {
 	}
 	return SharedRead
 }
-
-// KeepsView reports whether a read view lasts to the transaction's end, and not just the statement's.
-func (i Isolation) KeepsView() bool { return i >= RepeatableRead }
-
-// Version places a version of a row relative to its reader.
-type Version uint8
-
-// Who wrote a version, and when.
-const (
-	OwnWrite Version = iota
-	Uncommitted
-	CommittedAfterView
-	CommittedBeforeView
-)
-
-// Sees is read-view visibility (ReadView::changes_visible). A reader takes the newest version that it sees.
-// A locking read has waited for any uncommitted writer before it looks.
-func (r Reading) Sees(v Version) bool {
-	return r != SnapshotRead || v == OwnWrite || v == CommittedBeforeView
-}
