@@ -21,6 +21,7 @@ func rowChanges(m *world.Model) (changes []change) {
 	for _, u := range observe(m) {
 		e := &editor{usage: u, maker: newMaker(m, u), known: map[string]bool{}}
 		e.removeRows()
+		e.empty()
 		e.addRows()
 		changes = append(changes, e.changes...)
 	}
@@ -69,6 +70,14 @@ func (e *editor) removeRows() {
 		if met && e.deletes {
 			e.add(e.unpurged(row.Values, key))
 		}
+	}
+}
+
+// empty takes all rows from a table that the sessions fill, which leaves them one gap to share.
+func (e *editor) empty() {
+	if e.inserts && len(e.rows) > 1 {
+		setup := []string{"DELETE FROM " + parse.Quote(e.table.Name)}
+		e.add(change{odds: possible, what: e.table.Name + " is empty", when: "it is in a new database", setup: setup})
 	}
 }
 

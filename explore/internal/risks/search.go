@@ -97,6 +97,12 @@ func (n *neighbourhood) search(kinds []*kind) {
 		}
 		k := slices.MinFunc(busy, func(a, b *kind) int { return cmp.Compare(a.spent, b.spent) })
 		next, before := k.queue[0], n.spent
+		if k.name == rowsKind && len(next.variant) > 1 {
+			k.open &^= n.settled()
+		}
+		if k.open == 0 {
+			continue
+		}
 		k.queue = k.queue[1:]
 		if n.try(k, next) {
 			k.searched++
@@ -105,6 +111,15 @@ func (n *neighbourhood) search(kinds []*kind) {
 		}
 		k.spent += n.spent - before
 	}
+}
+
+// settled returns the properties that are not worth the many pairs of edits, now that nearer risks are known: those
+// that have one, and then also those that are dear to judge and seldom the only thing wrong.
+func (n *neighbourhood) settled() (properties monitor.Set) {
+	for _, h := range n.hits {
+		properties |= h.property | monitor.Remembering | monitor.ErrorFree
+	}
+	return properties
 }
 
 func (n *neighbourhood) goesOn() bool {
