@@ -16,7 +16,7 @@ type ReplayOptions struct {
 	Engine string
 	// AllowOutside sends the statements that are otherwise refused with [ErrOutside].
 	AllowOutside bool
-	// AsWritten keeps Replay from adding hints where the server would plan otherwise than the model.
+	// AsWritten plays the file once, with no hints. Otherwise a server that departs from the prediction gets more tries.
 	AsWritten bool
 	// Race, if positive, then runs the sessions against each other for so long, and counts how often the failure
 	// of the file's order comes. It is an error if that order has none.

@@ -50,7 +50,7 @@ func (a *app) replayCommand() *cobra.Command {
 	completeFlag(cmd, "dsn", cobra.NoFileCompletions)
 	cmd.Flags().BoolVar(&options.AllowOutside, "allow-outside", false,
 		"let statements reach outside the scratch database: other schemas, global settings, files, the global read lock")
-	hints := cmd.Flags().Bool("hints", true, "ask for the plans assumed where the server departs; --hints=false sends the statements only as written")
+	hints := cmd.Flags().Bool("hints", true, "ask for the plans assumed where the server departs; --hints=false plays the file once, as written")
 	race := cmd.Flags().Bool("race", false, "also run the sessions against each other, and count how often the file's failure comes")
 	raceTime := duration(defaultRaceTime)
 	cmd.Flags().Var(&raceTime, "race-time", "how much `time` --race takes")

@@ -61,6 +61,8 @@ type OtherPlan struct {
 type Hint struct {
 	Line int    `json:"line"`
 	SQL  string `json:"sql"`
+	// Statistics is set if its table's statistics were taken with filler rows, to set the order of an intersection.
+	Statistics bool `json:"statistics,omitempty"`
 }
 
 // Race says how often the predicted failure came when the sessions ran against each other on a server.

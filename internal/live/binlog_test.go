@@ -43,6 +43,7 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 	must(t, err)
 	origin, replica, r := newScratch(server), newScratch(server), &result.Replay{}
 	must(t, origin.within(ctx, func(ctx context.Context) (err error) {
+		must(t, origin.setUp(ctx, s.Setup))
 		r.Observed, err = origin.observe(ctx, s, &explainer{}, defaultPatience)
 		return err
 	}))

@@ -110,21 +110,6 @@ func (j judge) examine(s *scenario.Scenario) (finding, *result.Replay) {
 	return races, r
 }
 
-// ranTogether reports whether sessions may have run at the same time in the step where the first difference showed.
-func ranTogether(r *result.Replay) bool {
-	d, waiting := r.Difference, 0
-	for _, step := range r.Observed.Steps[:min(d.After, len(r.Observed.Steps))] {
-		if step.Done == nil || *step.Done >= d.After {
-			waiting++
-		}
-	}
-	// A rollback wakes an insert before it has let go of the gap, so that the insert may wait again for an instant.
-	onlyIntentions := d.Aspect == Locks && !slices.ContainsFunc(slices.Concat(d.Predicted, d.Observed), func(lock string) bool {
-		return !strings.Contains(lock, "INSERT_INTENTION") || strings.HasSuffix(lock, "waiting")
-	})
-	return waiting > 1 || waiting == 1 && onlyIntentions
-}
-
 // modelAllows reports whether some interleaving in the model ends as the server did.
 func (j judge) modelAllows(s *scenario.Scenario, r *result.Replay) bool {
 	if r.Behaviour == nil {

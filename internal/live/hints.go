@@ -23,8 +23,7 @@ type hinter struct {
 }
 
 // hinted returns a statement with the hints that ask a server for a route, as far as it has such hints.
-// None sets the order of an intersection, which starts with the index that has fewer rows. With byStatistics the server
-// guesses those rows and does not count them, which may give the other order.
+// With byStatistics, the table's statistics decide the order of an intersection.
 func hinted(sql string, route plan.Route, profile *spec.Profile, byStatistics bool) string {
 	h := &hinter{
 		sql: sql, modern: profile.Schema.IndexHintComments, all: parse.TableRefs(source.Text{SQL: sql}, profile),
@@ -129,6 +128,8 @@ func bareNames(names []string) string {
 func (h *hinter) strategy(stop *plan.Stop, block *parse.Block, profile *spec.Profile) {
 	switch {
 	case stop.Strategy == 0 || !profile.Schema.OptimizerHints:
+	case stop.Strategy == plan.Joined:
+		h.comment(block, "SEMIJOIN(DUPSWEEDOUT)")
 	case stop.Semijoin && stop.Strategy == plan.PerRow:
 		h.comment(block, "SEMIJOIN(FIRSTMATCH)")
 	case stop.Semijoin:

@@ -26,6 +26,9 @@ var routed = []struct{ directive, sql, modern, old string }{
 	{"a+b", "UPDATE t SET v = 1 WHERE a = 1 AND b = 2",
 		"UPDATE /*+ INDEX_MERGE(t a, b) */ t FORCE INDEX (a, b) SET v = 1 WHERE a = 1 AND b = 2",
 		"UPDATE t FORCE INDEX (a, b) SET v = 1 WHERE a = 1 AND b = 2"},
+	{"b+a", "SELECT v FROM t WHERE a = 7 AND b = 1 FOR UPDATE",
+		"SELECT /*+ INDEX_MERGE(t b, a) */ v FROM t FORCE INDEX (b, a) WHERE a = 7 AND b = 1 FOR UPDATE",
+		"SELECT v FROM t FORCE INDEX (b, a) WHERE a = 7 AND b = 1 FOR UPDATE"},
 	{"", "UPDATE t JOIN u ON t.id = u.t_id SET t.v = 1 WHERE u.k = 1",
 		"UPDATE /*+ JOIN_ORDER(u, t) */ t FORCE INDEX (PRIMARY) JOIN u FORCE INDEX (k) ON t.id = u.t_id SET t.v = 1 WHERE u.k = 1",
 		"UPDATE u FORCE INDEX (k) STRAIGHT_JOIN t FORCE INDEX (PRIMARY) ON t.id = u.t_id SET t.v = 1 WHERE u.k = 1"},
@@ -34,7 +37,7 @@ var routed = []struct{ directive, sql, modern, old string }{
 	{"", "INSERT INTO u SELECT id + 9, id, 2, 0 FROM t WHERE a = 1 ON DUPLICATE KEY UPDATE k = 3",
 		"INSERT INTO u SELECT id + 9, id, 2, 0 FROM t FORCE INDEX (a) WHERE a = 1 ON DUPLICATE KEY UPDATE k = 3", ""},
 	{"", "DELETE FROM u WHERE t_id IN (SELECT id FROM t WHERE a = 1)",
-		"DELETE /*+ INDEX(u t_id) JOIN_ORDER(t@q2, u) */ FROM u WHERE t_id IN (SELECT /*+ QB_NAME(q2) */ id FROM t FORCE INDEX (a) WHERE a = 1)",
+		"DELETE /*+ INDEX(u t_id) JOIN_ORDER(t@q2, u) */ FROM u WHERE t_id IN (SELECT /*+ SEMIJOIN(DUPSWEEDOUT) QB_NAME(q2) */ id FROM t FORCE INDEX (a) WHERE a = 1)",
 		"DELETE FROM u WHERE t_id IN (SELECT /*+ SUBQUERY(INTOEXISTS) */ id FROM t FORCE INDEX (PRIMARY) WHERE a = 1)"},
 }
 

@@ -64,12 +64,18 @@ func (k *keeper) restore(ctx context.Context, final result.Tables) error {
 	return execute(ctx, k.Conn, slices.Concat([]string{"BEGIN"}, statements, []string{"COMMIT"})...)
 }
 
-// hold locks the free rows of some tables, and no gaps. It never waits for a row, so it is in no deadlock.
+// holds are the ways to hold a table. Each stops the sessions at other points: any search, or only writes and inserts.
+var holds = []struct{ level, clause string }{
+	{"READ COMMITTED", "FOR UPDATE"}, {"REPEATABLE READ", "FOR UPDATE"}, {"REPEATABLE READ", "LOCK IN SHARE MODE"},
+}
+
+// hold locks the free rows of some tables. It never waits for a row, so it is in no deadlock.
 func (k *keeper) hold(ctx context.Context) error {
-	statements := []string{"SET TRANSACTION ISOLATION LEVEL READ COMMITTED", "BEGIN"}
+	way := holds[rand.IntN(len(holds))]
+	statements := []string{"SET TRANSACTION ISOLATION LEVEL " + way.level, "BEGIN"}
 	for n, i := range rand.Perm(len(k.tables)) {
 		if n == 0 || rand.IntN(2) == 0 {
-			statements = append(statements, "SELECT * FROM "+quoteName(k.tables[i])+" USE INDEX () FOR UPDATE SKIP LOCKED")
+			statements = append(statements, "SELECT * FROM "+quoteName(k.tables[i])+" USE INDEX () "+way.clause+" SKIP LOCKED")
 		}
 	}
 	if err := execute(ctx, k.Conn, statements...); !timedOut(err) { // a session may have locked the whole table

@@ -20,6 +20,7 @@ var errNothingToRace = errors.New("the file's order breaks no property on this s
 type racer struct {
 	scenario  *scenario.Scenario // without steering
 	predicted *result.Run        // with it
+	hinted    []*search
 	goal      result.Finding
 	lineUps   []lineUp
 	canQueue  bool // the server has SKIP LOCKED, with which a third client can lock rows and never wait
@@ -35,7 +36,7 @@ var (
 	insertPattern  = regexp.MustCompile(`(?i)^(?:insert|replace)\b`)
 )
 
-func newRacer(steered, playable *scenario.Scenario, predicted *result.Run, canQueue bool) (*racer, error) {
+func newRacer(steered, playable *scenario.Scenario, predicted *result.Run) (*racer, error) {
 	if len(predicted.Findings) == 0 {
 		return nil, errNothingToRace
 	}
@@ -45,7 +46,7 @@ func newRacer(steered, playable *scenario.Scenario, predicted *result.Run, canQu
 	usesIDs := goal.Property != deadlockFree && anyMatches(playable.Setup, counterPattern) &&
 		slices.ContainsFunc(playable.Timeline, func(e scenario.Entry) bool { return insertPattern.MatchString(sqlOf(e)) })
 	return &racer{
-		scenario: playable, predicted: predicted, goal: goal, lineUps: lineUps(steered.Timeline), canQueue: canQueue,
+		scenario: playable, predicted: predicted, goal: goal, lineUps: lineUps(steered.Timeline),
 		restorable: !defines && !usesIDs, tally: result.Race{Property: goal.Property},
 	}, nil
 }
@@ -98,7 +99,8 @@ func (r *racer) race(ctx context.Context, server *server, limit time.Duration) (
 
 // inOneDatabase plays rounds for as long as their traces can be removed.
 func (r *racer) inOneDatabase(ctx context.Context, db *scratch, deadline time.Time) error {
-	if err := db.setUp(ctx, r.scenario.Setup); err != nil {
+	s, _, err := db.load(ctx, r.scenario, r.hinted)
+	if err != nil {
 		return err
 	}
 	k, err := newKeeper(ctx, db)
@@ -106,7 +108,7 @@ func (r *racer) inOneDatabase(ctx context.Context, db *scratch, deadline time.Ti
 		return err
 	}
 	for {
-		final, err := r.play(ctx, db, k)
+		final, err := r.play(ctx, db, s, k)
 		if err != nil || !r.restorable || time.Now().After(deadline) {
 			return err
 		}
@@ -117,8 +119,8 @@ func (r *racer) inOneDatabase(ctx context.Context, db *scratch, deadline time.Ti
 }
 
 // play plays and counts one round, and returns the rows that it leaves.
-func (r *racer) play(ctx context.Context, db *scratch, k *keeper) (result.Tables, error) {
-	round, err := newRound(ctx, db, r.scenario)
+func (r *racer) play(ctx context.Context, db *scratch, s *scenario.Scenario, k *keeper) (result.Tables, error) {
+	round, err := newRound(ctx, db, s)
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ type Options struct {
 	Engine string
 	// AllowOutside lets statements reach beyond the scratch database.
 	AllowOutside bool
-	// AsWritten sends no hints, whatever the server's plans.
+	// AsWritten plays once and sends no hints, whatever the server's plans.
 	AsWritten bool
 	// Race, if positive, is how long the sessions then run freely.
 	Race time.Duration
@@ -78,6 +78,7 @@ type trial struct {
 	file, playable *scenario.Scenario // both with the server's settings
 	options        Options
 	searches       []*search
+	raced          bool // a play has departed where sessions ran together
 }
 
 func (t *trial) run(ctx context.Context, r *result.Replay) error {
@@ -111,16 +112,16 @@ func (t *trial) run(ctx context.Context, r *result.Replay) error {
 
 func (t *trial) replay(ctx context.Context, r *result.Replay) error {
 	e := &explainer{plans: r.Plans, searches: t.searches}
-	observed, err := t.observe(ctx, t.playable, e)
-	if err != nil {
+	err := t.playUntilCalm(ctx, r, nil, e)
+	r.OtherPlans = e.others
+	if err != nil || t.options.AsWritten {
 		return err
 	}
-	r.OtherPlans = e.others
-	judgeReplay(r, observed)
-	if t.options.AsWritten {
-		return nil
+	err = t.steer(ctx, r, e.singledOut)
+	if t.raced {
+		r.Notes = append(r.Notes, "Sessions that are woken together go on in an order that no client can set, so the file was played more than once.")
 	}
-	return t.steer(ctx, r, e.singledOut)
+	return err
 }
 
 // racer hints every search, since a plan can change with the rows that a round has written.
@@ -129,44 +130,49 @@ func (t *trial) racer(ctx context.Context, profile *spec.Profile) (*racer, error
 	if err != nil {
 		return nil, err
 	}
-	raced := t.playable
-	if !t.options.AsWritten {
-		raced, _ = steering{searches: t.searches}.apply(raced)
+	r, err := newRacer(t.file, t.playable, predicted)
+	if err != nil {
+		return nil, err
 	}
 	nearest, _ := t.server.engine()
-	return newRacer(t.file, raced, predicted, profile.Schema.NoWait && profile.Name == nearest)
-}
-
-func judgeReplay(r *result.Replay, observed result.Observation) {
-	r.Observed = observed
-	r.Difference, r.Behaviour = firstDifference(r.Predicted, observed, true), firstDifference(r.Predicted, observed, false)
-	r.Agrees = r.Difference == nil
-}
-
-// observe plays a scenario in a scratch database of its own.
-func (t *trial) observe(ctx context.Context, s *scenario.Scenario, e *explainer) (observed result.Observation, err error) {
-	db := newScratch(t.server)
-	err = db.within(ctx, func(ctx context.Context) error {
-		observed, err = db.observe(ctx, s, e, cmp.Or(t.options.Patience, defaultPatience))
-		return err
-	})
-	return observed, err
-}
-
-func (s *scratch) observe(ctx context.Context, file *scenario.Scenario, e *explainer, patience time.Duration) (none result.Observation, err error) {
-	if err := s.setUp(ctx, file.Setup); err != nil {
-		return none, err
+	r.canQueue = profile.Schema.NoWait && profile.Name == nearest
+	if !t.options.AsWritten {
+		r.hinted = t.searches
 	}
+	return r, nil
+}
+
+// play plays the scenario in a scratch database of its own, and puts what came of it into the report.
+func (t *trial) play(ctx context.Context, r *result.Replay, hinted []*search, e *explainer) error {
+	db := newScratch(t.server)
+	return db.within(ctx, func(ctx context.Context) error {
+		s, hints, err := db.load(ctx, t.playable, hinted)
+		if err != nil {
+			return err
+		}
+		observed, err := db.observe(ctx, s, e, cmp.Or(t.options.Patience, defaultPatience))
+		if err != nil {
+			return err
+		}
+		r.Hints, r.Observed = hints, observed
+		r.Difference, r.Behaviour = firstDifference(r.Predicted, observed, true), firstDifference(r.Predicted, observed, false)
+		r.Agrees = r.Difference == nil
+		return nil
+	})
+}
+
+// observe plays a timeline on the tables that are there.
+func (s *scratch) observe(ctx context.Context, file *scenario.Scenario, e *explainer, patience time.Duration) (result.Observation, error) {
 	m, err := newMonitor(ctx, s)
 	if err != nil {
-		return none, err
+		return result.Observation{}, err
 	}
 	if err := e.start(ctx, m.conn); err != nil {
-		return none, err
+		return result.Observation{}, err
 	}
 	p, err := newPlayer(ctx, m, e, file, patience)
 	if err != nil {
-		return none, err
+		return result.Observation{}, err
 	}
 	return p.play(ctx)
 }

@@ -106,7 +106,10 @@ func TestScratchDatabaseIsAlwaysDropped(t *testing.T) {
 			db := newScratch(server)
 			go cancelOnSleep(ctx, db, cancel)
 			err := db.within(ctx, func(ctx context.Context) error {
-				_, err := db.observe(ctx, mustParse(t, text), &explainer{}, defaultPatience)
+				s, _, err := db.load(ctx, mustParse(t, text), nil)
+				if err == nil {
+					_, err = db.observe(ctx, s, &explainer{}, defaultPatience)
+				}
 				return err
 			})
 			cancel()

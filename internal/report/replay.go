@@ -13,6 +13,8 @@ import (
 func Replay(r *result.Replay, style Style) string {
 	p := newPage(style)
 	switch {
+	case r.Agrees && r.Race != nil:
+		p.text(0, raceHeadline(r.File, r.Race))
 	case r.Agrees && len(r.Hints) > 0:
 		p.text(0, green.of(r.File+": with hints, the server did as predicted in "+phrase.Counted(len(r.Observed.Steps), "step")))
 	case r.Agrees:
@@ -59,6 +61,9 @@ func (p *page) hints(hints []result.Hint) {
 	for _, hint := range hints {
 		p.text(margin, faint.of(fmt.Sprint("line ", hint.Line)))
 		p.text(2*margin, plain.of(hint.SQL))
+		if hint.Statistics {
+			p.text(2*margin, faint.of("For the order of the intersection, the table's statistics were taken with filler rows, which were then rolled back."))
+		}
 	}
 }
 
@@ -77,10 +82,16 @@ func (p *page) race(r *result.Race) {
 	}
 	p.table(margin, rows)
 	if r.Free.Failures+r.Queued.Failures == 0 {
-		p.text(margin, yellow.of("It never came, which does not show that it cannot. A longer --race-time gives it more chances."))
-		return
+		p.text(margin, plain.of("It never came, which does not show that it cannot. A longer --race-time gives it more chances."))
 	}
-	p.text(margin, bold.of("The server failed as predicted."))
+}
+
+func raceHeadline(file string, r *result.Race) cell {
+	rounds, failures := phrase.Counted(r.Free.Rounds+r.Queued.Rounds, "round"), r.Free.Failures+r.Queued.Failures
+	if failures == 0 {
+		return yellow.of(file + ": the predicted failure did not come in " + rounds)
+	}
+	return green.of(fmt.Sprintf("%s: the server failed as predicted in %d of %s", file, failures, rounds))
 }
 
 // ReplayWarnings returns what may make a server differ though the model's rules are right.

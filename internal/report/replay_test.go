@@ -1,6 +1,7 @@
 package report
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -36,5 +37,23 @@ full.
 `
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestReplayShowsHintsAndTheRace(t *testing.T) {
+	r := &result.Replay{
+		Subject: result.Subject{File: "f.sql"}, Agrees: true, Predicted: &result.Run{},
+		Hints: []result.Hint{{Line: 4, SQL: "DELETE /*+ INDEX(t k) */ FROM t WHERE k = '\x1b'"}},
+	}
+	for want, race := range map[string]*result.Race{
+		"f.sql: with hints, the server did as predicted":                nil,
+		"line 4\n    DELETE /*+ INDEX(t k) */ FROM t WHERE k = '\\x1b'": nil,
+		"f.sql: the predicted failure did not come in 9 rounds":         {Free: result.Rounds{Rounds: 9}},
+		"f.sql: the server failed as predicted in 4 of 17 rounds":       {Free: result.Rounds{Rounds: 9, Failures: 1}, Queued: result.Rounds{Rounds: 8, Failures: 3}},
+	} {
+		r.Race = race
+		if got := Replay(r, Style{}); !strings.Contains(got, want) {
+			t.Errorf("no %q in\n%s", want, got)
+		}
 	}
 }

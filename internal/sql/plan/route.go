@@ -51,6 +51,7 @@ type Strategy uint8
 const (
 	PerRow Strategy = iota + 1
 	Once
+	Joined // its rows join the others as they are read
 )
 
 // subqueryAlias names the derived table of a subquery that a join starts from.
@@ -68,8 +69,12 @@ func (c *compiler) follow(q *query, p joinPlan) {
 			t.stop.read(&step.access)
 			t.stop.Constant = slices.ContainsFunc(p.steps[:p.constants], func(s joinStep) bool { return s.table == t })
 		case t.alias == subqueryAlias:
+			streams := t.streams
 			t = t.branches[0].leader()
 			t.stop.Strategy, t.stop.Semijoin = Once, true
+			if streams {
+				t.stop.Strategy = Joined
+			}
 		case t.alias != "":
 			t.stop.Alias = t.alias
 			c.statement.Route.Stops = append(c.statement.Route.Stops, &t.stop)
@@ -140,6 +145,11 @@ func (s *Stop) read(a *access) {
 
 // finishRoute puts the base tables on the route.
 func (c *compiler) finishRoute() {
+	for _, sub := range c.inOrder {
+		if sub.absorbed && len(sub.tables) > 0 && sub.leader().stop.Strategy == 0 {
+			sub.leader().stop.Strategy = Joined
+		}
+	}
 	var stops []*Stop
 	for _, t := range c.tables {
 		stop := &t.stop
