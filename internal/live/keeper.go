@@ -66,7 +66,9 @@ func (k *keeper) restore(ctx context.Context, final result.Tables) error {
 
 // holds are the ways to hold a table. Each stops the sessions at other points: any search, or only writes and inserts.
 var holds = []struct{ level, clause string }{
-	{"READ COMMITTED", "FOR UPDATE"}, {"REPEATABLE READ", "FOR UPDATE"}, {"REPEATABLE READ", "LOCK IN SHARE MODE"},
+	{"READ COMMITTED", "FOR UPDATE"},
+	{"REPEATABLE READ", "FOR UPDATE"},
+	{"REPEATABLE READ", "/*!80000 FOR SHARE */ /*M! LOCK IN SHARE MODE */"}, // each server takes SKIP LOCKED after its own words only
 }
 
 // hold locks the free rows of some tables. It never waits for a row, so it is in no deadlock.
