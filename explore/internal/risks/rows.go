@@ -105,13 +105,8 @@ func (e *editor) addMatching(odds plan.Odds, when string, deleted bool, sketches
 	for _, s := range sketches {
 		columns = append(columns, s.columns()...)
 	}
-	slices.Sort(columns)
 	for _, row := range e.maker.rowsFor(sketches) {
-		named := e.words(row, slices.Compact(slices.Clone(columns)))
-		if len(columns) == 0 {
-			named = e.words(row, e.keyColumns())
-		}
-		insert := []string{e.insertion(row)}
+		named, insert := e.words(row, e.telling(row, columns)), []string{e.insertion(row)}
 		e.add(change{odds: odds, what: e.table.Name + " also has a row with " + named, when: when, setup: insert})
 		if deleted {
 			c := e.unpurged(row, named)
@@ -119,6 +114,19 @@ func (e *editor) addMatching(odds plan.Odds, when string, deleted bool, sketches
 			e.add(c)
 		}
 	}
+}
+
+// telling returns the columns that describe a new row: those searched, with its key if the table has such a row already.
+func (e *editor) telling(row []value.Value, searched []int) []int {
+	alike := func(other *value.Row) bool {
+		return !slices.ContainsFunc(searched, func(column int) bool { return other.Values[column].Literal() != row[column].Literal() })
+	}
+	columns := slices.Clone(searched)
+	if len(searched) == 0 || slices.ContainsFunc(e.rows, alike) {
+		columns = append(columns, e.keyColumns()...)
+	}
+	slices.Sort(columns)
+	return slices.Compact(columns)
 }
 
 func (e *editor) unpurged(row []value.Value, named string) change {
