@@ -30,15 +30,15 @@ func TestManual(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"README.md", "docs/tutorial.md", "docs/scenarios.md", "docs/anomalies.md"} {
+	for _, name := range []string{"README.md", "docs/tutorial.md", "docs/scenarios.md", "docs/anomalies.md", "docs/library.md"} {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(root, name)
 			page := readText(t, path)
 			t.Chdir(t.TempDir())
 			r := reader{t: t, root: root}
 			current := r.follow(page)
-			if r.commands == 0 {
-				t.Error("the page has no command")
+			if r.checked == 0 {
+				t.Error("the page has no command and no excerpt")
 			}
 			if *updateManual {
 				writeText(t, path, current)
@@ -64,10 +64,10 @@ type block struct {
 
 // reader does what a page tells its reader to.
 type reader struct {
-	t        *testing.T
-	root     string
-	commands int
-	output   string // of the last sh block
+	t       *testing.T
+	root    string
+	checked int    // commands and excerpts
+	output  string // of the last sh block
 }
 
 // follow returns the page with the output that its commands give now.
@@ -100,6 +100,7 @@ func (r *reader) files(b block) {
 		if !strings.Contains(readText(r.t, filepath.Join(r.root, path)), b.text) {
 			r.t.Errorf("%s no longer has this excerpt:\n%s", path, b.text)
 		}
+		r.checked++
 	}
 }
 
@@ -116,7 +117,7 @@ func (r *reader) run(b block) {
 			r.t.Errorf("%s: the exit status is %d, not %s\n%s", command[0], got, want, stderr)
 		}
 		r.output += stderr + stdout
-		r.commands++
+		r.checked++
 	}
 }
 
