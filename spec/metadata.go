@@ -60,6 +60,7 @@ type MetadataWait struct {
 	Mode      MetadataMode
 	OnCommits bool // a global mode, on committing and not on writing
 	Opening   bool // it is opening a statement's tables, and holds no lock from before
+	Named     bool // it waits in GET_LOCK
 	BackedOff bool // it has backed off before
 }
 
@@ -71,7 +72,7 @@ func (r *MetadataRules) BacksOff(w MetadataWait) bool {
 // DeadlockWeight ranks the waiters of a cycle of metadata locks (MDL_ticket::get_deadlock_weight).
 // The lightest loses, so statements give way to DDL.
 func (r *MetadataRules) DeadlockWeight(w MetadataWait) int {
-	const readLock, statement, ddl = 0, 2, 4
+	const readLock, statement, named, ddl = 0, 2, 4, 6
 	if w.BackedOff && !r.LightRetries {
 		w.BackedOff = false
 		return r.DeadlockWeight(w) + 1
@@ -79,6 +80,8 @@ func (r *MetadataRules) DeadlockWeight(w MetadataWait) int {
 	switch {
 	case r.ReadLockGivesWay && w.Mode == GlobalShared && !w.OnCommits:
 		return readLock
+	case w.Named:
+		return named
 	case w.Mode <= SharedWriting, r.LightRetries && (w.Opening || w.OnCommits):
 		return statement
 	}

@@ -63,7 +63,7 @@ type Plan struct {
 
 // Stop says why a search ended early, and what it had covered by then.
 type Stop struct {
-	Reason  string `json:"reason"`  // "timeout", "max-states", "max-memory", "max-plans", "interrupt" or "random"
+	Reason  string `json:"reason"`  // "timeout", "max-states", "max-memory", "max-plans", "max-loops", "interrupt" or "random"
 	Covered string `json:"covered"` // a sentence
 }
 

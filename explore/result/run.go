@@ -83,6 +83,7 @@ const (
 	Tests    EventKind = "tests"  // an IF
 	Chooses  EventKind = "chooses"
 	Purges   EventKind = "purges"
+	Runs     EventKind = "runs" // a statement of a trigger, a stored program or a loop, under the one that was sent
 )
 
 // Event is one moment of a run. Where Steps has a statement once, Events has it again each time it goes on.

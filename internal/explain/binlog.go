@@ -22,7 +22,7 @@ func (n *narrator) divergence(e monitor.Evidence) result.Finding {
 	}
 	for _, t := range e.Committed {
 		for _, r := range t.Log() {
-			st := n.stamped(r.Stamp)
+			st := n.history.ran[r]
 			log, names = append(log, st), append(names, st.placed())
 		}
 	}
@@ -47,7 +47,7 @@ func (n *narrator) divergence(e monitor.Evidence) result.Finding {
 
 // whyReplicaDiffers looks for a logged statement that read other rows than the log's order gives it.
 func (n *narrator) whyReplicaDiffers(g *graph, log []*statement) (edges []result.Edge, note string) {
-	unlogged := func(s sighting) bool { return !slices.Contains(log, s.by) }
+	unlogged := func(s sighting) bool { return !slices.Contains(log, s.by.whole()) }
 	for e := range g.againstCommitOrder {
 		if e.read == nil || unlogged(e.sighting) {
 			continue
@@ -63,7 +63,7 @@ func (n *narrator) whyReplicaDiffers(g *graph, log []*statement) (edges []result
 		return unsound[0].unsoundFinding().Edges, dirtyReadNote
 	}
 	g.missed = slices.DeleteFunc(g.missed, unlogged)
-	g.reads = slices.DeleteFunc(g.reads, func(r *read) bool { return !slices.Contains(log, r.by) })
+	g.reads = slices.DeleteFunc(g.reads, func(r *read) bool { return !slices.Contains(log, r.by.whole()) })
 	if f, ok := n.strayFinding(g); ok {
 		return f.Edges, f.Summary + " The replica does find it."
 	}

@@ -22,6 +22,9 @@ func (n *narrator) deadlock(e *innodb.Event) result.Finding {
 		Anomaly: "deadlock", Edges: n.describeWaits(c), Notes: []string{n.victimNote(e)},
 		Summary: fmt.Sprintf("%s, so the server rolls back %s.", c.summary(), n.name(e.Session)),
 	}
+	if n.server.Awaited(e.Session).Kind == innodb.NamedLock {
+		f.Summary = fmt.Sprintf("%s, so the server fails %s's statement.", c.summary(), n.name(e.Session))
+	}
 	if cure := c.cure(); cure != "" {
 		f.Notes = append(f.Notes, cure)
 	}
@@ -34,6 +37,8 @@ func (n *narrator) undetectedDeadlock() result.Finding {
 	c := n.waitCycle(slices.Concat(members[newest:], members[:newest]))
 	note := "InnoDB's locks and the server's metadata locks have a deadlock detector each, and neither sees a cycle that runs through both."
 	switch {
+	case c.some(conflict.inInnoDB) && c.some(func(w conflict) bool { return w.want.Kind == innodb.NamedLock }):
+		note = "InnoDB's deadlock detector does not see a wait for a named lock. The usual cure is to call GET_LOCK before the transaction locks any row."
 	case c.all(conflict.inInnoDB):
 		note = "This engine's detector follows each waiter to only one of the sessions in its way, so it does not see the cycle while that session keeps its lock."
 	case !c.some(conflict.inInnoDB):
@@ -78,6 +83,9 @@ func (n *narrator) describeWaits(c waitCycle) (edges []result.Edge) {
 // victimNote says why the server chose its victim.
 func (n *narrator) victimNote(e *innodb.Event) string {
 	victim, place := n.name(e.Session), slices.Index(e.Cycle, e.Session)
+	if n.server.Awaited(e.Session).Kind == innodb.NamedLock {
+		return victim + "'s GET_LOCK fails, because it closed the cycle. Its transaction and its locks stay."
+	}
 	if n.server.Awaited(e.Session).Kind > innodb.TableLock {
 		if slices.Max(e.Weights) > e.Weights[place] {
 			return victim + " is the victim because, among metadata locks, an ordinary statement gives way to DDL and LOCK TABLES."
@@ -119,6 +127,8 @@ func (c waitCycle) cure() string {
 	first := c[0].want
 	sameRecord := c.all(func(w conflict) bool { return w.want.Index == first.Index && sameKey(w.want, first) })
 	switch {
+	case c.all(func(w conflict) bool { return w.want.Kind == innodb.NamedLock }):
+		return "The sessions take their named locks in different orders. The usual cure is one order for all, or one name for both."
 	case !c.some(conflict.inInnoDB):
 		return "A transaction keeps its metadata locks until it ends, and DDL or LOCK TABLES that waits for it holds up everyone who comes later. The usual cure is to run DDL with a short lock_wait_timeout and to retry it."
 	case !c.all(func(w conflict) bool { return w.want.Kind == innodb.RecordLock }):

@@ -47,10 +47,11 @@ func (n *narrator) newGraph(committed []*monitor.Transaction) *graph {
 	previous := make([]*transaction, len(n.sessions))
 	for _, c := range committed {
 		for _, r := range c.Records {
-			counts[n.stamped(r.Stamp)] = true
+			counts[n.history.ran[r]] = true
 		}
-		t := n.stamped(c.Records[0].Stamp).txn
-		t.first, g.nodes = n.stamped(c.Records[0].Stamp), append(g.nodes, t)
+		first := n.history.ran[c.Records[0]]
+		t := first.txn
+		t.first, g.nodes = first, append(g.nodes, t)
 		if before := previous[c.Session]; before != nil {
 			g.add(edge{kind: sessionOrder, from: before.first, to: t.first})
 		}
@@ -59,7 +60,7 @@ func (n *narrator) newGraph(committed []*monitor.Transaction) *graph {
 	for _, row := range n.history.written {
 		g.addWrites(row)
 	}
-	g.reads = slices.DeleteFunc(slices.Clone(n.history.reads), func(r *read) bool { return !counts[r.by] })
+	g.reads = slices.DeleteFunc(slices.Clone(n.history.reads), func(r *read) bool { return !counts[r.by.whole()] })
 	g.addReads()
 	return g
 }

@@ -24,6 +24,7 @@ type history struct {
 	written []*rowHistory
 	reads   []*read
 	running map[runningScan]*read
+	ran     map[*innodb.Record]*statement
 }
 
 type runningScan struct {
@@ -58,7 +59,10 @@ type version struct {
 }
 
 func newHistory(server *innodb.State, sessions int) *history {
-	return &history{server: server, open: make([]*transaction, sessions), tables: map[int]*tableHistory{}, running: map[runningScan]*read{}}
+	return &history{
+		server: server, open: make([]*transaction, sessions),
+		tables: map[int]*tableHistory{}, running: map[runningScan]*read{}, ran: map[*innodb.Record]*statement{},
+	}
 }
 
 func clusteredKey(t *schema.Table, row *value.Row) digest.Sum {
@@ -83,14 +87,16 @@ func (h *history) observe(e *innodb.Event, st *statement) {
 	case innodb.Undid:
 		h.row(e).undo(h.now)
 	case innodb.Executed:
+		h.ran[e.Record] = st
 		h.executed(st)
 	case innodb.Committed, innodb.RolledBack:
 		h.end(st, e.Kind == innodb.Committed)
-	case innodb.Finished:
+	case innodb.Finished, innodb.Left:
+		h.stopReads(st)
 		if e.Plan.Kind == plan.Define {
 			h.redefine(e.Plan)
 		}
-		if !h.server.InTransaction(st.who) {
+		if !st.inside && !h.server.InTransaction(st.who) {
 			h.open[st.who] = nil
 		}
 	}
@@ -107,6 +113,10 @@ func (h *history) join(st *statement) {
 
 func (h *history) executed(st *statement) {
 	h.join(st)
+	h.stopReads(st)
+}
+
+func (h *history) stopReads(st *statement) {
 	for key, r := range h.running {
 		if key.by == st {
 			r.stop(h.now)

@@ -58,6 +58,8 @@ func Lock(server *innodb.State, session string, l innodb.Lock) result.Lock {
 		lock.Mode = l.Lock.Mode.String()
 	case l.Kind == innodb.MetadataLock:
 		lock.Mode = "metadata " + l.Metadata.String()
+	case l.Kind == innodb.NamedLock:
+		lock.Mode, lock.Data = "named lock", l.Name
 	case l.Kind == innodb.OpenTable:
 		lock.Mode = "table flush"
 	case l.Metadata == spec.GlobalShared && l.Kind == innodb.GlobalLock:

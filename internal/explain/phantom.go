@@ -11,10 +11,12 @@ import (
 )
 
 func (n *narrator) phantomRow(p monitor.Phantom, reading spec.Reading) result.Finding {
-	first, again, table := n.stamped(p.First), n.stamped(p.Again), p.Scan.Index.Table
+	again := n.sessions[n.stamped(p.Again).who].running()
+	earlier := n.earlierSearch(p, again)
+	first, table := earlier.by, p.Scan.Index.Table
 	name, search := rowName(table, p.Row), searchName(p.Scan)
 	f := result.Finding{Anomaly: phantom}
-	if n.wasThereBefore(p) {
+	if n.wasThereBefore(p, earlier) {
 		f.Summary = fmt.Sprintf("%s repeats its search %s and meets %s, which %s did not find.", again.session(), search, name, first.placed())
 		f.Notes = []string{"The row is not new: the first search saw a change that hides it, and the second does not see that change."}
 		return f
@@ -35,14 +37,37 @@ func (n *narrator) phantomRow(p monitor.Phantom, reading spec.Reading) result.Fi
 	return f
 }
 
+// earlierSearch returns the search that a phantom was missing from.
+func (n *narrator) earlierSearch(p monitor.Phantom, again *statement) (found *read) {
+	for _, r := range n.history.reads {
+		repeated := r.scan != nil && r.scan.Condition == p.Scan.Condition && r.scan.Index.Table.ID == p.Scan.Index.Table.ID
+		if repeated && r.by.sent() == n.stamped(p.First) && r.by.whole() != again.whole() && (found == nil || found.by != r.by) {
+			found = r
+		}
+	}
+	return found
+}
+
+// writerOf returns the statement that wrote a phantom's version.
+func (n *narrator) writerOf(p monitor.Phantom) *statement {
+	table, sent := p.Scan.Index.Table, n.stamped(p.Writer)
+	if row := n.history.table(table).byKey[clusteredKey(table, p.Row)]; row != nil {
+		for _, v := range slices.Backward(row.versions[1:]) {
+			if v.undone == 0 && v.by.sent() == sent {
+				return v.by
+			}
+		}
+	}
+	return sent
+}
+
 // wasThereBefore reports whether a phantom's version was committed before the first search.
-func (n *narrator) wasThereBefore(p monitor.Phantom) bool {
+func (n *narrator) wasThereBefore(p monitor.Phantom, first *read) bool {
 	if p.Writer == 0 {
 		return true
 	}
-	first := n.history.reads[slices.IndexFunc(n.history.reads, func(r *read) bool { return r.by == n.stamped(p.First) })]
-	t := n.stamped(p.Writer).txn
-	return t.committed != 0 && t.committed < first.start && t.clock < first.view
+	t := n.writerOf(p).txn
+	return t != nil && t.committed != 0 && t.committed < first.start && t.clock < first.view
 }
 
 // arrival says who put a phantom where the search met it, and how.
@@ -51,13 +76,13 @@ func (n *narrator) arrival(p monitor.Phantom) (writer *statement, how, did strin
 	table := p.Scan.Index.Table
 	created := n.history.creation(table, p.Row)
 	switch {
-	case created == nil, p.Before != nil && created.by != n.stamped(p.Writer):
-		return n.stamped(p.Writer), moved, change(table, pronoun, p.Before, p.Row)
+	case created == nil, p.Before != nil && created.by != n.writerOf(p):
+		return n.writerOf(p), moved, change(table, pronoun, p.Before, p.Row)
 	case !created.by.inserts():
 		return created.by, moved, "gave that key to an existing row"
 	}
 	if did = change(table, pronoun, nil, created.row); created.row.Sum != p.Row.Sum {
-		did += fmt.Sprintf(", and %s %s", n.stamped(p.Writer), change(table, pronoun, created.row, p.Row))
+		did += fmt.Sprintf(", and %s %s", n.writerOf(p), change(table, pronoun, created.row, p.Row))
 	}
 	return created.by, "inserted", did
 }

@@ -67,9 +67,11 @@ type narrator struct {
 // session is what the narrator keeps in mind of one.
 type session struct {
 	sent      []*statement
-	begun     int            // where in sent its open transaction starts
-	variables expr.Variables // as its last statement found them
-	stopped   bool           // this move of its has ended in a wait or a deadlock, and so is no pause
+	nested    *statement            // the innermost that its last one is running, or nil
+	named     map[string]*statement // the takers of its named locks
+	begun     int                   // where in sent its open transaction starts
+	variables expr.Variables        // as its last statement found them
+	stopped   bool                  // this move of its has ended in a wait or a deadlock, and so is no pause
 	victim    bool
 	cycle     result.Finding // the last deadlock that it was the victim of, if completes is judged
 }
@@ -113,8 +115,11 @@ func (n *narrator) sending(who, at int) {
 
 func (n *narrator) observe(e *innodb.Event) {
 	s := &n.sessions[e.Session]
+	if e.Kind == innodb.Left || e.Kind == innodb.Finished {
+		s.unwind(e)
+	}
 	if n.history != nil {
-		n.history.observe(e, s.last())
+		n.history.observe(e, s.running())
 	}
 	switch e.Kind {
 	case innodb.Waits:
@@ -122,13 +127,19 @@ func (n *narrator) observe(e *innodb.Event) {
 		text, holders := n.waiting(e.Session)
 		n.tell(s.last(), result.Event{Kind: result.Waits, Text: text, WaitsFor: holders})
 	case innodb.Deadlock:
-		s.victim, n.sessions[e.Cycle[0]].stopped = true, true
+		s.victim, n.sessions[e.Cycle[0]].stopped = n.server.Awaited(e.Session).Kind != innodb.NamedLock, true
 		if n.properties.Has(monitor.Completes) {
 			s.cycle = n.deadlock(e)
 		}
 	case innodb.Committed, innodb.RolledBack:
 		s.begun = len(s.sent)
+	case innodb.Entered:
+		n.entered(s, e)
+	case innodb.Left:
+		n.left(s, e)
 	case innodb.Finished:
+		s.nested = nil
+		n.noteNamedLocks(e.Session)
 		n.finished(s, e)
 	}
 }
@@ -174,7 +185,7 @@ func (n *narrator) finished(s *session, e *innodb.Event) {
 // aftermath says what an error has undone, where the error's own text does not.
 func (n *narrator) aftermath(s *session, e *innodb.Event) string {
 	switch number := innodb.ErrorNumber(e.Result.Err); {
-	case s.victim:
+	case s.victim && number != 0:
 		return "(the deadlock's victim: its whole transaction is rolled back)"
 	case number == sqlerr.RecordChanged:
 		return "(the row is newer than its snapshot, so its whole transaction is rolled back)"

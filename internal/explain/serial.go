@@ -67,7 +67,7 @@ func (n *narrator) serialDifference(committed []*monitor.Transaction) (sentence 
 			if same {
 				continue
 			}
-			st := n.stamped(r.Stamp)
+			st := n.history.ran[r]
 			if would, did := answer(&serial, st.plan), answer(&st.result, st.plan); would != did {
 				return fmt.Sprintf("%s%s would give %s instead of %s.", opening, st.placed(), would, did), nil
 			}

@@ -24,6 +24,7 @@ type statement struct {
 	told     bool            // it has had an event
 	result   plan.Result
 	txn      *transaction // set where a history is kept
+	nesting
 }
 
 // String names the statement as a sentence's subject: "A's UPDATE".
@@ -44,7 +45,17 @@ func (st *statement) verb() string {
 	if st.entry.Kind == scenario.If {
 		return "IF"
 	}
-	sql := strings.ToUpper(scenario.OneLine(st.entry.Text.SQL))
+	if st.caller != nil && st.prepared.Within != "" {
+		return st.keywords() + " in " + st.prepared.Within
+	}
+	return st.keywords()
+}
+
+func (st *statement) keywords() string {
+	sql := strings.ToUpper(scenario.OneLine(st.prepared.Text.SQL))
+	if st.caller != nil && st.plan.Kind == plan.Assign && len(st.plan.Scans) > 0 {
+		return "subquery"
+	}
 	switch st.plan.Kind {
 	case plan.Select:
 		return "SELECT" + st.lockingClause(sql)
@@ -54,6 +65,10 @@ func (st *statement) verb() string {
 		return "UPDATE"
 	case plan.Delete:
 		return "DELETE"
+	case plan.Call:
+		if !strings.HasPrefix(sql, "CALL") && !strings.HasPrefix(sql, "CREATE") {
+			return "loop"
+		}
 	case plan.LockTables:
 		return "LOCK TABLES"
 	case plan.FlushReadLock:

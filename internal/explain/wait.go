@@ -1,11 +1,13 @@
 package explain
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -18,7 +20,7 @@ type conflict struct {
 // conflicts lists what a session waits for, the granted locks first.
 func (n *narrator) conflicts(who int) []conflict {
 	var granted, queued []conflict
-	waiter, want := n.sessions[who].last(), n.server.Awaited(who)
+	waiter, want := n.sessions[who].acting(), n.server.Awaited(who)
 	for _, o := range n.server.Obstacles(who) {
 		if c := (conflict{waiter, n.taker(o.Lock), want, o.Lock}); o.Waiting {
 			queued = append(queued, c)
@@ -32,7 +34,7 @@ func (n *narrator) conflicts(who int) []conflict {
 // taker returns the statement that a lock stems from. The engine does not keep that for metadata locks.
 func (n *narrator) taker(l innodb.Lock) *statement {
 	if l.Stamp != 0 {
-		return n.stamped(l.Stamp)
+		return n.stamped(l.Stamp).partThatTook(l)
 	}
 	s := &n.sessions[l.Session]
 	latest := func(kind plan.Kind) *statement {
@@ -45,6 +47,8 @@ func (n *narrator) taker(l innodb.Lock) *statement {
 	}
 	switch mode := l.Metadata; {
 	case l.Waiting:
+	case l.Kind == innodb.NamedLock:
+		return s.takerOf(l.Name)
 	case mode == spec.GlobalShared:
 		return latest(plan.FlushReadLock)
 	case mode == spec.SharedReadOnly, mode == spec.SharedNoAccess, mode == spec.GlobalIntention && n.server.LocksTables(l.Session):
@@ -60,6 +64,20 @@ func (n *narrator) taker(l innodb.Lock) *statement {
 		}
 	}
 	return s.last()
+}
+
+// takerOf returns the statement since which a session has held a named lock.
+func (s *session) takerOf(name string) *statement { return cmp.Or(s.named[name], s.last()) }
+
+// noteNamedLocks follows a session's named locks, after a statement of its.
+func (n *narrator) noteNamedLocks(who int) {
+	s, held := &n.sessions[who], map[string]*statement{}
+	for _, l := range n.server.ServerLocks(who) {
+		if l.Kind == innodb.NamedLock {
+			held[l.Name] = s.takerOf(l.Name)
+		}
+	}
+	s.named = held
 }
 
 // waiting says what a session waits for and why, and names all the sessions in its way.
@@ -86,6 +104,8 @@ func (n *narrator) holding(c conflict) string {
 		return "still has table " + held.Table.Name + " open, so that the flush cannot close it"
 	case held.Waiting:
 		return "is ahead in the queue, waiting for " + n.lockName(held)
+	case held.Kind == innodb.NamedLock:
+		return "took " + n.lockName(held) + ", which lasts until it is released"
 	case held.Kind == innodb.RecordLock:
 		return n.holdingRecord(c)
 	case held.Kind == innodb.TableLock && held.Lock.Mode == spec.AutoInc:
@@ -111,6 +131,8 @@ func (n *narrator) lockName(l innodb.Lock) string {
 		return "the AUTO_INC lock of table " + l.Table.Name
 	case l.Kind == innodb.TableLock:
 		return fmt.Sprintf("an %s lock on table %s", l.Lock.Mode, l.Table.Name)
+	case l.Kind == innodb.NamedLock:
+		return "the named lock " + literal(value.Str(l.Name, value.DefaultCollation(&n.model.Profile.Values)))
 	case l.Kind != innodb.MetadataLock:
 		return "the global read lock"
 	case l.Metadata == spec.SharedReadOnly:
@@ -184,7 +206,7 @@ func (n *narrator) pausing(who int) string {
 		if at.Index != nil {
 			return "pauses before the first record of its search in " + n.indexName(at.Index)
 		}
-		if !n.sessions[who].last().plan.Kind.Executes() {
+		if !n.sessions[who].running().plan.Kind.Executes() {
 			return "pauses before it takes effect"
 		}
 		return "pauses before it gets to any row"

@@ -43,7 +43,7 @@ func (a *Accesses) note(e *Event) {
 		a.wrote(e.Table, e.Old)
 		a.wrote(e.Table, e.Row)
 	case Finished:
-		a.defines = a.defines || e.Plan.Kind == plan.Define
+		a.defines = a.defines || e.Plan.Kind == plan.Define || e.Plan.Opaque
 	}
 }
 

@@ -110,6 +110,8 @@ func (c *controller) returnToSavepoint(r *running) outcome {
 	case r.plan.Kind == plan.ReleaseSavepoint:
 		txn.savepoints = at.Older
 		return done
+	case plan.ChangedTemporary(&c.self().env):
+		return c.refuse(r, sqlerr.Refuse("ROLLBACK TO in a transaction that has changed a temporary table"))
 	}
 	if !c.turn(true) {
 		return stopped

@@ -124,6 +124,10 @@ func (d *detector) sacrifice(cycle []int, inInnoDB bool) {
 		return
 	}
 	d.events.emit(Event{Kind: Deadlock, Session: victim, Cycle: cycle, Weights: weights})
+	if d.sessions[victim].wait.ticket.isNamed() {
+		d.failNamedWait(victim)
+		return
+	}
 	err := sqlerr.New(sqlerr.Deadlock, "Deadlock found when trying to get lock; try restarting transaction")
 	err = d.failedWait(victim, err)
 	d.cancelWait(victim)

@@ -200,6 +200,9 @@ func (d *definer) finishDDL(r *running) outcome {
 		}
 	}
 	d.storage.adopt(r.plan.Change, tables)
+	if r.plan.KeepsClaims {
+		d.metadata.lengthen(untilFilled, func(t ticket) bool { return t.mode == spec.Exclusive })
+	}
 	d.txns.editViews(func(v *View) { v.redefine(r.plan.Change) })
 	return done
 }

@@ -28,6 +28,8 @@ const (
 	Wrote     // Table, Old, Row; nil stands for no row
 	Undid     // the same, for a write that is taken back
 	Checked   // Check, Table; Row has the key columns of the live entry that it met, and is nil for none
+	Entered   // Statement, Plan: a nested statement begins
+	Left      // the same, and Result; it does not come for those that a deadlock cuts off
 )
 
 // Event is something that happened to a session.
@@ -54,6 +56,7 @@ type Search struct {
 	*plan.Scan
 	Execution *plan.Execution
 	Ranges    []plan.Range // of a Searching event
+	Part      uint32       // differs between the statements of one procedure, which share a stamp
 	Reading   spec.Reading
 	View      *View // nil unless the reading is from a snapshot
 }
@@ -86,7 +89,7 @@ func (h *handler) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
 		return
 	}
 	c := &r.cursors[scan.ID]
-	search := Search{Scan: scan, Execution: &r.x, Ranges: r.request.Ranges, Reading: c.reading}
+	search := Search{Scan: scan, Part: r.part, Execution: &r.x, Ranges: r.request.Ranges, Reading: c.reading}
 	if c.reading == spec.SnapshotRead {
 		search.View = h.self().view()
 	}

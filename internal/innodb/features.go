@@ -10,7 +10,10 @@ import (
 // Features says what the sessions' statements can make use of. The machine doesn't keep what no one can read,
 // and doesn't stop between steps that no one can tell apart.
 type Features struct {
-	TableLocks        bool // LOCK TABLES, the global read lock or DDL
+	TableLocks bool // LOCK TABLES, the global read lock or DDL
+	// Opaque: a statement does more than its scans and writes tell, as by a trigger or a named lock. It implies TableLocks,
+	// under which any step may depend on any other.
+	Opaque            bool
 	DirtyReads        bool // READ UNCOMMITTED
 	EarlyUnlocks      bool // a search may unlock the rows that it rejects
 	OwnRowEntries     bool // a search's locks may depend on writes anywhere in its index
@@ -42,7 +45,11 @@ func (f *Features) NoteLevel(p *spec.Profile, level spec.Isolation) {
 
 // Note adds what a statement makes use of.
 func (f *Features) Note(p *spec.Profile, s *plan.Statement) {
-	f.TableLocks = f.TableLocks || s.Kind == plan.LockTables || s.Kind == plan.FlushReadLock || s.Kind == plan.Define
+	f.Opaque = f.Opaque || s.Opaque
+	if s.Opaque && s.Kind == plan.Define { // a new trigger may read anything
+		f.RowCount, f.LastInsertID, f.UUID = true, true, true
+	}
+	f.TableLocks = f.TableLocks || s.Opaque || s.Kind == plan.LockTables || s.Kind == plan.FlushReadLock || s.Kind == plan.Define
 	f.RowCount = f.RowCount || s.ReadsRowCount
 	f.LastInsertID = f.LastInsertID || s.ReadsLastInsertID
 	f.UUID = f.UUID || s.UsesUUID

@@ -150,6 +150,8 @@ func (t ticket) word() uint64 {
 	word := uint64(t.kind)<<16 | uint64(t.mode)<<8 | uint64(t.span)
 	if t.table != nil {
 		word |= digest.Of(t.table.Name).Lo << 20
+	} else if t.isNamed() {
+		word |= digest.Of(t.name).Lo << 20
 	}
 	return word
 }
@@ -194,6 +196,9 @@ func (v *View) hash(h *digest.Hasher, readsView bool) {
 
 func (r *running) hash(h *digest.Hasher) {
 	h.Add(r.statement.Sum)
+	if r.caller != nil {
+		h.Add(r.caller.sum)
+	}
 	h.Word(uint64(r.mark.Len())<<32 | uint64(r.stage)<<16 | uint64(r.phase)<<8 | digest.Flags(r.checked, r.claimsAgain, r.backedOff, r.view != nil))
 	if !r.executing() {
 		h.Add(ResultFingerprint(&r.result, true))

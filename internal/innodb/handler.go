@@ -207,7 +207,7 @@ func (h *handler) endWith(commit bool) outcome {
 
 // replan compiles a statement for the present catalog, which DDL may have changed while it waited.
 func (h *handler) replan(r *running) outcome {
-	current, err := r.statement.planFor(h.storage.catalog)
+	current, err := r.statement.planFor(plan.CatalogOf(&h.self().env, h.storage.catalog))
 	if err != nil {
 		return h.fail(r, err)
 	}

@@ -52,7 +52,7 @@ func (w *writer) hasLive(ix *schema.Index, prefix []value.Value) bool {
 func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) outcome {
 	ix := t.table.Indexes[t.index]
 	r.checked = true
-	want := w.Profile.DuplicateCheck(ix.ID == 0, r.upserts, past)
+	want := w.Profile.DuplicateCheck(ix.ID == 0, r.upserts && !r.request.Write.ChecksShared, past)
 	if w.lockRecord(ix, met, request{Lock: want, rule: spec.RuleDuplicateCheck}) == blocked {
 		return t.restartAt(checkingParents)
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
@@ -115,4 +116,9 @@ func CompareRows(ix *schema.Index, a, b *value.Row) int {
 // HasKey reports whether a row's key in an index starts with some values.
 func HasKey(ix *schema.Index, row *value.Row, prefix []value.Value) bool {
 	return compareKey(ix, keyOf(ix, row), prefix) == 0
+}
+
+// CatalogOf returns the tables as a session sees them, with its temporary ones.
+func (s *State) CatalogOf(who int) *schema.Catalog {
+	return plan.CatalogOf(&s.sessions[who].env, s.catalog)
 }

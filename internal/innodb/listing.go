@@ -20,6 +20,7 @@ const (
 	MetadataLock
 	GlobalLock
 	CommitLock
+	NamedLock // GET_LOCK's
 	OpenTable // no lock, but a running statement or a LOCK TABLES that a flush waits for
 )
 
@@ -36,6 +37,7 @@ type Lock struct {
 	Lock     spec.Lock
 	Rule     spec.Rule
 	Metadata spec.MetadataMode
+	Name     string // of a named lock
 
 	serial uint32
 }
@@ -52,7 +54,7 @@ func (l lockStruct) listed(owner int) Lock {
 }
 
 func (t ticket) listed(owner int, waiting bool) Lock {
-	return Lock{Session: owner, Kind: t.kind, Waiting: waiting, Table: t.table, Metadata: t.mode}
+	return Lock{Session: owner, Kind: t.kind, Waiting: waiting, Table: t.table, Metadata: t.mode, Name: t.name}
 }
 
 // Locks lists a session's explicit InnoDB locks: on tables first, then by index and key.

@@ -175,11 +175,13 @@ func (m *Machine) Noticed() bool { return m.handler.visible }
 func (m *Machine) TimeOut(who int) {
 	m.start(who, Unlimited)
 	m.note.dependsOnAll()
-	commits := m.sessions[who].wait.ticket == commitIntention
+	awaited := m.sessions[who].wait.ticket
 	m.deadlocks.cancelWait(who)
-	if commits {
+	if awaited == commitIntention {
 		m.txns.rollback(who)
 	}
-	m.handler.fail(m.sessions[who].run, m.deadlocks.failedWait(who, timeoutError()))
+	if !awaited.isNamed() { // GET_LOCK only gives 0
+		m.handler.fail(m.sessions[who].run, m.deadlocks.failedWait(who, timeoutError()))
+	}
 	m.Advance(who, Unlimited)
 }

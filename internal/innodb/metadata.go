@@ -16,6 +16,7 @@ type metadataLocks struct{ common }
 type ticket struct {
 	kind  LockKind      // not one of InnoDB's
 	table *schema.Table // the lock is on its name, whatever table has that by now; nil for the whole server
+	name  string        // of a named lock
 	mode  spec.MetadataMode
 	span  span
 }
@@ -29,6 +30,8 @@ const (
 	forTransaction
 	untilUnlock       // LOCK TABLES
 	untilGlobalUnlock // FLUSH TABLES WITH READ LOCK, which BEGIN doesn't end
+	untilReleased     // GET_LOCK
+	untilFilled       // CREATE TABLE ... SELECT
 )
 
 var (
@@ -41,10 +44,10 @@ func onTable(t *schema.Table, mode spec.MetadataMode) ticket {
 }
 
 func (t ticket) meets(o ticket) bool {
-	return t.kind == o.kind && (t.table == nil || o.table == nil || t.table.Name == o.table.Name)
+	return t.kind == o.kind && t.name == o.name && (t.table == nil || o.table == nil || t.table.Name == o.table.Name)
 }
 
-func (t ticket) outlastsStatement() bool { return t.span != forStatement }
+func (t ticket) outlastsStatement() bool { return t.span != forStatement && !t.isNamed() }
 
 func (s *session) hasTicket(want ticket) bool {
 	return slices.ContainsFunc(s.tickets, func(t ticket) bool { return t.meets(want) && t.mode.Covers(want.mode) })
@@ -130,7 +133,7 @@ func (s *session) metadataWait() spec.MetadataWait {
 	want, r := s.wait.ticket, s.run
 	opens := r.phase == opening || r.plan.Kind == plan.LockTables && r.stage == openingLocked
 	return spec.MetadataWait{
-		Mode: want.mode, OnCommits: want.kind == CommitLock, BackedOff: r.backedOff,
+		Named: want.isNamed(), Mode: want.mode, OnCommits: want.kind == CommitLock, BackedOff: r.backedOff,
 		Opening: opens && !slices.ContainsFunc(s.tickets, ticket.outlastsStatement),
 	}
 }
@@ -145,7 +148,7 @@ func (ml *metadataLocks) flush(who int) {
 			opened := s.run.phase != opening || t.span == forStatement && (s.wait == nil || s.wait.kind != forFlush || s.wait.ticket.table != t.table)
 			open, t.span = uses && opened, forStatement
 		}
-		if stale := (ticket{OpenTable, t.table, spec.GlobalIntention, t.span}); t.kind == MetadataLock && open && !ml.sessions[who].hasTicket(stale) {
+		if stale := (ticket{kind: OpenTable, table: t.table, mode: spec.GlobalIntention, span: t.span}); t.kind == MetadataLock && open && !ml.sessions[who].hasTicket(stale) {
 			ml.give(who, stale)
 		}
 	}

@@ -68,7 +68,7 @@ func ResultFingerprint(r *plan.Result, ordered bool) digest.Sum {
 func answerFingerprint(r *plan.Result, p *plan.Statement, after expr.Session) digest.Sum {
 	var h digest.Hasher
 	h.Add(ResultFingerprint(r, p.Ordered))
-	(&expr.Session{Variables: after.Variables}).Hash(&h)
+	(&expr.Session{Variables: after.Variables, Locals: after.Locals, Temporary: after.Temporary}).Hash(&h)
 	return h.Sum()
 }
 

@@ -12,6 +12,7 @@ import (
 // running is a statement in progress: a phase and some cursors, so that it can be copied and compared.
 type running struct {
 	progress
+	nesting
 	x       plan.Execution
 	cursors []cursor // one for each scan
 	tasks   []task   // the row being written, then the rows that it cascades to
@@ -69,8 +70,13 @@ func (e *executor) send(who int, s *Statement) {
 	if !e.SettingUp {
 		e.sent++
 	}
-	r.statement, r.plan, r.stamp, r.mark = s, s.Plan, e.sent, session.txn.undo
-	if current, err := s.planFor(e.storage.catalog); err == nil {
+	e.start(session, r, s, e.sent)
+}
+
+// start makes a statement the one that a session runs.
+func (e *executor) start(session *session, r *running, s *Statement, stamp Stamp) {
+	r.statement, r.plan, r.stamp, r.mark = s, s.Plan, stamp, session.txn.undo
+	if current, err := s.planFor(plan.CatalogOf(&session.env, e.storage.catalog)); err == nil {
 		r.plan = current
 	}
 	if !r.plan.Kind.Executes() {
@@ -82,13 +88,13 @@ func (e *executor) send(who int, s *Statement) {
 // run goes on with the statement until the move stops.
 func (e *executor) run() {
 	s := e.edit(e.me)
-	r, heir := s.run, s.heir()
+	heir := s.heir()
 	for next := done; next != stopped; {
 		if err := e.limits.Err(e.Context); err != nil {
 			*e.refusal = err
 			break
 		}
-		next = e.proceed(r)
+		next = e.proceed(s.run)
 	}
 	if s.heir() != heir {
 		e.note.changedHeir()
@@ -116,7 +122,10 @@ func (e *executor) proceed(r *running) outcome {
 // open takes the metadata locks and starts the execution.
 func (e *executor) open(r *running) outcome {
 	s := e.self()
-	if len(r.plan.Tables) > 0 {
+	if r.isWhole() && r.plan.UsesTemporary && !s.txn.open && len(r.plan.Tables) == 0 {
+		s.begin(s.settings.autocommit)
+	}
+	if len(r.plan.Tables) > 0 && !r.inside {
 		if !e.turn(e.Features.TableLocks || e.Features.RealTime && !s.txn.engaged) {
 			return stopped
 		}
@@ -157,6 +166,10 @@ func (e *executor) serve(r *running) outcome {
 		next = e.reader.reject(r, q.Scan)
 	case plan.Change:
 		next = e.writer.change(r)
+	case plan.Run:
+		return e.enter(r)
+	case plan.Lock:
+		next = e.serveNamed(r, q.Named)
 	case plan.Finish:
 		return e.executed(r)
 	}
@@ -191,16 +204,21 @@ func (e *executor) executed(r *running) outcome {
 	}
 	if result.Err != nil { // it keeps what it did to the session's variables
 		r.before = new(before)
+		if r.isWhole() {
+			s.env.Temporary = before.Temporary
+		}
 		return e.fail(r, result.Err)
 	}
-	s.txn.wrote = e.Features.TableLocks && (s.txn.wrote || s.txn.undo != r.mark || r.plan.Kind == plan.Insert && r.checked)
+	if r.isWhole() {
+		s.txn.wrote = e.Features.TableLocks && (s.txn.wrote || s.txn.undo != r.mark || r.plan.Kind == plan.Insert && r.checked)
+	}
 	e.conclude(r, result, before)
 	return done
 }
 
 func (e *executor) undoStatement(r *running) outcome {
 	s := e.self()
-	if !s.txn.single && s.txn.undo != nil && s.txn.undo != r.mark {
+	if r.isWhole() && !s.txn.single && s.txn.undo != nil && s.txn.undo != r.mark {
 		if !e.turn(true) {
 			return stopped
 		}
@@ -213,20 +231,29 @@ func (e *executor) undoStatement(r *running) outcome {
 // conclude fixes a statement's result. What it needed in order to get there is dropped from the state.
 func (e *executor) conclude(r *running, result plan.Result, before expr.Session) {
 	r.result = result
-	if e.History {
+	ended := progress{statement: r.statement, plan: r.plan, stamp: r.stamp, phase: closing, result: result}
+	if r.inside {
+		ended.view, ended.ids = r.view, r.ids
+	}
+	if r.isWhole() && e.History {
 		e.events.emit(Event{Kind: Executed, Session: e.me, Record: e.record(r, before)})
 	}
-	e.locks.unlockAutoInc()
-	r.progress = progress{statement: r.statement, plan: r.plan, stamp: r.stamp, phase: closing, result: result}
+	if r.isWhole() {
+		e.locks.unlockAutoInc()
+	}
+	r.progress = ended
 	r.cursors, r.tasks = r.cursors[:0], r.tasks[:0]
 }
 
 // close ends the statement's own transaction, if it has one, and answers the client.
 func (e *executor) close(r *running) outcome {
-	if e.self().txn.single {
+	if e.self().txn.single && !r.inside {
 		if next := e.endWith(r.result.Err == nil); next != done {
 			return next
 		}
+	}
+	if r.caller != nil {
+		return e.leave(r)
 	}
 	e.txns.endStatement(e.me)
 	return stopped

@@ -88,13 +88,13 @@ func (t *sessionTable) newRunning() *running {
 		return &running{}
 	}
 	t.spare = nil
-	r.progress, r.cursors, r.tasks = progress{}, r.cursors[:0], r.tasks[:0]
+	r.progress, r.nesting, r.cursors, r.tasks = progress{}, nesting{}, r.cursors[:0], r.tasks[:0]
 	return r
 }
 
 func (t *sessionTable) copyRunning(o *running) *running {
 	r := t.newRunning()
-	r.progress, r.cursors, r.tasks = o.progress, append(r.cursors, o.cursors...), append(r.tasks, o.tasks...)
+	r.progress, r.nesting, r.cursors, r.tasks = o.progress, o.nesting, append(r.cursors, o.cursors...), append(r.tasks, o.tasks...)
 	if o.executing() {
 		r.x.CopyFrom(&o.x)
 	}

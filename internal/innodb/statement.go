@@ -22,9 +22,12 @@ type Statement struct {
 	Sum digest.Sum
 	// Quiet marks the condition of an IF or a choice of value, which leaves ROW_COUNT() alone.
 	Quiet bool
+	// Within names the stored program that a nested statement belongs to.
+	Within string
 
 	catalog *schema.Catalog
 	compile Compiler
+	parts   sync.Map // a *plan.Nested to its *Statement
 	others  sync.Map // a catalog's Sum to compiled
 }
 

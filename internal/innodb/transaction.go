@@ -125,6 +125,7 @@ func (ts *transactions) commit() {
 	txn := &ts.self().txn
 	wrote := txn.undo != nil
 	ts.publish(txn)
+	plan.EndTransaction(&ts.self().env, true)
 	ts.end(ts.me)
 	ts.events.emit(Event{Kind: Committed, Session: ts.me, Changed: wrote})
 }
@@ -175,6 +176,7 @@ func (ts *transactions) rollback(who int) {
 		return
 	}
 	ts.undoTo(who, nil, false)
+	plan.EndTransaction(&ts.edit(who).env, false)
 	ts.end(who)
 	ts.events.emit(Event{Kind: RolledBack, Session: who})
 }
@@ -190,14 +192,29 @@ func (ts *transactions) end(who int) {
 // abort fails a session's statement and rolls back its whole transaction.
 func (ts *transactions) abort(who int, err *sqlerr.Error) {
 	ts.rollback(who)
-	ts.edit(who).run.result = plan.Result{Err: err}
-	ts.endStatement(who)
+	s := ts.edit(who)
+	r := ts.unwind(s)
+	if r.result = (plan.Result{Err: err}); r.caller == nil {
+		ts.endStatement(who)
+		return
+	}
+	// Its procedure goes on, since a handler may take the error.
+	r.phase, r.view, r.upserts, r.checked, s.wokenAt = closing, nil, false, false, ts.tick()
 }
 
 // endStatement answers a session's client.
 func (ts *transactions) endStatement(who int) {
 	s := ts.sessions[who]
 	r := s.run
+	ts.settleSession(s, r)
+	s.run = nil
+	ts.metadata.release(who, func(t ticket) bool { return t.span == forStatement || t.span == untilFilled })
+	ts.events.emit(Event{Kind: Finished, Session: who, Statement: r.statement, Plan: r.answeredPlan(), Result: &r.result})
+	ts.recycle(r)
+}
+
+// settleSession leaves a session with what later statements can read of one that has ended.
+func (ts *transactions) settleSession(s *session, r *running) {
 	switch {
 	case !ts.Features.RowCount:
 		s.env.RowCount = 0
@@ -209,8 +226,4 @@ func (ts *transactions) endStatement(who int) {
 	if !ts.Features.LastInsertID {
 		s.env.LastInsertID = 0
 	}
-	s.run = nil
-	ts.metadata.releaseSpan(who, forStatement)
-	ts.events.emit(Event{Kind: Finished, Session: who, Statement: r.statement, Plan: r.plan, Result: &r.result})
-	ts.recycle(r)
 }

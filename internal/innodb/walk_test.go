@@ -101,7 +101,7 @@ func checkLocks(s *innodb.State, sessions int) error {
 	}
 	for i, a := range granted {
 		for _, b := range granted[:i] {
-			if a.Session != b.Session && a.Kind == b.Kind && conflict(a, b) {
+			if a.Session != b.Session && a.Kind == b.Kind && a.Name == b.Name && conflict(a, b) {
 				return fmt.Errorf("both %+v and %+v are granted", a, b)
 			}
 		}

@@ -17,12 +17,15 @@ const (
 	Timeout   Reason = "timeout"
 	Memory    Reason = "max-memory"
 	Interrupt Reason = "interrupt"
+	Loops     Reason = "max-loops" // a loop in SQL has gone round too often
 )
 
 func (r Reason) Error() string {
 	switch r {
 	case Timeout:
 		return "the time limit was reached"
+	case Loops:
+		return "a loop has reached the limit of its rounds, and may never end"
 	case Memory:
 		return "the memory limit was reached"
 	}

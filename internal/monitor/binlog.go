@@ -26,7 +26,7 @@ func (t *Transaction) Log() (log []*innodb.Record) {
 			savepoints[p.Savepoint] = len(log)
 		case p.Kind == plan.RollbackTo:
 			log = log[:savepoints[p.Savepoint]]
-		case p.Kind.Writes() || p.Kind == plan.Define:
+		case p.Changes() || p.Kind == plan.Define:
 			log = append(log, r)
 		}
 	}

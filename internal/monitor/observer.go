@@ -124,7 +124,7 @@ func (o *Observer) Observe(e *innodb.Event) {
 	case innodb.Finished:
 		if e.Result.Err != nil {
 			o.failed(e)
-		} else if e.Plan.Kind == plan.Define {
+		} else if e.Plan.Kind == plan.Define || e.Plan.Kind == plan.Call { // which may hold DDL
 			o.assert(o.config.Invariants, e)
 		}
 	case innodb.Committed:

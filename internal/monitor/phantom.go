@@ -21,6 +21,7 @@ type watch struct {
 // use is one search by a condition. It is immutable.
 type use struct {
 	stamp    innodb.Stamp
+	part     uint32
 	view     *innodb.View // the committed data that it started from
 	shown    digest.Sum   // of the table in that view
 	found    *chain.List[digest.Sum]
@@ -67,7 +68,7 @@ func (o *Observer) watch(e *innodb.Event) {
 
 func (o *Observer) beginUse(s *sessionHistory, e *innodb.Event) {
 	scan := e.Search.Scan
-	u := &use{stamp: o.machine.Running(e.Session), view: e.Search.View, dirty: e.Search.Reading == spec.DirtyRead}
+	u := &use{stamp: o.machine.Running(e.Session), part: e.Search.Part, view: e.Search.View, dirty: e.Search.Reading == spec.DirtyRead}
 	if u.view == nil {
 		u.view = o.machine.Now()
 	}
@@ -83,7 +84,7 @@ func (o *Observer) beginUse(s *sessionHistory, e *innodb.Event) {
 		at, s.watches = len(s.watches), append(s.watches, watch{condition: condition})
 	}
 	w := &s.watches[at]
-	if w.latest != nil && w.latest.stamp != u.stamp { // a join that searches again within a statement repeats nothing
+	if w.latest != nil && (w.latest.stamp != u.stamp || w.latest.part != u.part) { // a join that searches again within a statement repeats nothing
 		w.earlier = w.latest
 	}
 	w.scan, w.latest = scan, u
@@ -104,7 +105,7 @@ func (o *Observer) compareUses(w *watch, e *innodb.Event, key digest.Sum) {
 	switch {
 	case met.Row == nil || own && !matches(met.Row):
 		return
-	case before.Row != nil && before.Stamp == met.Stamp && !w.earlier.dirty:
+	case before.Row != nil && before.Stamp == met.Stamp && before.Row.Sum == met.Row.Sum && !w.earlier.dirty:
 		return
 	case matches(before.Row) && (own || !w.earlier.complete):
 		return

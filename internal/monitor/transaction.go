@@ -71,7 +71,7 @@ func (o *Observer) matters(who int, r *innodb.Record) bool {
 	case !p.Kind.Executes() || len(p.Tables) == 0 || neverRan(r.Error):
 		return false
 	default:
-		return o.checks(Serializable|StrictSerializable) || p.Kind.Writes() && r.Error == 0
+		return o.checks(Serializable|StrictSerializable) || p.Changes() && r.Error == 0
 	}
 }
 

@@ -95,6 +95,7 @@ func (w wording) whyStopped(stop *result.Stop) string {
 		"max-states": "The search reached its limit of states",
 		"max-memory": "The search reached its limit of memory",
 		"max-plans":  "A statement has too many plans to try them all",
+		"max-loops":  "A loop reached the limit of 1,000 rounds, and may never end",
 		"interrupt":  "The search was interrupted",
 		"random":     "Random schedules can find a violation, but never rule one out",
 	}[stop.Reason]

@@ -129,7 +129,7 @@ func (s *splitter) code(token string) error {
 	if s.skipPrompt() {
 		return nil
 	}
-	if label, size := readLabel(s.rest()); size > 0 && s.label == "" {
+	if label, size := readLabel(s.rest()); size > 0 && s.label == "" && !namesLoop(label, s.rest()[size:]) {
 		s.label = label
 		s.at += size
 		return nil

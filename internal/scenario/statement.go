@@ -20,10 +20,11 @@ type body struct {
 	inner    int // how many of the comments have SQL after them
 
 	parentheses int
-	blocks      int // open CASEs, and the BEGINs of a stored program
+	blocks      int // open CASEs, and the blocks, IFs and loops of a stored program
 	inVersion   bool
 	header      bool // a CREATE has not yet said what it creates
-	program     bool
+	program     bool // it defines one, or is a loop
+	labelled    bool // the last token was a colon
 }
 
 func (s *splitter) statement() error {
@@ -140,6 +141,9 @@ func (s *splitter) consume(b *body, kind tokenKind, token string) error {
 		written = blanked(token)
 	case newlineToken:
 		prompt := s.continuation(s.rest()[1:])
+		if b.program && prompt == "" {
+			prompt = s.ownLabel(s.rest()[1:])
+		}
 		token, written = token+prompt, token+blanked(prompt)
 	default:
 		pos := s.pos()
@@ -164,7 +168,8 @@ func (s *splitter) consume(b *body, kind tokenKind, token string) error {
 // nest follows the constructs inside which a THEN or a semicolon ends nothing.
 func (b *body) nest(kind tokenKind, token, after string) {
 	previous := b.previous
-	b.previous = ""
+	b.program = b.program || (b.labelled || strings.EqualFold(token, b.first)) && isOneOf(token, loopWords...)
+	b.previous, b.labelled = "", token == ":"
 	switch {
 	case kind == versionToken:
 		b.inVersion = true
@@ -186,14 +191,54 @@ func (b *body) nestWord(word, previous, after string) {
 		b.header = false
 	case b.header && isOneOf(word, "TRIGGER", "PROCEDURE", "FUNCTION", "EVENT"):
 		b.header, b.program = false, true
-	case isOneOf(word, "CASE") && (!b.program || !isOneOf(previous, "END")), b.program && isOneOf(word, "BEGIN"):
-		b.blocks++
 	case isOneOf(word, "END"):
-		closed := leading(strings.TrimLeftFunc(after, isBlank), isWordRune)
-		if !isOneOf(closed, "IF", "LOOP", "WHILE", "REPEAT") {
-			b.blocks = max(0, b.blocks-1)
+		b.blocks = max(0, b.blocks-1)
+	case b.program && isOneOf(previous, "END"):
+	case isOneOf(word, "CASE"), b.program && isOneOf(word, "BEGIN", "LOOP", "WHILE"):
+		b.blocks++
+	case b.program && isOneOf(word, "IF", "REPEAT") && !isCall(after) && !existsClause.MatchString(after):
+		b.blocks++
+	}
+}
+
+var (
+	loopWords    = []string{"LOOP", "WHILE", "REPEAT"}
+	existsClause = regexp.MustCompile(`^(?i:\s+(?:not\s+)?exists\s*[^\s(])`)
+)
+
+// isCall reports whether a text starts with a list of several arguments, as follows the functions IF and REPEAT.
+func isCall(text string) bool {
+	text = strings.TrimLeftFunc(text, isBlank)
+	for depth := 0; text != "" && (depth > 0 || text[0] == '('); {
+		_, token := nextToken(text)
+		switch text = text[len(token):]; {
+		case token == "(":
+			depth++
+		case token == ")":
+			depth--
+		case depth == 1 && isOneOf(token, "SELECT"):
+			return false
+		case depth == 1 && token == ",":
+			return true
 		}
 	}
+	return false
+}
+
+// ownLabel returns the session's label at the start of a loop's later line, which is no part of the SQL.
+func (s *splitter) ownLabel(line string) string {
+	code := strings.TrimLeftFunc(line, isSpace)
+	if label, size := readLabel(code); size > 0 && s.label != "" && strings.EqualFold(label, s.label) {
+		return line[:len(line)-len(code)+size]
+	}
+	return ""
+}
+
+// namesLoop reports whether a label is that of the loop which follows it, and not of a session.
+func namesLoop(label, after string) bool {
+	first := leading(strings.TrimLeftFunc(after, isBlank), isWordRune)
+	return isOneOf(first, loopWords...) &&
+		regexp.MustCompile(`(?i)\b(?:leave|iterate|end\s+(?:loop|while|repeat))[ \t]+`+regexp.QuoteMeta(label)+`\b`).MatchString(after)
 }
 
 func isOneOf(word string, words ...string) bool {

@@ -27,8 +27,12 @@ func (m *Model) analyse() {
 	var sums []digest.Sum
 	for i := range m.Clients {
 		s := m.Clients[i].Program.(*script)
-		m.findRepeats(s)
-		m.findFutures(s)
+		if m.Features.Opaque {
+			m.repeats = nil
+		} else {
+			m.findRepeats(s)
+			m.findFutures(s)
+		}
 		sums = append(sums, s.sum())
 		if m.Clients[i].class = i; !m.keepsVariables && !m.Features.UUID {
 			m.Clients[i].class = slices.Index(sums, sums[i])

@@ -121,8 +121,8 @@ func (c *timelineCompiler) compileEntry(at int) (options []scenario.Entry, err e
 			options[i].Index = withCountedIndexes(options[i].Index, s.Plan)
 		}
 	}
-	if p := statements[0].Plan; p.Kind == plan.Define {
-		c.catalogs = append(c.catalogs, p.Change.Catalog)
+	if last := c.catalogs[len(c.catalogs)-1]; statements[0].Plan.Leaves(last) != last {
+		c.catalogs = append(c.catalogs, statements[0].Plan.Leaves(last))
 	}
 	c.Statements[at] = statements
 	return options, nil
@@ -173,6 +173,9 @@ func (b *Base) PrepareQuery(text source.Text) (*innodb.Statement, error) {
 	}
 	if query.Plan.Kind != plan.Select || query.Plan.Columns == nil {
 		return nil, source.Errorf(text.Pos, "this must be a query that returns its answer")
+	}
+	if query.Plan.CallsWriter || query.Plan.NamesLocks {
+		return nil, source.Errorf(text.Pos, "this is about the committed data, so it can neither write nor use named locks")
 	}
 	return query, nil
 }

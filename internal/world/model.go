@@ -28,13 +28,13 @@ type Model struct {
 	// TooManyPlans has the statements of which all plans were asked for, and only MaxPlans are tried.
 	TooManyPlans []source.Pos
 
-	repeats          map[*innodb.Statement]bool // nil if any statement may repeat a search
-	keepsVariables   bool
-	zones            *innodb.Zones // nil if the programs' futures are not known
-	invariantZones   innodb.ZoneSet
-	latched          bool // some point has a latch
-	latchOrder       bool // all transactions take their latches in one order
-	rollback, unlock *Point
+	repeats                   map[*innodb.Statement]bool // nil if any statement may repeat a search
+	keepsVariables            bool
+	zones                     *innodb.Zones // nil if the programs' futures are not known
+	invariantZones            innodb.ZoneSet
+	latched                   bool // some point has a latch
+	latchOrder                bool // all transactions take their latches in one order
+	rollback, unlock, release *Point
 }
 
 // Client is one thread of control. It runs one statement at a time, on one of its connections.
@@ -100,6 +100,9 @@ func NewModel(b *Base, s *scenario.Scenario, clients []Client, features innodb.F
 		return nil, err
 	}
 	if m.unlock, err = m.housekeeping("UNLOCK TABLES"); err != nil {
+		return nil, err
+	}
+	if m.release, err = m.housekeeping("DO RELEASE_ALL_LOCKS()"); err != nil {
 		return nil, err
 	}
 	if err := m.compileAssertions(); err != nil {

@@ -1,12 +1,15 @@
 package world
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/compile"
 	"github.com/nextkey-go/nextkey/internal/sql/ddl"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
@@ -19,10 +22,11 @@ func (b *Base) WithSetUp(setup []source.Text) (*Base, error) { return b.load(set
 // loader runs a set-up.
 type loader struct {
 	*Base
-	machine *innodb.Machine
-	result  plan.Result
-	rows    int64
-	quoting compile.Quoting
+	machine  *innodb.Machine
+	result   plan.Result
+	rows     int64
+	quoting  compile.Quoting
+	settings expr.Settings
 	// unchecked: foreign_key_checks is off. excused are the tables that DDL has touched meanwhile.
 	unchecked bool
 	excused   map[string]bool
@@ -59,7 +63,7 @@ func (b *Base) load(setup []source.Text, orphansAllowed bool) (*Base, error) {
 }
 
 func (l *loader) take(text source.Text) error {
-	statement, err := l.prepare(text, l.machine.Catalog(), compile.Statement, compile.Options{Setup: true, Quoting: l.quoting})
+	statement, err := l.prepare(text, l.machine.CatalogOf(0), compile.Statement, compile.Options{Setup: true, Quoting: l.quoting, Modes: l.settings.Switched})
 	if err != nil {
 		return err
 	}
@@ -67,7 +71,7 @@ func (l *loader) take(text source.Text) error {
 	if len(p.Writes) > 0 && l.rows+int64(p.Writes[0].Count) > maxRows { // before it runs, since that is the slow part
 		return tooManyRows(text)
 	}
-	if len(p.Writes) > 0 && l.refers && !l.unchecked {
+	if p.Changes() && l.refers && !l.unchecked {
 		if err := l.tie(); err != nil {
 			return err
 		}
@@ -84,7 +88,9 @@ func (l *loader) take(text source.Text) error {
 func (l *loader) run(statement *innodb.Statement) error {
 	m := l.machine
 	m.Send(0, statement)
-	if m.Advance(0, innodb.Unlimited); m.Err != nil {
+	if m.Advance(0, innodb.Unlimited); errors.Is(m.Err, limit.Loops) {
+		return source.Errorf(statement.Text.Pos, "a loop of the set-up goes round more than 100,000 times, which is the limit")
+	} else if m.Err != nil {
 		return m.Err
 	}
 	if l.result.Err != nil {
@@ -101,6 +107,7 @@ func (l *loader) note(p *plan.Statement) {
 		l.rows += l.result.Affected
 	}
 	for _, setting := range p.Settings {
+		setting.Mirror(&l.settings)
 		if setting.Name == plan.ForeignKeyChecks {
 			l.unchecked = !setting.On
 		}

@@ -171,7 +171,7 @@ func (s *Stepper) step(i, option int) {
 		sent = stretch{session: who, client: i, place: c.place, point: point, option: option, sends: !c.busy, local: s.isLocal(i), leaving: c.leaving}
 	}
 	if !c.busy {
-		if c.leaving {
+		if c.leaving && point != s.model.release {
 			s.next.Left |= s.alike(i, who)
 		}
 		c.busy, c.inside = true, m.InTransaction(who)
@@ -205,7 +205,7 @@ func (s *Stepper) isLocal(i int) bool {
 	}
 	switch p, who := c.point.Options[0].Plan, int(c.session); p.Kind {
 	case plan.Select, plan.Assign, plan.Savepoint, plan.ReleaseSavepoint:
-		return len(p.Tables) == 0 && !p.ReadsCatalog
+		return len(p.Tables) == 0 && !p.ReadsCatalog && !p.Opaque
 	case plan.Begin, plan.Configure, plan.Rollback, plan.Commit:
 		return !p.Snapshot && !s.machine.InTransaction(who) && !s.machine.LocksTables(who)
 	}
@@ -263,6 +263,10 @@ func (s *Stepper) arrive(i int) {
 		}
 		if m.LocksTables(who) {
 			c.point = s.model.unlock
+			return
+		}
+		if m.HoldsNamedLocks(who) {
+			c.point = s.model.release
 			return
 		}
 		if c.leaving = false; !s.model.keepsVariables {

@@ -98,17 +98,21 @@ type PlannerRules struct {
 	// StrictDeletes: a failed conversion in a DELETE is an error, as in the other writes.
 	StrictDeletes bool
 
+	Programs ProgramRules
+
 	GeneratedError int // the error for a value given to a generated column
 }
 
 var (
 	mysql57Planner = PlannerRules{
+		Programs: mysql57Programs,
 		SeekCost: 1, RowsSharePages: true, RoundsIntegerKeys: true,
 		PushesDownBackwards: true, SortsFromRange: true, SortsByReference: true, TiesRiseInHeap: true,
 		SortsGroups: true, KeepsDerivedOrder: true, FullGroupBy: true, FollowsDependencies: true,
 		StrictDeletes: true, GeneratedError: 3105, SearchesByExpressions: true,
 	}
 	mysql80Planner = PlannerRules{
+		Programs: mysql80Programs,
 		SeekCost: 1, RowsSharePages: true, StopsAtPrimarySuffix: true, SortsMixedRanges: true,
 		RoundsIntegerKeys: true, FoldsLiterals: true, PushesDownBackwards: true, TiesRiseInHeap: true,
 		PushesIntoDerived: true, LimitsWhileFilling: true,
@@ -119,6 +123,7 @@ var (
 		StrictDeletes: true, GeneratedError: 3105, SearchesByExpressions: true, WeedsOutDuplicates: true,
 	}
 	mariadbPlanner = PlannerRules{
+		Programs:         mariadbPrograms,
 		PrefersShortKeys: true, StopsAtPrimarySuffix: true, ScansForUniqueInequality: true, ScansForRowEquality: true,
 		SeekCost: 0.125, RoundsIntegerKeys: true, EliminatesTables: true, OuterValuesFixOrder: true,
 		KeepsSubqueriesOfWrites: true, TestsSubqueriesPerRow: true, SubqueriesFirst: true,

@@ -11,6 +11,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/ddl"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/introspect"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -28,13 +29,15 @@ type Options struct {
 	// Setup marks a statement of the set-up, which runs alone. What a dump says besides its tables and rows
 	// is passed over there.
 	Setup bool
+	// Modes is the sql_mode of the set-up, which a stored program that it defines keeps.
+	Modes expr.Modes
 }
 
 // Statement compiles a statement against a catalog. Its error is a *source.Error, which wraps a
 // *sqlerr.Error where a server would answer with one, and a *sqlerr.Refusal for what is not modelled.
 // A syntax error wraps neither.
 func Statement(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
-	c := &compiler{parse.NewReader(o.Quoting.respelt(text), o.Profile), catalog, o}
+	c := newCompiler(text, catalog, o)
 	prints := o.Setup && c.onlyPrints()
 	s, err := c.finish(c.statement())
 	if _, refused := errors.AsType[*sqlerr.Refusal](err); refused && prints {
@@ -45,7 +48,7 @@ func Statement(text source.Text, catalog *schema.Catalog, o Options) (*plan.Stat
 
 // Expression compiles an expression as the statement SELECT followed by the text.
 func Expression(text source.Text, catalog *schema.Catalog, o Options) (*plan.Statement, error) {
-	c := &compiler{parse.NewReader(o.Quoting.respelt(text), o.Profile), catalog, o}
+	c := newCompiler(text, catalog, o)
 	column := &sqlparser.AliasedExpr{Expr: c.Expr(c.Until())}
 	return c.finish(c.plan(parse.Query{AST: &sqlparser.Select{
 		SelectExprs: &sqlparser.SelectExprs{Exprs: []sqlparser.SelectExpr{column}},
@@ -57,6 +60,7 @@ type compiler struct {
 	*parse.Reader
 	catalog *schema.Catalog
 	options Options
+	inside  plan.Inside
 }
 
 func (c *compiler) finish(s *plan.Statement) (*plan.Statement, error) {
@@ -80,6 +84,8 @@ func (c *compiler) statement() *plan.Statement {
 		return noEffect()
 	case c.Sees("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "DO", "WITH", "("):
 		return c.plan(c.Query())
+	case c.Sees("CALL", "WHILE", "LOOP", "REPEAT", "SIGNAL"), c.Ahead(1).Is(":"):
+		return c.whole(plan.CompileProgram(c.Text, c.catalog, c.Profile, c.inside))
 	case c.Sees("BEGIN", "START TRANSACTION", "COMMIT", "ROLLBACK", "SAVEPOINT", "RELEASE"):
 		return c.transaction()
 	case c.Accept("SET"):
@@ -94,7 +100,7 @@ func (c *compiler) statement() *plan.Statement {
 	case c.Sees("LOCK TABLES", "LOCK TABLE", "UNLOCK TABLES", "UNLOCK TABLE", "FLUSH"):
 		return c.tableLocks()
 	case c.Sees("CREATE", "ALTER", "DROP", "RENAME", "TRUNCATE"):
-		return c.define()
+		return c.defineAny()
 	case c.Sees("SHOW", "DESCRIBE", "DESC") && !c.options.Setup:
 		return c.show()
 	default:
@@ -115,7 +121,7 @@ func (c *compiler) plan(query parse.Query) *plan.Statement {
 		return nil
 	}
 	s, err := plan.Compile(c.Text, query.AST, c.catalog, plan.Options{
-		Profile: c.Profile, Index: c.options.Index, Rows: c.options.Rows, Locks: query.Locks, Returning: query.Returning,
+		Profile: c.Profile, Index: c.options.Index, Rows: c.options.Rows, Locks: query.Locks, Returning: query.Returning, Inside: c.inside,
 	})
 	c.Fail(parse.Token{}, err)
 	if s != nil {
@@ -133,25 +139,26 @@ func (c *compiler) show() *plan.Statement {
 }
 
 func (c *compiler) define() *plan.Statement {
-	if c.options.Setup && len(c.catalog.Tables) >= manyTables {
+	if c.options.Setup && len(c.catalog.Tables) >= manyTables && c.catalog.Shared == nil {
 		if s := c.defineAmongMany(); s != nil || c.Err() != nil {
 			return s
 		}
 	}
 	whole := *c.Reader
-	result, err := ddl.Read(c.Reader, c.catalog, c.options.Setup)
+	shared := c.catalog.WithTemporary(nil)
+	result, err := ddl.Read(c.Reader, shared, c.ddlOptions())
 	if answer, rejected := errors.AsType[*sqlerr.Error](err); rejected && !c.options.Setup && !slices.Contains(misspellings, answer.Number) {
 		*c.Reader = whole
 		c.Rest()
-		return doomedDDL(c.catalog, result, answer)
+		return doomedDDL(shared, result, answer)
 	}
 	if err != nil {
 		return nil
 	}
-	if c.options.Setup && result.Change.Catalog == c.catalog {
+	if c.options.Setup && result.Change.Catalog == shared {
 		return &plan.Statement{Kind: plan.Commit} // as most of a dump's DDL is
 	}
-	s := &plan.Statement{Kind: plan.Define, Change: result.Change}
+	s := &plan.Statement{Kind: plan.Define, Change: result.Change, KeepsClaims: c.inside.CreatesOnly, Opaque: result.Triggers}
 	for _, table := range result.Changed {
 		s.Tables = append(s.Tables, plan.TableUse{Table: table, Write: true})
 	}
@@ -182,8 +189,8 @@ var (
 		"START SLAVE", "STOP SLAVE", "START REPLICA", "STOP REPLICA",
 	}
 	unmodelled = []string{
-		"XA", "CALL", "LOAD DATA", "LOAD XML", "HANDLER", "PREPARE", "EXECUTE", "DEALLOCATE", "KILL", "ANALYZE",
-		"LOCK INSTANCE", "UNLOCK INSTANCE", "BACKUP", "RESET", "PURGE", "SIGNAL", "RESIGNAL", "GET", "DECLARE", "TABLE",
+		"XA", "LOAD DATA", "LOAD XML", "HANDLER", "PREPARE", "EXECUTE", "DEALLOCATE", "KILL", "ANALYZE",
+		"LOCK INSTANCE", "UNLOCK INSTANCE", "BACKUP", "RESET", "PURGE", "RESIGNAL", "GET", "DECLARE", "TABLE",
 		"VALUES", "INSTALL", "UNINSTALL", "BINLOG", "IMPORT", "CLONE", "CACHE", "HELP", "SHUTDOWN", "RESTART", "SOURCE",
 	}
 	verbs = strings.Fields("SELECT INSERT REPLACE UPDATE DELETE BEGIN START COMMIT ROLLBACK SAVEPOINT SET LOCK UNLOCK CREATE ALTER DROP TRUNCATE")

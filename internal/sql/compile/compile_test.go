@@ -158,10 +158,9 @@ func TestTablesOfStatements(t *testing.T) {
 var refused = map[string]string{
 	"SELECT * FROM old":          "f:99:15: the storage engine MyISAM of table old is not modelled (see f:13:31)",
 	"DELETE FROM parts":          "f:99:13: the partitioning of table parts",
-	"UPDATE audited SET id = 1":  "f:99:8: the UPDATE trigger audit of table audited is not modelled (see f:21:10)",
 	"SELECT * FROM v FOR UPDATE": "f:99:15: changing or locking the view v",
 	"XA START 'x'":               "f:99:1: the statement XA",
-	"CALL p(1)":                  "f:99:1: the statement CALL",
+	"PREPARE p FROM @sql":        "f:99:1: the statement PREPARE",
 	"LOAD DATA INFILE 'x'":       "f:99:1: the statement LOAD DATA",
 	"SHOW ENGINE INNODB STATUS":  "f:99:1: the statement SHOW",
 	"CREATE VIEW w AS SELECT 1":  "f:99:1: CREATE VIEW in a session",

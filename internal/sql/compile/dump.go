@@ -55,7 +55,9 @@ func isZeroDate(node sqlparser.Expr) bool {
 // so it need not be modelled.
 func (c *compiler) onlyPrints() bool {
 	trial := *c.Reader
-	return trial.Sees("SELECT") && !slices.ContainsFunc(trial.Rest(), func(t parse.Token) bool { return t.Is("INTO", ":=") })
+	return trial.Sees("SELECT") && !slices.ContainsFunc(trial.Rest(), func(t parse.Token) bool {
+		return t.Is("INTO", ":=") || c.catalog.Routine(t.Text, true) != nil
+	})
 }
 
 // manyTables is the size of a catalog from which a set-up's DDL no longer makes it anew each time.

@@ -135,7 +135,7 @@ func (c *compiler) assignValue(a assignment, v value.Value, to *expr.Session) ([
 		return nil, sqlerr.New(1231, "Variable '%s' can't be set to the value of 'NULL'", a.name)
 	}
 	a.value = []parse.Token{{Text: v.String(), Offset: a.value[0].Offset, Kind: parse.String}}
-	again := &compiler{parse.NewReader(c.Text, c.Profile), c.catalog, c.options}
+	again := &compiler{parse.NewReader(c.Text, c.Profile), c.catalog, c.options, c.inside}
 	settings := again.settingsOf(a)
 	again.remember(a, &to.Settings)
 	return settings, again.Err()

@@ -9,21 +9,10 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
-
-var triggerEvents = [...]string{plan.InsertRow: "INSERT", plan.UpdateRow: "UPDATE", plan.DeleteRow: "DELETE"}
 
 // refuseUnmodelled refuses a statement that something unmodelled about a table could affect.
 func (c *compiler) refuseUnmodelled(s *plan.Statement) {
-	for _, write := range s.Writes {
-		for _, trigger := range write.Table.Definition.Triggers {
-			if trigger.Event == triggerEvents[write.Kind] {
-				cause := sqlerr.Refuse("the %s trigger %s of table %s", trigger.Event, trigger.Name, write.Table.Name)
-				c.refuseFor(write.Table, &source.Error{Pos: trigger.Pos, Err: cause})
-			}
-		}
-	}
 	// A set-up may define and fill such a table: nothing follows from that until something reads it.
 	fills := (s.Kind == plan.Insert || s.Kind == plan.Replace) && len(s.Tables) == 1
 	if c.options.Setup && (fills || !s.Kind.Executes()) {

@@ -107,6 +107,9 @@ func (c *compiler) lockTable(s *plan.Statement) {
 	}
 	table, err := c.catalog.Lookup(c.catalog.Named(database, name.Text))
 	c.Fail(name, err)
+	if table != nil && table.Temporary {
+		c.Refuse(name, "locking a temporary table")
+	}
 	if slices.ContainsFunc(s.Mentions, func(m plan.Mention) bool { return m.Alias == alias.Text }) {
 		c.Reject(alias, 1066, "the table %s is named twice", alias.Text)
 	}

@@ -186,7 +186,7 @@ func fingerprint(t *schema.Table) digest.Sum {
 		add(c.Name, sqlparser.String(c.Expr), c.Unenforced)
 	}
 	for _, trigger := range d.Triggers {
-		add(trigger.Name, trigger.Event)
+		add(trigger.Name, trigger.Event, trigger.Before, trigger.Text.SQL, trigger.Modes)
 	}
 	return h.Sum()
 }

@@ -20,7 +20,7 @@ func (e *editor) change() *schema.Change {
 		return o.Table == t && d.table.Sum == t.Sum && o.Convert == nil && !o.Rebuilt && !o.Recounts
 	}
 	if !slices.EqualFunc(e.drafts, e.before.Tables, same) || !slices.Equal(e.others, e.before.Others) || e.collation != e.before.Collation ||
-		e.inUse != e.before.Database || len(e.databases) != len(e.before.Databases) || e.before.Untied {
+		e.inUse != e.before.Database || len(e.databases) != len(e.before.Databases) || e.before.Untied || !slices.Equal(e.routines, e.before.Routines) {
 		change.Catalog = e.catalog()
 	}
 	had := make(map[string]bool, len(e.before.Tables))
@@ -43,7 +43,8 @@ func (e *editor) change() *schema.Change {
 // catalog makes a catalog from the drafts.
 func (e *editor) catalog() *schema.Catalog {
 	catalog := &schema.Catalog{Others: e.others, Collation: e.collation, Tables: make([]*schema.Table, len(e.drafts))}
-	catalog.Database, catalog.Databases = e.inUse, e.databases
+	catalog.Database, catalog.Databases, catalog.Routines = e.inUse, e.databases, e.routines
+
 	var h digest.Hasher
 	byName := make(map[string]*schema.Table, len(e.drafts))
 	for i, d := range e.drafts {
@@ -53,6 +54,9 @@ func (e *editor) catalog() *schema.Catalog {
 	}
 	for _, other := range e.others {
 		h.String(other.Name)
+	}
+	for _, r := range e.routines {
+		h.String(r.Name + " " + r.Text.SQL)
 	}
 	h.String(e.databaseCollation().Name() + " " + e.inUse)
 	catalog.Sum = h.Sum()

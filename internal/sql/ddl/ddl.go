@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -21,12 +22,23 @@ type Result struct {
 	Change *schema.Change
 	// Changed are the existing tables that it must have to itself, and Read those that it only looks at.
 	Changed, Read []*schema.Table
+	Triggers      bool // it adds one
 }
 
-// Read takes a CREATE, ALTER, DROP, RENAME or TRUNCATE statement. A set-up statement is read as a dump
-// needs: with foreign keys unchecked, and passing over what has no bearing on tables.
-func Read(r *parse.Reader, catalog *schema.Catalog, setup bool) (Result, error) {
-	e := newEditor(r, catalog, setup)
+// Options are what a statement is read for.
+type Options struct {
+	// Setup: it is read as a dump needs, with foreign keys unchecked, and passing over what has no bearing on tables.
+	Setup bool
+	// Modes is the sql_mode that a stored program keeps.
+	Modes expr.Modes
+	// Selected takes the query of a CREATE TABLE ... SELECT, and returns its columns.
+	Selected func(*parse.Reader) []schema.ColumnDefinition
+}
+
+// Read takes a CREATE, ALTER, DROP, RENAME or TRUNCATE statement, or a set-up's USE.
+func Read(r *parse.Reader, catalog *schema.Catalog, o Options) (Result, error) {
+	e := newEditor(r, catalog, o.Setup)
+	e.options = o
 	e.draftTables()
 	switch verb := e.Next(); {
 	case verb.Is("CREATE"):
@@ -55,12 +67,14 @@ func Read(r *parse.Reader, catalog *schema.Catalog, setup bool) (Result, error) 
 // editor is the catalog while one statement changes it.
 type editor struct {
 	*parse.Reader
-	rules  *dialect.SchemaRules
-	setup  bool
-	before *schema.Catalog
+	rules   *dialect.SchemaRules
+	setup   bool
+	options Options
+	before  *schema.Catalog
 
 	drafts     []*draft
 	others     []schema.Other
+	routines   []schema.Routine
 	collation  *value.Collation
 	inUse      string
 	databases  []string
@@ -74,6 +88,7 @@ func newEditor(r *parse.Reader, catalog *schema.Catalog, setup bool) *editor {
 	return &editor{
 		Reader: r, rules: &r.Profile.Schema, setup: setup, before: catalog,
 		others: slices.Clone(catalog.Others), collation: catalog.Collation, inUse: catalog.Database, databases: catalog.Databases,
+		routines: catalog.Routines,
 	}
 }
 

@@ -22,7 +22,7 @@ func play(engine, script string) (result Result, err error) {
 	catalog := &schema.Catalog{}
 	for i, sql := range strings.Split(script, "; ") {
 		text := source.Text{SQL: sql, Pos: source.Pos{File: "f", Line: i + 1, Column: 1}}
-		if result, err = Read(parse.NewReader(text, &profile), catalog, true); err != nil {
+		if result, err = Read(parse.NewReader(text, &profile), catalog, Options{Setup: true}); err != nil {
 			return result, err
 		}
 		catalog = result.Change.Catalog
@@ -208,7 +208,7 @@ func TestErrors(t *testing.T) {
 		{"CREATE TABLE t (a INT b INT)", 0, `f:1:23: syntax error: expected a comma or ), found "b"`},
 		{"CREATE TABLE t (a VARCHR(5))", 0, "f:1:19: syntax error: VARCHR is not a column type; did you mean varchar?"},
 		{"CREATE TABLE order (a INT)", 0, "f:1:14: syntax error: expected a table's name, found the reserved word order"},
-		{"CREATE TABLE t AS SELECT 1", 0, "f:1:16: CREATE TABLE ... SELECT is not modelled"},
+		{"CREATE TABLE t IGNORE SELECT 1", 0, "f:1:16: this form of CREATE TABLE ... SELECT is not modelled"},
 	} {
 		_, err := play(mysql57, c.script)
 		number := 0

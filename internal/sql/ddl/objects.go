@@ -11,10 +11,10 @@ import (
 )
 
 // otherObject reads DDL about something other than a table or an index. A set-up may define these:
-// the catalog remembers enough to read a view, and to refuse a statement that the others would affect.
+// the catalog remembers enough to read a view or run a stored program, and to refuse a statement that the others would affect.
 func (e *editor) otherObject(verb parse.Token) {
 	kinds := []string{
-		"TRIGGER", "VIEW", "SEQUENCE", "TEMPORARY", "DATABASE", "SCHEMA",
+		"TRIGGER", "VIEW", "SEQUENCE", "DATABASE", "SCHEMA",
 		"PROCEDURE", "FUNCTION", "EVENT", "PACKAGE", "USER", "ROLE", "TABLESPACE", "SERVER",
 	}
 	kept := e.Sees("ALGORITHM = TEMPTABLE")
@@ -25,17 +25,19 @@ func (e *editor) otherObject(verb parse.Token) {
 		e.Expected("TABLE, INDEX or another kind of object")
 	}
 	kind := strings.ToUpper(e.Next().Text)
-	if kind == "TEMPORARY" {
-		e.Expect("TABLE", "TABLES")
-		kind = "TEMPORARY TABLE"
+	if kind != "TRIGGER" {
+		e.setupOnly(verb, strings.ToUpper(verb.Text)+" "+kind)
 	}
-	e.setupOnly(verb, strings.ToUpper(verb.Text)+" "+kind)
-	e.Accept("IF EXISTS", "IF NOT EXISTS")
-	switch named := kind == "VIEW" || kind == "SEQUENCE" || kind == "TEMPORARY TABLE"; {
+	optional := e.Accept("IF EXISTS", "IF NOT EXISTS")
+	switch named := kind == "VIEW" || kind == "SEQUENCE"; {
 	case kind == "TRIGGER" && verb.Is("CREATE"):
-		e.createTrigger(verb)
+		e.createTrigger(optional)
 	case kind == "TRIGGER" && verb.Is("DROP"):
-		e.dropTrigger(e.TableName().Text)
+		if name := e.Reader.TableName(); !e.dropTrigger(name.Text) && !optional {
+			e.Reject(name, 1360, "there is no trigger %s", name.Text)
+		}
+	case (kind == "PROCEDURE" || kind == "FUNCTION") && !verb.Is("ALTER"):
+		e.defineRoutine(verb, kind == "FUNCTION", optional)
 	case named && verb.Is("CREATE"):
 		other := schema.Other{Kind: strings.ToLower(kind)}
 		name := e.TableName()
@@ -56,29 +58,6 @@ func (e *editor) otherObject(verb parse.Token) {
 	e.Rest()
 }
 
-func (e *editor) createTrigger(verb parse.Token) {
-	name := e.TableName().Text
-	e.Expect("BEFORE", "AFTER")
-	event := e.Peek()
-	e.Expect("INSERT", "UPDATE", "DELETE")
-	e.Expect("ON")
-	e.dropTrigger(name)
-	if d := e.take(e.TableName()); d != nil {
-		d.Triggers = append(d.Triggers, schema.Trigger{Name: name, Pos: e.Pos(verb), Event: strings.ToUpper(event.Text)})
-		e.build(d)
-	}
-}
-
-func (e *editor) dropTrigger(name string) {
-	for _, d := range e.drafts {
-		if i := slices.IndexFunc(d.Triggers, func(t schema.Trigger) bool { return t.Name == name }); i >= 0 {
-			d.edit()
-			d.Triggers = slices.Delete(d.Triggers, i, i+1)
-			e.build(d)
-		}
-	}
-}
-
 // viewQuery returns nil for a query that cannot be read, which matters only once the view is used.
 func (e *editor) viewQuery() *sqlparser.CommonTableExpr {
 	view, trial := &sqlparser.CommonTableExpr{}, *e.Reader
@@ -94,7 +73,7 @@ func (e *editor) viewQuery() *sqlparser.CommonTableExpr {
 }
 
 func (e *editor) createOther(name parse.Token, other schema.Other) {
-	if e.named(name.Text) != nil && other.Kind != "temporary table" {
+	if e.named(name.Text) != nil {
 		e.Reject(name, 1050, "the table %s already exists", name.Text)
 	}
 	e.dropOther(other.Name, other.Kind)

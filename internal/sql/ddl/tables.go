@@ -121,14 +121,25 @@ func (e *editor) tableBody(d *draft) {
 	for e.tableOption(d, &options) {
 		e.Accept(",")
 	}
-	if e.Sees("AS", "SELECT", "( SELECT", "IGNORE", "REPLACE") {
-		e.Refuse(e.Peek(), "CREATE TABLE ... SELECT")
-	} else if len(body.columns) == 0 {
+	var selected []schema.ColumnDefinition
+	switch {
+	case e.Sees("IGNORE", "REPLACE"), e.Sees(QueryStarts...) && e.options.Selected == nil:
+		e.Refuse(e.Peek(), "this form of CREATE TABLE ... SELECT")
+	case e.Sees(QueryStarts...):
+		selected = e.options.Selected(e.Reader)
+	case len(body.columns) == 0:
 		e.Expected("( and the table's columns")
 	}
 	e.applyCollation(d, options)
 	for _, column := range body.columns {
 		d.Columns = append(d.Columns, e.settle(d, column, d.Columns))
+	}
+	for _, column := range selected { // they come last, and a declaration of one goes before the query's
+		if at := columnNamed(d.Columns, column.Name); at >= 0 {
+			column = d.Columns[at]
+			d.Columns = slices.Delete(d.Columns, at, at+1)
+		}
+		d.Columns = append(d.Columns, column)
 	}
 	e.declare(d, body)
 }
@@ -137,7 +148,7 @@ func (e *editor) dropTables() {
 	optional := e.Accept("IF EXISTS")
 	for more := true; more; more = e.Accept(",") {
 		switch name := e.TableName(); {
-		case e.dropOther(name.Text, "temporary table"), e.dropOther(name.Text, "sequence"):
+		case e.dropOther(name.Text, "sequence"):
 		case optional && e.named(name.Text) == nil:
 		case e.before.Table(name.Text) == nil:
 			e.Reject(name, 1051, "there is no table %s to drop", name.Text)

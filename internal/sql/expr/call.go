@@ -272,3 +272,9 @@ func (f *frame) text(i int) string {
 func (f *frame) str(s string) value.Value { return value.Str(s, f.collation) }
 
 func integer(n int) value.Value { return value.Int(int64(n)) }
+
+// IsBuiltIn reports whether a name in lower case is that of a function of this package.
+func IsBuiltIn(name string) bool {
+	_, known := functions[cmp.Or(synonyms[name], name)]
+	return known
+}

@@ -56,7 +56,6 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	f := newFixture(t, "mysql-8.0")
 	for sql, name := range map[string]string{
 		"1 + RAND()":               "RAND()",
-		"GET_LOCK('a', 1)":         "GET_LOCK()",
 		"shop.price(1)":            "shop.price()",
 		"JSON_KEYS(j)":             "JSON_KEYS()",
 		"j->'$.*'":                 "JSON path",

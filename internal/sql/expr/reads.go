@@ -16,6 +16,7 @@ type Reads struct {
 	LastInsertID bool // LAST_INSERT_ID()
 	SetsInsertID bool // LAST_INSERT_ID(x)
 	UUID         bool
+	Varies       bool // it may give another value each time
 	Opaque       bool // it holds a node or a subquery of the caller's that is no Reader
 }
 
@@ -58,6 +59,7 @@ func (r *Reads) Add(other Reads) {
 	r.LastInsertID = r.LastInsertID || other.LastInsertID
 	r.SetsInsertID = r.SetsInsertID || other.SetsInsertID
 	r.UUID = r.UUID || other.UUID
+	r.Varies = r.Varies || other.Varies
 	r.Opaque = r.Opaque || other.Opaque
 }
 

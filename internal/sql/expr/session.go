@@ -16,7 +16,14 @@ type Session struct {
 	RowCount     int64
 	// UUID() gives value number UUIDCount of the sequence UUIDSeries, and counts on.
 	UUIDSeries, UUIDCount uint32
+	// Locals are the variables of the stored program that is running, or nil.
+	Locals *value.Row
+	// Temporary is the session's temporary tables, or nil.
+	Temporary Tables
 }
+
+// Tables are immutable tables with their rows, which only the planner can look into.
+type Tables interface{ Fingerprint() digest.Sum }
 
 // Hash adds the session to a fingerprint.
 func (s *Session) Hash(h *digest.Hasher) {
@@ -25,6 +32,12 @@ func (s *Session) Hash(h *digest.Hasher) {
 	h.Word(uint64(s.UUIDSeries)<<32 | uint64(s.UUIDCount))
 	h.Word(s.Settings.word()<<32 | uint64(len(s.Variables)))
 	s.Variables.hash(h)
+	if s.Locals != nil {
+		h.Add(s.Locals.Sum.Tagged(digest.Sum{}, 1))
+	}
+	if s.Temporary != nil {
+		h.Add(s.Temporary.Fingerprint().Tagged(digest.Sum{}, 2))
+	}
 	if assigned := s.Settings.assigned; assigned != nil {
 		h.Word(uint64(len(*assigned)))
 		assigned.hash(h)

@@ -239,3 +239,34 @@ func (r *Reader) End(t Token) int {
 	l.step()
 	return l.at
 }
+
+// Source returns the text of the tokens that were last taken.
+func (r *Reader) Source(tokens []Token) source.Text {
+	if len(tokens) == 0 || r.err != nil {
+		return source.Text{Pos: r.Pos(r.Peek())}
+	}
+	text := source.Text{SQL: r.Text.SQL[tokens[0].Offset:r.Peek().Offset], Pos: r.Pos(tokens[0])}
+	again, _, _ := lex(text, &r.Profile.Schema)
+	if len(again) > len(tokens) { // a semicolon, or the end of a version comment that began earlier
+		text.SQL = text.SQL[:again[len(tokens)].Offset]
+	}
+	text.SQL = strings.TrimRight(text.SQL, " \t\r\n")
+	return text
+}
+
+// UntilWord is Until for a keyword that CASE also uses, and passes over each CASE ... END.
+func (r *Reader) UntilWord(stops ...string) []Token {
+	from, cases := r.at, 0
+	for {
+		r.Until(append([]string{"CASE", "END", ";"}, stops...)...)
+		switch t := r.Peek(); {
+		case t.Is("CASE"):
+			cases++
+		case cases == 0 || t.Kind != Word:
+			return r.tokens[from:r.at]
+		case t.Is("END"):
+			cases--
+		}
+		r.Next()
+	}
+}

@@ -27,6 +27,7 @@ type assign struct {
 	slot    int
 	sets    []assignment
 	ignore  bool
+	early   bool // triggers will see the row first, so a NULL may stand anywhere
 	fresh   bool // begin with an empty row
 	loneRow bool // the statement inserts just one row, so a NULL in the wrong place fails outside strict mode too
 
@@ -35,6 +36,7 @@ type assign struct {
 	old        int          // slot: the row before an update, or none
 	touch      []assignment // ON UPDATE CURRENT_TIMESTAMP
 	generated  []assignment
+	required   []assignment // for each NOT NULL column that triggers have seen, what to assign if it is still NULL
 	checkError int
 	skip       *label // where IGNORE goes with a row that breaks a CHECK
 }
@@ -82,6 +84,14 @@ func (in *assign) make(env *expr.Env) (*value.Row, error) {
 }
 
 func (in *assign) complete(env *expr.Env) (ok bool, err error) {
+	for i, set := range in.required {
+		if !env.Rows[in.slot].Values[set.column.ID].IsNull() {
+			continue
+		}
+		if err := in.apply(in.required[i:i+1], env); err != nil {
+			return false, err
+		}
+	}
 	if in.old != none && slices.Equal(env.Rows[in.slot].Values, env.Rows[in.old].Values) {
 		return true, nil
 	}
@@ -110,9 +120,11 @@ func (in *assign) apply(sets []assignment, env *expr.Env) error {
 	for _, set := range sets {
 		var v value.Value
 		var err error
-		if set.own {
+		switch _, missing := set.value.(noDefault); {
+		case missing && in.early:
+		case set.own:
 			v, err = in.evaluateOwn(set.value, env)
-		} else {
+		default:
 			v, err = set.value.Eval(env)
 		}
 		column := set.column
@@ -136,7 +148,7 @@ func (in *assign) apply(sets []assignment, env *expr.Env) error {
 func (in *assign) target(set assignment, v value.Value, s expr.Settings) value.Target {
 	lenient := s.Switches(expr.StrictMode) && (!v.IsNull() || !in.loneRow)
 	return value.Target{
-		Column: set.column.Name, NotNull: set.column.NotNull && !set.keep, Ignore: in.ignore || lenient,
+		Column: set.column.Name, NotNull: set.column.NotNull && !set.keep && !in.early, Ignore: in.ignore || lenient,
 		SwitchZeroDate: s.Switches(expr.NoZeroDate), SwitchZeroInDate: s.Switches(expr.NoZeroInDate),
 	}
 }

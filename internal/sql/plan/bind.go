@@ -68,7 +68,8 @@ func (c *compiler) bind(s *scope, node sqlparser.Expr) sqlparser.Expr {
 	case nil, *sqlparser.Literal, *sqlparser.NullVal:
 		return node
 	}
-	descend := func(n, _ sqlparser.SQLNode) bool {
+	descend := func(n, parent sqlparser.SQLNode) bool {
+		c.guardHolder(n, parent)
 		c.guardZeroDates(n)
 		switch n.(type) {
 		case *sqlparser.ColName, *sqlparser.Subquery, *sqlparser.ValuesFuncExpr:
@@ -89,6 +90,9 @@ func (c *compiler) bind(s *scope, node sqlparser.Expr) sqlparser.Expr {
 func (c *compiler) bindNode(s *scope, node sqlparser.SQLNode) sqlparser.Expr {
 	switch n := node.(type) {
 	case *sqlparser.ColName:
+		if l := c.Inside.find(n); l != nil {
+			return c.bindLocal(l)
+		}
 		return c.bindName(s, n)
 	case *sqlparser.Subquery:
 		return c.bindSubquery(s, n)
@@ -103,6 +107,8 @@ func (c *compiler) bindNode(s *scope, node sqlparser.SQLNode) sqlparser.Expr {
 		if s.clause == whereClause {
 			return c.withGeneratedColumns(n)
 		}
+	case *sqlparser.LockingFunc:
+		return asPlainCall(n)
 	case *sqlparser.AnyValue:
 	case sqlparser.AggrFunc:
 		return c.bindAggregate(s, n)

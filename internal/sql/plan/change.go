@@ -21,6 +21,7 @@ type change struct {
 	spent              []int // the slots to empty afterwards
 	done               *label
 	returning          *returning
+	after              *afterwards // nil unless the write fires triggers
 
 	// For the insert of an upsert:
 	existing  int // the slot for the row that it meets
@@ -37,6 +38,9 @@ func (x *Execution) row(slot int) *value.Row {
 }
 
 func (in *change) request(x *Execution) (Request, error) {
+	if in.write.Table.Temporary {
+		return Request{Op: proceed}, in.writeTemporary(x)
+	}
 	return Request{Op: Change, Write: in.write, Old: x.row(in.old), New: x.row(in.new)}, nil
 }
 
@@ -62,7 +66,11 @@ func (in *change) written(x *Execution, stored *value.Row, generated bool) {
 			x.env.Rows[in.returning.slot] = x.row(in.old)
 		}
 	}
+	old := x.row(in.old)
 	in.leave(x)
+	if in.after != nil {
+		in.after.begin(x, old, stored)
+	}
 }
 
 func (in *change) leave(x *Execution) {

@@ -29,6 +29,8 @@ type Options struct {
 	Locks map[*sqlparser.AliasedTableExpr]sqlparser.Lock
 	// Returning is the list after RETURNING, or nil.
 	Returning []sqlparser.SelectExpr
+	// Inside is the place in a stored program that the statement has, if any, and how to compile those.
+	Inside Inside
 }
 
 // compiler takes a statement through three passes: it binds names, plans each query, and emits code.
@@ -43,6 +45,8 @@ type compiler struct {
 	// A bound expression is a parsed one whose columns and subqueries are keys of these maps.
 	columns    map[*sqlparser.ColName]column
 	subqueries map[*sqlparser.Subquery]*subquery
+	locals     map[*sqlparser.Variable]*local
+	calls      map[*sqlparser.FuncExpr]expr.Expr
 
 	outermost *query
 	uncut     *table                       // the result before LIMIT, under SQL_CALC_FOUND_ROWS
@@ -50,6 +54,7 @@ type compiler struct {
 	tables    []*table                     // the base tables, in the order written
 	orders    [][]*table                   // of base tables, as the index directive has them
 	views     []*sqlparser.CommonTableExpr // being bound
+	temporary []*schema.Table              // those that it names
 	assigned  []string                     // the variables that := sets
 	nested    Intent                       // of a table that is neither changed nor under a locking clause
 	ending    finish
@@ -68,6 +73,8 @@ func Compile(text source.Text, ast sqlparser.Statement, catalog *schema.Catalog,
 		statement:  &Statement{Text: text, code: program{output: none}},
 		columns:    map[*sqlparser.ColName]column{},
 		subqueries: map[*sqlparser.Subquery]*subquery{},
+		locals:     map[*sqlparser.Variable]*local{},
+		calls:      map[*sqlparser.FuncExpr]expr.Expr{},
 	}
 	c.exprs = expr.Compiler{Rules: &o.Profile.Values, Resolve: c.resolve, Subquery: c.subqueryRows, Doomed: c.failBeforeReading}
 	defer func() {
@@ -116,6 +123,7 @@ func (c *compiler) link() {
 		emit()
 	}
 	c.useTables()
+	c.useNestedTables()
 	c.finishRoute()
 }
 
@@ -126,7 +134,15 @@ func (c *compiler) useTables() {
 }
 
 func (c *compiler) useTable(t *schema.Table, alias string, write bool) {
+	if t.Temporary {
+		c.useTemporary(t)
+		return
+	}
 	c.statement.Mentions = append(c.statement.Mentions, Mention{TableUse{t, write}, alias})
+	c.openTable(t, write)
+}
+
+func (c *compiler) openTable(t *schema.Table, write bool) {
 	uses := &c.statement.Tables
 	if i := slices.IndexFunc(*uses, func(u TableUse) bool { return u.Table == t }); i >= 0 {
 		(*uses)[i].Write = (*uses)[i].Write || write
@@ -217,8 +233,17 @@ func (c *compiler) compileAnd(conjuncts []sqlparser.Expr) expr.Expr {
 }
 
 func (c *compiler) resolve(node sqlparser.Expr) (expr.Expr, error) {
-	if name, ok := node.(*sqlparser.ColName); ok {
-		return c.columns[name].value, nil
+	switch n := node.(type) {
+	case *sqlparser.ColName:
+		return c.columns[n].value, nil
+	case *sqlparser.Variable:
+		if l := c.locals[n]; l != nil {
+			return l, nil
+		}
+	case *sqlparser.FuncExpr:
+		if c.isServed(n) {
+			return c.servedCall(n), nil
+		}
 	}
 	if call, ok := node.(*sqlparser.FuncExpr); ok && len(call.Exprs) == 0 && (call.Name.EqualString("database") || call.Name.EqualString("schema")) {
 		return c.exprs.Compile(sqlparser.NewStrLiteral(c.catalog.DatabaseName()))

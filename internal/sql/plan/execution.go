@@ -18,6 +18,7 @@ type Execution struct {
 	err       error
 
 	affected, matched int64
+	within            int64  // the rows that its triggers and functions have affected, where a CALL counts those
 	insertID          uint64 // the first generated id, or until there is one the last id written
 
 	pc        int32
@@ -62,7 +63,7 @@ func (x *Execution) CopyFrom(o *Execution) {
 func (x *Execution) Hash(h *digest.Hasher) {
 	h.Word(uint64(x.pc)<<8 | digest.Flags(x.generated, x.retrying, x.offered))
 	h.Word(uint64(x.affected)<<32 ^ uint64(x.matched))
-	h.Word(x.insertID)
+	h.Word(x.insertID ^ uint64(x.within)<<48)
 	for _, row := range x.env.Rows {
 		hashRow(h, row)
 	}
@@ -219,10 +220,13 @@ func (x *Execution) Result() Result {
 	if x.err != nil {
 		return Result{Err: x.err}
 	}
-	result := Result{Affected: x.affected, Matched: x.matched, InsertID: x.insertID}
+	result := Result{Affected: x.affected, Matched: x.matched, within: x.within, InsertID: x.insertID}
 	if x.code.output != none {
 		for _, c := range x.registers[x.code.output].list.oldestFirst() {
 			result.Rows = append(result.Rows, c.rows[0])
+		}
+		if n := x.registers[x.code.output].n; n > 0 && x.code.selects != nil {
+			result.Of = x.code.selects[n-1]
 		}
 	}
 	return result

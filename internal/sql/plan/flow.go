@@ -35,6 +35,10 @@ func (in *open) request(x *Execution) (Request, error) {
 	if in.nullLast && len(found) == 2 {
 		found = []Range{found[1], found[0]}
 	}
+	if in.scan.isTemporary() {
+		x.openTemporary(in.scan, found)
+		return Request{Op: proceed}, nil
+	}
 	return Request{Op: Open, Scan: in.scan, Ranges: found}, nil
 }
 
@@ -62,6 +66,9 @@ type fetch struct {
 
 func (in *fetch) request(x *Execution) (Request, error) {
 	x.env.Rows[in.scan.slot] = nil
+	if in.scan.isTemporary() {
+		return Request{Op: proceed}, (&pop{in.scan.temporary, []int{in.scan.slot}, in.end}).run(x)
+	}
 	return Request{Op: Fetch, Scan: in.scan}, nil
 }
 
@@ -99,6 +106,9 @@ func (in *judge) request(x *Execution) (Request, error) {
 			x.jump(in.again)
 		}
 	}
+	if in.scan.isTemporary() {
+		verdict.Op = proceed
+	}
 	return verdict, nil
 }
 
@@ -110,7 +120,7 @@ type rejectLast struct {
 }
 
 func (in *rejectLast) request(x *Execution) (Request, error) {
-	if x.registers[in.register].n == 0 {
+	if x.registers[in.register].n == 0 || in.scan.isTemporary() {
 		return Request{Op: proceed}, nil
 	}
 	x.registers[in.register].n = 0
@@ -224,11 +234,11 @@ func evaluate(exprs []expr.Expr, env *expr.Env) (*value.Row, error) {
 	return value.NewRow(values), nil
 }
 
-// setVariables evaluates all its expressions, and then assigns those that have a name.
+// setVariables evaluates all its expressions, and then assigns those that have a target.
 type setVariables struct {
-	names []string
-	exprs []expr.Expr
-	into  int // SELECT ... INTO: the register for the one row; otherwise none
+	targets []target
+	exprs   []expr.Expr
+	into    int // SELECT ... INTO: the register for the one row; otherwise none
 }
 
 func (in *setVariables) run(x *Execution) error {
@@ -243,9 +253,9 @@ func (in *setVariables) run(x *Execution) error {
 		x.affected++
 		x.registers[in.into].list = (*cell)(nil).push([]*value.Row{row}, nil)
 	}
-	for i, name := range in.names {
-		if name != "" {
-			x.env.Session.Variables = x.env.Session.Variables.With(name, row.Values[i])
+	for i, to := range in.targets {
+		if err := to.assign(&x.env.Session, row.Values[i]); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -152,6 +152,9 @@ func (c *compiler) locking(lock sqlparser.Lock) (Intent, Contention) {
 	case sqlparser.ForUpdateLockSkipLocked:
 		return spec.UpdateRead, SkipLocked
 	}
+	if c.Inside.inherits && c.statement.Kind != Select {
+		return c.Inside.reads, Wait
+	}
 	return c.nested, Wait
 }
 

@@ -107,6 +107,9 @@ func (in *inserter) rowMaker(given []assignment, skip *label) *assign {
 	}
 	maker := in.finishing(in.target, none, nil, skip)
 	maker.sets, maker.fresh = slices.Concat(before, given, after), true
+	if firesBefore(base, onInsert) {
+		maker.finish, maker.early = false, true
+	}
 	return maker
 }
 
@@ -156,7 +159,7 @@ func (in *inserter) insertValues(rows sqlparser.Values) {
 	in.direct()
 	in.checkTargetUnread(in.target)
 	in.write.Count = len(rows)
-	if len(next.makers) == 0 {
+	if len(next.makers) == 0 && !firesBefore(in.target.base, onInsert) {
 		in.write.Rows = next.ready
 	}
 	in.emitEarlySubqueries()
@@ -267,8 +270,9 @@ func (in *inserter) emitInsert() {
 		write: in.write, old: none, new: in.target.slot, changed: 1, ignore: in.ignore,
 		spent: []int{in.target.slot}, done: done, returning: in.returning,
 	}
+	in.fireBefore(onInsert, in.target.base, none, in.target.slot, in.listed, done)
 	again := in.here()
-	in.ask(insert)
+	in.askAndFire(insert, onInsert)
 	if in.write.Upsert {
 		insert.existing, insert.conflict = in.met.slot, in.here()
 		if in.statement.Kind == Replace {
@@ -278,10 +282,11 @@ func (in *inserter) emitInsert() {
 			in.emit(&keepOld{from: in.met.slot, to: old})
 			write := in.emitAssignments(in.met, in.met, old, in.updates, done)
 			write.Upsert = true
-			in.ask(&change{
+			in.fireBefore(onUpdate, in.met.base, old, in.met.slot, columnsSet(in.updates, in.met), done)
+			in.askAndFire(&change{
 				write: write, old: old, new: in.met.slot, changed: 2, ignore: in.ignore,
 				spent: []int{old, in.met.slot, in.target.slot}, done: done, returning: in.returning,
-			})
+			}, onUpdate)
 		}
 	}
 	in.place(done)
@@ -289,15 +294,17 @@ func (in *inserter) emitInsert() {
 }
 
 // emitReplace deletes the row in the way and tries again. If no other can be, the server updates it instead,
-// unless a foreign key has to see the delete.
+// unless a foreign key or a trigger has to see the delete.
 func (in *inserter) emitReplace(insert *change, again *label) {
 	base, met := in.target.base, in.met.slot
-	in.ask(&change{
+	in.fireBefore(onDelete, base, met, none, nil, nil)
+	in.askAndFire(&change{
 		write: in.addWrite(Write{Kind: DeleteRow, Table: base, Upsert: true}),
 		old:   met, new: none, changed: 1, spent: []int{met}, done: again,
-	})
+	}, onDelete)
 	insert.overwrite = in.here()
-	if len(base.ReferencedBy) > 0 {
+	in.write.ChecksShared = firesBefore(base, onDelete) || len(triggersOf(base, onDelete, false)) > 0
+	if len(base.ReferencedBy) > 0 || in.write.ChecksShared {
 		return
 	}
 	for _, ix := range base.Indexes {
@@ -309,8 +316,8 @@ func (in *inserter) emitReplace(insert *change, again *label) {
 	for _, col := range base.Columns {
 		update.Sets = append(update.Sets, col.ID)
 	}
-	in.ask(&change{
+	in.askAndFire(&change{
 		write: update, old: met, new: insert.new, changed: 2, unchanged: 1,
 		spent: []int{met, insert.new}, done: insert.done, returning: in.returning,
-	})
+	}, onInsert)
 }

@@ -17,6 +17,7 @@ type program struct {
 	dependent        []*routine
 	strict           bool
 	failures         []failure
+	selects          []*Statement // of a Call: the output register counts, from 1, which of them it has the rows of
 }
 
 // isStrictUnder reports whether a value that does not fit is an error in a session with these settings.

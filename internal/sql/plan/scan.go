@@ -40,7 +40,11 @@ func (c *compiler) newScan(q *query, step placed) *open {
 		scan.pushed = c.pushed(step, lookup && !asRange)
 		scan.Pushdown = scan.pushed != nil
 	}
-	s.Scans, t.scan = append(s.Scans, scan), scan
+	if t.scan = scan; t.base.Temporary {
+		scan.temporary = c.newRegister()
+	} else {
+		s.Scans = append(s.Scans, scan)
+	}
 
 	in := &open{scan: scan, key: step.key, search: step.search, nullLast: step.orNull}
 	if in.style.loose = step.end || step.backward && !lookup; in.style.loose && !step.end && !step.sortsBySuffix() {
@@ -163,7 +167,11 @@ func (c *compiler) normalForm(t *table, conditions []sqlparser.Expr) (string, []
 		case *sqlparser.Subquery:
 			buf.WriteString(c.subqueries[n].text)
 		case *sqlparser.Variable:
-			buf.WriteString(strings.ToLower(sqlparser.String(n)))
+			if l := c.locals[n]; l != nil {
+				buf.WriteString(l.name)
+			} else {
+				buf.WriteString(strings.ToLower(sqlparser.String(n)))
+			}
 		case *sqlparser.FuncExpr:
 			(&sqlparser.FuncExpr{Name: sqlparser.NewIdentifierCI(strings.ToUpper(n.Name.String())), Exprs: n.Exprs}).Format(buf)
 		case *sqlparser.ComparisonExpr:
@@ -208,7 +216,7 @@ func (c *compiler) argumentsOf(t *table, node sqlparser.Expr) (arguments []expr.
 		}
 	}, node)
 	_ = sqlparser.Walk(func(n sqlparser.SQLNode) (bool, error) {
-		if v, ok := n.(*sqlparser.Variable); ok && v.Scope == sqlparser.VariableScope {
+		if v, ok := n.(*sqlparser.Variable); ok && (v.Scope == sqlparser.VariableScope || c.locals[v] != nil) {
 			arguments = append(arguments, c.compile(v))
 		}
 		return true, nil

@@ -33,20 +33,17 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	c.rowsOfQuery(q)(func(*label) { c.emit(&push{register: s.code.output, frame: frame{exprs: items}}) })
 }
 
-func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (names []string) {
+func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (targets []target) {
 	if into.Type != sqlparser.IntoVariables {
 		c.refuse("INTO", "SELECT ... INTO a file")
 	}
 	for _, v := range into.VarList {
-		if v.Scope != sqlparser.VariableScope {
-			c.reject(v.Name.String(), 1327, "Undeclared variable: %s", v.Name.String())
-		}
-		names = append(names, expr.VariableName(v))
+		targets = append(targets, c.target(v))
 	}
-	if len(names) != columns {
+	if len(targets) != columns {
 		c.reject("INTO", 1222, "The used SELECT statements have a different number of columns")
 	}
-	return names
+	return targets
 }
 
 // notNull reports whether an expression is known never to be NULL.
@@ -67,14 +64,13 @@ func (c *compiler) notNull(node sqlparser.Expr) bool {
 
 func (c *compiler) compileSet(ast *sqlparser.Set) {
 	c.statement.Kind, c.nested = Assign, spec.ShareRead
+	if len(c.Inside.callers) > 0 && !c.rules.Programs.AssignmentsLock {
+		c.nested = spec.PlainRead
+	}
 	in, s := &setVariables{into: none}, c.newScope(nil, nil, nil)
 	var nodes []sqlparser.Expr
 	for _, set := range ast.Exprs {
-		name := ""
-		if set.Var != nil {
-			name = expr.VariableName(set.Var)
-		}
-		in.names, nodes = append(in.names, name), append(nodes, c.bind(s, set.Expr))
+		in.targets, nodes = append(in.targets, c.target(set.Var)), append(nodes, c.bind(s, set.Expr))
 	}
 	c.direct()
 	in.exprs = c.compileAll(nodes)
@@ -213,6 +209,9 @@ func (c *compiler) rowCount(node sqlparser.Expr) int64 {
 		if n, err := strconv.ParseUint(literal.Val, 10, 64); err == nil {
 			return int64(min(n, uint64(unlimited-1)))
 		}
+	}
+	if len(c.Inside.locals) > 0 {
+		c.refuse("LIMIT", "a LIMIT by a variable")
 	}
 	c.reject("LIMIT", 1064, "LIMIT takes whole numbers, not %s", sqlparser.String(node))
 	return 0

@@ -18,6 +18,7 @@ type Kind uint8
 const (
 	Select Kind = iota // with or without INTO
 	Assign             // SET @x = ..., DO
+	Call               // a CALL, a loop, or the body of a function or a trigger: it only runs other statements
 	Insert
 	Replace
 	Update
@@ -78,7 +79,19 @@ type Statement struct {
 	MaySet    []Setting
 	Rejection error // of a Define that is Doomed
 
-	code program
+	// Nested are the statements that it may run: a Call's own, and the bodies of another's triggers and functions.
+	// What those touch is among its Tables, but not among its Scans and Writes.
+	Nested []*Nested
+	// Opaque: Scans and Writes don't tell all that it does, or that later statements will do because of it.
+	Opaque        bool
+	CallsWriter   bool // a Nested statement writes
+	NamesLocks    bool // it calls GET_LOCK or one of its relatives
+	UsesTemporary bool // it reads or writes a temporary table
+	// KeepsClaims marks the Define of a CREATE TABLE ... SELECT, whose table is its own until that is filled.
+	KeepsClaims bool
+
+	leaves func(*schema.Catalog) *schema.Catalog
+	code   program
 }
 
 // Column is a column of a result set.
@@ -149,6 +162,7 @@ type Scan struct {
 	Others    []string // the other usable indexes, and "none" for a table scan, as the index directive takes them
 
 	implies       *ranges.Predicate // what the condition says of the table's columns
+	temporary     int               // the register that holds the rows yet to come, if the table is temporary
 	slot          int               // where the execution keeps its row
 	whole, pushed expr.Expr
 	arguments     []expr.Expr
@@ -177,8 +191,10 @@ type Write struct {
 	// Upsert marks every write of a REPLACE or an ON DUPLICATE KEY UPDATE. Their duplicate checks are
 	// exclusive, and an insert's duplicate is answered with Execution.Duplicate.
 	Upsert bool
-	Sets   []int // UpdateRow: the columns that may change
-	Blind  bool  // UpdateRow of an UPDATE: it sets a column that the statement does not read
+	// ChecksShared marks the insert of a REPLACE that fires DELETE triggers. InnoDB takes it for a plain one.
+	ChecksShared bool
+	Sets         []int // UpdateRow: the columns that may change
+	Blind        bool  // UpdateRow of an UPDATE: it sets a column that the statement does not read
 	// Count is how many rows an INSERT ... VALUES has, and 0 for an INSERT ... SELECT.
 	Count int
 	// Rows are those rows if all are constant, with NULL for an id to be generated. Otherwise it is nil.

@@ -126,7 +126,7 @@ func (ch *changer) movesRows(t *table, ix *schema.Index) bool {
 			return false
 		}
 		col := t.base.Columns[p.Column]
-		return col.OnUpdate != nil || col.Generated != nil ||
+		return col.OnUpdate != nil || col.Generated != nil || slices.Contains(ch.setByTriggers(t.base, onUpdate), col.ID) ||
 			slices.ContainsFunc(ch.settings, func(s setting) bool { return s.table == t && s.column == col })
 	})
 }
@@ -164,7 +164,7 @@ func (ch *changer) emitChange(t *table) {
 	} else {
 		in.write = ch.addWrite(Write{Kind: DeleteRow, Table: t.base, Scan: t.scan})
 	}
-	ch.ask(in)
+	ch.askWithTriggers(in, t)
 	ch.place(done)
 	ch.emitReturning(ch.returning)
 }
@@ -178,7 +178,7 @@ func (ch *changer) blind(t *table) bool {
 			set = append(set, s.column.ID)
 		}
 	}
-	return len(ch.finishing(t, t.slot, set, nil).touch) == 0 &&
+	return len(t.base.Definition.Triggers) == 0 && len(ch.finishing(t, t.slot, set, nil).touch) == 0 &&
 		slices.ContainsFunc(set, func(place int) bool { return !slices.Contains(read, place) && !holds(t.base.Indexes[0], place) })
 }
 
@@ -283,7 +283,7 @@ func (ch *changer) postpone(t *table) postponed {
 			if ch.statement.Kind == Update {
 				ch.emit(&keepOld{t.slot, t.slot, true})
 			}
-			ch.ask(in)
+			ch.askWithTriggers(in, t)
 			ch.place(next)
 		})
 	}}

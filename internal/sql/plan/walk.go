@@ -58,10 +58,12 @@ func (c *compiler) placesOf(t *table, nodes ...sqlparser.Expr) (places []int) {
 	return places
 }
 
+// hasSubquery also counts the calls that run statements or take named locks, which are evaluated in the same way.
 func (c *compiler) hasSubquery(nodes ...sqlparser.Expr) (found bool) {
 	c.walk(func(n sqlparser.SQLNode) {
 		_, is := n.(*sqlparser.Subquery)
-		found = found || is
+		call, isCall := n.(*sqlparser.FuncExpr)
+		found = found || is || isCall && c.isServed(call)
 	}, nodes...)
 	return found
 }
@@ -75,6 +77,6 @@ func (c *compiler) stable(node sqlparser.Expr) bool {
 		return true
 	}
 	reads := expr.ReadsOf(c.compile(node))
-	return !reads.UUID && !reads.SetsInsertID && len(reads.Assigns) == 0 &&
+	return !reads.UUID && !reads.Varies && !reads.SetsInsertID && len(reads.Assigns) == 0 &&
 		!slices.ContainsFunc(reads.Variables, func(name string) bool { return slices.Contains(c.assigned, name) })
 }

@@ -24,7 +24,9 @@ func (c *compiler) newWriter(kind Kind, ignore sqlparser.Ignore) writer {
 }
 
 func (c *compiler) addWrite(w Write) *Write {
-	c.statement.Writes = append(c.statement.Writes, &w)
+	if !w.Table.Temporary {
+		c.statement.Writes = append(c.statement.Writes, &w)
+	}
 	return &w
 }
 
@@ -134,7 +136,7 @@ func (w writer) emitAssignments(t, into *table, old int, settings []setting, ski
 			w.note(expr.ReadsOf(s.column.Default))
 		default:
 			if len(sets) > 0 && w.hasSubquery(s.node) { // it has to see the columns set so far
-				w.emit(&assign{table: t.base, slot: into.slot, sets: sets, ignore: w.ignore})
+				w.emit(&assign{table: t.base, slot: into.slot, sets: sets, ignore: w.ignore, early: firesBefore(t.base, onUpdate)})
 				sets = nil
 			}
 			sets = append(sets, assignment{column: s.column, value: w.compile(s.node)})
@@ -143,6 +145,10 @@ func (w writer) emitAssignments(t, into *table, old int, settings []setting, ski
 	}
 	last := w.finishing(into, old, write.Sets, skip)
 	last.sets = sets
+	if firesBefore(t.base, onUpdate) {
+		last.finish, last.early = false, true
+		write.Sets = append(write.Sets, w.setByTriggers(t.base, onUpdate)...)
+	}
 	w.emit(last)
 	for _, a := range slices.Concat(last.touch, last.generated) {
 		write.Sets = append(write.Sets, a.column.ID)

@@ -4,6 +4,7 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -81,9 +82,23 @@ type CheckDefinition struct {
 	Unenforced bool
 }
 
-// Trigger is a trigger, of which only the event is read.
+// Program is a stored program's definition. It is compiled for each statement that runs it.
+type Program struct {
+	Name string
+	// Text is a trigger's body. For a procedure or a function it starts at the parameters.
+	Text  source.Text
+	Modes expr.Modes // the sql_mode that it was defined in
+}
+
+// Trigger is a program that runs for each row that a statement writes.
 type Trigger struct {
-	Name  string
-	Pos   source.Pos
-	Event string // INSERT, UPDATE or DELETE
+	Program
+	Event  string // INSERT, UPDATE or DELETE
+	Before bool
+}
+
+// Routine is a stored procedure or function.
+type Routine struct {
+	Program
+	Function bool
 }

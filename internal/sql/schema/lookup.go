@@ -1,6 +1,7 @@
 package schema
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,6 +23,9 @@ func (c *Catalog) Table(name string) *Table {
 
 // Lookup is Table for a name that a statement uses. It fails with error 1146, or refuses a view or its like.
 func (c *Catalog) Lookup(name string) (*Table, error) {
+	if own := c.TemporaryTable(name); own != nil {
+		return own, nil
+	}
 	table := c.Table(name)
 	for _, other := range c.Others {
 		if other.Name == name || table == nil && strings.EqualFold(other.Name, name) {
@@ -127,4 +131,33 @@ func (c *Catalog) DatabaseName() string {
 		return "app"
 	}
 	return c.Database
+}
+
+// TemporaryTable finds one of the session's own tables, or returns nil.
+func (c *Catalog) TemporaryTable(name string) *Table {
+	return find(c.Temporary, func(t *Table) bool { return t.Name == name })
+}
+
+// WithTemporary returns the catalog as a session sees it that has these temporary tables.
+func (c *Catalog) WithTemporary(tables []*Table) *Catalog {
+	shared := cmp.Or(c.Shared, c)
+	if len(tables) == 0 {
+		return shared
+	}
+	own := *shared
+	own.Temporary, own.Shared = tables, shared
+	for _, t := range tables {
+		own.Sum = own.Sum.Then(t.Sum)
+	}
+	return &own
+}
+
+// Routine finds a stored function or procedure by its name in any letter case, or returns nil.
+func (c *Catalog) Routine(name string, function bool) *Routine {
+	for i, r := range c.Routines {
+		if r.Function == function && strings.EqualFold(r.Name, name) {
+			return &c.Routines[i]
+		}
+	}
+	return nil
 }

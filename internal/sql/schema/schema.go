@@ -11,8 +11,12 @@ import (
 
 // Catalog is a database's tables at one moment. DDL makes a new Catalog.
 type Catalog struct {
-	Tables []*Table // in order of creation
-	Others []Other
+	Tables   []*Table // in order of creation
+	Others   []Other
+	Routines []Routine
+	// Temporary are one session's own tables, which hide others of their names. Shared is then the catalog without them.
+	Temporary []*Table
+	Shared    *Catalog
 	// Database is the one in use, and Databases all that were named. Tables of different ones share the catalog,
 	// where a table whose name another has taken goes by "database.name".
 	Database  string
@@ -27,7 +31,7 @@ type Catalog struct {
 // Other is a thing that has a table's kind of name but no rows in the model.
 type Other struct {
 	Name string
-	Kind string // "view", "sequence" or "temporary table"
+	Kind string // "view" or "sequence"
 	// View is set for a view whose query can stand in its place.
 	View *sqlparser.CommonTableExpr
 }
@@ -39,6 +43,7 @@ type Table struct {
 	Columns []*Column // a row holds one value for each, then the row id if HiddenKey is set
 	// Indexes has the clustered index first and the rest in the order in which an INSERT visits them.
 	Indexes      []*Index
+	Temporary    bool    // it is a session's own, and InnoDB's locks and versions have no part in it
 	HiddenKey    bool    // clustered by a hidden row id, in the index GEN_CLUST_INDEX
 	AutoColumn   *Column // nil without AUTO_INCREMENT
 	AutoStart    uint64  // the table option AUTO_INCREMENT, at least 1
@@ -47,7 +52,7 @@ type Table struct {
 	Checks       []Check
 	// RefuseUse and RefuseWrite name what is not modelled about any use of the table (another storage
 	// engine, partitions) or about writing to it (a CHECK that cannot be evaluated). They are nil for
-	// most tables. Compiling a statement applies them, and the Definition's triggers.
+	// most tables. Compiling a statement applies them.
 	RefuseUse, RefuseWrite error
 
 	Definition *Definition

@@ -1,0 +1,28 @@
+-- Parameters, blocks, loops, CASE, and what a CALL answers.
+CREATE TABLE t (id INT PRIMARY KEY, v INT);
+CREATE PROCEDURE fill(n INT) BEGIN DECLARE i INT DEFAULT 0; WHILE i < n DO SET i = i + 1; INSERT INTO t VALUES (i, 0); END WHILE; END;
+CREATE PROCEDURE odds(IN n INT, INOUT total INT, OUT word VARCHAR(4)) BEGIN DECLARE i INT DEFAULT 0; next: LOOP SET i = i + 1; IF i > n THEN LEAVE next; ELSEIF i % 2 = 0 THEN ITERATE next; END IF; SET total = total + i; END LOOP next; CASE total WHEN 9 THEN SET word = 'nine'; WHEN 10 THEN SET word = 'eleven'; END CASE; END;
+CREATE PROCEDURE outer_call() BEGIN DECLARE v, id INT DEFAULT 0; DECLARE w CHAR(4); CALL odds(5, v, w); BEGIN DECLARE v DECIMAL(3, 1) DEFAULT 1.26; SET @inner = v; END; REPEAT SET id = id + 1; UPDATE t SET v = v WHERE t.id = id; UNTIL id = 2 END REPEAT; SELECT v, w, CASE WHEN v > 1 THEN 'y' END; END;
+CREATE PROCEDURE twice() BEGIN UPDATE t SET v = v + 1 WHERE id < 3; UPDATE t SET v = v + 1; END;
+CREATE PROCEDURE halfway() BEGIN INSERT INTO t VALUES (10, 0); INSERT INTO t VALUES (11, 0), (1, 0); END;
+CREATE PROCEDURE again() CALL again();
+CREATE FUNCTION silent() RETURNS INT DETERMINISTIC BEGIN IF 0 THEN RETURN 1; END IF; END;
+CREATE FUNCTION writes() RETURNS INT DETERMINISTIC BEGIN UPDATE t SET v = 0 WHERE id = 3; RETURN ROW_COUNT(); END;
+CALL fill(3);
+A: SET @t = 0;
+A: CALL odds(5, @t, @w);
+A: SELECT @t, @w;
+A: CALL odds(1, @t, @w);
+A: CALL odds(3, @t, @w);
+A: SELECT @t, @w;
+A: CALL outer_call();
+A: SELECT @inner;
+A: CALL twice;
+A: SELECT ROW_COUNT();
+A: BEGIN;
+A: CALL halfway();
+A: COMMIT;
+A: CALL again();
+A: SELECT silent();
+A: SELECT writes();
+A: SELECT writes() FROM t;

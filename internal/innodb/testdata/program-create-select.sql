@@ -1,0 +1,18 @@
+-- CREATE TABLE ... SELECT keeps its new table to itself until that is filled, and leaves none if it fails.
+CREATE TABLE t (id INT PRIMARY KEY, v INT NOT NULL DEFAULT 3);
+INSERT INTO t VALUES (1, 1), (2, 1);
+A: BEGIN;
+A: UPDATE t SET v = 2 WHERE id = 2;
+B: CREATE TABLE copy (note CHAR(1) DEFAULT 'x', PRIMARY KEY (id)) SELECT * FROM t;
+C: SELECT * FROM copy;
+A: COMMIT;
+C: INSERT INTO copy (id) VALUES (9);
+B: CREATE TABLE broken (UNIQUE (n)) AS SELECT 1 AS n FROM t;
+B: CREATE TABLE broken AS SELECT COUNT(*) AS n, 1.5 AS d, 'abc' AS s FROM t;
+B: CREATE TABLE broken AS SELECT 1;
+B: CREATE TABLE IF NOT EXISTS broken AS SELECT 1;
+A: BEGIN;
+A: UPDATE t SET v = 9 WHERE id = 2;
+B: SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED;
+B: CREATE TABLE later SELECT * FROM t;
+A: COMMIT;

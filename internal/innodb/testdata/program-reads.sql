@@ -1,0 +1,27 @@
+-- A SELECT in a trigger or a function reads a snapshot. Any other read there locks as those of the outermost statement do.
+CREATE TABLE rate (id INT PRIMARY KEY, v INT);
+CREATE TABLE bill (id INT PRIMARY KEY, v INT);
+INSERT INTO rate VALUES (1, 1), (2, 2), (3, 3), (4, 4), (5, 5), (6, 6);
+CREATE FUNCTION selected(k INT) RETURNS INT READS SQL DATA BEGIN DECLARE p INT; SELECT v INTO p FROM rate WHERE id = k; RETURN p; END;
+CREATE FUNCTION returned(k INT) RETURNS INT DETERMINISTIC RETURN (SELECT v FROM rate WHERE id = k);
+CREATE TRIGGER bi BEFORE INSERT ON bill FOR EACH ROW IF EXISTS (SELECT 1 FROM rate WHERE id = 2) THEN SET NEW.v = selected(1) + returned(3); END IF;
+CREATE PROCEDURE look() BEGIN DECLARE x INT DEFAULT (SELECT v FROM rate WHERE id = 5); SELECT v INTO x FROM rate WHERE id = 1; END;
+A: BEGIN;
+A: SELECT selected(1), returned(returned(2)), selected(99);
+A: SET @x = selected(3), @y = returned(4);
+A: BEGIN;
+A: INSERT INTO bill VALUES (1, 0);
+A: BEGIN;
+A: CALL look();
+A: BEGIN;
+A: UPDATE bill SET v = selected(1) + returned(2) WHERE id = 1;
+A: BEGIN;
+A: SELECT v FROM rate WHERE id = returned(3) FOR UPDATE;
+A: SELECT id FROM rate WHERE returned(id) > 4 ORDER BY selected(id) DESC;
+A: SELECT SUM(returned(id)) FROM rate;
+A: COMMIT;
+A: SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED;
+A: BEGIN;
+A: UPDATE bill SET v = returned(6) WHERE id = 1;
+A: INSERT INTO bill VALUES (2, 0);
+A: COMMIT;

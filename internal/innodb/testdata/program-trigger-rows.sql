@@ -1,0 +1,24 @@
+-- What triggers see and change of a row, and which of them each kind of write fires.
+CREATE TABLE item (id INT AUTO_INCREMENT PRIMARY KEY, code INT UNIQUE, qty INT NOT NULL, twice INT AS (qty * 2) STORED);
+CREATE TABLE trail (id INT AUTO_INCREMENT PRIMARY KEY, what VARCHAR(20));
+CREATE TRIGGER bi BEFORE INSERT ON item FOR EACH ROW IF NEW.code < 5 THEN SET NEW.qty = IFNULL(NEW.qty, 7), @seen = NEW.id; END IF;
+CREATE TRIGGER ai AFTER INSERT ON item FOR EACH ROW INSERT INTO trail (what) VALUES (CONCAT('ai ', NEW.id, ' ', NEW.twice));
+CREATE TRIGGER bu BEFORE UPDATE ON item FOR EACH ROW SET NEW.qty = LEAST(NEW.qty, OLD.qty + 10);
+CREATE TRIGGER au AFTER UPDATE ON item FOR EACH ROW INSERT INTO trail (what) VALUES (CONCAT('au ', OLD.qty, ' ', NEW.qty));
+CREATE TRIGGER au0 AFTER UPDATE ON item FOR EACH ROW PRECEDES au INSERT INTO trail (what) VALUES ('first');
+A: INSERT INTO item (code, qty) VALUES (1, NULL), (2, 2);
+A: SELECT @seen, LAST_INSERT_ID(), ROW_COUNT();
+A: INSERT INTO item (code, qty) VALUES (8, NULL);
+A: INSERT INTO item (code) VALUES (9);
+A: UPDATE item SET qty = 99 WHERE id = 1;
+A: UPDATE item SET qty = qty WHERE id = 2;
+A: INSERT INTO item (id, code, qty) VALUES (2, 2, 0) ON DUPLICATE KEY UPDATE qty = qty;
+A: INSERT INTO item (id, code, qty) VALUES (2, 2, 0) ON DUPLICATE KEY UPDATE qty = 50;
+A: INSERT IGNORE INTO item (id, code, qty) VALUES (2, 2, 0);
+A: REPLACE INTO item (id, code, qty) VALUES (20, 2, 3);
+A: CREATE TRIGGER bd BEFORE DELETE ON item FOR EACH ROW INSERT INTO trail (what) VALUES (CONCAT('bd ', OLD.id));
+A: REPLACE INTO item (id, code, qty) VALUES (21, 2, 4);
+A: DELETE FROM item WHERE id = 1;
+A: UPDATE item JOIN trail ON trail.id = 1 SET qty = 0;
+A: DROP TRIGGER bd;
+A: DELETE FROM item;

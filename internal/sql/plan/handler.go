@@ -1,0 +1,315 @@
+package plan
+
+import (
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"vitess.io/vitess/go/vt/sqlparser"
+
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
+)
+
+// condition is what a handler takes: an error's number, a SQLSTATE, or a class of those.
+type condition struct {
+	number int
+	state  string
+	class  conditionClass
+}
+
+type conditionClass uint8
+
+const (
+	anyException conditionClass = 1 + iota
+	anyWarning
+	notFound
+)
+
+// fit says how closely a condition names an error, and is 0 if it does not.
+func (c condition) fit(number int, state string, warning bool) int {
+	class := anyException
+	switch state[:2] {
+	case "01":
+		class = anyWarning
+	case "02":
+		class = notFound
+	}
+	switch {
+	case c.number == number:
+		return 4
+	case c.state == state:
+		return 3
+	case c.class == class:
+		return 2
+	case c.class == anyWarning && warning, c.class == anyException && !warning && class == anyWarning:
+		return 1
+	}
+	return 0
+}
+
+// handler is a DECLARE ... HANDLER.
+type handler struct {
+	conditions []condition
+	entry      label
+	exit       *label // nil for one that continues
+	resume     int    // register: where that one goes on
+	// The error that it handles.
+	number, state, message *local
+}
+
+func (s *script) newHandler(conditions []condition, exit *label) *handler {
+	return &handler{
+		conditions: conditions, exit: exit, resume: s.code.lastingRegister(),
+		number: s.hidden(anyType), state: s.hidden(anyType), message: s.hidden(anyType),
+	}
+}
+
+// handler takes a declaration of one, in the block that ends at a label.
+func (s *script) handler(end *label) *handler {
+	if s.Accept("CONTINUE") {
+		end = nil
+	} else {
+		s.Expect("EXIT")
+	}
+	s.Expect("HANDLER FOR")
+	var conditions []condition
+	for more := true; more; more = s.Accept(",") {
+		conditions = append(conditions, s.condition())
+	}
+	h := s.newHandler(conditions, end)
+	s.handlerBody(h, s.statement)
+	return h
+}
+
+func (s *script) handlerBody(h *handler, body func()) {
+	outer, past := s.block, new(label)
+	s.labels, s.handling = nil, h
+	s.code.emit(&jump{past})
+	s.code.place(&h.entry)
+	body()
+	s.code.emit(&leaveHandler{h})
+	s.code.place(past)
+	s.block = outer
+}
+
+func (s *script) condition() condition {
+	switch {
+	case s.Accept("SQLEXCEPTION"):
+		return condition{class: anyException}
+	case s.Accept("SQLWARNING"):
+		return condition{class: anyWarning}
+	case s.Accept("NOT FOUND"):
+		return condition{class: notFound}
+	case s.Peek().Kind == parse.Number:
+		return condition{number: int(s.Uint(16))}
+	case s.Accept("SQLSTATE VALUE", "SQLSTATE"):
+		state := s.Value("a SQLSTATE")
+		if len(state.Text) != len("45000") || strings.HasPrefix(state.Text, "00") {
+			s.Reject(state, 1407, "%q is no SQLSTATE of an error", state.Text)
+		}
+		return condition{state: state.Text}
+	}
+	name := s.Name("a condition")
+	c, declared := s.conditions[strings.ToLower(name.Text)]
+	if !declared {
+		s.Reject(name, 1319, "there is no condition %s", name.Text)
+	}
+	return c
+}
+
+func (s *script) declareCondition() {
+	name := s.Name("a condition's name")
+	s.Expect("CONDITION FOR")
+	s.conditions = withEntry(s.conditions, name.Text, s.condition())
+}
+
+// withEntry leaves the map of the block around as it is.
+func withEntry[T any](outer map[string]T, name string, entry T) map[string]T {
+	inner := map[string]T{}
+	maps.Copy(inner, outer)
+	inner[strings.ToLower(name)] = entry
+	return inner
+}
+
+// guardWarnings refuses IGNORE where a handler could take the warnings that it leaves, since those are not kept.
+func (s *script) guardWarnings(tokens []parse.Token) {
+	takesWarnings := slices.ContainsFunc(slices.Concat(s.handlers...), func(h *handler) bool {
+		return slices.ContainsFunc(h.conditions, func(c condition) bool { return c.class != anyException && c.class != notFound && c.state != "02000" })
+	})
+	if len(tokens) > 1 && tokens[1].Is("IGNORE") && takesWarnings {
+		s.Refuse(tokens[1], "IGNORE under a handler that could take its warning")
+	}
+}
+
+// guard is the handlers around an instruction.
+type guard struct {
+	handlers [][]*handler
+	resume   *label
+	profile  *spec.Profile
+}
+
+func (s *script) guard(resume *label) guard { return guard{s.handlers, resume, s.Profile} }
+
+// catch goes to the handler of an error or a warning, and reports whether there is one.
+func (g *guard) catch(x *Execution, err error, warning bool) bool {
+	failure, ok := errors.AsType[*sqlerr.Error](err)
+	if !ok || len(g.handlers) == 0 {
+		return false
+	}
+	state := failure.SQLState(&g.profile.Values)
+	for _, declared := range slices.Backward(g.handlers) {
+		var best *handler
+		closest := 0
+		for _, h := range declared {
+			for _, c := range h.conditions {
+				if fit := c.fit(failure.Number, state, warning); fit > closest {
+					best, closest = h, fit
+				}
+			}
+		}
+		if best == nil {
+			continue
+		}
+		if !warning && !g.profile.Planner.Programs.CallsAddUp {
+			x.affected = 0
+		}
+		best.enter(x, failure, state, g)
+		return true
+	}
+	return false
+}
+
+func (h *handler) enter(x *Execution, failure *sqlerr.Error, state string, g *guard) {
+	session, collation := &x.env.Session, value.DefaultCollation(&g.profile.Values)
+	h.number.put(session, value.Int(int64(failure.Number)))
+	h.state.put(session, value.Str(state, collation))
+	h.message.put(session, value.Str(failure.Message, collation))
+	if x.registers[h.resume].n = int64(x.pc); g.resume != nil {
+		x.registers[h.resume].n = int64(g.resume.pc)
+	}
+	x.jump(&h.entry)
+}
+
+// throw returns an error unless a handler takes it.
+func (g *guard) throw(x *Execution, err error) error {
+	if g.catch(x, err, false) {
+		return nil
+	}
+	return err
+}
+
+type leaveHandler struct{ handler *handler }
+
+func (in *leaveHandler) run(x *Execution) error {
+	resume := &x.registers[in.handler.resume]
+	if x.pc, resume.n = int32(resume.n), 0; in.handler.exit != nil {
+		x.jump(in.handler.exit)
+	}
+	return nil
+}
+
+// raise fails with an error that is known beforehand.
+type raise struct {
+	err   error
+	guard guard
+}
+
+func (in *raise) run(x *Execution) error { return in.guard.throw(x, in.err) }
+
+// signal is a SIGNAL or a RESIGNAL.
+type signal struct {
+	state           string   // empty to keep that of the current error
+	current         *handler // of a RESIGNAL
+	number, message *local   // nil unless they are given
+	guard           guard
+}
+
+func (s *script) signal(at parse.Token) {
+	in := &signal{guard: s.guard(nil)}
+	if at.Is("RESIGNAL") {
+		if in.current = s.handling; in.current == nil {
+			s.Refuse(at, "RESIGNAL outside its handler's own statement")
+		}
+	}
+	if at.Is("SIGNAL") || !s.Done() && !s.Sees(";", "SET") {
+		if in.state = s.condition().state; in.state == "" {
+			s.Reject(at, 1646, "%s needs a condition with a SQLSTATE", strings.ToUpper(at.Text))
+		}
+	}
+	for more := s.Accept("SET"); more; more = s.Accept(",") {
+		item := s.Next()
+		s.Expect("=")
+		text, node := s.expression(",")
+		l := s.hidden(anyType)
+		s.set(text, l.variable(), node, nil)
+		if item.Is("MYSQL_ERRNO") {
+			in.number = l
+		} else if item.Is("MESSAGE_TEXT") {
+			in.message = l
+		}
+	}
+	s.code.emit(in)
+}
+
+func (in *signal) run(x *Execution) error {
+	session := &x.env.Session
+	err := &sqlerr.Error{Number: 1644, Message: "Unhandled user-defined exception condition", Signalled: in.state}
+	warning := strings.HasPrefix(in.state, "01")
+	switch {
+	case warning:
+		err.Number, err.Message = 1642, "Unhandled user-defined warning condition"
+	case strings.HasPrefix(in.state, "02"):
+		err.Number, err.Message = 1643, "Unhandled user-defined not found condition"
+	}
+	if h := in.current; h != nil {
+		if err.Message = h.message.in(session).String(); in.state == "" {
+			err.Number, err.Signalled = int(h.number.in(session).Int64()), h.state.in(session).String()
+		}
+	}
+	if in.number != nil {
+		err.Number = int(in.number.in(session).Int64())
+	}
+	if in.message != nil {
+		err.Message = in.message.in(session).String()
+	}
+	if in.message != nil && in.message.in(session).IsNull() || err.Number < 1 || err.Number > math.MaxUint16 {
+		return in.guard.throw(x, sqlerr.New(1231, "A condition's item can't be set to that value"))
+	}
+	if in.guard.catch(x, err, warning) || warning {
+		return nil
+	}
+	return err
+}
+
+// diagnostics takes a GET DIAGNOSTICS.
+func (s *script) diagnostics(at parse.Token) {
+	items := map[string]sqlparser.Expr{"ROW_COUNT": &sqlparser.FuncExpr{Name: sqlparser.NewIdentifierCI("row_count")}}
+	if h := s.handling; s.Accept("CONDITION") {
+		if h == nil || s.Next().Text != "1" {
+			s.Refuse(at, "GET DIAGNOSTICS of anything but a handler's first condition")
+			return
+		}
+		items = map[string]sqlparser.Expr{
+			"MYSQL_ERRNO": h.number.column(), "RETURNED_SQLSTATE": h.state.column(), "MESSAGE_TEXT": h.message.column(),
+		}
+	}
+	for more := true; more; more = s.Accept(",") {
+		to := s.variable()
+		if to == nil {
+			s.Expected("a variable")
+		}
+		s.Expect("=")
+		item := s.Next()
+		node := items[strings.ToUpper(item.Text)]
+		if node == nil {
+			s.Refuse(item, "%s in GET DIAGNOSTICS", item.Text)
+		}
+		s.set(source.Text{SQL: "GET DIAGNOSTICS " + item.Text, Pos: s.Pos(item)}, to, node, nil)
+	}
+}
