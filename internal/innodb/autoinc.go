@@ -7,6 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -21,6 +22,7 @@ type idSupply struct {
 	left      int    // of the rows that InnoDB was last told to expect
 	before    uint64 // next, as the present row found it
 	collided  bool   // a row with a generated id has met a duplicate
+	exclusive bool   // the ids come from the counter, which has moved past them
 	first     uint64
 	given     *chain.List[uint64] // every id handed out, hidden ones too, if history is kept
 	forced    []uint64            // the same from an earlier run, to be handed out again
@@ -50,10 +52,25 @@ func (w *writer) nextRowID(r *running, t *schema.Table) (uint64, outcome) {
 	}
 	c := w.storage.tables[t.ID].counters
 	c.rowID = max(c.rowID, id+1)
-	w.note.usedCounters(t.ID)
 	w.storage.setCounters(t.ID, c)
 	w.noteID(r, id)
 	return id, done
+}
+
+// originIn says where the key of a row's new entry comes from.
+func (r *running) originIn(ix *schema.Index, t *task) origin {
+	column := ix.Table.AutoColumn
+	switch {
+	case t.old != nil:
+		return chosenKey
+	case ix.Table.HiddenKey:
+		return generatedKey
+	case !t.generated || !r.ids.exclusive || exhausted(column, r.ids.end+2):
+		return chosenKey
+	case slices.ContainsFunc(ix.Parts, func(p schema.Part) bool { return p.Column == column.ID }):
+		return generatedKey
+	}
+	return chosenKey
 }
 
 func (r *running) generatesID() bool { return len(r.tasks) > 0 && r.tasks[0].stage == numbering }
@@ -124,6 +141,7 @@ func (w *writer) reserve(r *running, t *schema.Table) outcome {
 		return next
 	}
 	ids, eager := &r.ids, w.Profile.AutoIncLockMode > 0
+	ids.exclusive = eager && ids.left == 0
 	if ids.left == 0 || !eager {
 		ids.next = max(ids.next, w.storage.tables[t.ID].autoInc)
 	}
@@ -154,7 +172,6 @@ func (w *writer) advanceCounter(t *schema.Table, to uint64) {
 
 // lockAutoInc takes a step in which the counter may be changed, after the AUTO_INC lock if that is needed.
 func (w *writer) lockAutoInc(r *running, t *schema.Table) outcome {
-	w.note.usedCounters(t.ID)
 	holds := w.self().txn.holdsTable(t.ID, spec.AutoInc)
 	bulk := !r.insertsValues()
 	if !holds && w.Profile.TakesAutoIncLock(bulk, w.locks.autoIncContended(t.ID)) {
@@ -163,6 +180,7 @@ func (w *writer) lockAutoInc(r *running, t *schema.Table) outcome {
 	if !w.turn(true) {
 		return stopped
 	}
+	w.note.usedCounters(t.ID, footprint.Read)
 	return done
 }
 

@@ -42,7 +42,6 @@ func (d *detector) breakDeadlocks(requester int) {
 		if cycle == nil {
 			return
 		}
-		d.note.deadlocked()
 		if inInnoDB && d.Profile.Deadlocks.NewestWaiterRequests {
 			cycle = d.fromNewestWaiter(cycle)
 		}
@@ -119,6 +118,9 @@ func (d *detector) sacrifice(cycle []int, inInnoDB bool) {
 		}
 	}
 	victim := cycle[rules.Victim(weights)]
+	if chosen := d.note.deadlocked(len(cycle)); chosen {
+		victim = cycle[d.Victim]
+	}
 	if !inInnoDB && d.Profile.Metadata.BacksOff(d.sessions[victim].metadataWait()) {
 		d.backOff(victim)
 		return

@@ -15,8 +15,10 @@ type Precision uint8
 
 // The precisions, the coarsest first.
 const (
-	// LocksOnly is enough while no one waits.
+	// LocksOnly is enough while no one waits but for a mutex.
 	LocksOnly Precision = iota
+	// SomeWaits leaves out the queues of mutexes, which matter only to deadlocks and to the order of other grants.
+	SomeWaits
 	// WithWaits leaves out lock structs, which matter only to the choice of a deadlock's victim.
 	WithWaits
 	// WithWeights leaves out the order of granted locks, and of waits on different records.
@@ -64,6 +66,12 @@ func (t *table) fingerprint(id int) digest.Sum {
 
 // account moves the fingerprints from one form of a record to the next.
 func (st *storage) account(old, updated *record) {
+	if st.Purges && st.presses(old) {
+		st.pressing--
+	}
+	if st.Purges && st.presses(updated) {
+		st.pressing++
+	}
 	both := old != nil && updated != nil && old.id == updated.id
 	if !both || old.row != updated.row || old.marked != updated.marked {
 		st.records = st.records.Minus(old.fingerprint()).Plus(updated.fingerprint())
@@ -113,8 +121,8 @@ func (q *queueReader) next() (owner int, tag uint64) {
 // Changed reports whether a session's SessionFingerprint may have changed since Load.
 func (m *Machine) Changed(who int) bool { return m.table.owned&(1<<who) != 0 }
 
-// SessionFingerprint fingerprints a session by itself. The rows of its read view count only if it may still read them.
-func (m *Machine) SessionFingerprint(who int, readsView bool) digest.Sum {
+// SessionFingerprint fingerprints a session by itself. Of its read view, only the tables that it may still read count.
+func (m *Machine) SessionFingerprint(who int, reads uint64) digest.Sum {
 	var h digest.Hasher
 	s := m.sessions[who]
 	set, txn := &s.settings, &s.txn
@@ -130,7 +138,7 @@ func (m *Machine) SessionFingerprint(who int, readsView bool) digest.Sum {
 	if txn.savepoints != nil {
 		h.Add(txn.savepoints.Sum())
 	}
-	txn.view.hash(&h, readsView)
+	txn.view.hash(&h, reads)
 	for _, t := range s.tickets {
 		h.Word(t.word())
 	}
@@ -184,13 +192,16 @@ func (c *Config) viewsRemember(ix *schema.Index, r *record) bool {
 	return r.marked && c.Purges || ix.ID == 0 && c.Features.SnapshotIsolation
 }
 
-func (v *View) hash(h *digest.Hasher, readsView bool) {
+func (v *View) hash(h *digest.Hasher, reads uint64) {
 	if v == nil {
 		return
 	}
 	h.Add(v.missed)
-	if readsView {
-		h.Add(v.shown)
+	h.Word(uint64(v.opener))
+	for id, t := range v.tables {
+		if t != nil && reads&TableBit(id) != 0 {
+			h.Add(t.committed)
+		}
 	}
 }
 
@@ -212,9 +223,9 @@ func (r *running) hash(h *digest.Hasher) {
 		return
 	}
 	r.x.Hash(h)
-	r.view.hash(h, true)
+	r.view.hash(h, AllTables)
 	if r.ids.next > 0 || r.ids.given != nil {
-		h.Add(digest.Sum{Hi: r.ids.next, Lo: r.ids.end}.Tagged(r.ids.given.Sum(), uint64(r.ids.left)<<8|uint64(r.ids.rounds)<<1|digest.Flags(r.ids.collided)))
+		h.Add(digest.Sum{Hi: r.ids.next, Lo: r.ids.end}.Tagged(r.ids.given.Sum(), uint64(r.ids.left)<<8|uint64(r.ids.rounds)<<2|digest.Flags(r.ids.collided, r.ids.exclusive)))
 		h.Word(r.ids.before)
 	}
 	for i := range r.cursors {
@@ -234,8 +245,8 @@ func (r *running) hash(h *digest.Hasher) {
 	}
 }
 
-// Entangled reports whether RankFingerprint is needed, beside SessionFingerprint, to tell this state from others.
-func (m *Machine) Entangled() bool { return m.waiters > 1 || m.ranksStructs() }
+// Entangles reports whether RankFingerprint is needed, beside SessionFingerprint, to tell a state from others.
+func (c *Config) Entangles(s *State) bool { return s.waiters > 1 || c.ranksStructs() }
 
 func (c *Config) ranksStructs() bool { return c.Precision == Exact }
 

@@ -107,7 +107,7 @@ func (w *writer) checkRecord(r *running, t *task, ix *schema.Index, values []val
 		return false, stopped
 	}
 	met := w.nextChecked(ix, t, values)
-	w.note.read(ix, met.key)
+	w.note.checked(ix, met, values)
 	d := spec.ForeignKeyCheck(w.self().txn.level, compareKey(ix, met.key, values) == 0, met.marked)
 	if met.key == nil {
 		d.Lock = d.Lock.OnSupremum()

@@ -12,13 +12,14 @@ func (ls *lockSystem) releaseLocks(who int) {
 	mine := func(l lock) bool { return int(l.owner) == who }
 	for at := txn.locked; at != nil; at = at.next {
 		if r := ls.storage.find(at.address); r != nil && slices.ContainsFunc(r.locks, mine) {
+			ls.note.releasing(who, at.index, r)
 			if ls.waiters > 1 && ls.Profile.Queues.ByWeight {
 				r = ls.releaseNewer(at.index, r, who)
 			}
 			ls.storage.storeLocks(at.index, r, without(r.locks, mine))
 		}
 	}
-	ls.note.released(who)
+	ls.note.released(txn)
 	txn.heldLocks = heldLocks{}
 	if ls.waiters == 0 {
 		return
@@ -80,7 +81,7 @@ func (ls *lockSystem) grantInOrder(ix *schema.Index, r *record) {
 func (ls *lockSystem) grantByWeight(ix *schema.Index, r *record, releaser int) {
 	candidates := without(r.locks, func(l lock) bool { return !l.waiting || ls.sessions[l.owner].wait.blocker != releaser })
 	if len(candidates) > 1 {
-		ls.note.dependsOnAll() // a wait anywhere could have changed the weights
+		ls.note.weighedWaiters(r, candidates)
 		slices.SortStableFunc(candidates, func(a, b lock) int {
 			return ls.schedulingWeight(int(b.owner), len(ls.sessions)) - ls.schedulingWeight(int(a.owner), len(ls.sessions))
 		})
@@ -134,6 +135,7 @@ func (ls *lockSystem) resume(who int) {
 		txn.structs[at].waiting = false
 	}
 	ls.wake(who)
+	ls.note.woke()
 }
 
 // withdraw takes a request that is no longer awaited out of its queue, which may let those behind it go on.
@@ -145,6 +147,7 @@ func (ls *lockSystem) withdraw(who int, w *wait) {
 		return
 	}
 	r := ls.storage.find(w.address)
+	ls.note.releasing(who, w.index, r)
 	r = ls.storage.storeLocks(w.index, r, without(r.locks, func(l lock) bool { return l.serial == w.since }))
 	ls.grantWaiters(w.index, r, who)
 }

@@ -18,6 +18,9 @@ func (ls *lockSystem) insertRecord(ix *schema.Index, r, successor *record) {
 // removeRecord takes a record out. Its locks pass to the gap that it leaves, and its waiters try again.
 func (ls *lockSystem) removeRecord(ix *schema.Index, r *record) {
 	ls.storage.store(ix, r, nil)
+	if r.awaitsPurge() {
+		ls.storage.editTable(ix.Table.ID).purged++
+	}
 	if len(r.locks) == 0 {
 		return
 	}
@@ -36,7 +39,7 @@ func (ls *lockSystem) removeRecord(ix *schema.Index, r *record) {
 
 func (l lock) inherited(heir *record) lock {
 	d := spec.InheritedLock(l.Lock, heir.key == nil)
-	l.Lock, l.rule, l.waiting = d.Lock, d.Rule, false
+	l.Lock, l.rule, l.waiting, l.fleeting = d.Lock, d.Rule, false, false
 	return l
 }
 

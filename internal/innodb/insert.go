@@ -19,29 +19,31 @@ func (w *writer) insertEntry(r *running, t *task) outcome {
 	}
 	ix := t.table.Indexes[t.index]
 	key := keyOf(ix, t.new)
-	w.note.changed(ix, key)
 	if unique := key.Values[:ix.Declared]; ix.Unique && !slices.ContainsFunc(unique, value.Value.IsNull) {
 		if t.stage == placing && w.hasLive(ix, unique) {
 			t.goTo(checkingUnique) // purge has dropped the locks of the check, and another insert got in
 		}
 		next := w.nextChecked(ix, t, unique)
 		if t.stage == checkingUnique && (t.at != nil || compareKey(ix, next.key, unique) == 0) {
+			w.note.met(ix, next)
 			return w.checkDuplicate(r, t, next, compareKey(ix, next.key, unique) != 0)
 		}
 	}
-	return w.place(t, key)
+	return w.place(r, t, key)
 }
 
 // nextChecked returns a check's next record.
 func (w *writer) nextChecked(ix *schema.Index, t *task, prefix []value.Value) *record {
 	if t.at == nil {
-		return w.storage.seek(ix, prefix, false)
+		return w.storage.root(ix).first(ix, prefix, false)
 	}
-	return w.storage.seek(ix, t.at.Values, true)
+	return w.storage.root(ix).first(ix, t.at.Values, true)
 }
 
 func (w *writer) hasLive(ix *schema.Index, prefix []value.Value) bool {
-	for r := w.storage.seek(ix, prefix, false); compareKey(ix, r.key, prefix) == 0; r = w.storage.seek(ix, r.key.Values, true) {
+	root := w.storage.root(ix)
+	for r := root.first(ix, prefix, false); compareKey(ix, r.key, prefix) == 0; r = root.after(ix, r) {
+		w.note.read(ix, r)
 		if !r.marked {
 			return true
 		}
@@ -51,6 +53,9 @@ func (w *writer) hasLive(ix *schema.Index, prefix []value.Value) bool {
 
 func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) outcome {
 	ix := t.table.Indexes[t.index]
+	if ix.ID != 0 {
+		w.note.sought(ix, met)
+	}
 	r.checked = true
 	want := w.Profile.DuplicateCheck(ix.ID == 0, r.upserts && !r.request.Write.ChecksShared, past)
 	if w.lockRecord(ix, met, request{Lock: want, rule: spec.RuleDuplicateCheck}) == blocked {
@@ -67,7 +72,7 @@ func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) out
 		w.emitCheck(Check{Index: ix, Key: met.key.Values[:ix.Declared]}, met.key)
 		return r.failRow(duplicateError(t, ix, met.key))
 	case ix.ID == 0:
-		return w.place(t, keyOf(ix, t.new))
+		return w.place(r, t, keyOf(ix, t.new))
 	}
 	t.at = met.key
 	return done
@@ -85,15 +90,16 @@ func duplicateError(t *task, ix *schema.Index, key *value.Row) *sqlerr.Error {
 }
 
 // place reuses a marked record with the whole key, or else inserts one if the gap is free.
-func (w *writer) place(t *task, key *value.Row) outcome {
+func (w *writer) place(r *running, t *task, key *value.Row) outcome {
 	ix := t.table.Indexes[t.index]
-	next := w.storage.seek(ix, key.Values, false)
+	next := w.storage.root(ix).first(ix, key.Values, false)
 	want := spec.InsertLock()
 	reuses := compareKeys(ix, next.key, key) == 0
 	if reuses {
 		want = spec.WriteLock()
+		w.note.met(ix, next)
 	} else {
-		w.note.enteredGap(ix, key)
+		w.note.enteredGap(ix, key, next)
 	}
 	if w.lockRecord(ix, next, implicitRequestFor(want)) == blocked {
 		return t.restartAt(checkingParents)
@@ -103,7 +109,7 @@ func (w *writer) place(t *task, key *value.Row) outcome {
 		w.txns.write(ix, w.storage.find(address{ix, key}), key, t.new, false)
 		return t.nextIndex()
 	}
-	w.txns.insert(ix, key, t.new, next)
+	w.txns.insert(ix, key, t.new, next, r.originIn(ix, t))
 	return t.nextIndex()
 }
 

@@ -51,13 +51,16 @@ type Stamp uint32
 type Config struct {
 	// Context, if set, can end a statement at any point. Effects.Err is then a limit.Reason.
 	Context   context.Context
-	Profile   *spec.Profile
-	Features  Features
-	Precision Precision
-	Zones     *Zones // nil if no one asks for footprints
-	Purges    bool   // purge may run, so it matters what holds it back
+	Profile    *spec.Profile
+	Features   Features
+	Precision  Precision
+	Footprints *Footprints // nil if no one asks for accesses
+	Purges     bool        // purge may run, so it matters what holds it back
 	// LatePurge says that purge after a scan may stand in for purge before it; see walk.purgeCanFollow.
 	LatePurge bool
+	// AnyVictim says that a move's first deadlock rolls back the Victim-th session of its cycle, whatever their weights.
+	AnyVictim bool
+	Victim    int
 	History   bool // Executed events carry a Record
 	SettingUp bool // statements get no stamps
 	Searches  bool // searches and writes are events too
@@ -80,14 +83,6 @@ type Machine struct {
 	deadlocks detector
 	handler   handler
 	executor  executor
-}
-
-// Effects is what a move did besides changing the state.
-type Effects struct {
-	Footprint Footprint
-	Met       []DeleteMarked // the records that a step ran into, and so would have gone differently without
-	Needs     Precision      // the least precision that tells apart all that the steps depended on
-	Err       error          // a statement ran into something that is not modelled, or into a limit
 }
 
 // common is what every part of a machine works with.
@@ -136,7 +131,7 @@ func (m *Machine) Connect(n int, level spec.Isolation) {
 func (m *Machine) Load(s *State) {
 	m.CopyFrom(s)
 	m.disown()
-	m.Effects = Effects{Met: m.Met[:0]}
+	m.Effects = Effects{Met: m.Met[:0], Trail: Trail{Accesses: m.Accesses[:0]}}
 }
 
 // Save copies the present state into s.

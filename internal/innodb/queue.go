@@ -3,6 +3,7 @@ package innodb
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -30,6 +31,10 @@ type lock struct {
 	rule    spec.Rule
 	serial  uint32 // of its lockStruct
 	stamp   Stamp
+
+	// These are the recorder's.
+	gapless  bool // the owner's level locks no gaps
+	fleeting bool // it goes in the owner's next step, and is never inherited
 }
 
 // lockStruct is InnoDB's lock_t: a table lock, or one kind of lock on any number of an index's records.
@@ -75,7 +80,7 @@ const (
 
 // lockRecord asks for a lock for the moving session (lock_rec_lock).
 func (ls *lockSystem) lockRecord(ix *schema.Index, r *record, want request) answer {
-	ls.note.locked(ls.me, ix, r.key, want.Mode)
+	ls.note.asked(ix, r, want)
 	rules := &ls.Profile.Queues
 	if r.key == nil && !ls.hasOnlyStruct(ix, want.Lock) {
 		want.Lock = want.OnSupremum()
@@ -93,7 +98,11 @@ func (ls *lockSystem) lockRecord(ix *schema.Index, r *record, want request) answ
 	if r.key != nil && r.holds(ls.me, spec.Lock{Mode: want.Mode, Kind: spec.RecordOnly}) {
 		want.Lock = rules.BeyondRecord(want.Lock)
 	}
-	if r.holds(ls.me, want.Lock) || rules.TableLockCoversRecords && ls.self().txn.holdsTable(ix.Table.ID, want.Mode) {
+	if r.holds(ls.me, want.Lock) {
+		ls.note.secured(r, want.Lock)
+		return held
+	}
+	if rules.TableLockCoversRecords && ls.self().txn.holdsTable(ix.Table.ID, want.Mode) {
 		return held
 	}
 	blocker, passes := ls.conflict(r, want.Lock)
@@ -104,7 +113,8 @@ func (ls *lockSystem) lockRecord(ix *schema.Index, r *record, want request) answ
 		ls.enqueue(ix, r, want, blocker)
 		return blocked
 	case !want.implicit || passes:
-		ls.addLock(ix, r, lock{Lock: want.Lock, owner: int8(ls.me), rule: want.rule, stamp: ls.self().run.stamp})
+		ls.addLock(ix, r, lock{Lock: want.Lock, owner: int8(ls.me), rule: want.rule, stamp: ls.self().run.stamp, fleeting: ls.note.visit == passing})
+		ls.note.secured(r, want.Lock)
 	}
 	return granted
 }
@@ -116,6 +126,7 @@ func (ls *lockSystem) hasOnlyStruct(ix *schema.Index, want spec.Lock) bool {
 	if want.Kind != spec.Gap || !slices.ContainsFunc(ls.self().txn.structs, func(l lockStruct) bool { return onPage(l) && l.lock == want }) {
 		return false
 	}
+	ls.note.usedStructs(ix, footprint.Survey)
 	structs := 0
 	for _, s := range ls.sessions {
 		for _, l := range s.txn.structs {
@@ -135,7 +146,7 @@ func (ls *lockSystem) ownsRowOf(ix *schema.Index, entry *record) bool {
 	if row := ls.storage.tables[ix.Table.ID].recordBehind(ix, entry); row == nil || int(row.writer) != ls.me {
 		return false
 	}
-	ls.note.readIndex(ix)
+	ls.note.usedWriters(ix, footprint.Survey)
 	for _, s := range ls.sessions {
 		for u := range s.txn.undo.Backward() {
 			if sameIndex(u.index, ix) {
@@ -199,6 +210,7 @@ func (ls *lockSystem) addLock(ix *schema.Index, r *record, l lock) *record {
 	}
 	if similar < 0 {
 		l.serial = ls.nextSerial()
+		ls.note.usedStructs(ix, footprint.Alter)
 		txn.structs = with(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: l.serial})
 	} else {
 		l.serial = txn.structs[similar].serial
@@ -227,7 +239,10 @@ func (ls *lockSystem) insertLock(ix *schema.Index, r *record, at int, l lock) *r
 		txn := &ls.edit(int(l.owner)).txn
 		txn.locked = &lockedRecord{address{ix, r.key}, txn.locked}
 	}
-	ls.note.locked(int(l.owner), ix, r.key, l.Mode)
+	if l.Kind == spec.InsertIntention {
+		ls.note.queuedInsert(ix, r)
+	}
+	l.gapless = !ls.Profile.LocksGaps(ls.sessions[l.owner].txn.level)
 	locks := make([]lock, len(r.locks)+1)
 	copy(locks, r.locks[:at])
 	locks[at] = l
@@ -244,6 +259,7 @@ func (ls *lockSystem) enqueue(ix *schema.Index, r *record, want request, blocker
 	s := ls.self()
 	l := lock{Lock: want.Lock, owner: int8(ls.me), waiting: true, rule: want.rule, serial: ls.tick(), stamp: s.run.stamp}
 	s.txn.structs = with(s.txn.structs, lockStruct{index: ix, lock: l.Lock, waiting: true, serial: l.serial})
+	ls.note.usedStructs(ix, footprint.Alter)
 	ls.insertLock(ix, r, len(r.locks), l)
 	ls.sleep(wait{kind: forRecord, address: address{ix, r.key}, since: l.serial, blocker: blocker})
 }
@@ -254,10 +270,10 @@ func (ls *lockSystem) unlockRecord(p address, mode spec.Mode) {
 	if r == nil {
 		return
 	}
-	ls.note.unlocked(p, mode)
 	anyKind := ls.Profile.Queues.UnlocksAnyKind && !ls.Profile.LocksGaps(ls.self().txn.level)
 	at := slices.IndexFunc(r.locks, func(l lock) bool { return int(l.owner) == ls.me && l.Mode == mode && (anyKind || l.OnRecord()) })
 	if at >= 0 {
+		ls.note.unlocked(p.index, r, r.locks[at])
 		ls.grantWaiters(p.index, ls.storage.storeLocks(p.index, r, slices.Delete(slices.Clone(r.locks), at, at+1)), ls.me)
 	}
 }

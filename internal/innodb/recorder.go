@@ -1,119 +1,100 @@
 package innodb
 
 import (
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/footprint"
 )
 
 // recorder keeps the books of the search's reductions: what a move touched, and what it depended on.
 // The other parts only tell it what they do. Nothing that it notes changes what a statement does.
+//
+// This file has what a step needs of the search. Records are in touch.go, gaps in zones.go, snapshots in sight.go,
+// and purge in latepurge.go.
 type recorder struct {
 	*Config
 	*Effects
-	table *sessionTable // for transaction.held
-	state *State        // only read
+	table *sessionTable
+	state *State // only read
+
+	visit visitKind // of the record that a scan is about to lock
 }
 
-// read notes a look at a record, or at the gap where it would be.
-func (rec *recorder) read(ix *schema.Index, key *value.Row) { rec.touch(ix, key, spec.S) }
-
-// readIndex notes that a step depended on writes anywhere in an index.
-func (rec *recorder) readIndex(ix *schema.Index) {
-	if rec.Zones != nil {
-		rec.Footprint.Shares.add(rec.Zones.reach(ix, wholeIndex, false))
-	}
+// Footprints is what a machine needs in order to report its steps' accesses.
+type Footprints struct {
+	Initial *State // its records cut the indexes into zones
+	Known   *footprint.Futures
+	// Stage is where the moving session's client stands. The caller sets it before each step.
+	Stage footprint.StageID
 }
 
-// crossedGap notes the gap that a scan crossed to reach a record, which is nil below the first.
-func (rec *recorder) crossedGap(w *walk, r *record) {
-	if r != nil {
-		rec.read(w.index, r.key)
-	}
-	switch {
-	case !w.backward || rec.Zones == nil: // upwards, the gap is in the record's own zone
-	case w.stage != atStart:
-		rec.read(w.index, w.at)
-	default:
-		rec.Footprint.Shares.set(rec.Zones.from(w.index, w.span.High, !w.span.HighOpen || len(w.span.High) == 0))
-	}
+// Effects is what a move did besides changing the state.
+type Effects struct {
+	Met   []DeleteMarked // the records that a step ran into, and so would have gone differently without
+	Needs Precision      // the least precision that tells apart all that the steps depended on
+	Err   error          // a statement ran into something that is not modelled, or into a limit
+	// Victims is how many sessions were on a deadlock's cycle, where Config.Victim chose among them.
+	Victims int
+
+	Trail
 }
 
-// changed notes a step towards an insert, or a write taken back.
-func (rec *recorder) changed(ix *schema.Index, key *value.Row) { rec.touch(ix, key, spec.X) }
+// Trail is what steps have touched, if the machine has Footprints. The caller may clear it between steps.
+type Trail struct {
+	Accesses   []footprint.Access
+	Everything bool   // any step of another session could have changed these
+	Enables    bool   // another session may now do what it couldn't
+	Published  uint64 // a bit for each table with newly committed rows; see TableBit
+	HeldBack   uint64 // the sessions whose read views keep purge from a record that was met
 
-// unlocked notes a lock dropped before its transaction's end.
-func (rec *recorder) unlocked(p address, mode spec.Mode) { rec.touch(p.index, p.key, mode) }
-
-func (rec *recorder) touch(ix *schema.Index, key *value.Row, mode spec.Mode) {
-	if rec.Zones != nil {
-		rec.Footprint.mark(rec.Zones.of(ix, key), mode)
-	}
+	// Acquired is the last row that was asked for as a mutex, and After the one before it in its transaction.
+	Acquired, After footprint.Object
 }
 
-// locked notes a lock that a session asks for or is given. Its transaction's end will touch the record again.
-func (rec *recorder) locked(who int, ix *schema.Index, key *value.Row, mode spec.Mode) {
-	if rec.Zones == nil {
-		return
-	}
-	zone := rec.Zones.of(ix, key)
-	rec.table.edit(who).txn.held.mark(zone, mode)
-	if who == rec.table.me {
-		rec.Footprint.mark(zone, mode)
-	}
+// Clear empties the trail.
+func (t *Trail) Clear() { *t = Trail{Accesses: t.Accesses[:0]} }
+
+// AllTables is the set of all tables.
+const AllTables = ^uint64(0)
+
+// TableBit returns a table's bit in a set of tables. Tables that share one are taken for each other.
+func TableBit(id int) uint64 { return 1 << (id & 63) }
+
+func (rec *recorder) access(o footprint.Object, mode footprint.Mode) {
+	rec.Accesses = append(rec.Accesses, footprint.Access{Object: o, Mode: mode, Columns: footprint.AllColumns})
 }
 
-// wrote notes a new version by the moving session.
-func (rec *recorder) wrote(ix *schema.Index, r *record) {
-	if rec.Zones == nil {
-		return
-	}
-	held, zone := &rec.table.self().txn.held, rec.Zones.of(ix, r.key)
-	rec.Footprint.Writes.set(zone)
-	held.Writes.set(zone)
-	held.Publishes.set(zone)
-	if r.marked && rec.Purges {
-		held.Publishes.set(horizon)
+// objectKind tells apart the objects that are no record and no gap.
+type objectKind uint64
+
+const (
+	counterOf    objectKind = 1 + iota // a table: its counters and its AUTO_INC lock
+	rowsOf                             // a table: all its committed rows
+	structsOf                          // an index: the lock structs on its page
+	writersOf                          // an index: the open transactions that have written it
+	gapsLockedIn                       // an index: a fact
+	anyView
+	observer // that cares about the order of the steps which write it
+)
+
+func (k objectKind) object(id uint64) footprint.Object { return footprint.Object(uint64(k)<<56 | id) }
+
+// Ordered notes that an observer cares about the order of this step among all such steps.
+func (m *Machine) Ordered() {
+	if m.Footprints != nil {
+		m.note.access(observer.object(0), footprint.Write)
 	}
 }
 
 // usedCounters notes a use of a table's counters or of its AUTO_INC lock.
-func (rec *recorder) usedCounters(table int) {
-	if rec.Zones != nil {
-		rec.Footprint.Writes.set(rec.Zones.tables[table].counters)
-	}
-}
-
-// lockedTable notes a table lock that can be waited for.
-func (rec *recorder) lockedTable(table int) {
-	if rec.Zones != nil {
-		rec.usedCounters(table)
-		rec.table.self().txn.held.Writes.set(rec.Zones.tables[table].counters)
-	}
-}
-
-func (rec *recorder) openedView() { rec.Footprint.OpensView = true }
-
-// committed notes that the moving session's versions have become the committed ones.
-func (rec *recorder) committed() { rec.Footprint.Publishes.add(rec.table.self().txn.held.Publishes) }
-
-// released notes that a transaction has dropped all its locks.
-func (rec *recorder) released(who int) {
-	txn := &rec.table.edit(who).txn
-	rec.Footprint.add(txn.held)
-	txn.held = Held{}
-}
-
-// changedHeir notes a change in what becomes of the moving session's locks when their record goes.
-func (rec *recorder) changedHeir() {
-	if rec.Features.EarlyUnlocks {
-		held := &rec.table.self().txn.held
-		rec.Footprint.Shares.add(held.Shares.Union(held.Writes))
+func (rec *recorder) usedCounters(table int, mode footprint.Mode) {
+	if rec.Footprints != nil {
+		rec.access(counterOf.object(uint64(table)), mode)
 	}
 }
 
 // dependsOnAll notes a step that any step of another session could have changed.
-func (rec *recorder) dependsOnAll() { rec.Footprint.Everything = true }
+func (rec *recorder) dependsOnAll() { rec.Everything = true }
 
 // dependsOnQueueOrder notes a step that went by the order of granted locks, or of waits on different records.
 func (rec *recorder) dependsOnQueueOrder() { rec.needs(Exact) }
@@ -129,15 +110,35 @@ func (rec *recorder) placedStruct() {
 
 // waited notes that the moving session has begun to wait.
 func (rec *recorder) waited() {
-	rec.needs(WithWaits)
+	rec.needs(SomeWaits)
 	if rec.Precision == Exact {
 		rec.dependsOnAll() // the order of all waits is now part of the state
 	}
 }
 
-func (rec *recorder) deadlocked() {
-	rec.needs(WithWeights)
+func (rec *recorder) woke() { rec.Enables = true }
+
+// weighedWaiters notes a choice among the waiters for a record. If they exclude each other, a wait anywhere could
+// have changed it, even one for a mutex.
+func (rec *recorder) weighedWaiters(r *record, waiters []lock) {
+	for _, l := range waiters {
+		if slices.ContainsFunc(waiters, func(o lock) bool { return r.blocks(o, int(l.owner), l.Lock) }) {
+			rec.needs(WithWaits)
+			rec.dependsOnAll()
+		}
+	}
+}
+
+// deadlocked notes a cycle of sessions. It reports whether the search chooses the victim, in place of their weights.
+func (rec *recorder) deadlocked(members int) (chosen bool) {
 	rec.dependsOnAll()
+	if !rec.AnyVictim || rec.Victims > 0 {
+		rec.needs(WithWeights)
+		return false
+	}
+	rec.needs(WithWaits)
+	rec.Victims = members
+	return true
 }
 
 // checkForTies notes when the order of granted locks can decide who is served or rolled back.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
@@ -13,6 +14,7 @@ type database struct {
 	catalog   *schema.Catalog
 	tables    []*table
 	purgeList []address  // records whose deletion was committed; some may have been reused since
+	pressing  int        // of those, the ones whose purge matters at once
 	records   digest.Sum // of all index records and counters, without their locks
 }
 
@@ -72,6 +74,7 @@ func (st *storage) setCounters(id int, c counters) {
 	t := st.editTable(id)
 	st.records = st.records.Minus(t.counters.fingerprint(id)).Plus(c.fingerprint(id))
 	t.counters = c
+	st.note.usedCounters(id, footprint.Write)
 }
 
 func (st *storage) listForPurge(deleted []address) {

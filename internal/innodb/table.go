@@ -15,6 +15,7 @@ type table struct {
 	counters
 	committed digest.Sum // of the committed rows
 	contents  digest.Sum // the same without hidden row ids, which no user can see
+	purged    int        // records so far
 	inline    [2]*node   // holds roots for most tables, to save an allocation a step
 }
 
@@ -32,7 +33,8 @@ type record struct {
 	committed      *value.Row
 	committedStamp Stamp
 	committedAt    uint32
-	listed         bool // it is in the purge list
+	listed         bool   // it is in the purge list
+	origin         origin // the recorder's
 }
 
 // version is what a write changes in a record.

@@ -29,7 +29,7 @@ type transaction struct {
 	undo       *chain.List[undo]
 	savepoints *chain.List[savepoint]
 	heldLocks
-	held Held // the recorder's
+	holdings // the recorder's
 }
 
 // undo is how to take back one change to one index record.
@@ -51,9 +51,10 @@ func (ts *transactions) engage() {
 }
 
 // insert makes a new record below its successor, for the moving session.
-func (ts *transactions) insert(ix *schema.Index, key, row *value.Row, successor *record) {
+func (ts *transactions) insert(ix *schema.Index, key, row *value.Row, successor *record, from origin) {
 	entry := newRecord(ix, key)
-	entry.version = ts.newVersion(ix, row, false)
+	entry.version, entry.origin = ts.newVersion(ix, row, false), from
+	ts.note.inserted(ix, entry)
 	ts.locks.insertRecord(ix, entry, successor)
 	ts.log(ix, nil, entry)
 }
@@ -65,6 +66,7 @@ func (ts *transactions) write(ix *schema.Index, old *record, key, row *value.Row
 		updated.key, updated.id = key, newRecord(ix, key).id
 	}
 	updated.version = ts.newVersion(ix, row, marked)
+	ts.note.rewrote(ts.me, ix, old, &updated)
 	ts.storage.store(ix, old, &updated)
 	ts.log(ix, old, &updated)
 }
@@ -80,7 +82,6 @@ func (ts *transactions) newVersion(ix *schema.Index, row *value.Row, marked bool
 func (ts *transactions) log(ix *schema.Index, before, after *record) {
 	txn := &ts.self().txn
 	txn.undo = txn.undo.Push(undo{address{ix, after.key}, before}, after.id.Tagged(before.fingerprint(), 0))
-	ts.note.wrote(ix, after)
 	if ts.Searches && ix.ID == 0 {
 		ts.events.emit(Event{Kind: Wrote, Session: ts.me, Table: ix.Table, Old: before.live(), Row: after.live()})
 	}
@@ -100,7 +101,6 @@ func (ts *transactions) undoTo(who int, mark *chain.List[undo], partial bool) {
 	for ; txn.undo != mark; txn.undo = txn.undo.Older {
 		u := txn.undo.Newest
 		r := ts.storage.find(u.address)
-		ts.note.changed(u.index, u.key)
 		if ts.Searches && u.index.ID == 0 {
 			ts.events.emit(Event{Kind: Undid, Session: who, Table: u.index.Table, Old: r.live(), Row: u.before.live()})
 		}
@@ -113,9 +113,11 @@ func (ts *transactions) undoTo(who int, mark *chain.List[undo], partial bool) {
 			}
 			restored := *u.before
 			restored.locks = r.locks
+			ts.note.rewrote(who, u.index, r, &restored)
 			ts.storage.store(u.index, r, &restored)
 			continue
 		}
+		ts.note.undidInsert(u.index, r)
 		ts.locks.removeRecord(u.index, r)
 	}
 }
@@ -147,9 +149,11 @@ func (ts *transactions) publish(txn *transaction) {
 		if old.writer == nobody {
 			continue
 		}
+		ts.note.publishing(u.index, old)
 		r := *old
-		r.writer, r.committedAt = nobody, now
+		r.writer, r.committedAt, r.origin = nobody, now, settled
 		if !old.hasWaiter() {
+			ts.note.releasing(ts.me, u.index, old)
 			r.locks = without(old.locks, mine)
 		}
 		if u.index.ID == 0 {
@@ -165,7 +169,6 @@ func (ts *transactions) publish(txn *transaction) {
 		ts.storage.store(u.index, old, &r)
 	}
 	ts.storage.listForPurge(deleted)
-	ts.note.committed()
 	if missed != (digest.Sum{}) {
 		ts.missedByViews(missed)
 	}

@@ -88,6 +88,22 @@ func (n *node) last(ix *schema.Index, prefix []value.Value, open bool) (found *r
 	return found
 }
 
+// after returns the record that follows another, or with nil the first.
+func (n *node) after(ix *schema.Index, r *record) *record {
+	if r == nil {
+		return n.first(ix, nil, false)
+	}
+	return n.first(ix, r.key.Values, true)
+}
+
+// before returns the record that another follows; nil if there is none.
+func (n *node) before(ix *schema.Index, r *record) *record {
+	if r.key == nil {
+		return n.last(ix, nil, false)
+	}
+	return n.last(ix, r.key.Values, true)
+}
+
 func (n *node) find(ix *schema.Index, key *value.Row) *record {
 	for n != nil {
 		switch order := compareKeys(ix, n.record.key, key); {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -16,8 +17,8 @@ type View struct {
 	tables []*table // nil for one that DDL has made anew since
 	at     uint32
 	stamp  Stamp
-	shown  digest.Sum // of the committed rows
-	missed digest.Sum // of the records committed since, where that holds back purge or gives error 1020
+	opener footprint.StageID // the recorder's
+	missed digest.Sum        // of the records committed since, where that holds back purge or gives error 1020
 }
 
 // Now returns a view of the present.
@@ -25,18 +26,14 @@ func (m *Machine) Now() *View { return m.txns.now() }
 
 func (ts *transactions) now() *View {
 	ts.storage.freezeTables()
-	v := &View{tables: slices.Clone(ts.storage.tables), at: ts.tick()}
-	for id, t := range v.tables {
-		v.shown = v.shown.Plus(t.committed.Tagged(digest.Sum{}, uint64(id)))
-	}
-	return v
+	return &View{tables: slices.Clone(ts.storage.tables), at: ts.tick()}
 }
 
 // openView gives the moving session a view, for its transaction or only for its statement.
 func (ts *transactions) openView() {
-	ts.note.openedView()
 	s, v := ts.self(), ts.now()
 	v.stamp = s.run.stamp
+	ts.note.openedView(v)
 	if s.txn.level.KeepsView() {
 		s.txn.view = v
 	} else {
@@ -107,7 +104,11 @@ func (ts *transactions) age(r *record) spec.Version {
 // conflictsWithView is innodb_snapshot_isolation: the moving session may not lock a row that its view cannot see.
 func (ts *transactions) conflictsWithView(r *record) bool {
 	s := ts.self()
-	return s.settings.snapshotIsolation && s.txn.view != nil && !spec.SnapshotRead.Sees(ts.age(r))
+	if !s.settings.snapshotIsolation || s.txn.view == nil {
+		return false
+	}
+	ts.note.sawVersion(s.txn.view, r)
+	return !spec.SnapshotRead.Sees(ts.age(r))
 }
 
 // Version is a version of a row, with the statement that wrote it.

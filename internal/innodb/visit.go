@@ -46,8 +46,8 @@ func (w *walk) visit() outcome {
 		w.guardDescent()
 	}
 	r := w.next(w.storage.root(w.index))
-	w.note.crossedGap(w, r)
 	if r == nil {
+		w.note.visited(w, nil, spec.Visit{})
 		return w.endRange()
 	}
 	v := w.describe(r)
@@ -57,7 +57,9 @@ func (w *walk) visit() outcome {
 	}
 	w.at, w.stage, w.rowKey, w.row, w.newRowLock = r.key, movingOn, nil, nil, false
 	if w.reading.Locks() {
-		if next, reads := w.lockEntry(r, v); !reads {
+		next, reads := w.lockEntry(r, v)
+		w.note.left()
+		if !reads {
 			return next
 		}
 	} else if w.past(r.key) {
@@ -177,11 +179,12 @@ func (w *walk) visitRow() outcome {
 	r := t.rowRecord(entry)
 	w.stage = movingOn
 	if r == nil {
-		w.note.read(clustered, keyOf(clustered, entry))
+		w.note.missed(clustered, keyOf(clustered, entry))
 		return more
 	}
-	w.note.read(clustered, r.key)
-	if w.reading.Locks() {
+	if !w.reading.Locks() {
+		w.note.read(clustered, r)
+	} else {
 		want := requestFor(w.reading.RowLock())
 		want.try = w.scan.Contention != plan.Wait
 		switch w.lockRecord(clustered, r, want) {
@@ -209,6 +212,7 @@ func (w *walk) readSnapshot() outcome {
 	id := w.index.Table.ID
 	then, now := w.self().view().tables[id], w.storage.tables[id]
 	entry, wrote := w.next(then.roots[w.index.ID]), w.self().txn.undo != nil
+	w.note.sawEntry(w, entry)
 	if wrote {
 		present := w.next(now.roots[w.index.ID])
 		if entry == nil || present != nil && (compareKeys(w.index, present.key, entry.key) < 0) != w.backward {
@@ -222,6 +226,7 @@ func (w *walk) readSnapshot() outcome {
 	var row *value.Row
 	if r := then.recordBehind(w.index, entry); r != nil {
 		row = r.committed
+		w.note.sawRow(w, r)
 	}
 	if wrote {
 		if r := now.recordBehind(w.index, entry); r != nil && w.reading.Sees(w.txns.age(r)) {

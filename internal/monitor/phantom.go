@@ -69,6 +69,7 @@ func (o *Observer) watch(e *innodb.Event) {
 func (o *Observer) beginUse(s *sessionHistory, e *innodb.Event) {
 	scan := e.Search.Scan
 	u := &use{stamp: o.machine.Running(e.Session), part: e.Search.Part, view: e.Search.View, dirty: e.Search.Reading == spec.DirtyRead}
+	o.machine.Watched(e.Table, u.view)
 	if u.view == nil {
 		u.view = o.machine.Now()
 	}

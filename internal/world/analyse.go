@@ -5,25 +5,13 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/innodb"
-	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// analyse works out, from the scripts' text, what the reductions need to know of each session's future.
+// analyse works out what the scripts' text tells of them: which are alike, and what each may still read.
 func (m *Model) analyse() {
-	var plans []*plan.Statement
-	for _, s := range slices.Concat(m.Statements...) {
-		plans = append(plans, s.Plan)
-	}
 	m.repeats = map[*innodb.Statement]bool{}
-	// A timeout may come at any moment, and DDL changes what a statement touches.
-	if !m.Features.TableLocks && !m.Settings.LockTimeouts {
-		m.zones = innodb.NewZones(m.Data, plans, m.Features, m.Settings.Purge == scenario.PurgeAny)
-		for _, a := range m.Invariants {
-			m.invariantZones = m.invariantZones.Union(m.zonesReadBy(a))
-		}
-	}
 	var sums []digest.Sum
 	for i := range m.Clients {
 		s := m.Clients[i].Program.(*script)
@@ -31,15 +19,12 @@ func (m *Model) analyse() {
 			m.repeats = nil
 		} else {
 			m.findRepeats(s)
-			m.findFutures(s)
+			s.findUnread()
 		}
 		sums = append(sums, s.sum())
 		if m.Clients[i].class = i; !m.keepsVariables && !m.Features.UUID {
 			m.Clients[i].class = slices.Index(sums, sums[i])
 		}
-	}
-	if m.zones != nil {
-		m.findLatches()
 	}
 }
 
@@ -68,43 +53,31 @@ func (m *Model) findRepeats(s *script) {
 	}
 }
 
-// findFutures goes backwards through a script, which jumps only forwards unless it retries.
-func (m *Model) findFutures(s *script) {
-	var future innodb.Footprint
-	readsView := false
+// findUnread goes backwards through a script. It jumps only forwards unless it retries, which takes a new snapshot.
+func (s *script) findUnread() {
+	unread := innodb.AllTables
 	for at, l := range slices.Backward(s.lines) {
 		if s.endsAlways(at) {
-			readsView = false
+			unread = innodb.AllTables
 		}
 		if l.point == nil {
 			continue
 		}
 		for _, statement := range l.point.Options {
-			readsView = readsView || slices.ContainsFunc(statement.Plan.Scans, func(scan *plan.Scan) bool { return scan.Intent <= spec.SourceRead })
-			m.addFootprint(&future, l.point, statement)
+			unread &^= snapshotTables(statement.Plan)
 		}
-		l.point.analysed, l.point.future, l.point.readsView = true, future, readsView
-	}
-	// What follows a failure, or a retry, can be anywhere in the script.
-	s.rollback.future = future
-	for _, l := range s.lines {
-		if l.point != nil && s.onError.Action == scenario.Retry {
-			l.point.future = future
-		}
+		l.point.unread = unread
 	}
 }
 
-func (m *Model) addFootprint(future *innodb.Footprint, p *Point, s *innodb.Statement) {
-	if m.zones == nil {
-		return
-	}
-	f := m.zones.Footprint(s.Plan)
-	if future.Add(&f); m.repeats[s] {
-		for _, scan := range s.Plan.Scans {
-			p.watches = p.watches.Union(m.zones.Rows(scan))
+// snapshotTables returns the tables that a statement may read from a snapshot.
+func snapshotTables(p *plan.Statement) (tables uint64) {
+	for _, scan := range p.Scans {
+		if scan.Intent <= spec.SourceRead {
+			tables |= innodb.TableBit(scan.Index.Table.ID)
 		}
-		future.Sees = future.Sees.Union(p.watches)
 	}
+	return tables
 }
 
 // sum is equal for scripts that do the same.

@@ -20,44 +20,47 @@ type Fan struct {
 
 // expansion is the scratch space of one Expand. Its sets have a bit for each client.
 type expansion struct {
-	from                     *World
-	enabled, waiting, behind uint64 // behind a latch's holder
-	tried                    uint64
-	clients                  []prospect
-	next                     []*World
-	met                      []innodb.DeleteMarked
+	from             *World
+	enabled, waiting uint64
+	tried            uint64
+	// pruned is set unless something must be let happen after any one step: a woken statement, or purge.
+	pruned  bool
+	clients []prospect
+	next    []*World
+	met     []innodb.DeleteMarked
 }
 
-// prospect is what is known of one client's next move.
+// prospect is what is known of one client's next moves.
 type prospect struct {
-	worlds   []*World
-	step     innodb.Footprint // of those moves
-	future   innodb.Footprint // of all that the client may yet do
-	enablers uint64           // for a client that cannot move, those that must move first
+	worlds     []*World
+	met        []innodb.DeleteMarked
+	rivals     uint64 // for a client that cannot move, those that must move first
+	everything bool
 }
+
+func (p *prospect) reset() { *p = prospect{worlds: p.worlds[:0], met: p.met[:0]} }
 
 // Expand returns the states that a search must visit after w.
 func (s *Stepper) Expand(w *World) Fan {
 	x := &s.expansion
 	woken := s.survey(w)
 	chosen := x.enabled
-	if s.machine.Zones != nil && !woken && bits.OnesCount64(x.enabled) > 1 && !hasLockedDeleteMarked(w, s.question) {
+	if x.pruned && bits.OnesCount64(x.enabled) > 1 {
 		chosen = s.stubbornSet()
 	}
 	for i := range eachOf(chosen) {
-		x.next = append(x.next, s.try(i).worlds...)
+		p := s.try(i)
+		x.next, x.met = append(x.next, p.worlds...), union(x.met, p.met)
 	}
 	for i := range eachOf(x.tried &^ chosen) {
 		s.free = append(s.free, x.clients[i].worlds...)
 	}
 	stuck := len(x.next) == 0
-	if chosen == x.enabled {
-		s.addOptionalMoves(w, woken)
-	}
+	s.addOptionalMoves(w, woken)
 	fan := Fan{Next: x.next, Ends: stuck}
 	switch {
 	case !stuck:
-	case x.behind|x.enabled != 0: // with real queues this is a deadlock
+	case x.enabled != 0: // all want a mutex, which with real queues is a deadlock
 		s.Needs, fan.Ends = max(s.Needs, innodb.WithWaits), false
 	case x.waiting != 0:
 		fan.Violated = s.judgeEnd(w, monitor.Deadlocked)
@@ -73,59 +76,88 @@ func (s *Stepper) survey(w *World) (woken bool) {
 	if x.clients == nil {
 		x.clients = make([]prospect, len(w.clients))
 	}
-	x.from, x.enabled, x.waiting, x.behind, x.tried, x.next, x.met = w, 0, 0, 0, 0, x.next[:0], x.met[:0]
+	x.from, x.enabled, x.waiting, x.tried, x.next, x.met = w, 0, 0, 0, x.next[:0], x.met[:0]
 	var running uint64
 	for i := range w.clients {
 		c := &w.clients[i]
-		switch who := int(c.session); {
+		switch {
 		case c.point == nil:
-		case c.busy && w.Server.Status(who) == innodb.Waiting:
+		case c.busy && w.Server.Status(int(c.session)) == innodb.Waiting:
 			x.waiting |= 1 << i
 		case c.busy:
 			running |= 1 << i
 		default:
-			if x.clients[i].enablers = s.holderOfNext(&w.Server, c); x.clients[i].enablers != 0 {
-				x.behind |= 1 << i
-			} else {
-				x.enabled |= 1 << i
-			}
+			x.enabled |= 1 << i
+		}
+		if s.scout != nil {
+			s.scout.Place(i, c.stage)
 		}
 	}
-	if woken = running != 0 && s.question.Grain == scenario.StatementGrain; woken {
+	woken = running != 0 && s.question.Grain == scenario.StatementGrain
+	if woken {
 		x.enabled = 0
 	}
 	x.enabled |= running
+	x.pruned = s.scout != nil && !woken && !w.Server.PurgePresses()
 	return woken
 }
 
 // try makes a client's moves, once.
 func (s *Stepper) try(i int) *prospect {
 	x := &s.expansion
-	p := &x.clients[i]
+	p, c := &x.clients[i], &x.from.clients[i]
 	if x.tried&(1<<i) != 0 {
 		return p
 	}
-	x.tried, p.worlds, p.step, p.enablers = x.tried|1<<i, p.worlds[:0], innodb.Footprint{}, 0
-	options := 1
-	if c := &x.from.clients[i]; !c.busy {
-		options = len(c.point.Options)
-	}
-	for option := range options {
-		next := s.Apply(x.from, Move{Client: int8(i), Option: int32(option)})
-		p.step.Add(&next.footprint)
-		if p.enablers |= next.behind; next.behind != 0 {
-			s.Release(next)
-			continue
-		}
-		p.worlds = append(p.worlds, next)
-		p.step.Everything = p.step.Everything || next.wakes || len(s.machine.Met) > 0
-		for _, g := range s.machine.Met {
-			if !slices.Contains(x.met, g) {
-				x.met = append(x.met, g)
-			}
+	x.tried |= 1 << i
+	p.reset()
+	switch twin, found := s.twin(i); {
+	case x.waiting&(1<<i) != 0:
+		p.rivals = s.enablers(i)
+	case found && x.pruned:
+		p.rivals = 1 << twin
+	case c.busy:
+		s.tryOption(p, i, 0)
+	default:
+		for option := range c.point.Options {
+			s.tryOption(p, i, option)
 		}
 	}
 	return p
+}
+
+func (s *Stepper) tryOption(p *prospect, i, option int) {
+	x := &s.expansion
+	move := Move{Client: int8(i), Option: int32(option)}
+	if !x.pruned {
+		move.Steps = 1
+	}
+	next := s.Apply(x.from, move)
+	if next.overshot {
+		move.Steps = next.Move.Steps - 1
+		s.Release(next)
+		next = s.Apply(x.from, move)
+	}
+	p.rivals, p.everything = p.rivals|next.rivals, p.everything || next.everything
+	if next.blocked {
+		s.Release(next)
+		return
+	}
+	p.worlds, p.met = append(p.worlds, next), union(p.met, s.machine.Met)
+	for victim, victims := 1, s.machine.Victims; victim < victims; victim++ {
+		move.Steps, move.Victim = next.Move.Steps, int8(victim)
+		p.worlds = append(p.worlds, s.Apply(x.from, move))
+		p.met = union(p.met, s.machine.Met)
+	}
+}
+
+func union(records, more []innodb.DeleteMarked) []innodb.DeleteMarked {
+	for _, r := range more {
+		if !slices.Contains(records, r) {
+			records = append(records, r)
+		}
+	}
+	return records
 }
 
 // addOptionalMoves adds what may happen but need not: timeouts and purge. Most records can go at any time with no
@@ -140,9 +172,18 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 	if !s.question.Purge || x.enabled|x.waiting == 0 || s.question.Reduce && s.oneSessionLeft() {
 		return
 	}
-	for g := range w.Server.DeleteMarked() {
-		if (!s.question.Reduce || slices.Contains(x.met, g) || !s.machine.CanPurgeLate(&w.Server, g)) && w.Server.CanPurge(g) {
-			x.next = append(x.next, s.Apply(w, Move{Kind: Purge, Record: g}))
+	if !s.question.Reduce || w.Server.PurgePresses() {
+		met := slices.Clone(x.met)
+		x.met = x.met[:0]
+		for r := range w.Server.DeleteMarked() {
+			if !s.question.Reduce || slices.Contains(met, r) || !s.machine.CanPurgeLate(&w.Server, r) {
+				x.met = append(x.met, r)
+			}
+		}
+	}
+	for _, r := range x.met {
+		if w.Server.CanPurge(r) {
+			x.next = append(x.next, s.Apply(w, Move{Kind: Purge, Record: r}))
 		}
 	}
 }
@@ -150,17 +191,13 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 // oneSessionLeft reports whether no one is left to wait for, so that locks, and with them purge, no longer matter.
 func (s *Stepper) oneSessionLeft() bool {
 	x := &s.expansion
-	live := x.enabled | x.waiting | x.behind
-	return bits.OnesCount64(live) == 1 && len(s.model.Clients[bits.TrailingZeros64(live)].Sessions) == 1
-}
-
-func hasLockedDeleteMarked(w *World, q Question) bool {
-	for _, locked := range w.Server.DeleteMarked() {
-		if locked && q.Purge {
-			return true
+	live := 0
+	for i := range x.from.clients {
+		if x.from.clients[i].point != nil {
+			live += len(s.model.Clients[i].Sessions)
 		}
 	}
-	return false
+	return live == 1
 }
 
 func eachOf(set uint64) func(yield func(int) bool) {

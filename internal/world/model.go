@@ -30,10 +30,6 @@ type Model struct {
 
 	repeats                   map[*innodb.Statement]bool // nil if any statement may repeat a search
 	keepsVariables            bool
-	zones                     *innodb.Zones // nil if the programs' futures are not known
-	invariantZones            innodb.ZoneSet
-	latched                   bool // some point has a latch
-	latchOrder                bool // all transactions take their latches in one order
 	rollback, unlock, release *Point
 }
 
@@ -67,12 +63,8 @@ type Point struct {
 	// Entries are the options as a timeline has them. Their sessions are filled in when a trace is written.
 	Entries []scenario.Entry
 
-	position  int // in the program's list of statements; -1 if it is not the user's own
-	analysed  bool
-	future    innodb.Footprint // of this point and all that may follow
-	watches   innodb.ZoneSet   // the rows that its searches are compared with, to find phantoms
-	readsView bool             // this transaction may yet read from its snapshot
-	latch     *innodb.Latch    // set if waiting for the row is no different from asking later
+	position int    // in the program's list of statements; -1 if it is not the user's own
+	unread   uint64 // the tables that its transaction will not read from a snapshot, from here on; see innodb.TableBit
 }
 
 // Answer is what a program learns when its statement ends.
@@ -87,7 +79,7 @@ type Answer struct {
 	Open bool
 }
 
-// NewModel returns a model of clients whose programs are not known ahead, so that nothing is reduced. The
+// NewModel returns a model of clients whose programs are not known ahead, so that none are taken for alike. The
 // scenario gives the set-up, the sessions' names and the assertions in SQL; its timeline is not used.
 func NewModel(b *Base, s *scenario.Scenario, clients []Client, features innodb.Features) (*Model, error) {
 	m := &Model{Base: b, Scenario: s, Clients: slices.Clone(clients), Features: features, keepsVariables: true}
@@ -125,7 +117,7 @@ func (m *Model) Within(ctx context.Context) *Model {
 func (m *Model) housekeeping(sql string) (*Point, error) {
 	text := source.Text{SQL: sql, Pos: source.Pos{File: m.Scenario.Name}}
 	s, err := m.Prepare(text)
-	return &Point{Options: []*innodb.Statement{s}, Entries: []scenario.Entry{{Text: text}}, position: -1, analysed: true}, err
+	return &Point{Options: []*innodb.Statement{s}, Entries: []scenario.Entry{{Text: text}}, position: -1, unread: innodb.AllTables}, err
 }
 
 // Applies reports whether an expectation is for the model's level and engine.

@@ -114,16 +114,15 @@ func (m *Model) addGoal(a *monitor.Assertion, property monitor.Set) {
 	m.Goals = append(m.Goals, monitor.Goal{Property: property, Opposite: opposite})
 }
 
-// zonesReadBy returns the zones of all the rows that an assertion can read.
-func (m *Model) zonesReadBy(a *monitor.Assertion) (zones innodb.ZoneSet) {
-	if a.Query == nil {
-		for _, t := range m.Data.Catalog().Tables {
-			zones = zones.Union(m.zones.Table(t))
+// tablesAsserted returns the tables that the invariants can read; see innodb.TableBit.
+func (m *Model) tablesAsserted() (tables uint64) {
+	for _, a := range m.Invariants {
+		if a.Query == nil {
+			return innodb.AllTables
 		}
-		return zones
+		for _, use := range a.Query.Plan.Tables {
+			tables |= innodb.TableBit(use.Table.ID)
+		}
 	}
-	for _, scan := range a.Query.Plan.Scans {
-		zones = zones.Union(m.zones.Rows(scan))
-	}
-	return zones
+	return tables
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -17,21 +18,27 @@ type Question struct {
 	Grain      scenario.Grain
 	Purge      bool
 	// Reduce merges symmetric states, sends statements that touch nothing shared at once, and puts purge off
-	// until it matters. Prune also leaves out all but one order of independent moves.
+	// until it matters. Prune also leaves out all but one order of independent moves, given Futures.
 	Reduce, Prune bool
+	Futures       *footprint.Futures
 	Precision     innodb.Precision
+	// AnyVictim tries each session of a deadlock as its victim, which takes fewer states than to weigh them.
+	// A violation that follows such a guess is not reported, but asks for a finer precision.
+	AnyVictim bool
 }
 
 // Ask returns the full question for some properties, at the coarsest precision that may do.
 func (m *Model) Ask(properties monitor.Set, reduce bool) Question {
 	q := Question{
 		Properties: properties, Grain: m.Settings.Grain, Purge: m.Settings.Purge == scenario.PurgeAny,
-		Reduce: reduce, Prune: reduce, Precision: innodb.WithWaits,
+		Reduce: reduce, Precision: innodb.LocksOnly,
 	}
+	// A timeout may come at any moment, and the server's own locks report no accesses.
+	q.Prune = reduce && !m.Features.TableLocks && !m.Settings.LockTimeouts
 	if !reduce || m.Features.TableLocks {
 		q.Precision = innodb.Exact
-	} else if m.latched {
-		q.Precision = innodb.LocksOnly
+	} else if !q.Prune {
+		q.Precision = innodb.WithWaits
 	}
 	return q
 }
@@ -48,25 +55,35 @@ type Stepper struct {
 	observer  *monitor.Observer
 	symmetric bool
 	clientOf  []int
+	first     World
 	free      []*World
 	next      *World // being made
-	ended     bool   // a transaction has ended in this step
 	expansion expansion
 	log       *[]stretch // set while a trace is written
+
+	scout            *footprint.Scout // nil unless the search prunes
+	mutexesMoveRight bool
+	asserted         uint64 // the tables whose commits an invariant judges
 }
 
 // NewStepper returns a stepper and the first state, on which the invariants have been judged.
 func (m *Model) NewStepper(q Question) (*Stepper, *World) {
-	c := innodb.Config{Precision: q.Precision, Purges: q.Purge}
+	c := innodb.Config{Precision: q.Precision, Purges: q.Purge, AnyVictim: q.AnyVictim && q.Precision <= innodb.WithWaits}
 	c.LatePurge = q.Purge && q.Reduce && q.Precision <= innodb.WithWaits && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
-	if q.Prune {
-		c.Zones = m.zones
-	}
 	s := &Stepper{model: m, question: q, clientOf: make([]int, len(m.Scenario.Sessions))}
+	if q.Prune && q.Futures != nil {
+		c.Footprints = &innodb.Footprints{Initial: m.Data, Known: q.Futures}
+		s.scout = q.Futures.NewScout()
+		s.scout.Mutexes = q.Precision <= innodb.SomeWaits && q.Grain == scenario.LockGrain
+	}
+	if q.Properties.Has(monitor.Asserted) {
+		s.asserted = m.tablesAsserted()
+	}
 	s.symmetric = q.Reduce && !q.Outcomes && !q.Properties.Has(monitor.StrictSerializable)
 	s.machine, s.observer = m.machine(q.Properties, c)
 	s.machine.Observe = s.observe
-	s.next = &World{clients: make([]client, len(m.Clients))}
+	s.next = &s.first
+	s.first.clients = make([]client, len(m.Clients))
 	for i, c := range m.Clients {
 		for _, who := range c.Sessions {
 			s.clientOf[who] = i
@@ -74,7 +91,25 @@ func (m *Model) NewStepper(q Question) (*Stepper, *World) {
 		s.arrive(i)
 	}
 	s.observer.AtStart()
-	return s, s.save()
+	s.save()
+	return s, s.start()
+}
+
+// start returns the first state, as the futures now know it.
+func (s *Stepper) start() *World {
+	s.load(&s.first)
+	s.next.Move = Move{}
+	if s.scout != nil {
+		s.mutexesMoveRight = s.question.Precision == innodb.LocksOnly && s.scout.LocksInOrder() && len(s.clientOf) == len(s.model.Clients)
+		for i := range s.next.clients {
+			if s.next.clients[i].point != nil {
+				s.next.clients[i].stage = s.scout.Stage(s.stageOf(i))
+			}
+		}
+	}
+	w := s.save()
+	w.Violated = s.first.Violated
+	return w
 }
 
 // Release gives back a state that is no longer needed.
@@ -87,7 +122,7 @@ func (s *Stepper) load(from *World) {
 		s.next = new(World)
 	}
 	s.next.clients, s.next.stale = append(s.next.clients[:0], from.clients...), from.stale
-	s.next.Left, s.next.behind = 0, 0
+	s.next.Left, s.next.contention, s.next.guessed = 0, contention{}, from.guessed
 	s.machine.Load(&from.Server)
 	s.observer.CopyFrom(&from.history)
 }
@@ -101,11 +136,21 @@ func (s *Stepper) save() *World {
 	}
 	m.Save(&w.Server)
 	w.history.CopyFrom(&s.observer.History)
-	w.footprint, w.Violated, s.observer.Violated = m.Footprint, s.observer.Violated, 0
-	if s.Needs = max(s.Needs, m.Needs); s.Err == nil {
-		s.Err = cmp.Or(m.Err, s.observer.Err)
-	}
+	w.guessed = w.guessed || m.Victims > 0
+	s.Needs, s.Err = max(s.Needs, m.Needs), cmp.Or(s.Err, m.Err, s.observer.Err)
+	w.Violated = s.takeViolated(w)
 	return w
+}
+
+// takeViolated returns what the observer has found on the way to a state, if a server can get there too.
+func (s *Stepper) takeViolated(w *World) monitor.Set {
+	violated := s.observer.Violated
+	s.observer.Violated = 0
+	if w.guessed && (violated != 0 || w.Left != 0 || s.Err != nil) {
+		s.Needs, w.Left = max(s.Needs, innodb.WithWeights), 0
+		return 0
+	}
+	return violated
 }
 
 // Apply returns the state after a move.
@@ -119,44 +164,22 @@ func (s *Stepper) Apply(from *World, move Move) *World {
 		who := int(s.next.clients[i].session)
 		s.note(stretch{move: move, session: who}, func() int { s.machine.TimeOut(who); return 0 })
 	case Step:
-		s.steps(i, int(move.Option))
+		s.machine.Victim = int(move.Victim)
+		if s.scout != nil {
+			s.stride(i, move)
+		} else {
+			s.stepWithLocals(i, int(move.Option))
+		}
 	}
-	s.next.wakes = s.question.Grain == scenario.StatementGrain && s.anyRunnable(&s.machine.State)
 	return s.save()
 }
 
-// steps takes a client's step, and those after it that no one need come between.
-//
-// Where latches cannot deadlock, taking one is a right-mover in Lipton's sense: whatever others do before the
-// client's next step, they could have done first. If that step finds its own latch taken, the whole move must wait.
-func (s *Stepper) steps(i, option int) {
-	c, m := &s.next.clients[i], s.machine
-	for {
-		latch := c.point.latch
-		movesRight := latch != nil && !c.busy && s.model.latchOrder && s.question.Precision == innodb.LocksOnly
-		s.ended = false
-		s.step(i, option)
-		movesRight = movesRight && !s.ended && (s.question.Grain == scenario.LockGrain || latch.Alone) && m.Needs == innodb.LocksOnly
-		for s.question.Reduce && s.Err == nil && m.Err == nil && s.isLocal(i) {
-			s.step(i, 0)
-		}
-		if option = 0; !movesRight || s.Err != nil || m.Err != nil || c.point == nil || !c.busy && len(c.point.Options) > 1 {
-			return
-		}
-		if s.next.behind = s.holderOfNext(&m.State, c); s.next.behind != 0 {
-			return
-		}
+// stepWithLocals takes a client's step, and sends the statements after it that touch nothing shared.
+func (s *Stepper) stepWithLocals(i, option int) {
+	s.step(i, option)
+	for s.question.Reduce && s.Err == nil && s.machine.Err == nil && s.isLocal(i) {
+		s.step(i, 0)
 	}
-}
-
-// holderOfNext returns the client, as a set, that holds the latch which a client is about to ask for.
-func (s *Stepper) holderOfNext(server *innodb.State, c *client) uint64 {
-	if !c.busy && c.point.latch != nil && s.question.Precision == innodb.LocksOnly {
-		if holder, taken := server.Holder(c.point.latch, int(c.session)); taken {
-			return 1 << s.clientOf[holder]
-		}
-	}
-	return 0
 }
 
 func (s *Stepper) step(i, option int) {
@@ -174,16 +197,13 @@ func (s *Stepper) step(i, option int) {
 		if c.leaving && point != s.model.release {
 			s.next.Left |= s.alike(i, who)
 		}
+		if s.scout != nil && len(point.Options) > 1 && point.Entries[0].Kind == scenario.Choose {
+			c.choose(c.place, option)
+		}
 		c.busy, c.inside = true, m.InTransaction(who)
 		m.Send(who, point.Options[option])
 	}
 	s.note(sent, func() int { return m.Advance(who, limit) })
-	if m.Footprint.OpensView {
-		m.Footprint.Sees = m.Footprint.Sees.Union(point.future.Sees)
-	}
-	if s.question.Properties.Has(monitor.PhantomFree) {
-		m.Footprint.Sees = m.Footprint.Sees.Union(point.watches)
-	}
 }
 
 // alike returns a client's session, with those of the clients that it stands for in a symmetric search.
@@ -214,14 +234,20 @@ func (s *Stepper) isLocal(i int) bool {
 
 func (s *Stepper) observe(e *innodb.Event) {
 	s.observer.Observe(e)
-	s.ended = s.ended || e.Kind == innodb.Committed || e.Kind == innodb.RolledBack
+	chosen, m := s.question.Properties, s.machine
 	switch e.Kind {
 	case innodb.Finished:
 		s.answer(e)
-	case innodb.Began, innodb.Committed:
-		f, chosen := &s.machine.Footprint, s.question.Properties
-		f.Ordered = f.Ordered || chosen.Has(monitor.StrictSerializable) || e.Kind == innodb.Committed &&
-			(chosen.Has(monitor.BinlogConsistent) || chosen.Has(monitor.Asserted) && f.Publishes.Meets(s.model.invariantZones))
+	case innodb.Began:
+		if chosen.Has(monitor.StrictSerializable) {
+			m.Ordered()
+		}
+	case innodb.Committed:
+		if chosen.Has(monitor.StrictSerializable|monitor.BinlogConsistent) || m.Published&s.asserted != 0 {
+			m.Ordered()
+		}
+		c := &s.next.clients[s.clientOf[e.Session]]
+		c.spent = c.choices != 0
 	}
 }
 
@@ -245,6 +271,9 @@ func (s *Stepper) answer(e *innodb.Event) {
 	}
 	c.busy, c.inside = false, false
 	s.arrive(i)
+	if s.scout != nil {
+		s.advanceStage(i)
+	}
 }
 
 // arrive finds what a client sends next. At its program's end it disconnects, which rolls back and unlocks.
@@ -289,9 +318,6 @@ func (s *Stepper) judgeEnd(w *World, ending monitor.Ending) monitor.Set {
 	s.machine.Load(&w.Server)
 	s.observer.CopyFrom(&w.history)
 	s.observer.AtEnd(ending)
-	violated := s.observer.Violated
-	if s.observer.Violated = 0; s.Err == nil {
-		s.Err = s.observer.Err
-	}
-	return violated
+	s.Err = cmp.Or(s.Err, s.observer.Err)
+	return s.takeViolated(w)
 }

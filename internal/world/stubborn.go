@@ -1,10 +1,8 @@
 package world
 
 import (
+	"math"
 	"math/bits"
-
-	"github.com/nextkey-go/nextkey/internal/innodb"
-	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
 // stubbornSet is the partial-order reduction. It returns clients whose next moves commute with all that the
@@ -12,63 +10,58 @@ import (
 // if only these move now. That needs a graph without cycles, and programs always end.
 func (s *Stepper) stubbornSet() uint64 {
 	x := &s.expansion
-	live := x.enabled | x.waiting | x.behind
-	var written innodb.ZoneSet
-	for i := range eachOf(live) {
-		s.foresee(i)
-		written = written.Union(x.clients[i].future.Writes)
-	}
-	best := x.enabled
-	for seed := range eachOf(x.enabled) {
-		if set, ok := s.closure(seed, live, written, bits.OnesCount64(best)); ok {
-			if best = set; bits.OnesCount64(best) == 1 {
-				break
+	best, fewest := x.enabled, math.MaxInt
+	last := x.enabled & (1 << x.from.Move.Client) // it often stands behind its own locks, where no one can come
+	for _, seeds := range [...]uint64{last, x.enabled &^ last} {
+		for seed := range eachOf(seeds) {
+			if set, moves, ok := s.closure(seed, fewest); ok {
+				best, fewest = set, moves
+			}
+			if fewest <= 1 {
+				return best
 			}
 		}
 	}
 	return best
 }
 
-func (s *Stepper) foresee(i int) {
-	x, chosen := &s.expansion, s.question.Properties
-	p, c := &x.clients[i], &x.from.clients[i]
-	p.future = c.point.future
-	p.future.Add(&innodb.Footprint{Held: x.from.Server.Held(int(c.session))})
-	p.future.Ordered = chosen.Has(monitor.StrictSerializable|monitor.BinlogConsistent) ||
-		chosen.Has(monitor.Asserted) && p.future.Publishes.Meets(s.model.invariantZones)
-	if x.waiting&(1<<i) != 0 {
-		p.enablers = 0
-		for _, o := range x.from.Server.Obstacles(int(c.session)) {
-			p.enablers |= 1 << s.clientOf[o.Session]
-		}
-	}
-}
-
-// closure grows a set from one client, and returns its enabled members if they are fewer than the limit.
-func (s *Stepper) closure(seed int, live uint64, written innodb.ZoneSet, limit int) (uint64, bool) {
+// closure grows a set from one client, and returns its enabled members if they have fewer moves than the limit.
+func (s *Stepper) closure(seed, limit int) (enabled uint64, moves int, ok bool) {
 	x := &s.expansion
 	set, pending := uint64(1)<<seed, uint64(1)<<seed
 	for pending != 0 {
 		i := bits.TrailingZeros64(pending)
-		pending &= pending - 1
-		var needed uint64
-		if x.enabled&(1<<i) != 0 {
-			step := s.try(i).step
-			if step.Everything {
-				return 0, false
-			}
-			// Shared locks commute only where no one writes. Elsewhere their order shapes a queue.
-			step.Writes = step.Writes.Union(step.Shares.Within(written))
-			for other := range eachOf(live &^ set) {
-				if step.Conflicts(&x.clients[other].future) {
-					needed |= 1 << other
-				}
-			}
+		p := s.try(i)
+		moves += len(p.worlds)
+		if p.everything || moves >= limit {
+			return 0, 0, false
 		}
-		needed |= x.clients[i].enablers
-		if set, pending = set|needed, pending|needed&^set; bits.OnesCount64(set&x.enabled) >= limit {
-			return 0, false
+		set, pending = set|p.rivals, pending&^(1<<i)|p.rivals&^set
+	}
+	return set & x.enabled, moves, true
+}
+
+// enablers returns the clients of which one must move before a waiting client can.
+func (s *Stepper) enablers(i int) uint64 {
+	server := &s.expansion.from.Server
+	who := int(s.expansion.from.clients[i].session)
+	clients := s.obstaclesOf(server, who)
+	if above, inserts := server.AwaitedGap(who); inserts { // the record may go, which ends the wait as well
+		clients |= s.scout.Waylay(i, above)
+	}
+	return clients
+}
+
+// twin returns an earlier client that is in just the same state as another, so that its moves stand for both.
+func (s *Stepper) twin(i int) (earlier int, found bool) {
+	w := s.expansion.from
+	if !s.symmetric || w.stale != 0 || s.machine.Entangles(&w.Server) {
+		return 0, false
+	}
+	for j := s.model.Clients[i].class; j < i; j++ {
+		if w.clients[j].sum == w.clients[i].sum {
+			return j, true
 		}
 	}
-	return set & x.enabled, true
+	return 0, false
 }

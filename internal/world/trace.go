@@ -58,7 +58,7 @@ func (s *Stepper) note(st stretch, run func() (steps int)) {
 // It names the given properties as those to check.
 func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, error) {
 	q := path.Question
-	q.Prune = false
+	q.Prune, q.AnyVictim = false, false
 	s, w := m.NewStepper(q)
 	var log []stretch
 	s.log = &log
@@ -67,8 +67,9 @@ func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, er
 			return nil, s.Err
 		}
 	}
-	for s.question.Precision = innodb.Exact; s.Err == nil; {
-		if s.survey(w); s.expansion.enabled == 0 {
+	for s.Err == nil {
+		s.survey(w)
+		if s.expansion.enabled == 0 {
 			break
 		}
 		w = s.Apply(w, Move{Client: int8(s.natural(w))})

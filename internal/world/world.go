@@ -5,6 +5,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -21,10 +22,9 @@ type World struct {
 	Move     Move
 	Violated monitor.Set
 	// Left has a bit for each session that the move disconnected inside a transaction or holding table locks.
-	Left      uint64
-	footprint innodb.Footprint
-	wakes     bool
-	behind    uint64 // if the move could not be finished, the client whose latch it must wait for
+	Left uint64
+	contention
+	guessed bool // on the way here the search chose a deadlock's victim, perhaps not as a server would
 }
 
 // client is how far a client has come.
@@ -35,6 +35,8 @@ type client struct {
 	busy    bool
 	inside  bool // the statement was sent inside a transaction
 	leaving bool // its program has ended, and the point only closes a connection
+	course
+	stage   footprint.Stage // the zero one unless the search prunes
 	results *chain.List[Result]
 	sum     digest.Sum
 }
@@ -65,6 +67,10 @@ func (w *World) OutcomeSum() digest.Sum {
 type Move struct {
 	Kind   MoveKind
 	Client int8
+	// Steps is how many the client takes, each with the local statements after it. For 0 a pruned search takes a
+	// stride, and any other one step.
+	Steps  int16
+	Victim int8                // see innodb.Config.AnyVictim
 	Option int32               // of the client's point, if the move sends it
 	Record innodb.DeleteMarked // for Purge
 }
@@ -88,7 +94,7 @@ func (s *Stepper) Key(w *World, marked int) digest.Sum {
 		i := bits.TrailingZeros64(w.stale)
 		w.clients[i].sum = s.clientSum(w, i)
 	}
-	key, entangled := m.SharedFingerprint().Plus(w.history.SharedFingerprint()), m.Entangled()
+	key, entangled := m.SharedFingerprint().Plus(w.history.SharedFingerprint()), m.Entangles(&w.Server)
 	for i := range w.clients {
 		sum := w.clients[i].sum
 		if entangled {
@@ -115,9 +121,13 @@ func (s *Stepper) clientSum(w *World, i int) digest.Sum {
 	if c.results != nil {
 		h.Add(c.results.Sum())
 	}
-	readsView := c.point != nil && (c.point.readsView || !c.point.analysed)
+	var reads uint64
+	if c.point != nil {
+		reads = ^c.point.unread
+		h.Word(uint64(c.choices)<<32 | uint64(c.sent)<<1 | digest.Flags(c.spent))
+	}
 	for _, who := range s.model.Clients[i].Sessions {
-		h.Add(s.machine.SessionFingerprint(who, readsView).Plus(w.history.SessionSum(who)))
+		h.Add(s.machine.SessionFingerprint(who, reads).Plus(w.history.SessionSum(who)))
 	}
 	return h.Sum()
 }

@@ -26,8 +26,8 @@ func TestEachReductionPays(t *testing.T) {
 		name, text string
 		want       [4]int64
 	}{
-		{"neighbours", neighbours(4), [4]int64{2970, 908, 334, 20}},
-		{"queue", queue(4), [4]int64{1189, 137, 98, 9}},
+		{"neighbours", neighbours(4), [4]int64{2970, 908, 262, 16}},
+		{"queue", queue(4), [4]int64{1189, 137, 20, 5}},
 	} {
 		got := [4]int64{
 			countStates(t, c.text, func(q *world.Question) { q.Reduce, q.Prune, q.Precision = false, false, innodb.Exact }),
@@ -36,7 +36,7 @@ func TestEachReductionPays(t *testing.T) {
 			countStates(t, c.text, func(*world.Question) {}),
 		}
 		if got != c.want {
-			t.Errorf("%s: unreduced, merged, pruned and with latches there are %v states, want %v", c.name, got, c.want)
+			t.Errorf("%s: unreduced, merged, pruned and with mutex rows there are %v states, want %v", c.name, got, c.want)
 		}
 	}
 }

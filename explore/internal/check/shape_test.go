@@ -19,7 +19,7 @@ var shapes = map[string]shape{
 	"pairs":    varied(generate.Options{Features: generate.Everything &^ generate.Copies, Statements: 3, Tables: 2}),
 	"copies":   varied(generate.Options{Features: generate.Statements | generate.Copies | generate.Branches, Sessions: 1, Statements: 2, Rows: 3}),
 	"metadata": varied(generate.Options{Features: generate.TableLocks | generate.Transactions | generate.Inserts, Sessions: 3, Statements: 1, Tables: 2}),
-	"latches":  crowded(3, "UPDATE t SET d = d * 2 + 1 WHERE id = #", "UPDATE t SET d = d - 1 WHERE id = #", "SELECT d FROM t WHERE id = #"),
+	"mutexes":  crowded(3, "UPDATE t SET d = d * 2 + 1 WHERE id = #", "UPDATE t SET d = d - 1 WHERE id = #", "SELECT d FROM t WHERE id = #"),
 	"sharers":  crowded(3, "SELECT d FROM t WHERE id = # LOCK IN SHARE MODE", "UPDATE t SET d = d + 1 WHERE id = #"),
 	"gaps": crowded(3, "SELECT d FROM t WHERE id = # + 1 FOR UPDATE", "INSERT INTO t VALUES (# + 1, #, 0)",
 		"UPDATE t SET d = d + 1 WHERE id = #", "SELECT COUNT(*) FROM t WHERE id > # LOCK IN SHARE MODE"),

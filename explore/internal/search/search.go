@@ -69,9 +69,15 @@ type trail struct {
 func (t *trail) path(q world.Question) world.Path {
 	var moves []world.Move
 	for ; t != nil; t = t.back {
-		moves = append(moves, t.move)
+		for range t.move.Steps - 1 { // a path has single steps, which need no futures to be taken again
+			moves = append(moves, world.Move{Client: t.move.Client})
+		}
+		first := t.move
+		first.Steps = 0
+		moves = append(moves, first)
 	}
 	slices.Reverse(moves)
+	q.Futures = nil
 	return world.Path{Question: q, Moves: moves}
 }
 
@@ -84,7 +90,7 @@ func (f *Found) violate(t *Task, violated monitor.Set, at *trail) bool {
 		f.Paths[property] = at.path(t.Question)
 	}
 	f.Violated |= violated
-	return f.Violated.Has(t.StopAt) || f.Violated != 0 && f.Violated == t.Question.Properties
+	return f.Violated.Has(t.StopAt) || f.Violated != 0 && t.Question.Properties&^f.Violated == 0
 }
 
 // end notes an outcome, and reports whether it keeps the state.

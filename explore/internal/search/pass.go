@@ -1,0 +1,237 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime/debug"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/nextkey-go/nextkey/internal/footprint"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+// soloStates is how far the first worker goes alone, so that small searches pay nothing for the others.
+const soloStates = 2000
+
+// pass is one search of all states, on one set of assumptions. Its workers hand each other states when one runs out.
+type pass struct {
+	task    *Task
+	visited visited
+	states  atomic.Int64
+	idle    atomic.Int32 // workers that wait for states
+	over    atomic.Bool
+	workers sync.WaitGroup
+
+	mu          sync.Mutex // guards the rest
+	offered     sync.Cond
+	shared      []pending
+	started     int
+	found       *Found
+	scouts      []*footprint.Scout
+	abandoned   bool  // an assumption has failed
+	surprisedAt int64 // the states at which a scout first had news
+	needs       innodb.Precision
+	err         error
+	panicked    string
+}
+
+type pending struct {
+	world *world.World
+	trail *trail
+}
+
+func (p *pass) run(ctx context.Context) {
+	p.offered.L, p.started = &p.mu, 1
+	stepper, start := p.task.Model.NewStepper(p.task.Question)
+	p.states.Store(1)
+	if p.found.violate(p.task, start.Violated, nil) {
+		p.stop(Satisfied)
+	} else if reason := p.task.poll(ctx, 0, 0); reason != "" {
+		p.stop(reason)
+	}
+	p.work(ctx, stepper, []pending{{start, nil}})
+	p.workers.Wait()
+	p.found.States = p.states.Load()
+}
+
+func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending) {
+	defer p.rescue()
+	defer p.debrief(stepper)
+	for expanded := 1; !p.over.Load(); expanded++ {
+		if len(stack) == 0 {
+			if stack = p.await(stack); len(stack) == 0 {
+				return
+			}
+		}
+		top := stack[len(stack)-1]
+		stack = p.expand(stepper, top, stack[:len(stack)-1])
+		if expanded%pollEvery == 0 {
+			p.poll(ctx)
+		}
+		if scout := stepper.Scout(); scout != nil && scout.Surprised && expanded%16 == 0 {
+			p.cutLosses()
+		}
+		if len(stack) > 1 && p.idle.Load() > 0 {
+			stack = p.share(stack)
+		}
+	}
+}
+
+func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []pending {
+	fan := stepper.Expand(from.world)
+	if stepper.Err != nil || stepper.Needs > p.task.Question.Precision {
+		p.abandon(stepper, from, fan)
+		return stack
+	}
+	var added int64
+	for _, next := range slices.Backward(fan.Next) {
+		isNew := p.visited.add(stepper.Key(next, -1))
+		if next.Violated != 0 || next.Left != 0 {
+			p.note(next, &trail{next.Move, from.trail})
+		}
+		if isNew {
+			stack, added = append(stack, pending{next, &trail{next.Move, from.trail}}), added+1
+		} else {
+			stepper.Release(next)
+		}
+	}
+	if !fan.Ends || !p.noteEnd(from, fan) {
+		stepper.Release(from.world)
+	}
+	if limit := p.task.MaxStates; added > 0 && p.states.Add(added) > limit && limit > 0 {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.states.Store(limit)
+		p.stop(MaxStates)
+	}
+	return stack
+}
+
+func (p *pass) note(w *world.World, at *trail) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.found.Left |= w.Left; p.found.violate(p.task, w.Violated, at) {
+		p.stop(Satisfied)
+	}
+}
+
+// noteEnd reports whether the state is kept as an outcome.
+func (p *pass) noteEnd(end pending, fan world.Fan) bool {
+	if fan.Violated == 0 && !p.task.Question.Outcomes {
+		return false
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.found.violate(p.task, fan.Violated, end.trail) {
+		p.stop(Satisfied)
+	}
+	return p.task.Question.Outcomes && p.found.end(p.task, end.world, end.trail)
+}
+
+// abandon ends a pass at an error, or at a move that needs a finer precision. What that move violates is real.
+func (p *pass) abandon(stepper *world.Stepper, from pending, fan world.Fan) {
+	for _, next := range fan.Next {
+		if stepper.Err == nil {
+			p.note(next, &trail{next.Move, from.trail})
+		}
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.needs, p.err = max(p.needs, stepper.Needs), cmp.Or(p.err, stepper.Err)
+	p.stop("")
+}
+
+// cutLosses ends a pass that will have to be repeated, once it has gone a little further in search of more news.
+func (p *pass) cutLosses() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	states := p.states.Load()
+	p.surprisedAt = cmp.Or(p.surprisedAt, states)
+	if states > p.surprisedAt+p.surprisedAt/4+64 {
+		p.abandoned = true
+		p.stop("")
+	}
+}
+
+// debrief takes a worker's notes as it ends.
+func (p *pass) debrief(stepper *world.Stepper) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if scout := stepper.Scout(); scout != nil {
+		p.scouts = append(p.scouts, scout)
+	}
+}
+
+// stop ends the search. The caller holds the mutex, or is alone.
+func (p *pass) stop(reason Stop) {
+	if !p.over.Swap(true) {
+		p.found.Stopped = reason
+	}
+	p.offered.Broadcast()
+}
+
+// rescue carries a worker's panic to the goroutine that started the search.
+func (p *pass) rescue() {
+	if cause := recover(); cause != nil {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.panicked = fmt.Sprintf("%v\n%s", cause, debug.Stack())
+		p.stop("")
+	}
+}
+
+func (p *pass) poll(ctx context.Context) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	states := p.states.Load()
+	if reason := p.task.poll(ctx, states, p.visited.bytes.Load()); reason != "" {
+		p.stop(reason)
+	}
+	if pause := p.task.Pause; pause != nil && p.task.PauseDue(states) && !p.over.Load() {
+		p.task.Pause = nil
+		satisfied, err := pause()
+		if p.err = err; satisfied || err != nil {
+			p.stop(Satisfied)
+		}
+	}
+	for ; states > soloStates && p.started < p.task.Workers; p.started++ {
+		p.workers.Go(func() {
+			stepper, _ := p.task.Model.NewStepper(p.task.Question)
+			p.work(ctx, stepper, nil)
+		})
+	}
+}
+
+// await waits for another worker's states. The search is over when all workers wait.
+func (p *pass) await(stack []pending) []pending {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.idle.Add(1)
+	defer p.idle.Add(-1)
+	for len(p.shared) == 0 && !p.over.Load() {
+		if int(p.idle.Load()) == p.started {
+			p.stop("")
+		} else {
+			p.offered.Wait()
+		}
+	}
+	stack, p.shared = append(stack, p.shared...), p.shared[:0]
+	return stack
+}
+
+// share gives away the older half of a stack, which has the most beneath it.
+func (p *pass) share(stack []pending) []pending {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if len(p.shared) > 0 {
+		return stack
+	}
+	half := len(stack) / 2
+	p.shared = append(p.shared, stack[:half]...)
+	p.offered.Signal()
+	return slices.Delete(stack, 0, half)
+}

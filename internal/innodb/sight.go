@@ -1,0 +1,108 @@
+package innodb
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/footprint"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
+)
+
+// A read through a view commutes with everything. It is the view's opening that doesn't commute with a commit,
+// if something that the commit changes is read through it later.
+
+func (rec *recorder) openedView(v *View) {
+	if rec.Footprints != nil {
+		v.opener = rec.Footprints.Stage
+		rec.access(anyView.object(0), footprint.Open)
+	}
+}
+
+func (rec *recorder) seeThrough(v *View, o footprint.Object, columns footprint.Columns) {
+	rec.Accesses = append(rec.Accesses, footprint.Access{Object: o, Mode: footprint.SeeLater, Columns: columns, Opener: v.opener})
+}
+
+// sawEntry notes that a consistent read has come to an entry of its view's index, or with nil below the first.
+func (rec *recorder) sawEntry(w *walk, entry *record) {
+	if rec.Footprints == nil {
+		return
+	}
+	v := w.self().view()
+	if entry == nil || w.index.ID != 0 || !isUniqueSearch(w.index, w.span) || w.past(entry.key) || entry.committed == nil {
+		rec.crossed(v.tables[w.index.Table.ID], w, entry, func(zone footprint.Object) { rec.seeThrough(v, zone, footprint.AllColumns) })
+	}
+}
+
+// sawRow notes a consistent read of a clustered record.
+func (rec *recorder) sawRow(w *walk, r *record) {
+	if rec.Footprints == nil {
+		return
+	}
+	columns := footprint.AllColumns
+	if w.run.plan.Kind == plan.Select {
+		columns = 0
+		for _, id := range w.scan.Reads {
+			columns |= footprint.Column(id)
+		}
+		for _, part := range w.index.Parts {
+			columns |= footprint.Column(part.Column)
+		}
+	}
+	rec.seeThrough(w.self().view(), r.object(), columns)
+}
+
+// sawVersion notes a test of whether a view can see a record's newest version.
+func (rec *recorder) sawVersion(v *View, r *record) {
+	if rec.Footprints != nil {
+		rec.seeThrough(v, r.object(), footprint.AllColumns)
+	}
+}
+
+// Watched notes that an observer keeps all of a table's committed rows: as a view shows them, or with nil as they are.
+func (m *Machine) Watched(t *schema.Table, v *View) {
+	switch rows := rowsOf.object(uint64(t.ID)); {
+	case m.Footprints == nil:
+	case v == nil:
+		m.note.access(rows, footprint.See)
+	default:
+		m.note.seeThrough(v, rows, footprint.AllColumns)
+	}
+}
+
+// publishing notes that the moving session's version of a record is about to become the committed one.
+func (rec *recorder) publishing(ix *schema.Index, r *record) {
+	if rec.Footprints == nil {
+		return
+	}
+	me, id := rec.table.me, ix.Table.ID
+	rec.usedWriters(ix, footprint.Alter)
+	if rec.Published&TableBit(id) == 0 || len(rec.state.tables) > 64 {
+		rec.Published |= TableBit(id)
+		rec.access(rowsOf.object(uint64(id)), footprint.Publish)
+	}
+	if ix.ID == 0 && r.committed != nil && !r.marked && r.holds(me, exclusiveRecord) && !keyChanges(ix.Parts, r.committed, r.row) {
+		rec.Accesses = append(rec.Accesses, footprint.Access{Object: r.object(), Mode: footprint.Publish, Columns: changedColumns(r.committed, r.row)})
+		return
+	}
+	rec.touch(me, ix, r, footprint.Write)
+	rec.access(r.object(), footprint.Publish)
+	if r.committed != nil && keyChanges(ix.Parts, r.committed, r.row) { // in letter case, so older views know it by another name
+		rec.access(newRecord(ix, keyOf(ix, r.committed)).object(), footprint.Publish)
+	}
+	if !r.marked {
+		rec.access(rec.zoneOf(ix, r.key), footprint.Publish)
+	} else if rec.Purges {
+		rec.doomed(ix, r, slices.ContainsFunc(r.locks, func(l lock) bool { return int(l.owner) != me }))
+	}
+}
+
+func changedColumns(old, updated *value.Row) footprint.Columns {
+	columns := footprint.Version
+	for id := range old.Values {
+		if old.Values[id] != updated.Values[id] {
+			columns |= footprint.Column(id)
+		}
+	}
+	return columns
+}

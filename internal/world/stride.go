@@ -1,0 +1,165 @@
+package world
+
+import (
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/footprint"
+	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/scenario"
+)
+
+// A stride is one move of a pruned search: a client's steps up to the first that another client could notice.
+// The steps before that one commute with all that the others can do, so no state is kept between them.
+//
+// Acquiring a mutex doesn't end a stride either, while no one waits and all transactions take their mutexes in one
+// order. It is then a right-mover in Lipton's sense: whatever others do next, they could have done first.
+
+// maxStride bounds the work that is lost when a stride is tried and not taken.
+const maxStride = 64
+
+// contention is what a stride has to do with the other clients.
+type contention struct {
+	rivals     uint64 // they may yet take a step that doesn't commute with it
+	everything bool   // all of them may
+	blocked    bool   // it came to a mutex that one of the rivals holds, and so is no move
+	overshot   bool   // its last step met a record, which purge must get its chance to remove first
+}
+
+// stride takes the steps of a move: as many as it says, or else a whole stride.
+func (s *Stepper) stride(i int, move Move) {
+	w, m := s.next, s.machine
+	c := &w.clients[i]
+	mayDefer := c.busy || len(c.point.Options) == 1 || !s.holdsAnything(i) // else its other options would hide a deadlock
+	w.Move.Steps = 0
+	for option := int(move.Option); ; option = 0 {
+		who, needed := int(c.session), m.Needs
+		view := m.View(who)
+		rivals := s.judgedStep(i, option)
+		if s.waitsForMutex(who) && mayDefer {
+			m.Needs, w.blocked = needed, true
+			w.rivals |= s.obstaclesOf(&m.State, who)
+			return
+		} else if s.waitsForMutex(who) {
+			m.Needs = innodb.WithWaits
+		}
+		w.Move.Steps++
+		w.rivals |= rivals.Mutex | rivals.Other | s.clientsOf(m.HeldBack)
+		w.everything = w.everything || m.Everything || s.question.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
+		w.overshot = len(m.Met) > 0 && w.Move.Steps > 1
+		noticed := w.everything || rivals.Other != 0 || rivals.Mutex != 0 && !s.mutexesMoveRight
+		enables := m.Enables || view != nil && m.View(who) != view
+		switch {
+		case w.Move.Steps == move.Steps || !s.canGoOn(c):
+			return
+		case move.Steps == 0 && (noticed || enables || len(m.Met) > 0 || m.PurgePresses() || w.Move.Steps == maxStride):
+			return
+		}
+	}
+}
+
+// judgedStep takes a step, and finds who could notice it.
+func (s *Stepper) judgedStep(i, option int) footprint.Rivals {
+	m, c := s.machine, &s.next.clients[i]
+	step := footprint.Step{Client: i, Stage: c.stage, Guards: m.Guards(int(c.session))}
+	m.Footprints.Stage = c.stage.ID
+	m.Clear()
+	s.stepWithLocals(i, option)
+	if m.After != 0 && m.After != m.Acquired {
+		s.scout.Nest(m.After, m.Acquired)
+	}
+	step.Accesses = m.Accesses
+	return s.scout.Judge(&step)
+}
+
+func (s *Stepper) waitsForMutex(who int) bool {
+	m := s.machine
+	return s.scout.Mutexes && m.Acquired != 0 && m.Status(who) == innodb.Waiting && m.Needs <= innodb.SomeWaits && s.scout.IsMutex(m.Acquired)
+}
+
+// canGoOn reports whether a client has a next step, and only one.
+func (s *Stepper) canGoOn(c *client) bool {
+	switch {
+	case s.Err != nil || s.machine.Err != nil || c.point == nil:
+		return false
+	case c.busy:
+		return s.machine.Status(int(c.session)) == innodb.Runnable
+	}
+	return len(c.point.Options) == 1
+}
+
+func (s *Stepper) holdsAnything(i int) bool {
+	for _, who := range s.model.Clients[i].Sessions {
+		if s.machine.Engaged(who) {
+			return true
+		}
+	}
+	return false
+}
+
+// obstaclesOf returns the clients that a session waits for.
+func (s *Stepper) obstaclesOf(server *innodb.State, who int) (clients uint64) {
+	for _, o := range server.Obstacles(who) {
+		clients |= 1 << s.clientOf[o.Session]
+	}
+	return clients
+}
+
+func (s *Stepper) clientsOf(sessions uint64) (clients uint64) {
+	for who := range eachOf(sessions) {
+		clients |= 1 << s.clientOf[who]
+	}
+	return clients
+}
+
+// maxStages bounds the stages of one script, since each has a set of all that follow it.
+const maxStages = 1 << 12
+
+// course is what tells a client's stages apart, beside its place. The finer they are, the smaller their futures.
+type course struct {
+	choices uint32 // a hash of the values that it chose last
+	spent   bool   // a transaction has ended since, so the next choice starts afresh
+	sent    uint32 // statements so far, for a program that is no script
+}
+
+func (c *course) choose(at Place, option int) {
+	if c.spent {
+		*c = course{}
+	}
+	c.choices = uint32(digest.Sum{Hi: uint64(at.At), Lo: uint64(option)}.Tagged(digest.Sum{}, uint64(c.choices)).Lo) | 1
+}
+
+// advanceStage follows a client to its next statement.
+func (s *Stepper) advanceStage(i int) {
+	c := &s.next.clients[i]
+	if _, scripted := s.model.Clients[i].Program.(*script); !scripted {
+		c.sent++
+	}
+	if c.point == nil {
+		c.stage = footprint.Stage{}
+	} else {
+		c.stage = s.scout.Follow(c.stage, s.stageOf(i))
+	}
+}
+
+// stageOf names where a client stands. A program that is no script has a place for each sequence of answers, too
+// many to learn one by one, so its stages only count its statements.
+func (s *Stepper) stageOf(i int) footprint.StageID {
+	c, model := &s.next.clients[i], &s.model.Clients[i]
+	hash := uint64(c.sent)<<8 | uint64(c.session)<<1
+	if script, ok := model.Program.(*script); ok {
+		choices := c.choices >> 1 % uint32(max(1, maxStages/max(1, len(script.lines))))
+		hash = uint64(c.place.At)<<33 | uint64(choices)<<20 | uint64(uint16(c.place.Tries))<<2 | digest.Flags(false, c.place.Undoing)
+	}
+	return footprint.NewStageID(model.class, hash|digest.Flags(c.leaving))
+}
+
+// NewFutures returns what a pruned search of the model starts out knowing: nothing.
+func (m *Model) NewFutures() *footprint.Futures {
+	classes := make([]int, len(m.Clients))
+	for i, c := range m.Clients {
+		classes[i] = c.class
+	}
+	return footprint.NewFutures(classes)
+}
+
+// Scout returns the stepper's notes on the futures; nil unless it prunes.
+func (s *Stepper) Scout() *footprint.Scout { return s.scout }

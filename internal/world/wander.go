@@ -1,0 +1,56 @@
+package world
+
+import (
+	"math/bits"
+	"math/rand/v2"
+)
+
+// Wander takes random strides to an end, so that the scout sees what the clients do. It returns how many.
+func (s *Stepper) Wander(rng *rand.Rand) (strides int) {
+	w := s.start()
+	patience := 1 << rng.IntN(4) // some things happen only after many switches, others only after a long run without
+	for ; s.Err == nil; strides++ {
+		next := s.anyMove(w, rng, rng.IntN(patience) > 0)
+		s.Release(w)
+		if next == nil {
+			break
+		}
+		w = next
+	}
+	return strides
+}
+
+// anyMove returns a random successor, or nil at an end.
+func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool) *World {
+	x := &s.expansion
+	s.survey(w)
+	for left := x.enabled; left != 0; {
+		i := int(w.Move.Client)
+		if !sameClient || left&(1<<i) == 0 {
+			i = nth(left, rng.IntN(bits.OnesCount64(left)))
+		}
+		left &^= 1 << i
+		option := 0
+		if c := &w.clients[i]; !c.busy {
+			option = rng.IntN(len(c.point.Options))
+		}
+		p := &x.clients[i]
+		p.reset()
+		s.tryOption(p, i, option)
+		if len(p.met) > 0 && rng.IntN(2) == 0 && w.Server.CanPurge(p.met[0]) {
+			s.free = append(s.free, p.worlds...)
+			return s.Apply(w, Move{Kind: Purge, Record: p.met[0]})
+		}
+		if len(p.worlds) > 0 {
+			return p.worlds[rng.IntN(len(p.worlds))]
+		}
+	}
+	return nil
+}
+
+func nth(set uint64, n int) int {
+	for range n {
+		set &= set - 1
+	}
+	return bits.TrailingZeros64(set)
+}
