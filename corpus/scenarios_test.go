@@ -136,7 +136,7 @@ func TestEveryVerdictIsPinnedAndShownByTheFilesOrder(t *testing.T) {
 			if p.Expected != p.Verdict {
 				t.Errorf("the file lacks `-- expect: %s %s`", p.Name, p.Verdict)
 			}
-			if shown := slices.Contains(run.Violations, p.Name); shown != (p.Verdict == result.Violated) {
+			if shown := slices.Contains(run.Violations, p.Name); s.Workload == nil && shown != (p.Verdict == result.Violated) {
 				t.Errorf("%s: %s, but the file's order violates %q", p.Name, p.Verdict, run.Violations)
 			}
 		}

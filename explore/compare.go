@@ -17,6 +17,8 @@ type Variants struct {
 }
 
 // Compare checks a scenario in each variant, and finds the outcomes and locks that differ.
+// For a workload, it finds which templates can run at which of the levels, by default at READ COMMITTED,
+// REPEATABLE READ and SERIALIZABLE; see [result.Workload].
 // The limits of the options apply to each search, and the searches share the time until the context's deadline.
 func Compare(ctx context.Context, s *Scenario, v Variants, o Options) (*result.Comparison, error) {
 	if s.exec != nil {

@@ -16,6 +16,10 @@ levels and on the engines that you list. It shows the verdicts side by side, the
 outcomes that only some sides have, the locks that each statement takes, and
 what follows from it all.
 
+For a workload (-- clients: and -- template:), it finds the largest sets of
+templates that are safe at each level, and the weakest safe level of each
+template. It then compares SERIALIZABLE too.
+
 Exit status: 0 it ran, whatever the verdicts; 2 bad input; 3 a limit stopped
 one of the searches.`
 
@@ -26,6 +30,7 @@ func (a *app) compareCommand() *cobra.Command {
 		Long:  compareHelp,
 		Example: `  explore compare corpus:binlog
   explore compare corpus:binlog --format html > report.html
+  explore compare corpus:smallbank
   explore compare booking.sql --isolation rc,rr,serializable
   explore compare booking.sql --engine mysql-5.7,mysql-8.0`,
 		Args: fileArguments(false),

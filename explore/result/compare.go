@@ -9,8 +9,10 @@ type Comparison struct {
 	Differences []Difference `json:"differences"`
 	// Statements lists those that take a lock in some variant.
 	Statements []StatementLocks `json:"statements"`
-	Conclusion string           `json:"conclusion"` // a few sentences
-	Warnings   []string         `json:"warnings,omitempty"`
+	// Workloads has, for a workload, the answer on each engine. Differences and Statements are then empty.
+	Workloads  []Workload `json:"workloads,omitempty"`
+	Conclusion string     `json:"conclusion"` // a few sentences
+	Warnings   []string   `json:"warnings,omitempty"`
 }
 
 // Variant is one side of a Comparison.

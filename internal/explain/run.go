@@ -167,10 +167,16 @@ func (n *narrator) finished(s *session, e *innodb.Event) {
 	event := result.Event{Kind: result.Finishes, Text: n.aftermath(s, e)}
 	switch st.entry.Kind {
 	case scenario.If:
+		if n.model.Scenario.Workload.Adds(*st.entry) {
+			return // the client's choice has named its template
+		}
 		event.Kind, event.Text = result.Tests, truth(e)
 	case scenario.Choose:
-		variable := st.entry.Variable
-		event.Kind, event.Text = result.Chooses, fmt.Sprintf("has @%s = %s", variable, literal(n.server.Variables(st.who).Get(variable)))
+		var values []string
+		for _, variable := range st.entry.Variables {
+			values = append(values, fmt.Sprintf("@%s = %s", variable, literal(n.server.Variables(st.who).Get(variable))))
+		}
+		event.Kind, event.Text = result.Chooses, "has "+listed(values)
 	default:
 		step := &n.run.Steps[st.step]
 		step.Done, step.Result, step.Message = new(len(n.run.Steps)-1), Result(e.Result, e.Plan), message(e.Result.Err)

@@ -126,7 +126,7 @@ func sqlOf(entry scenario.Entry) string {
 	case scenario.If:
 		return "SELECT (" + scenario.OneLine(entry.Text.SQL) + ") IS TRUE"
 	case scenario.Choose:
-		return "SET @" + entry.Variable + " = " + scenario.OneLine(entry.Values[0].SQL)
+		return scenario.OneLine(entry.Assignment())
 	}
 	return ""
 }

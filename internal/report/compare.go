@@ -16,6 +16,10 @@ const maxComparedIntervals = 10
 // Comparison returns the report of a comparison: the verdicts, what differs, and the conclusion last.
 func Comparison(c *result.Comparison, style Style) string {
 	p := newPage(style)
+	if c.Workloads != nil {
+		p.workloads(c)
+		return p.String()
+	}
 	var labels []string
 	for _, v := range c.Variants {
 		labels = append(labels, v.Label)

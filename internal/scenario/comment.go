@@ -121,7 +121,7 @@ func nearMiss(words source.Text) string {
 func escapeRemark(line string) string {
 	words := source.Text{SQL: line}
 	name, _, _ := readDirective(words)
-	if _, isHeading := readHeading(line); isHeading || isOneOf(name, directiveNames...) || nearMiss(words) != "" ||
+	if _, isHeading := readHeading(line); isHeading || isOneOf(name, directiveNames...) || name == "clients" || nearMiss(words) != "" ||
 		strings.HasPrefix(line, `\`) {
 		return `\` + line
 	}

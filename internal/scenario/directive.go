@@ -28,7 +28,6 @@ var (
 	remarkPattern  = regexp.MustCompile(space + `(?:--|#).*$|[;.]$`)
 	verdictPattern = regexp.MustCompile(`(?i)\b(?:holds?|violat\w+|deadlock-free|phantom-free|serializable)\b`)
 	expectPattern  = regexp.MustCompile(`^(?i)(\S+) (holds|violated)(?: on (\S+))?(?: at (.+?))?(?: on (\S+))?$`)
-	choosePattern  = regexp.MustCompile(`^(?:` + name + space + `+)?@([` + letter + `$.]+)` + space + `+(?i:in)` + space + `*\(`)
 	indexPattern   = regexp.MustCompile(`^(?:` + name + `|` + indexList + `)$`)
 	recordPattern  = regexp.MustCompile(`^` + name + `\.` + name + ` (?:\((.*)\)|(".*"))$`)
 	steering       = map[string]struct {
@@ -139,59 +138,6 @@ func (p *parser) expect(value source.Text) error {
 		p.Expect = append(p.Expect, e)
 	}
 	return nil
-}
-
-func (p *parser) choose(value source.Text) error {
-	match := choosePattern.FindStringSubmatch(value.SQL)
-	if match == nil {
-		return errors.New("choose takes a variable and its values, as in `@id in (1, 2, 5)`")
-	}
-	list, err := fragment(tail(value, value.SQL[len(match[0])-1:]))
-	if err != nil {
-		return err
-	}
-	entry := Entry{Kind: Choose, Text: source.Text{Pos: value.Pos}, Variable: strings.ToLower(match[2])}
-	if entry.Values, err = listedValues(list); err != nil {
-		return err
-	}
-	switch {
-	case match[1] != "":
-		return p.addTo(unquoteName(match[1]), entry)
-	case p.block.name != "":
-		return p.addTo(p.block.name, entry)
-	}
-	p.choices = append(p.choices, entry)
-	return nil
-}
-
-// listedValues splits `(1, 'a,b', f(2, 3))` at its own commas.
-func listedValues(list source.Text) (values []source.Text, err error) {
-	depth, size, rest := 0, 0, source.Text{SQL: list.SQL[1:], Pos: list.At(1)}
-	for size < len(rest.SQL) {
-		_, token := nextToken(rest.SQL[size:])
-		if depth == 0 && (token == "," || token == ")") {
-			value := tail(source.Text{SQL: rest.SQL[:size], Pos: rest.Pos}, rest.SQL[:size])
-			if value.SQL == "" {
-				return nil, source.Errorf(value.Pos, "a value is missing here")
-			}
-			values = append(values, value)
-			rest, size = source.Text{SQL: rest.SQL[size+1:], Pos: rest.At(size + 1)}, 0
-			if token == "," {
-				continue
-			}
-			if rest.SQL != "" {
-				return nil, source.Errorf(rest.Pos, "nothing may follow the list of values")
-			}
-			return values, nil
-		}
-		switch size += len(token); token {
-		case "(":
-			depth++
-		case ")":
-			depth--
-		}
-	}
-	return nil, source.Errorf(list.Pos, "this list has no closing parenthesis")
 }
 
 func (p *parser) purge(value source.Text) error {

@@ -36,6 +36,7 @@ type parser struct {
 	schemaOnly bool
 
 	sessions map[string]*session // by name in lower case
+	clients  *session            // of a workload
 	block    block
 	last     *session // of the last statement
 	lastLine int      // where that statement ended
@@ -57,6 +58,7 @@ func parse(name string, data []byte, schemaOnly bool) (*Scenario, error) {
 		return nil, err
 	}
 	applyTags(p.items, schemaOnly)
+	err = p.findWorkload()
 	for len(p.items) > 0 && err == nil {
 		next := p.items[0]
 		p.items = p.items[1:]
@@ -121,6 +123,9 @@ func (p *parser) comment(c item) error {
 	case isHeading && c.place == afterStatement && h.copies == "":
 	case isHeading && (h.bare || !p.opensSetup()):
 		return p.openBlock(h, c.text.Pos)
+	case p.Workload != nil && c.place == ownLine && name == "clients":
+	case p.Workload != nil && c.place == ownLine && name == "template":
+		return p.openTemplate(value)
 	case isDirective:
 		if name == "index" && c.place == afterStatement {
 			p.warn(c.text.Pos, "this index directive is for the next statement, not the one on its line")
@@ -233,6 +238,9 @@ func (p *parser) finish() error {
 	p.closeBlock()
 	p.Comment = trimSpace(strings.Join(p.opening, "\n"))
 	if err := p.refuseChoices(); err != nil {
+		return err
+	}
+	if err := p.gatherTemplates(); err != nil {
 		return err
 	}
 	return p.listSessions()

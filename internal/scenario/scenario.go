@@ -15,8 +15,9 @@ type Scenario struct {
 	Settings   Settings
 	Own        Settings // as the file has them, before any flag
 	Setup      []source.Text
-	Sessions   []string // in order of first appearance
-	Timeline   []Entry  // the file's order; `-- session A x3` gives all of A1, then A2, then A3
+	Sessions   []string  // in order of first appearance
+	Timeline   []Entry   // the file's order; `-- session A x3` gives all of A1, then A2, then A3
+	Workload   *Workload // nil without `-- clients:`
 	Invariants []source.Text
 	Finally    []source.Text
 	Sometimes  []source.Text
@@ -114,8 +115,12 @@ type Entry struct {
 	Text    source.Text // its Pos is set for every kind
 	Index   string      // Statement: the index directive before it
 
-	Variable string        // Choose: in lower case, without the @
-	Values   []source.Text // Choose: constant expressions
+	// Choose: the variables in lower case, without the @. Each value is a constant expression, or a tuple of them.
+	// Values is nil if they are the answer of the query in Text.
+	Variables []string
+	Values    []source.Text
+
+	Template string // in a workload, the one that it belongs to
 
 	Steps int // Pause, Resume; 0 in a Resume means to the statement's end
 

@@ -187,11 +187,7 @@ func (p *parser) appendCopies(s *session, written []Entry) {
 	}
 	own := slices.DeleteFunc(slices.Clone(written), func(e Entry) bool { return e.Session != s.name || e.Kind >= Remark })
 	for n := range s.copies {
-		p.Timeline = append(p.Timeline, Entry{
-			Kind: Choose, Session: s.copyName(n), Text: source.Text{Pos: s.pos},
-			Variable: "session", Values: []source.Text{{SQL: strconv.Itoa(n + 1), Pos: s.pos}},
-		})
-		for _, entry := range own {
+		for _, entry := range append([]Entry{numbering(n, s.pos)}, own...) {
 			entry.Session = s.copyName(n)
 			p.Timeline = append(p.Timeline, entry)
 		}

@@ -69,11 +69,7 @@ func (e Entry) String() string {
 	case EndIf:
 		return session + ": END IF;"
 	case Choose:
-		values := make([]string, len(e.Values))
-		for i, value := range e.Values {
-			values[i] = OneLine(value.SQL)
-		}
-		return fmt.Sprintf("-- choose: %s @%s in (%s)", session, e.Variable, strings.Join(values, ", "))
+		return "-- choose: " + session + " " + e.choice()
 	case Remark:
 		return strings.Join(remarkLines(e.Text.SQL), "\n")
 	case Pause:

@@ -50,7 +50,9 @@ func drawEntries(t *rapid.T, session string) []Entry {
 	name := rapid.StringN(1, 5, -1)
 	return append([]Entry{statement}, rapid.SampledFrom([][]Entry{
 		{{Kind: If, Session: session, Text: sqlText("1").Draw(t, "if")}, {Kind: Else, Session: session}, statement, {Kind: EndIf, Session: session}},
-		{{Kind: Choose, Session: session, Variable: "v", Values: []source.Text{{SQL: "'a,\n'"}, {SQL: "-1"}}}},
+		{{Kind: Choose, Session: session, Variables: []string{"v"}, Values: []source.Text{{SQL: "'a,\n'"}, {SQL: "-1"}}}},
+		{{Kind: Choose, Session: session, Variables: []string{"a", "b"}, Values: []source.Text{{SQL: "(1, ')')"}, {SQL: "(2, NULL)"}}}},
+		{{Kind: Choose, Session: session, Variables: []string{"id"}, Text: source.Text{SQL: "SELECT id FROM t"}}},
 		{{Kind: Remark, Text: source.Text{SQL: remarks.Draw(t, "remark")}}},
 		{{Kind: Pause, Session: session, Steps: 3}, {Kind: Resume, Session: session, Steps: 1}, {Kind: Timeout, Session: session}},
 		{{Kind: Purge, Record: Record{name.Draw(t, "table"), name.Draw(t, "key name"), rapid.String().Draw(t, "key")}}},

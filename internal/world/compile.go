@@ -38,6 +38,10 @@ func (b *Base) CompileWith(s *scenario.Scenario, plans map[int][]OtherPlan) (*Mo
 		return nil, source.Errorf(source.Pos{File: s.Name, Line: 1, Column: 1},
 			"no statement belongs to a session; start one with a line `-- session A`, or write `A: BEGIN;`")
 	}
+	s, err := b.WithValues(s)
+	if err != nil {
+		return nil, err
+	}
 	m, err := NewModel(b, s, nil, innodb.Features{})
 	if err != nil {
 		return nil, err
@@ -134,10 +138,12 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry, quoting compile.Q
 	case scenario.If:
 		how = compile.Expression
 	case scenario.Choose:
-		if _, err := compile.Expression(entry.Values[0], c.catalogs[0], compile.Options{Profile: c.Profile}); err != nil {
-			return nil, err
+		for _, value := range entry.Chosen() {
+			if _, err := compile.Expression(value, c.catalogs[0], compile.Options{Profile: c.Profile}); err != nil {
+				return nil, err
+			}
 		}
-		text.SQL = "SET @`" + entry.Variable + "` = " + entry.Values[0].SQL
+		text.SQL = entry.Assignment()
 	}
 	var first error
 	var doomed *innodb.Statement // unless some catalog lets it run, and so shows what it reads and writes

@@ -48,8 +48,9 @@ func (t *traceWriter) copyLines(client int, until int32) {
 // leaveBranches ends the open IFs that a line lies outside of.
 func (t *traceWriter) leaveBranches(client int, at int32) {
 	c, w := t.model.Clients[client], &t.scribes[client]
-	for n := len(w.open); n > 0 && (at <= w.open[n-1] || at > c.Program.(*script).lines[w.open[n-1]].end); n-- {
-		t.add(c.Sessions[0], scenario.Entry{Kind: scenario.EndIf})
+	lines := c.Program.(*script).lines
+	for n := len(w.open); n > 0 && (at <= w.open[n-1] || at > lines[w.open[n-1]].end); n-- {
+		t.add(c.Sessions[0], lines[lines[w.open[n-1]].end].entry)
 		w.open = w.open[:n-1]
 	}
 }

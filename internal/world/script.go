@@ -62,11 +62,11 @@ func newScript(m *Model, session string, options [][]scenario.Entry) *script {
 // isUnreadNumber reports whether an entry gives a copy of a session its @session, which nothing then reads.
 // Leaving it out makes the copies equal.
 func (m *Model) isUnreadNumber(entry scenario.Entry) bool {
-	if entry.Kind != scenario.Choose || entry.Variable != "session" || len(entry.Values) > 1 || m.keepsVariables {
+	if entry.Kind != scenario.Choose || !slices.Equal(entry.Variables, []string{"session"}) || len(entry.Values) > 1 || m.keepsVariables {
 		return false
 	}
 	for i, other := range m.Scenario.Timeline {
-		if other.Session == entry.Session && m.Statements[i] != nil && slices.Contains(m.Statements[i][0].Plan.ReadsVariables, entry.Variable) {
+		if other.Session == entry.Session && m.Statements[i] != nil && slices.Contains(m.Statements[i][0].Plan.ReadsVariables, entry.Variables[0]) {
 			return false
 		}
 	}

@@ -89,6 +89,7 @@ func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, er
 	}
 	trace.Own = trace.Settings
 	trace.Sessions = sessionsOf(t.entries, m.Scenario.Sessions)
+	trace.Resolve(!q.Outcomes && !m.keepsVariables) // outcomes and assertions know the clients by their own names
 	return &trace, nil
 }
 

@@ -36,6 +36,9 @@ func Programs(ctx context.Context, file *scenario.Scenario, programs Explorer, v
 	}
 	ctx, release := limit.Bound(ctx, o.MaxMemory)
 	defer release()
+	if file.Workload != nil {
+		return workload(ctx, file, v, o)
+	}
 	sides, err := v.sides(file)
 	if err != nil {
 		return nil, err

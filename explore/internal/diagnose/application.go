@@ -201,7 +201,9 @@ func (g *guesser) inLoggedValues(t *transaction) (earlier []*outline) {
 		if words := variableSet(e); words != nil && !words.has(",") {
 			values["@"+strings.ToLower(words[1].Text)] = words[3:].String()
 		} else if e.Kind == scenario.Choose && len(e.Values) > 0 {
-			values["@"+e.Variable] = e.Values[0].SQL
+			for i, value := range e.Chosen() {
+				values["@"+e.Variables[i]] = value.SQL
+			}
 		}
 	}
 	for _, op := range last.operands {

@@ -85,7 +85,7 @@ func meant(name string, known []string) string {
 func assigned(m *world.Model, at int) []string {
 	switch e := m.Scenario.Timeline[at]; e.Kind {
 	case scenario.Choose:
-		return []string{e.Variable}
+		return e.Variables
 	case scenario.Statement, scenario.If:
 		return parse.Assigned(e.Text, m.Profile)
 	}

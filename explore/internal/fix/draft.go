@@ -124,7 +124,7 @@ func (d *draft) compile(ctx context.Context, parent *draft) error {
 		return errors.New("the edit changes the sessions")
 	}
 	s := *old
-	s.Saved, s.Own, s.Timeline, s.Expect = parsed.Saved, parsed.Own, parsed.Timeline, parsed.Expect
+	s.Saved, s.Own, s.Timeline, s.Workload, s.Expect = parsed.Saved, parsed.Own, parsed.Timeline, parsed.Workload, parsed.Expect
 	s.Setup = slices.Concat(slices.DeleteFunc(slices.Clone(old.Setup), func(t source.Text) bool { return t.Pos.File == old.Name }), parsed.Setup)
 	if s.Own.Isolation != old.Own.Isolation {
 		s.Settings.Isolation = s.Own.Isolation

@@ -1,6 +1,7 @@
 package fix
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -14,7 +15,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
-// program is a session as the file has it: once for all its copies.
+// program is a session as the file has it, once for all its copies, or a workload's template.
 type program struct {
 	name       string
 	statements []*statement
@@ -45,14 +46,16 @@ type transaction struct {
 func programsOf(d *draft) (programs []*program) {
 	seen, byName := map[source.Pos]string{}, map[string]*program{}
 	for at, e := range d.model.Scenario.Timeline {
-		if first, known := seen[e.Text.Pos]; known && first != e.Session || e.Kind > scenario.Choose {
+		first, known := seen[e.Text.Pos]
+		if known && first != e.Session || e.Kind > scenario.Choose || d.model.Scenario.Workload.Adds(e) {
 			continue
 		}
 		seen[e.Text.Pos] = e.Session
-		p := byName[e.Session]
+		name := cmp.Or(e.Template, e.Session)
+		p := byName[name]
 		if p == nil {
-			p = &program{name: e.Session}
-			byName[e.Session], programs = p, append(programs, p)
+			p = &program{name: name}
+			byName[name], programs = p, append(programs, p)
 		}
 		s := &statement{Entry: e, draft: d, program: p, site: d.file.Site(e), tokens: tokensOf(e.Text, d.model.Profile)}
 		s.shape = s.tokens.shape()
@@ -148,7 +151,7 @@ func (s *statement) source() tokens {
 // assigns lists the variables that it sets.
 func (s *statement) assigns() []string {
 	if s.Kind == scenario.Choose {
-		return []string{s.Variable}
+		return s.Variables
 	}
 	return parse.Assigned(s.Text, s.draft.model.Profile)
 }

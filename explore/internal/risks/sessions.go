@@ -53,7 +53,7 @@ func scriptOf(m *world.Model, session string) (script string, copiable bool) {
 
 // isNumbering reports whether an entry gives a copy of a session its @session.
 func isNumbering(e scenario.Entry) bool {
-	return e.Kind == scenario.Choose && e.Variable == "session" && len(e.Values) == 1
+	return e.Kind == scenario.Choose && slices.Equal(e.Variables, []string{"session"}) && len(e.Values) == 1
 }
 
 // copyOf adds a session to some that are alike.

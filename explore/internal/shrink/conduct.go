@@ -84,7 +84,7 @@ func assignments(m *world.Model) [][]string {
 	assigned := make([][]string, len(m.Scenario.Timeline))
 	for id, e := range m.Scenario.Timeline {
 		if e.Kind == scenario.Choose {
-			assigned[id] = []string{e.Variable}
+			assigned[id] = e.Variables
 		} else if m.Statements[id] != nil && strings.Contains(e.Text.SQL, "@") {
 			assigned[id] = parse.Assigned(e.Text, m.Profile)
 		}

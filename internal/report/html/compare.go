@@ -66,6 +66,9 @@ type outcome struct {
 
 // Comparison writes the page of a comparison.
 func Comparison(w io.Writer, c *result.Comparison) error {
+	if c.Workloads != nil {
+		return workloads(w, c)
+	}
 	p := new(page)
 	view := comparisonView{
 		heading:    heading{Command: "compare", File: c.File, Facts: report.Facts(report.SharedSubject(c))},
