@@ -80,19 +80,9 @@ type interruptible struct {
 }
 
 func (r interruptible) Read(p []byte) (int, error) {
-	var n int
-	own, done := make([]byte, len(p)), make(chan error, 1)
-	go func() {
-		var err error
-		n, err = r.Reader.Read(own)
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return copy(p, own[:n]), err
-	case <-r.ctx.Done():
-		return 0, limit.Interrupt
-	}
+	own := make([]byte, len(p))
+	n, err := limit.Await(r.ctx, func() (int, error) { return r.Reader.Read(own) })
+	return copy(p, own[:n]), err
 }
 
 func readCorpus(name string) ([]byte, error) {

@@ -60,3 +60,27 @@ func TestPhasesShareOneGrace(t *testing.T) {
 		time.Sleep(watchEvery) // for the watchers' last look
 	})
 }
+
+func TestAwaitLeavesWorkThatOutlastsItsContext(t *testing.T) {
+	if n, err := Await(t.Context(), func() (int, error) { return 7, nil }); n != 7 || err != nil {
+		t.Errorf("got %d, %v", n, err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	_, err := Await(ctx, func() (int, error) {
+		cancel()
+		<-t.Context().Done()
+		return 0, nil
+	})
+	if reason, _ := Reached(err); reason != Interrupt {
+		t.Errorf("got %v, want an interrupt", err)
+	}
+}
+
+func TestAwaitPanicsInItsCaller(t *testing.T) {
+	defer func() {
+		if recover() == nil {
+			t.Error("the panic is lost")
+		}
+	}()
+	_, _ = Await(t.Context(), func() (int, error) { panic("a fault") })
+}

@@ -111,15 +111,18 @@ type planKey struct {
 	options compile.Options
 }
 
-// maxCached keeps long lists of rows out of the cache, in bytes.
-const maxCached = 1 << 13
+// longText is the size in bytes from which a statement, such as a list of rows, is not cached and may take long to compile.
+const longText = 1 << 13
 
 func (b *Base) planOf(text source.Text, catalog *schema.Catalog, how compiler, o compile.Options) (*plan.Statement, error) {
 	key := planKey{text, catalog, o}
 	if !o.Setup {
 		o.Rows = b.Data
 	}
-	if b.plans == nil || len(text.SQL) > maxCached {
+	if len(text.SQL) > longText {
+		return limit.Await(b.ctx, func() (*plan.Statement, error) { return how(text, catalog, o) })
+	}
+	if b.plans == nil {
 		return how(text, catalog, o)
 	}
 	if catalog.Sum == (digest.Sum{}) {

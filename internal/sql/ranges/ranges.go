@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -129,8 +130,15 @@ func (k Key) Ranges(p *Predicate, env *expr.Env) ([]Range, error) {
 	case t == nil || t.part > 0:
 		return []Range{{}}, nil
 	}
-	return k.flatten(nil, t, nil), nil
+	found := k.flatten(nil, t, nil)
+	if len(found) > maxRanges {
+		return nil, sqlerr.Refuse("a search of more than 100,000 ranges of an index")
+	}
+	return found, nil
 }
+
+// maxRanges bounds the product of the lists on a key's parts.
+const maxRanges = 100_000
 
 // point is the short way for the commonest search of all, which a join repeats for every row.
 func (k Key) point(comparand expr.Expr, env *expr.Env) ([]Range, bool) {
@@ -143,9 +151,9 @@ func (k Key) point(comparand expr.Expr, env *expr.Env) ([]Range, bool) {
 	return []Range{{Low: key, High: key, Equal: true}}, fit == value.Exact
 }
 
-// flatten appends the ranges of t, whose earlier parts are equal to prefix.
+// flatten appends the ranges of t, whose earlier parts are equal to prefix. It stops once there are too many.
 func (k Key) flatten(out []Range, t *tree, prefix []value.Value) []Range {
-	for i := range t.spans {
+	for i := 0; i < len(t.spans) && len(out) <= maxRanges; i++ {
 		s := k.inOrder(t, i)
 		if !s.isPoint(k.Parts[t.part].Type) {
 			r := Range{}

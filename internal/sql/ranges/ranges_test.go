@@ -188,6 +188,26 @@ func (k Key) holding(found []Range, row []value.Value) (in []int) {
 	return in
 }
 
+func TestTooManyRangesAreRefused(t *testing.T) {
+	numbers := make([]int64, 200)
+	for i := range numbers {
+		numbers[i] = int64(i)
+	}
+	key := Key{Table: &schema.Table{}}
+	var lists []*Predicate
+	for column := range 12 {
+		key.Table.Columns = append(key.Table.Columns, &schema.Column{})
+		key.Parts = append(key.Parts, schema.Part{Column: column, Type: integer})
+		lists = append(lists, test(column, In, numbers...))
+	}
+	if found, err := key.Ranges(All(lists[:2]...), nil); err != nil || len(found) != 200*200 {
+		t.Errorf("two lists give %d ranges and %v", len(found), err)
+	}
+	if _, err := key.Ranges(All(lists...), nil); err == nil {
+		t.Error("twelve lists are not refused")
+	}
+}
+
 // A plan is chosen before a variable's value is known, by the shape that its ranges will have.
 func TestForeseenShapeIsTheMeasuredOne(t *testing.T) {
 	key := keyOn(a, b)

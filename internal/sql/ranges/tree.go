@@ -99,6 +99,7 @@ func (k Key) overlay(a, b *tree, combine func(a, b *tree) *tree) *tree {
 		return (*rest)[0].next
 	}
 	out, restA, restB := &tree{part: a.part}, a.spans, b.spans
+	combine = rememberingLast(combine)
 	for i, from := range cuts[:len(cuts)-1] {
 		next := combine(allowed(&restA, from), allowed(&restB, from))
 		last := len(out.spans) - 1
@@ -111,6 +112,21 @@ func (k Key) overlay(a, b *tree, combine func(a, b *tree) *tree) *tree {
 		}
 	}
 	return out
+}
+
+// rememberingLast lets the values of a list share what follows them. Without it, lists on several parts would take
+// the time of their product.
+func rememberingLast(combine func(a, b *tree) *tree) func(a, b *tree) *tree {
+	var lastA, lastB, result *tree // every key, twice, makes every key
+	return func(a, b *tree) *tree {
+		if a.empty() || b.empty() {
+			return combine(a, b)
+		}
+		if a != lastA || b != lastB {
+			lastA, lastB, result = a, b, combine(a, b)
+		}
+		return result
+	}
 }
 
 func (k Key) equal(a, b *tree) bool {
