@@ -57,6 +57,8 @@ const (
 	IDReads      // LAST_INSERT_ID() and ORDER BY id
 	Apart        // each session keeps mostly to keys of its own
 	Batons       // transactions share one more row, so that a wait elsewhere shows as a deadlock
+	Clocks       // transactions take ids from one more table between statements, so that outcomes show their order
+	Litter       // the first session begins by deleting rows, which the others then search and insert among
 	Autocommits  // the second session begins no transaction
 	Disconnects  // a session may end inside a transaction
 
@@ -148,6 +150,9 @@ func (d drawer) scenario() string {
 	}
 	if d.has(Batons) {
 		lines = append(lines, "CREATE TABLE baton (id INT PRIMARY KEY);", "INSERT INTO baton VALUES (1);")
+	}
+	if d.has(Clocks) {
+		lines = append(lines, "CREATE TABLE clock (id INT PRIMARY KEY AUTO_INCREMENT, who INT);")
 	}
 	if d.has(Invariants) {
 		lines = append(lines, "-- invariant: "+d.invariant(oneOf(d, tables...)))

@@ -60,8 +60,11 @@ func (d drawer) mix() Options {
 	if o.Features&(ForeignKeys|Joins|Subqueries) != 0 {
 		o.Tables = max(2, o.Tables)
 	}
-	if d.oneIn(6) {
+	switch {
+	case d.oneIn(6):
 		return d.long(o)
+	case d.oneIn(7):
+		return d.littered(o)
 	}
 	return o
 }
@@ -71,6 +74,13 @@ func (d drawer) mix() Options {
 func (d drawer) long(o Options) Options {
 	o.Features = PlainReads | oneOf(d, Autocommits, Autocommits, Autocommits, Transactions) | oneOf(d, NoOps, NoOps, NoOps, Failures, Variables, Branches, Savepoints|Rollbacks, Deletes|Inserts)
 	o.sizes, o.Tables, o.Rows = []int{3 + d.below(3), 5 + d.below(3)}, 1, 2
+	return o
+}
+
+// littered makes a mix one in which it matters when purge runs.
+func (d drawer) littered(o Options) Options {
+	o.Features = Litter | Ranges | Inserts | oneOf(d, Batons, Clocks, Batons|Clocks, Rereads) | oneOf(d, 0, SecondaryKeys) | oneOf(d, 0, Levels, Ordering, NoWaits)
+	o.sizes, o.Tables, o.Rows = oneOf(d, [][]int{{1, 1}, {1, 1}, {2, 1}, {1, 2}}...), 1, 3
 	return o
 }
 

@@ -9,6 +9,9 @@ import (
 
 // program draws one session's lines.
 func (d drawer) program(tables []*table) (lines []string) {
+	if d.session == 0 && d.has(Litter) {
+		lines = append(lines, fmt.Sprintf("DELETE FROM %s WHERE id %s;", tables[0].name, oneOf(d, "= 20", "= 20", "= 10", "IN (10, 20)", "IN (20, 30)")))
+	}
 	if d.may(Levels, 2) {
 		lines = append(lines, "SET SESSION TRANSACTION ISOLATION LEVEL "+
 			oneOf(d, "READ COMMITTED", "READ COMMITTED", "READ COMMITTED", "SERIALIZABLE", "READ UNCOMMITTED")+";")
@@ -48,11 +51,15 @@ func (d drawer) pieces(tables []*table) [][]string {
 
 // exactPieces draws pieces until the session has its size. One of several lines counts twice.
 func (d drawer) exactPieces(tables []*table) (pieces [][]string) {
-	for left := d.sizes[d.session]; left > 0; left -= min(2, len(pieces[len(pieces)-1])) {
+	for left := d.sizes[d.session]; left > 0; {
 		t, other := oneOf(d, tables...), oneOf(d, tables...)
 		piece := d.logic(t, other)
 		if piece == nil {
 			piece = []string{d.statement(t, other) + ";"}
+		}
+		left -= min(2, len(piece))
+		if d.may(Clocks, 2) {
+			piece = slices.Insert(piece, len(piece)*(1-d.session%2), fmt.Sprintf("INSERT INTO clock VALUES (NULL, %d);", d.session))
 		}
 		pieces = append(pieces, piece)
 	}

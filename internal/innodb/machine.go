@@ -50,7 +50,7 @@ type Stamp uint32
 // Config is what stays the same through a search.
 type Config struct {
 	// Context, if set, can end a statement at any point. Effects.Err is then a limit.Reason.
-	Context   context.Context
+	Context    context.Context
 	Profile    *spec.Profile
 	Features   Features
 	Precision  Precision

@@ -38,6 +38,15 @@ func (m mismatch) Error() string { return string(m) }
 // TestReducedSearchAlone holds the reduced search, with no other look before it, to the unreduced one.
 func TestReducedSearchAlone(t *testing.T) { forMixedPrograms(t, compareSearches) }
 
+// Each of these stands where a reduction must hold back. Generated programs seldom do.
+func TestReducedSearchAloneAtTheEdges(t *testing.T) {
+	forEachFile(t, "testdata/edges.txtar", func(t *testing.T, text string) {
+		if err := compareSearches(t.Context(), text, rand.New(rand.NewPCG(1, 1))); err != nil {
+			t.Fatal(err)
+		}
+	})
+}
+
 // forMixedPrograms checks generated programs until enough of them have been small enough, and shrinks those that fail.
 func forMixedPrograms(t *testing.T, check func(ctx context.Context, text string, random *rand.Rand) error) {
 	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // the heap is tiny, and would be collected all the time
@@ -205,8 +214,8 @@ func forbid(m *world.Model, end *world.World, random *rand.Rand) string {
 		for _, row := range rows {
 			match := "2"
 			for _, c := range table.Columns {
-				if v := row.Values[c.ID]; skipped>>c.ID&1 == 0 && c.Name != "s" {
-					match += fmt.Sprintf(" AND %s <=> %s", c.Name, v)
+				if v := row.Values[c.ID]; skipped>>c.ID&1 == 0 {
+					match += fmt.Sprintf(" AND %s <=> %s", c.Name, v.Literal())
 				}
 			}
 			counts[match]++
