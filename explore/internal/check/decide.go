@@ -122,8 +122,15 @@ func (v *Verdicts) probe(ctx context.Context) error {
 	return err
 }
 
+func statesExplored(n int64) string {
+	if n == 1 {
+		return "1 state was explored"
+	}
+	return phrase.Grouped(n) + " states were explored"
+}
+
 func (v *Verdicts) covered() string {
-	explored := phrase.Grouped(v.States) + " states were explored, "
+	explored := statesExplored(v.States) + ", "
 	switch {
 	case v.stopped == search.Sampled:
 		return fmt.Sprintf("%s random schedules were played, from seed %d.", phrase.Grouped(v.options.RandomRuns), v.options.Seed)

@@ -11,7 +11,6 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/limit"
-	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -56,7 +55,7 @@ func OutcomesOf(late Overtime, m *world.Model, o Options) (*result.Outcomes, err
 	}
 	all.Outcomes, err = describeOutcomes(m.Within(late.Last), all.Programs, found)
 	if reason, ok := limit.Reached(err); ok {
-		covered := fmt.Sprintf("%s states were explored, and there was time to list only some of the outcomes found.", phrase.Grouped(found.States))
+		covered := statesExplored(found.States) + ", and there was time to list only some of the outcomes found."
 		all.Stopped, err = &result.Stop{Reason: string(reason), Covered: covered}, nil
 	}
 	return all, err
