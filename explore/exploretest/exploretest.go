@@ -119,7 +119,7 @@ const (
 func (p *Program) search(ctx context.Context, name string, c *config) (*gocode.Report, error) {
 	ctx, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
-	return p.explore(ctx, name, c, gocode.Options{Patience: min(max(c.timeout, leastPatience), mostPatience)})
+	return p.explore(ctx, name, c, gocode.Options{Patience: min(max(c.timeout, leastPatience), mostPatience), Risks: c.risks})
 }
 
 func (p *Program) explore(ctx context.Context, name string, c *config, o gocode.Options) (*gocode.Report, error) {

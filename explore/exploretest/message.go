@@ -45,6 +45,9 @@ func scheduleFor(id, value string) (schedule string, ok bool) {
 // rerun ends each violation with the command that plays its schedule, and with its scenario file.
 func rerun(t TB, id string, schedules map[string]string) report.Rerun {
 	return func(p result.Property) (words, verbatim string) {
+		if schedules[p.Name] == "" { // a risk, whose schedule is not one of the program as written
+			return "As a file for `explore run` and `replay`:", p.Counterexample
+		}
 		return "This command plays just this schedule. The SQL below it is a file for `explore run` and `replay`:",
 			fmt.Sprintf("%s=%s.%s go test -run %s\n\n%s", scheduleVariable, id, schedules[p.Name], runPattern(t.Name()), p.Counterexample)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/sql/compile"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
@@ -57,6 +58,15 @@ func (m *Model) OtherPlans(at, limit int) (others []OtherPlan, all bool) {
 		return nil, true
 	}
 	return c.otherPlans(at, m.Statements[at][0].Plan, limit)
+}
+
+// AddPlan lets the statement of a point also run under an index directive, unless no server would plan it so.
+func (b *Base) AddPlan(p *Point, directive string) {
+	text := p.Options[0].Text
+	s, err := b.prepare(text, b.Data.Catalog(), compile.Statement, compile.Options{Index: directive})
+	if err == nil && !s.Plan.Choices.Farfetched {
+		p.Options, p.Entries = append(p.Options, s), append(p.Entries, scenario.Entry{Text: text, Index: directive})
+	}
 }
 
 // otherOptions returns a statement's entry once for each other plan that the search is to try.

@@ -23,6 +23,8 @@ type Subject struct {
 	Memory             *volatile.Memory
 	Sessions           []Session
 	Invariant, Finally *Condition
+	// Plans has index directives that the statements of some lines may also run under.
+	Plans map[source.Pos][]string
 	// Deadline, if set, ends an exploration whose programs are so slow that the search never gets to look at the clock.
 	Deadline time.Time
 }
@@ -46,6 +48,7 @@ type Explorer struct {
 	trees              []*tree
 	invariant, finally *condition
 	returned           returns
+	unhandled          map[failure]bool
 	statements         map[source.Text]*innodb.Statement
 	sent               [][]*innodb.Statement // one for each line that searches, for the plans in a report
 	features           innodb.Features
@@ -59,7 +62,10 @@ type Explorer struct {
 
 // New returns an explorer that has run nothing yet.
 func New(s Subject) *Explorer {
-	e := &Explorer{Subject: s, returned: returns{}, statements: map[source.Text]*innodb.Statement{}, confirmed: map[string]bool{}}
+	e := &Explorer{
+		Subject: s, returned: returns{}, unhandled: map[failure]bool{},
+		statements: map[source.Text]*innodb.Statement{}, confirmed: map[string]bool{},
+	}
 	e.features.NoteLevel(s.Base.Profile, s.Base.Settings.Isolation)
 	e.invariant, e.finally = e.newCondition(s.Invariant), e.newCondition(s.Finally)
 	return e

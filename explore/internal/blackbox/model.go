@@ -43,6 +43,9 @@ func (t *tree) place(n *node, text source.Text) error {
 		e.sent = append(e.sent, []*innodb.Statement{s})
 	}
 	n.point = world.NewPoint(s, n.act.Connection, len(t.nodes))
+	for _, directive := range e.Plans[text.Pos] {
+		e.Base.AddPlan(n.point, directive)
+	}
 	return nil
 }
 

@@ -188,6 +188,9 @@ func (t *tree) finish(n *node) error {
 		}
 		e.confirmed[t.Command] = true
 	}
+	if n.act.Err != nil {
+		e.noteUnhandled(n)
+	}
 	if n.act.Err == nil || e.finally == nil {
 		return nil
 	}

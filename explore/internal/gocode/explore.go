@@ -13,6 +13,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/internal/sqldriver"
 	"github.com/nextkey-go/nextkey/explore/internal/volatile"
 	"github.com/nextkey-go/nextkey/explore/result"
@@ -39,6 +40,8 @@ type Options struct {
 	Patience time.Duration
 	// Schedule, if set, is one of a Report's. Only that is played.
 	Schedule string
+	// Risks asks for those too, after the verdicts.
+	Risks bool
 }
 
 // Report is the answer of an exploration.
@@ -65,13 +68,14 @@ func (p *Program) explore(ctx context.Context, o Options) (report *Report, err e
 		return nil, err
 	}
 	defer r.close()
+	if deadline, ok := ctx.Deadline(); ok && o.Schedule == "" {
+		subject.Deadline = deadline.Add(o.Patience)
+	}
+	e := blackbox.New(subject)
 	if o.Schedule != "" {
-		report, err = blackbox.New(subject).Replay(ctx, o.Schedule)
+		report, err = e.Replay(ctx, o.Schedule)
 	} else {
-		if deadline, ok := ctx.Deadline(); ok {
-			subject.Deadline = deadline.Add(o.Patience)
-		}
-		report, err = blackbox.New(subject).Check(ctx, check.Options{})
+		report, err = e.Check(ctx, check.Options{})
 	}
 	if err != nil {
 		return nil, err
@@ -79,7 +83,18 @@ func (p *Program) explore(ctx context.Context, o Options) (report *Report, err e
 	if report != nil && report.Verdict == result.Holds {
 		report.Warnings = append(report.Warnings, r.warnings...)
 	}
-	return report, r.failure()
+	if !o.Risks || r.failure() != nil {
+		return report, r.failure()
+	}
+	r.close() // a parked call may hold a mutex
+	// Each variant has a runner of its own, so that a function which panics on other rows spoils only that one.
+	afresh := func() (blackbox.Subject, func()) {
+		own := newRunner(ctx, r.driver, o.Patience)
+		s := p.subject(subject.Base, own)
+		s.Deadline = subject.Deadline
+		return s, own.close
+	}
+	return report, risks.AddForPrograms(ctx, afresh, e.Written(), report.Check, check.Options{Risks: true})
 }
 
 // Subject returns the functions for a caller that drives the exploration itself, and a function that ends their calls.

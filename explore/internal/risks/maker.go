@@ -11,7 +11,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/internal/world"
 )
 
 // maker makes up rows of one table. It takes their values from those that the scenario mentions, and from next to them.
@@ -24,15 +23,15 @@ type maker struct {
 	patterns [][]value.Value
 }
 
-func newMaker(m *world.Model, u *usage) *maker {
-	k := &maker{usage: u, data: m.Data}
+func newMaker(data *innodb.State, u *usage, asserts bool) *maker {
+	k := &maker{usage: u, data: data}
 	for _, col := range u.table.Columns {
 		k.pools = append(k.pools, k.pool(col))
 	}
 	if like := slices.Concat(u.rows, u.made); len(like) > 0 {
 		k.patterns = append(k.patterns, like[max(0, slices.IndexFunc(like, u.meets))].Values[:len(u.table.Columns)])
 	}
-	if k.patterns == nil || m.Asserts() { // a row of zeros leaves sums alone
+	if k.patterns == nil || asserts { // a row of zeros leaves sums alone
 		k.patterns = append(k.patterns, k.blank())
 	}
 	return k

@@ -1,7 +1,6 @@
 package risks
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -27,25 +26,31 @@ func (n *neighbourhood) planKind(properties monitor.Set) *kind {
 	if len(changes) < 2 || properties == 0 {
 		return k
 	}
-	m, err := n.compile(changes)
-	if err != nil {
-		return k
-	}
-	m = n.tolerating(m, n.usual)
-	for safe := properties; safe != 0 && n.goesOn(); {
-		found, finished := n.look(m, safe, 0)
-		if finished && found.Violated == 0 {
-			k.open &^= safe
-		}
-		if found.Violated == 0 {
-			break
-		}
-		safe &^= found.Violated
+	var safe monitor.Set
+	err := n.subject.examine(changes, func(m *world.Model) { safe = n.cleared(n.tolerating(m, n.usual), properties) })
+	if err == nil {
+		k.open &^= safe
 	}
 	if k.open == 0 {
 		k.searched = k.total
 	}
 	return k
+}
+
+// cleared returns those of some properties that a whole search of a model shows to hold.
+func (n *neighbourhood) cleared(m *world.Model, properties monitor.Set) monitor.Set {
+	for properties != 0 && n.goesOn() {
+		found, finished := n.look(m, properties, 0)
+		switch {
+		case found.Violated != 0:
+			properties &^= found.Violated
+		case finished && found.States > 0:
+			return properties
+		default:
+			return 0
+		}
+	}
+	return 0
 }
 
 // planChanges has a change for each other plan of each statement that locks. The copies of a session share theirs,
@@ -65,7 +70,7 @@ func (n *neighbourhood) planChanges() (changes []change) {
 		}
 		others, _ := m.OtherPlans(at, maxPlans)
 		for _, other := range others {
-			c := describePlan(entry.Text.Pos.Line, other)
+			c := describePlan(n.place(entry.Text.Pos), other)
 			c.plans = map[int][]world.OtherPlan{at: {other}}
 			first[entry.Text] = append(first[entry.Text], c)
 			changes = append(changes, c)
@@ -88,12 +93,12 @@ func locks(m *world.Model, p *plan.Statement) bool {
 		slices.ContainsFunc(p.Scans, func(scan *plan.Scan) bool { return scan.Intent != spec.PlainRead })
 }
 
-func describePlan(line int, p world.OtherPlan) change {
+func describePlan(place string, p world.OtherPlan) change {
 	var deeds []string
 	for _, a := range p.Changes {
 		deeds = append(deeds, deed(a, len(p.Plan.Mentions) > 1))
 	}
-	return change{odds: p.Odds(), what: fmt.Sprintf("line %d %s", line, phrase.Listed(deeds, "and")), when: occasion(p.Changes[0])}
+	return change{odds: p.Odds(), what: place + " " + phrase.Listed(deeds, "and"), when: occasion(p.Changes[0])}
 }
 
 // deed says what a statement does under an alternative. One of several tables is named.

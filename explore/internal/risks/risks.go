@@ -41,18 +41,27 @@ func Check(ctx context.Context, s *scenario.Scenario, o check.Options) (*result.
 
 // Add gives a scenario's check its risks, if the options ask for them and every verdict is known.
 func Add(ctx context.Context, s *scenario.Scenario, c *result.Check, o check.Options) error {
-	if !o.Risks || c.Stopped != nil {
+	return ofScripts(ctx, o).add(s, c)
+}
+
+func ofScripts(ctx context.Context, o check.Options) *neighbourhood {
+	n := &neighbourhood{ctx: ctx, options: o}
+	n.subject = scripts{n}
+	return n
+}
+
+func (n *neighbourhood) add(s *scenario.Scenario, c *result.Check) error {
+	if !n.options.Risks || c.Stopped != nil {
 		return nil
 	}
 	budget := int64(fullBudget)
 	if c.Verdict == result.Violated {
 		budget = violatedBudget
 	}
-	n, err := explore(ctx, s, c, o, min(budget, cmp.Or(o.MaxStates, budget)))
-	if err != nil {
+	if err := n.explore(s, c, min(budget, cmp.Or(n.options.MaxStates, budget))); err != nil {
 		return err
 	}
-	late, release := check.NewOvertime(ctx) // what was found before a limit was reached is still shown
+	late, release := check.NewOvertime(n.ctx) // what was found before a limit was reached is still shown
 	defer release()
 	c.Risks, c.RiskSearch = n.show(late), n.coverage()
 	return nil
@@ -61,8 +70,8 @@ func Add(ctx context.Context, s *scenario.Scenario, c *result.Check, o check.Opt
 // Weigh sums up the risks that so many states show for a scenario and its check. It is 0 for none, and more for
 // likelier ones. It makes no counterexamples, so it is the quick way to rank scenarios.
 func Weigh(ctx context.Context, s *scenario.Scenario, c *result.Check, states int64) (weight int, err error) {
-	n, err := explore(ctx, s, c, check.Options{}, states)
-	if err != nil {
+	n := ofScripts(ctx, check.Options{})
+	if err := n.explore(s, c, states); err != nil {
 		return 0, err
 	}
 	for _, h := range n.hits {
@@ -71,24 +80,24 @@ func Weigh(ctx context.Context, s *scenario.Scenario, c *result.Check, states in
 	return weight, nil
 }
 
-func explore(ctx context.Context, s *scenario.Scenario, c *result.Check, o check.Options, budget int64) (*neighbourhood, error) {
-	n := &neighbourhood{ctx: ctx, options: o, before: c.States}
+func (n *neighbourhood) explore(s *scenario.Scenario, c *result.Check, budget int64) error {
+	n.before = c.States
 	file := *s
 	file.Settings.AllPlans = false
-	base, err := world.SetUp(ctx, &file)
+	base, err := world.SetUp(n.ctx, &file)
 	if err == nil {
 		n.model, err = base.Caching().Compile(&file)
 	}
 	if reason, reached := limit.Reached(err); reached {
 		n.stopped = string(reason)
-		return n, nil
+		return nil
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	n.budget = budget / (1 + int64(rowsOf(n.model))/rowsPerState)
 	n.search(n.kinds(holding(n.model, c), s.Settings.AllPlans))
-	return n, nil
+	return nil
 }
 
 // rowsPerState is the number of rows that about doubles what a state costs.
@@ -116,18 +125,20 @@ func holding(m *world.Model, c *result.Check) (properties monitor.Set) {
 
 // kinds returns what there is to search.
 func (n *neighbourhood) kinds(properties monitor.Set, allPlansTried bool) (kinds []*kind) {
-	serial, known := n.takeTurns(n.model, nil)
+	var serial serialRuns
+	var known bool
+	err := n.subject.examine(nil, func(m *world.Model) { serial, known = n.takeTurns(m, nil) })
 	n.usual, n.brokenAnyway = serial.failures, serial.violated
 	withErrors := properties
 	// A program that retries has seen to its errors, and where error-free is checked it has its verdict.
-	if known && !n.model.Properties.Has(monitor.ErrorFree) && n.model.Settings.OnError.Action != scenario.Retry {
+	if err == nil && known && !n.model.Properties.Has(monitor.ErrorFree) && n.model.Settings.OnError.Action != scenario.Retry {
 		withErrors |= monitor.ErrorFree
 		kinds = append(kinds, newKind(errorKind, monitor.ErrorFree, []change{race}))
 	}
 	if !allPlansTried {
 		kinds = append(kinds, n.planKind(withErrors))
 	}
-	return append(kinds, newKind(sessionsKind, withErrors, sessionChanges(n.model)), newKind(rowsKind, withErrors, rowChanges(n.model)))
+	return append(kinds, newKind(sessionsKind, withErrors, sessionChanges(n.model)), newKind(rowsKind, withErrors, rowChanges(n.model, n.opaque)))
 }
 
 // show explains the likeliest hits. Each property that is at risk has its turn before any has a second.

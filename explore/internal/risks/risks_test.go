@@ -18,7 +18,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
-var programs = flag.Int("programs", 25, "how many generated programs have their risks searched")
+var generated = flag.Int("programs", 25, "how many generated programs have their risks searched")
 
 func mustParse(tb testing.TB, text string) *scenario.Scenario {
 	tb.Helper()
@@ -143,7 +143,7 @@ func TestRisksOfGeneratedPrograms(t *testing.T) {
 		Features: generate.SecondaryKeys | generate.Ranges | generate.Inserts | generate.Deletes | generate.Transactions,
 	}
 	kinds := map[string]int{}
-	for n := range *programs {
+	for n := range *generated {
 		text := generate.Example(o, 1, n)
 		c := checked(t, text, check.Options{MaxStates: 3_000})
 		listed(t, c)

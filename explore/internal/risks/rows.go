@@ -17,9 +17,10 @@ import (
 const fewRows = 10
 
 // rowChanges edits the rows that the sessions touch, and the gaps between them.
-func rowChanges(m *world.Model) (changes []change) {
+// Opaque sessions may do more than the model has.
+func rowChanges(m *world.Model, opaque bool) (changes []change) {
 	for _, u := range observe(m) {
-		e := &editor{usage: u, maker: newMaker(m, u), known: map[string]bool{}}
+		e := &editor{usage: u, maker: newMaker(m.Data, u, opaque || m.Asserts()), opaque: opaque, known: map[string]bool{}}
 		e.removeRows()
 		e.empty()
 		e.addRows()
@@ -32,11 +33,15 @@ func rowChanges(m *world.Model) (changes []change) {
 type editor struct {
 	*usage
 	maker   *maker
+	opaque  bool
 	changes []change
 	known   map[string]bool
 }
 
 func (e *editor) add(c change) {
+	if e.opaque && c.recent != "" {
+		return // a program's trace has no place for the session that has deleted the row
+	}
 	if key := fmt.Sprint(c.setup, c.recent); !e.known[key] {
 		e.known[key], e.changes = true, append(e.changes, c)
 	}
@@ -60,10 +65,14 @@ func (e *editor) removeRows() {
 		removed++
 		key := e.words(row.Values, e.keyColumns())
 		c := change{odds: e.odds(), what: e.table.Name + " has no row with " + key, when: "when it is yet to be made", setup: []string{e.deletion(row.Values)}}
-		if !e.inserts {
+		switch {
+		case e.inserts:
+		case e.opaque:
+			c.when += ", or has been deleted"
+		default:
 			c.when = "when it has been deleted"
 		}
-		if !met || !e.inserts && !e.deletes {
+		if !met || !e.inserts && !e.deletes && !e.opaque {
 			c.odds++
 		}
 		e.add(c)

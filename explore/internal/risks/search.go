@@ -8,17 +8,28 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/internal/search"
+	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
+// subject is the sessions whose variants are searched.
+type subject interface {
+	// examine does some work on the model of a variant. It may do it more than once, and only the last time counts.
+	examine(v variant, work func(*world.Model)) error
+	// counterexample shrinks and explains a hit.
+	counterexample(late check.Overtime, h hit) (*result.Property, error)
+}
+
 // neighbourhood is one search for risks.
 type neighbourhood struct {
 	ctx          context.Context
 	options      check.Options
+	subject      subject
 	model        *world.Model // of the scenario as written
+	opaque       bool         // the sessions are programs, and that model has only one path of each
 	usual        failures     // those of its serial runs
 	brokenAnyway monitor.Set  // what those runs violate
 
@@ -140,30 +151,40 @@ func (n *neighbourhood) allowance(round int) int64 {
 // try searches a variant, and reports whether nothing more is to be learnt from it.
 func (n *neighbourhood) try(k *kind, a attempt) (finished bool) {
 	n.spent += compileCost * int64(len(n.model.Scenario.Timeline))
-	m, err := n.compile(a.variant)
+	var hits []hit
+	err := n.subject.examine(a.variant, func(m *world.Model) { hits, finished = n.hitsIn(m, k, a) })
 	if err != nil {
 		return n.model.Stopped() == nil
 	}
+	for _, h := range hits {
+		n.note(k, h)
+	}
+	return finished
+}
+
+// hitsIn searches the model of a variant for each property that is still open.
+func (n *neighbourhood) hitsIn(m *world.Model, k *kind, a attempt) (hits []hit, finished bool) {
 	m, open, vetted := n.tolerating(m, n.usual), k.open, false
 	for open != 0 {
 		found, finished := n.look(m, open, a.round)
 		if found.Violated == 0 {
-			return finished
+			return hits, finished
 		}
 		if !vetted { // most variants show nothing, and so are spared their serial runs
 			vetted = true
 			var spoilt monitor.Set
 			m, spoilt = n.vet(k.name, m)
-			if open &^= spoilt; found.Violated.Has(spoilt | monitor.ErrorFree) {
+			open &^= spoilt
+			if found.Violated.Has(spoilt | monitor.ErrorFree) {
 				continue
 			}
 		}
 		for property := range found.Violated.Each() {
-			n.note(k, hit{k.name, property, a.variant, m, found.Paths[property]})
+			hits = append(hits, hit{k.name, property, a.variant, m, found.Paths[property]})
 		}
 		open &^= found.Violated
 	}
-	return true
+	return hits, true
 }
 
 // vet returns the properties for which a variant is no fair question, since its serial runs already go wrong. Rows on

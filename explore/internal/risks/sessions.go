@@ -67,6 +67,7 @@ func copyOf(s *scenario.Scenario, sessions []string) change {
 	if len(sessions) > 1 {
 		c = change{odds: likely, what: "one more session runs what " + sessions[0] + " does", when: "one will under load"}
 	}
+	c.joiner, c.copied = name, last
 	for _, e := range s.Timeline {
 		if e.Session != last || e.Kind > scenario.Choose {
 			continue

@@ -38,9 +38,11 @@ func (n *neighbourhood) tolerating(m *world.Model, usual failures) *world.Model 
 	})
 }
 
+// withTolerance returns a model that tolerates some more failures.
 func withTolerance(m *world.Model, tolerates func(*innodb.Event) bool) *world.Model {
 	model, base := *m, *m.Base
-	model.Base, base.Tolerates = &base, tolerates
+	model.Base = &base
+	base.Tolerates = func(e *innodb.Event) bool { return m.Tolerates != nil && m.Tolerates(e) || tolerates(e) }
 	return &model
 }
 

@@ -1,6 +1,8 @@
 package risks
 
 import (
+	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -22,9 +24,11 @@ type change struct {
 	what, when string
 
 	plans  map[int][]world.OtherPlan // that entries of the timeline may have too
-	joins  []scenario.Entry          // one more session
 	setup  []string                  // statements that follow the set-up
 	recent string                    // a DELETE after those, whose records are not yet purged
+
+	joiner, copied string           // one more session, and the one that it is a copy of
+	joins          []scenario.Entry // what it sends
 }
 
 // variant is a scenario with some changes.
@@ -38,36 +42,25 @@ func (v variant) odds() (odds plan.Odds) {
 	return min(odds+plan.Odds(len(v)-1), unlikely)
 }
 
-// compile returns the model of a variant. It fails if the tables' keys or checks rule its rows out.
-func (n *neighbourhood) compile(v variant) (m *world.Model, err error) {
-	file, base := *n.model.Scenario, n.model.Base
-	plans := map[int][]world.OtherPlan{}
+// load returns the data of a variant, and its set-up. It fails if the tables' keys or checks rule its rows out.
+func (n *neighbourhood) load(v variant) (base *world.Base, setup []source.Text, err error) {
+	base, setup = n.model.Base, slices.Clip(n.model.Scenario.Setup)
 	for _, c := range v {
-		for at, others := range c.plans {
-			plans[at] = append(plans[at], others...)
-		}
-		if c.joins != nil {
-			file.Timeline = slices.Concat(file.Timeline, c.joins)
-			file.Sessions = append(slices.Clip(file.Sessions), c.joins[0].Session)
-		}
 		for _, sql := range c.setup {
-			file.Setup = append(slices.Clip(file.Setup), n.text(sql))
+			setup = append(setup, n.text(sql))
 			base, err = base.Then(n.text(sql), true)
 			if err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 		}
 	}
 	for _, sql := range v.recent() {
 		base, err = base.Then(n.text(sql), false)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	if base != n.model.Base {
-		file.Timeline = n.model.Pinned() // or else a row could be blamed for a change of plan
-	}
-	return base.CompileWith(&file, plans)
+	return base, setup, nil
 }
 
 func (v variant) recent() (deletes []string) {
@@ -82,4 +75,12 @@ func (v variant) recent() (deletes []string) {
 // text is a statement that is in no line of the user's file.
 func (n *neighbourhood) text(sql string) source.Text {
 	return source.Text{SQL: sql, Pos: source.Pos{File: n.model.Scenario.Name}}
+}
+
+// place names a statement's line, with its file if that is a program's.
+func (n *neighbourhood) place(pos source.Pos) string {
+	if n.opaque {
+		return fmt.Sprintf("%s:%d", filepath.Base(pos.File), pos.Line)
+	}
+	return fmt.Sprint("line ", pos.Line)
 }
