@@ -63,30 +63,39 @@ func changedTables(p *plan.Statement) (tables []*schema.Table) {
 	return tables
 }
 
+func ddlLocks(p *plan.Statement) spec.DDLLocks {
+	method, excludes := p.Change.Method, p.Change.Excludes
+	return spec.DDL{
+		Outright: method == schema.Outright, Instant: method == schema.Instant, Copies: method == schema.Copy,
+		StopsWriters: excludes == schema.Writers, StopsReaders: excludes == schema.Everybody,
+	}.Locks()
+}
+
+func onTablesIn(mode spec.MetadataMode) func(ticket) bool {
+	return func(t ticket) bool { return t.kind == MetadataLock && t.mode == mode }
+}
+
 func (d *definer) claimForDDL(r *running) outcome {
-	change, mode := r.plan.Change, spec.SharedUpgradable
+	change, locks := r.plan.Change, ddlLocks(r.plan)
 	if err := d.mayDefine(r.plan); err != nil {
 		return d.fail(r, err)
 	}
-	if change.Method == schema.Outright {
-		mode = spec.Exclusive
-	}
 	var claims []ticket
 	for _, t := range slices.Concat(changedTables(r.plan), change.Named) {
-		claims = append(claims, onTable(t, mode))
+		claims = append(claims, onTable(t, locks.Claim))
 	}
 	if next := d.opener.claim(r, claims, true); next != done {
 		return next
 	}
 	if d.Profile.Metadata.DDLLocksRelatives && change.Method != schema.Outright {
 		for _, t := range changedTables(r.plan) {
-			if next := d.acquireAll(slices.Concat(parents(t), children(t)), spec.SharedUpgradable); next != done {
+			if next := d.acquireAll(slices.Concat(parents(t), children(t)), locks.Relatives); next != done {
 				return next
 			}
 		}
 	}
 	for _, use := range r.plan.Tables {
-		if next := d.acquire(onTable(use.Table, spec.SharedReading)); next != done {
+		if next := d.acquire(onTable(use.Table, spec.StatementLock(false))); next != done {
 			return next
 		}
 	}
@@ -124,30 +133,19 @@ func (d *definer) mayDefine(p *plan.Statement) error {
 
 // prepareDDL leaves the statement with the lock that it works under.
 func (d *definer) prepareDDL(r *running) outcome {
-	change, tables := r.plan.Change, changedTables(r.plan)
-	alone := change.Method <= schema.Instant || change.Excludes == schema.Everybody
-	if alone || change.Method == schema.InPlace {
-		if next := d.acquireAll(tables, spec.Exclusive); next != done {
-			return next
-		}
-	}
-	if change.Method == schema.Copy {
-		if next := d.acquireAll(tables, spec.SharedNoWrite); next != done {
-			return next
-		}
-	}
-	if next := d.stopCascades(r.plan); next != done {
+	locks, tables := ddlLocks(r.plan), changedTables(r.plan)
+	if next := d.acquireAll(tables, locks.Start); next != done {
 		return next
 	}
-	if alone {
-		return done
+	if next := d.stopCascades(r.plan); next != done || locks.Work == locks.Start {
+		return next
 	}
-	if change.Method == schema.InPlace && change.Excludes == schema.Writers {
+	if locks.Work != locks.Claim {
 		for _, t := range tables {
-			d.metadata.give(d.me, onTable(t, spec.SharedNoWrite))
+			d.metadata.give(d.me, onTable(t, locks.Work))
 		}
 	}
-	d.metadata.release(d.me, func(t ticket) bool { return t.mode == spec.Exclusive })
+	d.metadata.release(d.me, onTablesIn(locks.Start))
 	return done
 }
 
@@ -157,7 +155,7 @@ func (d *definer) stopCascades(p *plan.Statement) outcome {
 		return done
 	}
 	for _, t := range changedTables(p) {
-		if next := d.acquireAll(cascadeSources(nil, t), spec.SharedReadOnly); next != done {
+		if next := d.acquireAll(cascadeSources(nil, t), ddlLocks(p).CascadeSources); next != done {
 			return next
 		}
 	}
@@ -175,14 +173,15 @@ func (d *definer) tryDDL(r *running) outcome {
 }
 
 func (d *definer) finishDDL(r *running) outcome {
-	if next := d.acquireAll(changedTables(r.plan), spec.Exclusive); next != done {
+	end := ddlLocks(r.plan).End
+	if next := d.acquireAll(changedTables(r.plan), end); next != done {
 		return next
 	}
 	if next := d.replanDDL(r); next != done {
 		return next
 	}
 	if d.Profile.Metadata.DDLLocksRelatives {
-		if next := d.acquireAll(rewired(r.plan), spec.Exclusive); next != done {
+		if next := d.acquireAll(rewired(r.plan), end); next != done {
 			return next
 		}
 	}
@@ -201,7 +200,7 @@ func (d *definer) finishDDL(r *running) outcome {
 	}
 	d.storage.adopt(r.plan.Change, tables)
 	if r.plan.KeepsClaims {
-		d.metadata.lengthen(untilFilled, func(t ticket) bool { return t.mode == spec.Exclusive })
+		d.metadata.lengthen(untilFilled, onTablesIn(end))
 	}
 	d.txns.editViews(func(v *View) { v.redefine(r.plan.Change) })
 	return done
@@ -210,7 +209,7 @@ func (d *definer) finishDDL(r *running) outcome {
 // awaitInnoDB waits for the transactions that have locks in a table but no metadata lock on it, as a foreign
 // key's check leaves them.
 func (d *definer) awaitInnoDB(r *running) outcome {
-	s, method := d.self(), r.plan.Change.Method
+	s, method, mode := d.self(), r.plan.Change.Method, spec.WholeTableLock(true)
 	var tables []*schema.Table
 	for _, t := range changedTables(r.plan) {
 		if d.Profile.Metadata.DDLAwaitsChildren {
@@ -219,7 +218,7 @@ func (d *definer) awaitInnoDB(r *running) outcome {
 		tables = append(tables, t)
 	}
 	busy := slices.IndexFunc(tables, func(t *schema.Table) bool {
-		return !s.txn.holdsTable(t.ID, spec.X) && len(d.tableObstacles(d.me, t.ID, spec.X, d.clock+1)) > 0
+		return !s.txn.holdsTable(t.ID, mode) && len(d.tableObstacles(d.me, t.ID, mode, d.clock+1)) > 0
 	})
 	if busy < 0 {
 		return done
@@ -232,7 +231,7 @@ func (d *definer) awaitInnoDB(r *running) outcome {
 		s.begin(true)
 	}
 	for _, t := range tables {
-		if next := d.lockTable(t, spec.X); next != done {
+		if next := d.lockTable(t, mode); next != done {
 			return next
 		}
 	}

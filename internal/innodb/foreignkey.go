@@ -100,7 +100,7 @@ func (r *running) updates(table *schema.Table) bool {
 
 // checkRecord takes one step of a check in the other table. It is done at a live match or past the last.
 func (w *writer) checkRecord(r *running, t *task, ix *schema.Index, values []value.Value) (found bool, next outcome) {
-	if next := w.lockTable(ix.Table, spec.IS); next != done {
+	if next := w.lockTable(ix.Table, spec.ForeignKeyTableLock()); next != done {
 		return false, next
 	}
 	if !w.turn(true) {
@@ -137,7 +137,7 @@ func (w *writer) checkRecord(r *running, t *task, ix *schema.Index, values []val
 func (w *writer) cascade(r *running, t *task) outcome {
 	fk := t.table.ReferencedBy[t.key]
 	child := w.storage.tables[fk.Child.Table.ID]
-	if next := w.lockTable(child.def, spec.IX); next != done {
+	if next := w.lockTable(child.def, spec.WriteTableLock()); next != done {
 		return next
 	}
 	if !w.turn(true) {

@@ -116,7 +116,7 @@ func (w *writer) place(r *running, t *task, key *value.Row) outcome {
 // fetchDuplicate locks the row behind the entry that an upsert ran into, and already holds.
 func (w *writer) fetchDuplicate(r *running, t *task) outcome {
 	ix, clustered := t.table.Indexes[t.index], t.table.Indexes[0]
-	if w.self().locksWithView() {
+	if w.self().opensView(spec.ExclusiveRead) {
 		if next := w.ensureView(); next != done {
 			return next
 		}

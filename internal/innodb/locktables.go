@@ -111,7 +111,7 @@ func (c *controller) openLocked(r *running) outcome {
 		}
 	}
 	for _, use := range r.plan.Tables {
-		if next := c.acquire(onTable(use.Table, spec.SharedReadOnly)); next != done {
+		if next := c.acquire(onTable(use.Table, spec.LockedTablesLock())); next != done {
 			return next
 		}
 	}
@@ -124,11 +124,7 @@ func (c *controller) lockInInnoDB(r *running) outcome {
 		c.txns.engage()
 	}
 	for _, use := range slices.Concat(r.plan.Mentions, c.opener.impliedMentions(r.plan)) {
-		mode := spec.S
-		if use.Write {
-			mode = spec.X
-		}
-		if next := c.lockTable(use.Table, mode); next != done {
+		if next := c.lockTable(use.Table, spec.WholeTableLock(use.Write)); next != done {
 			return next
 		}
 	}

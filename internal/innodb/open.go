@@ -30,10 +30,7 @@ func (o *opener) openTables(r *running) outcome {
 }
 
 func (o *opener) openTable(r *running, use plan.TableUse) outcome {
-	want := onTable(use.Table, spec.SharedReading)
-	if use.Write {
-		want.mode = spec.SharedWriting
-	}
+	want := onTable(use.Table, spec.StatementLock(use.Write))
 	if o.Profile.Metadata.TablesBeforeGlobal {
 		if next := o.acquire(want); next != done {
 			return next

@@ -69,7 +69,7 @@ func (rd *reader) readingOf(scan *plan.Scan) spec.Reading {
 // open starts a scan.
 func (rd *reader) open(r *running, scan *plan.Scan, ranges []plan.Range) outcome {
 	reading := rd.readingOf(scan)
-	if reading == spec.SnapshotRead || rd.self().locksWithView() {
+	if rd.self().opensView(reading) {
 		if next := rd.ensureView(); next != done {
 			return next
 		}
@@ -90,7 +90,7 @@ func (rd *reader) open(r *running, scan *plan.Scan, ranges []plan.Range) outcome
 func (rd *reader) fetch(r *running, scan *plan.Scan) outcome {
 	c := &r.cursors[scan.ID]
 	if c.reading.Locks() {
-		if next := rd.lockTable(scan.Index.Table, c.reading.Mode().Intention()); next != done {
+		if next := rd.lockTable(scan.Index.Table, c.reading.TableLock()); next != done {
 			return next
 		}
 	}

@@ -49,9 +49,8 @@ func (s *session) view() *View {
 	return s.txn.view
 }
 
-// locksWithView reports whether even a locking read opens the session's view.
-func (s *session) locksWithView() bool {
-	return s.settings.snapshotIsolation && s.txn.level == spec.Serializable
+func (s *session) opensView(reading spec.Reading) bool {
+	return reading.OpensView(s.txn.level, s.settings.snapshotIsolation)
 }
 
 func (v *View) covers(id int) bool {
@@ -108,7 +107,7 @@ func (ts *transactions) conflictsWithView(r *record) bool {
 		return false
 	}
 	ts.note.sawVersion(s.txn.view, r)
-	return !spec.SnapshotRead.Sees(ts.age(r))
+	return spec.ConflictsWithView(ts.age(r))
 }
 
 // Version is a version of a row, with the statement that wrote it.

@@ -121,7 +121,7 @@ func (t *task) nextIndex() outcome {
 }
 
 func (w *writer) enter(r *running, t *task) outcome {
-	if next := w.lockTable(t.table, spec.IX); next != done {
+	if next := w.lockTable(t.table, spec.WriteTableLock()); next != done {
 		return next
 	}
 	if t.old == nil && t.table.HiddenKey {
