@@ -69,7 +69,8 @@ func stem(file, property string) string {
 	words := strings.FieldsFunc(name, func(r rune) bool {
 		return !unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) && r != '_' && r != '.'
 	})
-	if name = strings.TrimLeft(strings.Join(words, "-"), ".-"); name == "" {
+	name = strings.TrimLeft(strings.Join(words, "-"), ".-")
+	if name == "" {
 		return "scenario"
 	}
 	return name

@@ -32,7 +32,8 @@ func (f *format) String() string { return f.name }
 func (f *format) Type() string   { return "string" }
 
 func (f *format) Set(value string) error {
-	if f.name = strings.ToLower(value); !slices.Contains(f.choices, f.name) {
+	f.name = strings.ToLower(value)
+	if !slices.Contains(f.choices, f.name) {
 		return fmt.Errorf("the choices are %s", strings.Join(f.choices, ", "))
 	}
 	return nil

@@ -47,7 +47,8 @@ func TestShardsDivideTheFilesWhateverTheirOrder(t *testing.T) {
 		}
 		joined = append(joined, part...)
 	}
-	if slices.Sort(joined); !slices.Equal(joined, []string{"a", "b", "c", "d", "e"}) {
+	slices.Sort(joined)
+	if !slices.Equal(joined, []string{"a", "b", "c", "d", "e"}) {
 		t.Errorf("the parts add up to %q", joined)
 	}
 }

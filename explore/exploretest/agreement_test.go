@@ -79,7 +79,8 @@ func (g generated) compare(t *testing.T) (violations int) {
 		word, _, _ := strings.Cut(rest, " ")
 		t.Setenv("NEXTKEY_SCHEDULE", word)
 		again := &recorder{T: t}
-		if exploretest.Check(again, p); !strings.Contains(again.failure, word) || again.log != "" {
+		exploretest.Check(again, p)
+		if !strings.Contains(again.failure, word) || again.log != "" {
 			t.Errorf("%s is not played again for:\n%s\n%s", word, file, again.log+again.failure)
 		}
 		violations++

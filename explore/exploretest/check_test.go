@@ -219,7 +219,8 @@ func TestCancellingRollsBack(t *testing.T) {
 			if err == nil {
 				_, err = tx.Exec("UPDATE account SET balance = -1 WHERE id = 1")
 			}
-			if cancel(); err != nil {
+			cancel()
+			if err != nil {
 				return err
 			}
 		}

@@ -28,7 +28,8 @@ func (r *recorder) Logf(format string, args ...any)   { r.log += fmt.Sprintf(for
 func failure(t *testing.T, p exploretest.Program, options ...exploretest.Option) string {
 	t.Helper()
 	r := &recorder{T: t}
-	if exploretest.Check(r, p, options...); r.failure == "" {
+	exploretest.Check(r, p, options...)
+	if r.failure == "" {
 		t.Fatalf("the check passed: %s", r.log)
 	}
 	return r.failure

@@ -34,7 +34,8 @@ func (n *narrator) divergence(e monitor.Evidence) result.Finding {
 	}
 	f.Notes = []string{"The log has the statements in the order of their commits: " + joined(names) + "."}
 	edges, why := n.whyReplicaDiffers(n.newGraph(e.Committed), log)
-	if f.Edges = edges; why != "" {
+	f.Edges = edges
+	if why != "" {
 		f.Notes = append(f.Notes, why)
 	}
 	last := "With binlog_format = ROW the replica gets the changed rows themselves, and cannot differ in this way."

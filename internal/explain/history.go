@@ -127,10 +127,12 @@ func (h *history) stopReads(st *statement) {
 
 func (h *history) end(st *statement, committed bool) {
 	t := h.open[st.who]
-	if h.open[st.who] = nil; t == nil {
+	h.open[st.who] = nil
+	if t == nil {
 		return
 	}
-	if t.last = st; committed {
+	t.last = st
+	if committed {
 		t.committed, t.clock = h.now, h.server.Clock()
 	}
 }

@@ -81,7 +81,8 @@ func (n *narrator) arrival(p monitor.Phantom) (writer *statement, how, did strin
 	case !created.by.inserts():
 		return created.by, moved, "gave that key to an existing row"
 	}
-	if did = change(table, pronoun, nil, created.row); created.row.Sum != p.Row.Sum {
+	did = change(table, pronoun, nil, created.row)
+	if created.row.Sum != p.Row.Sum {
 		did += fmt.Sprintf(", and %s %s", n.writerOf(p), change(table, pronoun, created.row, p.Row))
 	}
 	return created.by, "inserted", did

@@ -71,7 +71,8 @@ func appendNew[T comparable](items []T, item T) []T {
 func keyColumns(ix *schema.Index) []string {
 	names := make([]string, len(ix.Parts))
 	for i, part := range ix.Parts {
-		if names[i] = "row id"; part.Column < len(ix.Table.Columns) {
+		names[i] = "row id"
+		if part.Column < len(ix.Table.Columns) {
 			names[i] = ix.Table.Columns[part.Column].Name
 		}
 	}

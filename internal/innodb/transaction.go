@@ -197,7 +197,8 @@ func (ts *transactions) abort(who int, err *sqlerr.Error) {
 	ts.rollback(who)
 	s := ts.edit(who)
 	r := ts.unwind(s)
-	if r.result = (plan.Result{Err: err}); r.caller == nil {
+	r.result = plan.Result{Err: err}
+	if r.caller == nil {
 		ts.endStatement(who)
 		return
 	}

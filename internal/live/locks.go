@@ -89,7 +89,8 @@ func (keys keyTypes) statusLocks(text string) (locks []result.Lock, whole bool) 
 			locks = append(locks, lock)
 		}
 		for _, record := range printed.Records {
-			if lock.Data, whole = keyText(keys[[2]string{lock.Table, lock.Index}], record); !whole {
+			lock.Data, whole = keyText(keys[[2]string{lock.Table, lock.Index}], record)
+			if !whole {
 				return nil, false
 			}
 			locks = append(locks, lock)

@@ -200,7 +200,8 @@ func (p *player) settle(ctx context.Context, cause scenario.Entry) error {
 		case slices.Min(waits) >= onInnoDBLock && allWaited && len(p.answers) == 0:
 			return nil
 		case slices.Min(waits) >= onInnoDBLock:
-			if allWaited, delay = true, p.patience; slices.Max(waits) == onServerLock {
+			allWaited, delay = true, p.patience
+			if slices.Max(waits) == onServerLock {
 				delay = max(delay, serverLockLag)
 			}
 		case time.Since(start) > longestStatement:
@@ -234,7 +235,8 @@ func (p *player) listLocks(ctx context.Context, step *result.ObservedStep) error
 		}
 		for _, lock := range held {
 			// The status prints a waiting lock twice.
-			if lock.Session, lock.Step = s.name, -1; !slices.Contains(step.Locks, lock) {
+			lock.Session, lock.Step = s.name, -1
+			if !slices.Contains(step.Locks, lock) {
 				step.Locks = append(step.Locks, lock)
 			}
 		}

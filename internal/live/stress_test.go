@@ -49,7 +49,8 @@ func TestStress(t *testing.T) {
 			typable, _ := modelOutcomes(t, s, scenario.Settings{Grain: scenario.StatementGrain})
 			raced++
 			for outcome, times := range serverOutcomes(t, dsn, s) {
-				switch seen++; {
+				seen++
+				switch {
 				case typable[outcome]:
 				case possible[outcome]:
 					needLockGrain++

@@ -111,7 +111,8 @@ func (o *Observer) violate(e Evidence) {
 	if !o.checks(e.Property) || o.Err != nil || o.machine.Err != nil { // what was cut short shows nothing
 		return
 	}
-	if o.Violated |= e.Property; o.Witness != nil {
+	o.Violated |= e.Property
+	if o.Witness != nil {
 		o.Witness(e)
 	}
 }
@@ -128,7 +129,8 @@ func (o *Observer) Observe(e *innodb.Event) {
 			o.assert(o.config.Invariants, e)
 		}
 	case innodb.Committed:
-		if o.remember(e); e.Changed {
+		o.remember(e)
+		if e.Changed {
 			o.assert(o.config.Invariants, e)
 		}
 	case innodb.Searching, innodb.Found, innodb.Exhausted:

@@ -56,12 +56,14 @@ func (o *Observer) watch(e *innodb.Event) {
 	}
 	w := &s.watches[at]
 	latest := *w.latest
-	if w.latest = &latest; e.Kind == innodb.Exhausted {
+	w.latest = &latest
+	if e.Kind == innodb.Exhausted {
 		latest.complete, w.scan = e.Search.Contention != plan.SkipLocked, nil
 		return
 	}
 	key := innodb.KeyOf(e.Table.Indexes[0], e.Row).Sum
-	if latest.found = latest.found.Push(key, key); w.earlier != nil {
+	latest.found = latest.found.Push(key, key)
+	if w.earlier != nil {
 		o.compareUses(w, e, key)
 	}
 }

@@ -24,7 +24,8 @@ func (o *Observer) Linearizable(realTime bool) bool {
 	var counts [innodb.MaxSessions]uint16
 	for _, t := range o.commits.Slice() {
 		op := porcupine.Operation{ClientId: t.Session, Input: operation{t, counts[t.Session]}, Return: o.clock}
-		if counts[t.Session]++; realTime {
+		counts[t.Session]++
+		if realTime {
 			op.Call, op.Return = t.Began, t.Ended
 		}
 		history = append(history, op)

@@ -33,7 +33,8 @@ func (o *Observer) remember(e *innodb.Event) {
 		if o.checks(Serializable | StrictSerializable) {
 			sum = sum.Then(e.Record.Answer)
 		}
-		if s.records = s.records.Push(e.Record, sum); e.Record.Statement.Plan.Kind == plan.Define {
+		s.records = s.records.Push(e.Record, sum)
+		if e.Record.Statement.Plan.Kind == plan.Define {
 			o.begin(s)
 			o.commit(e.Session)
 		}
@@ -49,7 +50,8 @@ func (o *Observer) begin(s *sessionHistory) {
 		return
 	}
 	o.clock++
-	if s.began = o.clock; o.checks(StrictSerializable) {
+	s.began = o.clock
+	if o.checks(StrictSerializable) {
 		s.follows = o.committedSum()
 	}
 }
@@ -91,7 +93,8 @@ func (o *Observer) commit(who int) {
 		o.begin(s)
 		o.clock++
 		t := &Transaction{Session: who, Records: s.records.Slice(), Began: s.began, Ended: o.clock, sum: s.records.Sum()}
-		if o.commits = o.commits.Push(t, t.sum); o.checks(Serializable | StrictSerializable) {
+		o.commits = o.commits.Push(t, t.sum)
+		if o.checks(Serializable | StrictSerializable) {
 			s.committed = s.committed.Then(t.sum.Plus(s.follows))
 		}
 		if o.checks(BinlogConsistent) {

@@ -10,7 +10,8 @@ import (
 
 func valuesOf(values ...string) (row result.Row) {
 	for _, value := range values {
-		if row = append(row, &value); value == `\N` {
+		row = append(row, &value)
+		if value == `\N` {
 			row[len(row)-1] = nil
 		}
 	}

@@ -90,7 +90,8 @@ func rowsBeyond(rows, others []result.Row) (left []result.Row) {
 	}
 	for _, row := range rows {
 		key := rowKey(row)
-		if counts[key]--; counts[key] < 0 {
+		counts[key]--
+		if counts[key] < 0 {
 			left = append(left, row)
 		}
 	}

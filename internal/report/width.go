@@ -14,7 +14,8 @@ func cut(text string, columns int) (head, tail string) {
 	tail = text
 	for used, state := 0, -1; tail != ""; {
 		_, rest, size, next := uniseg.FirstGraphemeClusterInString(tail, state)
-		if used += size; used > columns && len(tail) < len(text) {
+		used += size
+		if used > columns && len(tail) < len(text) {
 			break
 		}
 		tail, state = rest, next
@@ -40,7 +41,8 @@ func wrap(text string, columns int) (lines []string) {
 		}
 		at := lineBreak(text, len(head), columns)
 		lines = append(lines, strings.TrimRight(text[:at], " "))
-		if text = strings.TrimLeft(text[at:], " "); text == "" {
+		text = strings.TrimLeft(text[at:], " ")
+		if text == "" {
 			return lines
 		}
 	}

@@ -148,7 +148,8 @@ func listedValues(list source.Text) (values []source.Text, err error) {
 			}
 			return values, nil
 		}
-		switch size += len(token); token {
+		size += len(token)
+		switch token {
 		case "(":
 			depth++
 		case ")":

@@ -104,7 +104,8 @@ func nearMiss(words source.Text) string {
 	first := leading(words.SQL, func(r rune) bool { return isWordRune(r) || r == '-' })
 	rest := strings.TrimLeftFunc(words.SQL[len(first):], func(r rune) bool { return r == '=' || r == ':' || isSpace(r) })
 	_, nearSession := suggest.Closest(first, []string{"session"})
-	switch first = strings.ToLower(first); {
+	first = strings.ToLower(first)
+	switch {
 	case rest == "" || len(first) > len("lock-timeouts"):
 		return ""
 	case isOneOf(first, "invariant", "finally", "sometimes") && isOneOf(leading(rest, isWordRune), "SELECT"),

@@ -83,7 +83,8 @@ func (p *parser) addTo(name string, entry Entry) error {
 }
 
 func (p *parser) add(s *session, entry Entry) error {
-	if s.entries[entry.Kind]++; s.entries[entry.Kind] > maxStatements {
+	s.entries[entry.Kind]++
+	if s.entries[entry.Kind] > maxStatements {
 		return source.Errorf(entry.Text.Pos, "session %s has more than the limit of 1,000 statements", quoteName(s.name))
 	}
 	entry.Session = s.name

@@ -104,7 +104,8 @@ func (s Settings) directives() (lines []string) {
 func pick[T ~string](what, value string, choices ...T) (T, error) {
 	names := make([]string, len(choices))
 	for i, choice := range choices {
-		if names[i] = string(choice); strings.EqualFold(names[i], strings.ReplaceAll(value, "_", "-")) {
+		names[i] = string(choice)
+		if strings.EqualFold(names[i], strings.ReplaceAll(value, "_", "-")) {
 			return choice, nil
 		}
 	}

@@ -153,7 +153,8 @@ func (s *splitter) consume(b *body, kind tokenKind, token string) error {
 			b.header = b.first == "CREATE"
 		}
 		b.endLine, b.inner = pos.Line+strings.Count(token, "\n"), len(b.comments)
-		if b.nest(kind, token, s.rest()[len(token):]); b.parentheses > maxNesting {
+		b.nest(kind, token, s.rest()[len(token):])
+		if b.parentheses > maxNesting {
 			return source.Errorf(pos, "parentheses are nested deeper than the limit of %d", maxNesting)
 		}
 		if kind == quotedToken && s.prompted {
@@ -211,7 +212,8 @@ func isCall(text string) bool {
 	text = strings.TrimLeftFunc(text, isBlank)
 	for depth := 0; text != "" && (depth > 0 || text[0] == '('); {
 		_, token := nextToken(text)
-		switch text = text[len(token):]; {
+		text = text[len(token):]
+		switch {
 		case token == "(":
 			depth++
 		case token == ")":

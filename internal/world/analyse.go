@@ -22,7 +22,8 @@ func (m *Model) analyse() {
 			s.findUnread()
 		}
 		sums = append(sums, s.sum())
-		if m.Clients[i].class = i; !m.keepsVariables && !m.Features.UUID {
+		m.Clients[i].class = i
+		if !m.keepsVariables && !m.Features.UUID {
 			m.Clients[i].class = slices.Index(sums, sums[i])
 		}
 	}
@@ -84,7 +85,8 @@ func snapshotTables(p *plan.Statement) (tables uint64) {
 func (s *script) sum() digest.Sum {
 	var h digest.Hasher
 	for _, l := range s.lines {
-		if h.Int(int(l.kind)); l.point != nil {
+		h.Int(int(l.kind))
+		if l.point != nil {
 			for _, option := range l.point.Options {
 				h.Add(option.Sum)
 			}

@@ -153,7 +153,8 @@ func (c *timelineCompiler) compileOption(entry scenario.Entry, quoting compile.Q
 			first = cmp.Or(first, err)
 			continue
 		}
-		if s.Quiet = entry.Kind != scenario.Statement; !s.Plan.Doomed {
+		s.Quiet = entry.Kind != scenario.Statement
+		if !s.Plan.Doomed {
 			c.Features.Note(c.Profile, s.Plan)
 			return s, nil
 		}

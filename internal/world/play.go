@@ -73,7 +73,8 @@ func (p *Player) Play() error {
 		} else if !p.resumeAny() {
 			break
 		}
-		if p.runWoken(); p.listener.Settled != nil && p.failure() == nil {
+		p.runWoken()
+		if p.listener.Settled != nil && p.failure() == nil {
 			p.listener.Settled()
 		}
 	}
@@ -144,7 +145,8 @@ func (p *Player) take(at int) {
 	case scenario.Pause:
 		s.budget = e.Steps
 	case scenario.Resume:
-		if s.budget = -1; e.Steps > 0 {
+		s.budget = -1
+		if e.Steps > 0 {
 			s.budget = e.Steps
 		}
 		if p.Machine.Status(who) == innodb.Runnable {
@@ -172,7 +174,8 @@ func (p *Player) send(who, at int) {
 		s.budget = -1
 		return
 	}
-	if s.entry = at; p.listener.Sending != nil {
+	s.entry = at
+	if p.listener.Sending != nil {
 		p.listener.Sending(who, at)
 	}
 	s.inside = p.Machine.InTransaction(who)
@@ -199,7 +202,8 @@ func (p *Player) observe(e *innodb.Event) {
 	if p.listener.Event != nil {
 		p.listener.Event(e)
 	}
-	if p.Observer.Observe(e); e.Kind != innodb.Finished {
+	p.Observer.Observe(e)
+	if e.Kind != innodb.Finished {
 		return
 	}
 	s := &p.sessions[e.Session]
@@ -207,7 +211,8 @@ func (p *Player) observe(e *innodb.Event) {
 	if s.attempts.givesUp(p.model.Settings.OnError, a) {
 		p.Observer.GaveUp(e)
 	}
-	if s.budget = -1; p.model.Scenario.Timeline[s.entry].Kind == scenario.If && e.Result.Err == nil {
+	s.budget = -1
+	if p.model.Scenario.Timeline[s.entry].Kind == scenario.If && e.Result.Err == nil {
 		s.branches[len(s.branches)-1] = branch{then: isTrue(e.Result), otherwise: !isTrue(e.Result)}
 	}
 }

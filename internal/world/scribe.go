@@ -29,7 +29,8 @@ func (t *traceWriter) catchUp(st stretch) {
 	default:
 		t.copyLines(st.client, st.place.At)
 	}
-	if w.next, w.undoing = st.place.At+1, false; s.lines[st.place.At].kind == scenario.If {
+	w.next, w.undoing = st.place.At+1, false
+	if s.lines[st.place.At].kind == scenario.If {
 		w.open = append(w.open, st.place.At)
 	}
 }

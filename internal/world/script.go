@@ -46,7 +46,8 @@ func newScript(m *Model, session string, options [][]scenario.Entry) *script {
 			s.lines[open[len(open)-1]].other = at
 		case scenario.EndIf:
 			start := &s.lines[open[len(open)-1]]
-			if open, start.end = open[:len(open)-1], at; start.other == 0 {
+			open, start.end = open[:len(open)-1], at
+			if start.other == 0 {
 				start.other = at
 			} else {
 				s.lines[start.other].end = at

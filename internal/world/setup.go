@@ -79,7 +79,8 @@ func (l *loader) take(text source.Text) error {
 	if err := l.run(statement); err != nil {
 		return err
 	}
-	if l.note(p); l.rows > maxRows {
+	l.note(p)
+	if l.rows > maxRows {
 		return tooManyRows(text)
 	}
 	return nil
@@ -88,7 +89,8 @@ func (l *loader) take(text source.Text) error {
 func (l *loader) run(statement *innodb.Statement) error {
 	m := l.machine
 	m.Send(0, statement)
-	if m.Advance(0, innodb.Unlimited); errors.Is(m.Err, limit.Loops) {
+	m.Advance(0, innodb.Unlimited)
+	if errors.Is(m.Err, limit.Loops) {
 		return source.Errorf(statement.Text.Pos, "a loop of the set-up goes round more than 100,000 times, which is the limit")
 	} else if m.Err != nil {
 		return m.Err

@@ -63,7 +63,8 @@ func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, er
 	var log []stretch
 	s.log = &log
 	for _, move := range path.Moves {
-		if w = s.Apply(w, move); s.Err != nil {
+		w = s.Apply(w, move)
+		if s.Err != nil {
 			return nil, s.Err
 		}
 	}
@@ -207,7 +208,8 @@ func (t *traceWriter) writeStretch(st stretch, limit int) {
 	case !st.sends:
 		t.add(st.session, scenario.Entry{Kind: scenario.Resume, Steps: max(limit, 0)})
 	default:
-		if t.catchUp(st); limit >= 0 {
+		t.catchUp(st)
+		if limit >= 0 {
 			t.add(st.session, scenario.Entry{Kind: scenario.Pause, Steps: limit})
 		}
 		t.add(st.session, st.point.Entries[st.option])

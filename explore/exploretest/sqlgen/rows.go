@@ -82,7 +82,8 @@ func (f *filler) add(t *rapid.T, table *schema.Table) error {
 			return err
 		}
 		f.machine.Send(0, statement)
-		if f.machine.Advance(0, innodb.Unlimited); f.machine.Err != nil {
+		f.machine.Advance(0, innodb.Unlimited)
+		if f.machine.Err != nil {
 			return f.machine.Err
 		}
 		if f.failure == nil {

@@ -91,7 +91,8 @@ func (v *Verdicts) Disconnects() (session string, found bool) {
 func expected(m *world.Model, property monitor.Set) (verdict result.Verdict) {
 	for _, e := range m.Scenario.Expect {
 		if e.Property == m.NameOf(property) && m.Applies(e) {
-			if verdict = result.Violated; e.Holds {
+			verdict = result.Violated
+			if e.Holds {
 				verdict = result.Holds
 			}
 		}

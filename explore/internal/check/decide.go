@@ -51,7 +51,8 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 	looksEndless := endless(ctx)
 	for probed := false; v.Undecided != 0; {
 		t := v.task(v.Undecided)
-		if t.StopAt = monitor.Remembering; !probed {
+		t.StopAt = monitor.Remembering
+		if !probed {
 			t.PauseDue, t.Pause = looksEndless, func() (bool, error) {
 				before := v.Violated
 				probed = true
@@ -155,7 +156,8 @@ func (v *Verdicts) Witness(ctx context.Context, property monitor.Set) (world.Pat
 	for _, grain := range []scenario.Grain{scenario.StatementGrain, full.Question.Grain} {
 		for _, purge := range []bool{false, full.Question.Purge} {
 			t := full
-			if t.Question.Grain, t.Question.Purge = grain, purge; slices.Contains(tried, t.Question) {
+			t.Question.Grain, t.Question.Purge = grain, purge
+			if slices.Contains(tried, t.Question) {
 				continue
 			}
 			tried = append(tried, t.Question)

@@ -38,7 +38,8 @@ func (v *Verdicts) illustrateBeside(late Overtime, chosen *Verdicts, p *result.P
 	if err := v.illustrate(late, p); err != nil {
 		return err
 	}
-	if p.NeedsOtherPlan = !chosen.Undecided.Has(property); p.NeedsOtherPlan && p.Finding != nil {
+	p.NeedsOtherPlan = !chosen.Undecided.Has(property)
+	if p.NeedsOtherPlan && p.Finding != nil {
 		p.Finding.Notes = append([]string{"This needs another plan than the one assumed, with which " + p.Name + " holds."}, p.Finding.Notes...)
 	}
 	return nil

@@ -234,7 +234,8 @@ func TestSerializableAgreesWithPorcupine(t *testing.T) {
 				t.Fatal(err)
 			}
 			ours := player.Observer.Violated == 0
-			if verdicts[ours]++; ours != player.Observer.Linearizable(false) {
+			verdicts[ours]++
+			if ours != player.Observer.Linearizable(false) {
 				t.Fatalf("serializable is %v, but not for Porcupine:\n%s", ours, trace)
 			}
 			if ours != player.Observer.SerializableInGroups() {

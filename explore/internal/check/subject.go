@@ -13,7 +13,8 @@ import (
 func searchSubject(m *world.Model, left uint64) result.Subject {
 	s := explain.Subject(m)
 	s.Grain, s.Purge, s.OnError = string(m.Settings.Grain), string(m.Settings.Purge), string(m.Settings.OnError.Action)
-	if s.AllPlans, s.LockTimeouts = m.Settings.AllPlans, m.Settings.LockTimeouts; m.Settings.OnError.Action == scenario.Retry {
+	s.AllPlans, s.LockTimeouts = m.Settings.AllPlans, m.Settings.LockTimeouts
+	if m.Settings.OnError.Action == scenario.Retry {
 		s.OnError += fmt.Sprintf(" %d", m.Settings.OnError.Retries)
 	}
 	for who, name := range m.Scenario.Sessions {

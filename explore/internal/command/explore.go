@@ -100,7 +100,8 @@ func (e *Explorer) Written(s *scenario.Scenario) *scenario.Scenario {
 }
 
 func (e *Explorer) begin(ctx context.Context, s *scenario.Scenario, o check.Options) (v *variant, err error) {
-	if v = e.variants[s]; v == nil {
+	v = e.variants[s]
+	if v == nil {
 		if v, err = e.newVariant(ctx, s); err != nil {
 			return nil, err
 		}

@@ -124,7 +124,8 @@ func playFirst(ctx context.Context, differences []result.Difference, o check.Opt
 	for i := range differences {
 		d := &differences[i]
 		sides := strings.Join(d.Possible, ",")
-		if played[sides]++; played[sides] > maxPlayed {
+		played[sides]++
+		if played[sides] > maxPlayed {
 			continue
 		}
 		file, err := scenario.Parse("schedule", []byte(d.Schedule))

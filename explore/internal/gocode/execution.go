@@ -68,7 +68,8 @@ func (x *execution) run(ctx context.Context, f Func) {
 		close(x.done)
 	}()
 	err := f(ctx, x.pool.DB)
-	if returned = true; x.pool.Settle() != nil {
+	returned = true
+	if x.pool.Settle() != nil {
 		return
 	}
 	if x.pool.InTransaction() {
@@ -114,7 +115,8 @@ func (x *execution) Admit() error {
 		return errStray
 	}
 	if x.abandoned.Load() {
-		if x.refusals++; x.refusals > hopelessRefusals || x.refusals > stubbornRefusals && !x.pool.InTransaction() {
+		x.refusals++
+		if x.refusals > hopelessRefusals || x.refusals > stubbornRefusals && !x.pool.InTransaction() {
 			runtime.Goexit()
 		}
 		return errAbandoned

@@ -63,7 +63,8 @@ func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending
 	defer p.debrief(stepper)
 	for expanded := 1; !p.over.Load(); expanded++ {
 		if len(stack) == 0 {
-			if stack = p.await(stack); len(stack) == 0 {
+			stack = p.await(stack)
+			if len(stack) == 0 {
 				return
 			}
 		}
@@ -114,7 +115,8 @@ func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []p
 func (p *pass) note(w *world.World, at *trail) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.found.Left |= w.Left; p.found.violate(p.task, w.Violated, at) {
+	p.found.Left |= w.Left
+	if p.found.violate(p.task, w.Violated, at) {
 		p.stop(Satisfied)
 	}
 }
@@ -194,7 +196,8 @@ func (p *pass) poll(ctx context.Context) {
 	if pause := p.task.Pause; pause != nil && p.task.PauseDue(states) && !p.over.Load() {
 		p.task.Pause = nil
 		satisfied, err := pause()
-		if p.err = err; satisfied || err != nil {
+		p.err = err
+		if satisfied || err != nil {
 			p.stop(Satisfied)
 		}
 	}

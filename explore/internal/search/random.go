@@ -61,7 +61,8 @@ func (f *Found) wander(t *Task, stepper *world.Stepper, from pending, pick func(
 		}
 	}
 	to = pending{fan.Next[chosen], &trail{fan.Next[chosen].Move, from.trail}}
-	if f.Left |= to.world.Left; f.violate(t, to.world.Violated, to.trail) {
+	f.Left |= to.world.Left
+	if f.violate(t, to.world.Violated, to.trail) {
 		f.Stopped = Satisfied
 	}
 	return to

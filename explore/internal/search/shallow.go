@@ -21,7 +21,8 @@ func Shallowest(ctx context.Context, t Task) (*Found, error) {
 	for expanded := int64(0); s.found.Cleared < len(s.levels); expanded++ {
 		level := &s.levels[s.found.Cleared]
 		if len(*level) == 0 {
-			if s.found.Cleared++; s.found.Cleared < len(s.levels) {
+			s.found.Cleared++
+			if s.found.Cleared < len(s.levels) {
 				slices.Reverse(s.levels[s.found.Cleared]) // its first state on top
 			}
 			continue
@@ -63,7 +64,8 @@ type waypoint struct {
 
 // visit expands a state at the present cost, and reports whether the search is satisfied.
 func (s *shallows) visit(at waypoint) bool {
-	if s.found.Left |= at.world.Left; s.found.violate(s.task, at.world.Violated, at.trail) {
+	s.found.Left |= at.world.Left
+	if s.found.violate(s.task, at.world.Violated, at.trail) {
 		return true
 	}
 	if s.best[at.key] < s.found.Cleared {

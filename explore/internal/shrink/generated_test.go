@@ -92,7 +92,8 @@ func cuts(s *scenario.Scenario) (all []*scenario.Scenario) {
 		for row := 0; row < len(values.Rows) && !readsVariables; row++ {
 			cut, fewer := *s, values
 			cut.Setup, fewer.Rows = slices.Clone(s.Setup), slices.Delete(slices.Clone(values.Rows), row, row+1)
-			if cut.Setup[at].SQL = fewer.String(); len(fewer.Rows) == 0 {
+			cut.Setup[at].SQL = fewer.String()
+			if len(fewer.Rows) == 0 {
 				cut.Setup = slices.Delete(cut.Setup, at, at+1)
 			}
 			all = append(all, &cut)

@@ -116,7 +116,8 @@ A: SELECT * FROM a FOR UPDATE;
 B: SELECT * FROM a ORDER BY id DESC FOR UPDATE;
 -- resume: A`)
 	small := shrink.Trace(context.Background(), trace, trace.Properties).Scenario
-	if mustFail(t, small.String()); strings.Count(small.Setup[1].SQL, "(") != 2 {
+	mustFail(t, small.String())
+	if strings.Count(small.Setup[1].SQL, "(") != 2 {
 		t.Errorf("more than two rows are left:\n%.1000s", small)
 	}
 }
@@ -138,7 +139,8 @@ func TestAnEndedContextLeavesALittleWork(t *testing.T) {
 	for rows, wantMinimum := range map[int]bool{20: true, 20_000: false} {
 		trace := compile(t, oppositeOrder(rows))
 		small := shrink.Trace(ctx, trace, trace.Properties).Scenario
-		if mustFail(t, small.String()); (strings.Count(small.Setup[1].SQL, "(") == 2) != wantMinimum {
+		mustFail(t, small.String())
+		if (strings.Count(small.Setup[1].SQL, "(") == 2) != wantMinimum {
 			t.Errorf("of %d rows, these are left: %.100s", rows, small.Setup[1].SQL)
 		}
 	}
@@ -154,7 +156,8 @@ func TestACrowdGoesEvenAfterTheContextHasEnded(t *testing.T) {
 		if i == 20 {
 			text += fmt.Sprintf(read, 0)
 		}
-		if text += fmt.Sprintf(read, i) + fmt.Sprintf(write, i); i == 20 {
+		text += fmt.Sprintf(read, i) + fmt.Sprintf(write, i)
+		if i == 20 {
 			text += fmt.Sprintf(write, 0)
 		}
 	}

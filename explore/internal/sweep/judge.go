@@ -80,7 +80,8 @@ func canWait(m *world.Model, reduce bool) (bool, error) {
 
 // count adds a program that breaks a measure on this variant.
 func (v *variant) count(c *result.ProgramCount, p program, measure string) {
-	if c.Programs++; c.Smallest != nil && c.Smallest.Number < p.number {
+	c.Programs++
+	if c.Smallest != nil && c.Smallest.Number < p.number {
 		return
 	}
 	own := v.base.Settings

@@ -25,7 +25,8 @@ func Merge(parts []*result.Sweep) (*result.Sweep, error) {
 	}
 	reason := ""
 	for _, part := range parts {
-		if whole.Checked += part.Checked; part.Stopped != nil {
+		whole.Checked += part.Checked
+		if part.Stopped != nil {
 			reason = cmp.Or(reason, part.Stopped.Reason)
 		}
 		more := cellsOf(part)
@@ -108,7 +109,8 @@ func cellsOf(r *result.Sweep) (cells []cell) {
 }
 
 func (c cell) add(more *result.ProgramCount) {
-	if c.Programs += more.Programs; c.Smallest == nil || more.Smallest != nil && more.Smallest.Number < c.Smallest.Number {
+	c.Programs += more.Programs
+	if c.Smallest == nil || more.Smallest != nil && more.Smallest.Number < c.Smallest.Number {
 		c.Smallest = more.Smallest
 	}
 }

@@ -185,7 +185,8 @@ func (s *sweeper) check(ctx context.Context, p program) {
 	default:
 		s.count(p, broken)
 	}
-	if s.done++; s.progress != nil && time.Since(s.reported) >= progressEvery {
+	s.done++
+	if s.progress != nil && time.Since(s.reported) >= progressEvery {
 		s.reported = time.Now()
 		s.progress(s.done, s.result.Programs)
 	}

@@ -97,7 +97,8 @@ func (s span) roundest() (d time.Duration, ok bool) {
 	for _, step := range []time.Duration{
 		24 * time.Hour, time.Hour, 15 * time.Minute, time.Minute, 10 * time.Second, 5 * time.Second, time.Second, 100 * time.Millisecond, 10 * time.Millisecond,
 	} {
-		if d = (s.least/2 + s.most/2).Round(step); s.has(d) {
+		d = (s.least/2 + s.most/2).Round(step)
+		if s.has(d) {
 			return d, true
 		}
 	}

@@ -42,7 +42,8 @@ func wantWords(t *testing.T, page string, phrases ...string) {
 	rest := all
 	for _, phrase := range phrases {
 		var found bool
-		if _, rest, found = strings.Cut(rest, phrase); !found {
+		_, rest, found = strings.Cut(rest, phrase)
+		if !found {
 			t.Fatalf("no %q in its place in:\n%s", phrase, all)
 		}
 	}

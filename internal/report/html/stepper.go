@@ -119,7 +119,8 @@ func climax(events []result.Event) (best int) {
 	waiting := map[string]bool{}
 	for i, e := range events {
 		var score [2]int
-		if delete(waiting, e.Session); e.Kind == result.Waits {
+		delete(waiting, e.Session)
+		if e.Kind == result.Waits {
 			waiting[e.Session] = true
 			score[0] = len(waiting)
 		}

@@ -139,7 +139,8 @@ func (c *compiler) assignment(within scope) assignment {
 		a.name = strings.ToLower(c.Name("a setting or a user variable").Text)
 	}
 	c.Expect("=", ":=")
-	if a.value = c.Until(","); len(a.value) == 0 {
+	a.value = c.Until(",")
+	if len(a.value) == 0 {
 		c.Expected("a value")
 	}
 	return a

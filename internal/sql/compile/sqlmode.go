@@ -99,7 +99,8 @@ func (c *compiler) modeAfter(a assignment, before string) string {
 func modesIn(text string) map[string]bool {
 	modes := map[string]bool{}
 	for mode := range strings.SplitSeq(strings.ToUpper(text), ",") {
-		switch mode = strings.TrimSpace(mode); mode {
+		mode = strings.TrimSpace(mode)
+		switch mode {
 		case "", "NO_ENGINE_SUBSTITUTION", "NO_AUTO_CREATE_USER", "NO_DIR_IN_CREATE":
 		case "STRICT_ALL_TABLES":
 			modes["STRICT_TRANS_TABLES"] = true

@@ -69,7 +69,8 @@ func (c *compiler) ddlOptions() ddl.Options {
 		r.Accept("AS")
 		text := r.Source(r.Rest())
 		query, err := c.query(text)
-		if r.Fail(parse.Token{}, err); err != nil {
+		r.Fail(parse.Token{}, err)
+		if err != nil {
 			return nil
 		}
 		return columnsOf(query, text.Pos, &c.Profile.Values)
@@ -114,7 +115,8 @@ type filling struct {
 
 func (c *compiler) filling() (f filling, ok bool) {
 	r := *c.Reader
-	if f.temporary = r.Sees("CREATE TEMPORARY"); !r.Accept("CREATE TABLE", "CREATE TEMPORARY TABLE") {
+	f.temporary = r.Sees("CREATE TEMPORARY")
+	if !r.Accept("CREATE TABLE", "CREATE TEMPORARY TABLE") {
 		return f, false
 	}
 	f.optional = r.Accept("IF NOT EXISTS")

@@ -85,7 +85,8 @@ func (c *compiler) tableLocks() *plan.Statement {
 		c.Rest()
 	default:
 		c.Expect("FLUSH NO_WRITE_TO_BINLOG", "FLUSH LOCAL", "FLUSH")
-		if s.Kind = plan.FlushReadLock; !c.Accept("TABLES WITH READ LOCK", "TABLE WITH READ LOCK") {
+		s.Kind = plan.FlushReadLock
+		if !c.Accept("TABLES WITH READ LOCK", "TABLE WITH READ LOCK") {
 			c.Refuse(first, "any FLUSH but FLUSH TABLES WITH READ LOCK")
 		}
 	}

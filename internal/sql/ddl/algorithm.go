@@ -40,7 +40,8 @@ func (a *alteration) chooseAlgorithm() algorithm {
 			needs = max(needs, a.changeWork(old.Definition.Columns[source], a.d.Columns[i]))
 		}
 	}
-	if needs = max(needs, a.layoutWork(needs)); needs == rebuilding && a.hindered() {
+	needs = max(needs, a.layoutWork(needs))
+	if needs == rebuilding && a.hindered() {
 		needs = copying
 	}
 

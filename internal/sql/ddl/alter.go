@@ -64,7 +64,8 @@ func (e *editor) alterTable() {
 func (e *editor) createIndex(replace bool) {
 	var added declarations
 	key := schema.Key{Pos: e.Pos(e.Peek()), Kind: e.keyKind()}
-	if key.Name = e.keyName(&added); key.Name == "" {
+	key.Name = e.keyName(&added)
+	if key.Name == "" {
 		e.Expected("an index's name")
 	}
 	e.keyOptions(&key)
@@ -113,7 +114,8 @@ func (a *alteration) clause() {
 	case a.Accept("RENAME"):
 		a.renameClause()
 	case a.Accept("CONVERT TO"):
-		if a.converts = true; !a.collationOption(&a.options) {
+		a.converts = true
+		if !a.collationOption(&a.options) {
 			a.Expected("CHARACTER SET")
 		}
 		a.collationOption(&a.options)
@@ -135,7 +137,8 @@ func (a *alteration) clause() {
 func (a *alteration) method() bool {
 	switch {
 	case a.Accept("ALGORITHM =", "ALGORITHM"):
-		if a.algorithm = a.Peek(); a.algorithm.Is("NOCOPY") {
+		a.algorithm = a.Peek()
+		if a.algorithm.Is("NOCOPY") {
 			a.Needs(a.algorithm, dialect.NoCopy)
 		}
 		a.Expect("DEFAULT", "INSTANT", "NOCOPY", "INPLACE", "COPY")
@@ -255,7 +258,8 @@ func (a *alteration) finish() {
 		a.rename(d, a.newName)
 	}
 	d.table = nil
-	if a.build(d); a.Err() != nil {
+	a.build(d)
+	if a.Err() != nil {
 		return
 	}
 	used := a.chooseAlgorithm()

@@ -40,7 +40,8 @@ func (a *alteration) insertColumn(c column, source, place int) {
 		place = 0
 	} else if a.Accept("AFTER") {
 		name := a.Name("a column's name")
-		if place = columnNamed(a.d.Columns, name.Text) + 1; place == 0 {
+		place = columnNamed(a.d.Columns, name.Text) + 1
+		if place == 0 {
 			a.Reject(name, 1054, "%s", noColumn(a.d.Definition, name.Text))
 		}
 	}
@@ -164,7 +165,8 @@ func (a *alteration) followInKeys() {
 		for _, part := range key.Parts {
 			if place := a.placeOf(part.Column); place >= 0 {
 				column := a.d.Columns[place]
-				if part.Column = column.Name; !column.Type.IsString() || part.Prefix > column.Type.Length {
+				part.Column = column.Name
+				if !column.Type.IsString() || part.Prefix > column.Type.Length {
 					part.Prefix = 0
 				}
 			} else {
@@ -172,7 +174,8 @@ func (a *alteration) followInKeys() {
 			}
 			parts = append(parts, part)
 		}
-		if key.Parts = parts; len(parts) > 0 {
+		key.Parts = parts
+		if len(parts) > 0 {
 			kept = append(kept, key)
 		}
 	}

@@ -107,7 +107,8 @@ func TestConvert(t *testing.T) {
 		if origin.Convert != nil {
 			text := value.Str("7", origin.Table.Column("b").Type.Collation)
 			row, err := origin.Convert([]value.Value{value.Int(1), value.Null, text, value.Int(300)})
-			if got = fmt.Sprint(row); err != nil {
+			got = fmt.Sprint(row)
+			if err != nil {
 				got = err.Error()
 			}
 		}
@@ -132,7 +133,8 @@ func TestOrigins(t *testing.T) {
 		}
 		var got []string
 		for i, table := range result.Change.Catalog.Tables {
-			if got = append(got, table.Name); result.Change.Origins[i].Table != nil {
+			got = append(got, table.Name)
+			if result.Change.Origins[i].Table != nil {
 				got[i] += "<" + result.Change.Origins[i].Table.Name
 			}
 		}

@@ -129,7 +129,8 @@ func (e *editor) tie(r schema.Reference, child, parent *schema.Table) {
 	if newInSession && e.rules.UniqueParents && !isUnique(parent, r.ParentColumns) {
 		e.rejectAt(r.Pos, numbers.NoParentIndex, "the foreign key %s needs a unique key of %s on (%s)", r.Name, parent.Name, strings.Join(r.ParentColumns, ", "))
 	}
-	if key.Parent = indexOn(parent, r.ParentColumns); key.Parent == nil {
+	key.Parent = indexOn(parent, r.ParentColumns)
+	if key.Parent == nil {
 		number := numbers.NoParentIndex
 		if slices.ContainsFunc(e.result.Changed, func(t *schema.Table) bool { return t.Name == parent.Name && t.Name != child.Name }) {
 			number = 1553

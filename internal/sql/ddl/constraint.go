@@ -106,7 +106,8 @@ func (e *editor) keyParts(key *schema.Key) {
 			part.Column = e.Name("a column's name").Text
 		}
 		if at := e.Peek(); e.Accept("(") {
-			if part.Prefix = int(e.Uint(16)); part.Prefix == 0 {
+			part.Prefix = int(e.Uint(16))
+			if part.Prefix == 0 {
 				e.Reject(at, 1391, "the prefix of column %s cannot have the length 0", part.Column)
 			}
 			e.Expect(")")

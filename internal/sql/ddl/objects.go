@@ -41,7 +41,8 @@ func (e *editor) otherObject(verb parse.Token) {
 	case named && verb.Is("CREATE"):
 		other := schema.Other{Kind: strings.ToLower(kind)}
 		name := e.TableName()
-		if other.Name = name.Text; kind == "VIEW" && !kept {
+		other.Name = name.Text
+		if kind == "VIEW" && !kept {
 			other.View = e.viewQuery()
 		}
 		e.createOther(name, other)
@@ -66,7 +67,8 @@ func (e *editor) viewQuery() *sqlparser.CommonTableExpr {
 	}
 	trial.Accept(")")
 	trial.Expect("AS")
-	if view.Subquery, _ = trial.Query().AST.(sqlparser.TableStatement); trial.Finish() != nil || view.Subquery == nil {
+	view.Subquery, _ = trial.Query().AST.(sqlparser.TableStatement)
+	if trial.Finish() != nil || view.Subquery == nil {
 		return nil
 	}
 	return view

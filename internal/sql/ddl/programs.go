@@ -39,7 +39,8 @@ func (e *editor) createTrigger(optional bool) {
 	at := len(d.Triggers)
 	if order := e.Peek(); e.Accept("FOLLOWS", "PRECEDES") {
 		other := e.Value("a trigger's name")
-		if at = triggerNamed(d.Triggers, other.Text); at < 0 {
+		at = triggerNamed(d.Triggers, other.Text)
+		if at < 0 {
 			e.Reject(other, 3011, "the table %s has no trigger %s", d.Name, other.Text)
 			return
 		}
@@ -100,7 +101,8 @@ func Type(r *parse.Reader, catalog *schema.Catalog) value.Type {
 	if e.Accept("COLLATE") {
 		c.declared.Options.Collate = e.Value("a collation").Text
 	}
-	if e.Fail(at, c.unmodelled); e.Err() != nil {
+	e.Fail(at, c.unmodelled)
+	if e.Err() != nil {
 		return value.Type{}
 	}
 	t, err := value.ColumnType(&c.declared, e.databaseCollation(), &r.Profile.Values)

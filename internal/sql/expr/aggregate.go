@@ -91,7 +91,8 @@ func (c *Compiler) Aggregate(call sqlparser.AggrFunc) (*Aggregate, error) {
 	case average:
 		a.of = resultOf(value.Divide, args[0].Type(), value.Type{}, c.Rules)
 	case minimum, maximum:
-		if a.of, err = c.unify(args); a.of.Kind == value.JSON {
+		a.of, err = c.unify(args)
+		if a.of.Kind == value.JSON {
 			err = sqlerr.Refuse("a comparison of JSON values")
 		} else if a.of.Kind == value.Bit && !c.Rules.ExtremaKeepBits {
 			a.of = value.Type{Unsigned: true}
@@ -111,7 +112,8 @@ func (c *Compiler) defineConcat(a *Aggregate, call *sqlparser.GroupConcatExpr) (
 	if a.of, err = value.Collate(typesOf(a.args)...); err != nil {
 		return err
 	}
-	if a.of.Length, a.separator = c.Rules.GroupConcatBytes, ","; call.Separator != "" {
+	a.of.Length, a.separator = c.Rules.GroupConcatBytes, ","
+	if call.Separator != "" {
 		a.separator = value.Unquote(call.Separator)
 	}
 	if a.of.Collation == nil {

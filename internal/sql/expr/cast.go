@@ -121,7 +121,8 @@ func (c *Compiler) castText(name string, to *sqlparser.ConvertType) (function, e
 		if end < len(s) {
 			f.unsure("a CAST that shortens text")
 		}
-		if s = s[:end]; collation == value.Binary {
+		s = s[:end]
+		if collation == value.Binary {
 			s += f.repeat("\x00", t.Length-end)
 		}
 		return value.Str(s, collation)

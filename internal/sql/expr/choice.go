@@ -45,7 +45,8 @@ func (c *Compiler) choice(args []Expr, hasSubject bool) (e Expr, err error) {
 		node.tests, node.results = append(node.tests, args[0]), append(node.results, args[1])
 	}
 	node.results = append(node.results, args[0])
-	if node.of, err = c.unify(node.results); err == nil && hasSubject {
+	node.of, err = c.unify(node.results)
+	if err == nil && hasSubject {
 		node.comparers, err = c.comparersWith(node.subject, node.tests)
 	}
 	if err != nil {
@@ -123,7 +124,8 @@ func (c *choice) branch(env *Env) (i int, err error) {
 	}
 	for i, test := range c.tests {
 		t := unknown
-		if candidate, err = test.Eval(env); c.subject == nil {
+		candidate, err = test.Eval(env)
+		if c.subject == nil {
 			t, err = nonZero(candidate, err, env, c.rules)
 		} else if err == nil {
 			t, err = equal.between(subject, candidate, &c.comparers[i], env)
@@ -241,11 +243,13 @@ func (f *frame) extremum(r relation) value.Value {
 			arg = f.number(i)
 		} else if t.IsTemporal() {
 			// The engines differ on text that is not spelt as the dates are.
-			if arg = f.temporal(i, t.Kind, t.Scale); arg.IsNull() || f.args[i].IsText() && f.args[i].String() != arg.String() {
+			arg = f.temporal(i, t.Kind, t.Scale)
+			if arg.IsNull() || f.args[i].IsText() && f.args[i].String() != arg.String() {
 				return f.fail(sqlerr.Refuse("GREATEST or LEAST of a date and %s", f.args[i].Literal()))
 			}
 		}
-		if arg = t.Widen(arg); i == 0 || r.accepts(t.Compare(arg, best)) == yes {
+		arg = t.Widen(arg)
+		if i == 0 || r.accepts(t.Compare(arg, best)) == yes {
 			best = arg
 		}
 	}

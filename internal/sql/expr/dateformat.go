@@ -170,7 +170,8 @@ type dateScanner struct {
 func scanDate(f *frame) value.Value {
 	s := dateScanner{rest: f.args[0].String()}
 	for c, specifier := range pieces(f.args[1].String()) {
-		switch s.rest = strings.TrimLeftFunc(s.rest, unicode.IsSpace); {
+		s.rest = strings.TrimLeftFunc(s.rest, unicode.IsSpace)
+		switch {
 		case specifier && strings.ContainsRune("wUuVvXx#.@", rune(c)):
 			return f.fail(sqlerr.Refuse("%%%c in STR_TO_DATE()", c))
 		case s.rest == "" || !specifier && c == ' ':
@@ -198,7 +199,8 @@ func scanDate(f *frame) value.Value {
 func (s *dateScanner) reading() value.Reading {
 	if s.twelveHours {
 		s.failed = s.failed || s.hour < 1 || s.hour > 12
-		if s.hour %= 12; s.afternoon {
+		s.hour %= 12
+		if s.afternoon {
 			s.hour += 12
 		}
 	}
@@ -214,7 +216,8 @@ func (s *dateScanner) field(specifier byte) {
 	before := len(s.rest)
 	switch specifier {
 	case 'Y':
-		if s.date.Year = s.number(4); before-len(s.rest) <= 2 {
+		s.date.Year = s.number(4)
+		if before-len(s.rest) <= 2 {
 			s.date.Year = value.FullYear(s.date.Year)
 		}
 	case 'y':

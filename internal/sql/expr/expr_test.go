@@ -138,7 +138,8 @@ type listed struct {
 func (l *listed) Types() []value.Type { return l.types }
 
 func (l *listed) Row(_ *expr.Env, i int) ([]value.Value, error) {
-	if l.asked = i + 1; i < len(l.rows) {
+	l.asked = i + 1
+	if i < len(l.rows) {
 		return l.rows[i], nil
 	}
 	return nil, nil

@@ -65,7 +65,8 @@ func (f *frame) interval(i int, unit datetime.IntervalType) (s span, ok bool) {
 		if unit.NeedsPrecision() && i == len(fields)-1 {
 			digits += strings.Repeat("0", max(value.MaxFraction-len(digits), 0))
 		}
-		if amounts[i], _ = strconv.ParseInt(digits, 10, 64); negative {
+		amounts[i], _ = strconv.ParseInt(digits, 10, 64)
+		if negative {
 			amounts[i] = -amounts[i]
 		}
 	}
@@ -133,7 +134,8 @@ func (f *frame) shift(by span, unit datetime.IntervalType) value.Value {
 	months := int64(r.Year*12+r.Month-1) + by.months
 	r.Year, r.Month = int(months/12), int(months%12)+1
 	r.Day = min(r.Day, r.DaysInMonth())
-	if r.Kind, r.Moment = shiftedKind(r.Kind, unit, f.rules), r.Add(by.micros); months < 0 || !r.IsValid() {
+	r.Kind, r.Moment = shiftedKind(r.Kind, unit, f.rules), r.Add(by.micros)
+	if months < 0 || !r.IsValid() {
 		return f.dateOverflow()
 	}
 	return f.shifted(r, scale)

@@ -159,7 +159,8 @@ func (c *Compiler) editJSON(kind sqlparser.JSONValueModifierType, nodes []sqlpar
 func removeJSON(f *frame) value.Value {
 	d := f.document(0)
 	for i := 1; i < len(f.args); i++ {
-		if d = f.edited(d, f.path(i), jsonEdits[sqlparser.JSONSetType], ""); d == "" {
+		d = f.edited(d, f.path(i), jsonEdits[sqlparser.JSONSetType], "")
+		if d == "" {
 			return f.fail(sqlerr.Refuse("JSON_REMOVE() of the whole document"))
 		}
 	}

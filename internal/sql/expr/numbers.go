@@ -66,7 +66,8 @@ func abs(f *frame) value.Value {
 func toWhole(rounding value.Rounding) function {
 	return function{least: 1, most: 1, compile: func(c *Compiler, args []Expr) (Expr, error) {
 		t := numeric(args[0].Type())
-		if t.Scale = 0; t.Kind == value.Double {
+		t.Scale = 0
+		if t.Kind == value.Double {
 			t.Length = 0
 		}
 		if t.Kind == value.Double && c.Rules.RoundFixesDoubles {

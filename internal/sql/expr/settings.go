@@ -63,7 +63,8 @@ func (s Settings) With(v dialect.Variable, shown string) Settings {
 	if _, hasField := s.field(v.Name); !hasField && shown != v.Value {
 		assigned = assigned.With(v.Name, value.Str(shown, nil))
 	}
-	if s.assigned = nil; len(assigned) > 0 {
+	s.assigned = nil
+	if len(assigned) > 0 {
 		s.assigned = &assigned
 	}
 	return s
@@ -125,7 +126,8 @@ func FindVariable(name string, rules *dialect.ValueRules) (dialect.Variable, err
 // AnyEnginesVariable finds a system variable on the first engine that has it.
 func AnyEnginesVariable(name string) (v dialect.Variable, found bool) {
 	for _, engine := range spec.Profiles() {
-		if v, found = engine.Values.Variables.Find(name); found {
+		v, found = engine.Values.Variables.Find(name)
+		if found {
 			break
 		}
 	}

@@ -251,7 +251,8 @@ func convertZone(f *frame) value.Value {
 	var offsets [2]int64
 	for i, zone := range f.args[1:] {
 		var ok bool
-		if offsets[i], ok = zone.Offset(); !ok && !strings.EqualFold(zone.String(), "SYSTEM") && !strings.EqualFold(zone.String(), "UTC") {
+		offsets[i], ok = zone.Offset()
+		if !ok && !strings.EqualFold(zone.String(), "SYSTEM") && !strings.EqualFold(zone.String(), "UTC") {
 			return f.fail(sqlerr.Refuse("the time zone %s", zone.Literal()))
 		}
 	}

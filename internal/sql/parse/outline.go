@@ -22,7 +22,8 @@ func SplitValues(text source.Text, profile *spec.Profile) (v Values, ok bool) {
 	if !r.Accept("INSERT", "REPLACE") {
 		return Values{}, false
 	}
-	if r.Until("VALUES", "VALUE", "SELECT", "SET"); !r.Accept("VALUES", "VALUE") {
+	r.Until("VALUES", "VALUE", "SELECT", "SET")
+	if !r.Accept("VALUES", "VALUE") {
 		return Values{}, false
 	}
 	v.Head = text.SQL[:r.Peek().Offset]
@@ -32,7 +33,8 @@ func SplitValues(text source.Text, profile *spec.Profile) (v Values, ok bool) {
 		r.Expect("(")
 		r.Until()
 		end := r.Peek().Offset + 1
-		if r.Expect(")"); r.Err() != nil {
+		r.Expect(")")
+		if r.Err() != nil {
 			return Values{}, false
 		}
 		v.Rows, v.Tail = append(v.Rows, text.SQL[start:end]), text.SQL[end:]

@@ -82,7 +82,8 @@ func (r *Reader) Expr(tokens []Token) sqlparser.Expr {
 	at := tokens[0].Offset
 	query := r.query(slices.Concat([]Token{{"SELECT", at, Word}, {"1", at, Number}, {"WHERE", at, Word}}, tokens))
 	extra := r.over(tokens)
-	if extra.Until("GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "FOR", "LOCK", "INTO", "UNION"); !extra.Done() {
+	extra.Until("GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "FOR", "LOCK", "INTO", "UNION")
+	if !extra.Done() {
 		r.Fail(extra.Peek(), r.syntaxError(extra.Peek()))
 	}
 	if len(query.Locks) > 0 {

@@ -200,7 +200,8 @@ func (s *speller) fetch() {
 	}
 	if s.Accept("FETCH") {
 		s.Expect("FIRST", "NEXT")
-		if count = 1; s.Peek().Kind == Number {
+		count = 1
+		if s.Peek().Kind == Number {
 			count = s.Uint(63)
 		}
 		s.Expect("ROW", "ROWS")

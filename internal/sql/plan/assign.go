@@ -44,7 +44,8 @@ type assign struct {
 func (in *assign) run(x *Execution) error {
 	before := x.env.Rows[in.slot]
 	row, err := in.make(&x.env)
-	if x.env.Rows[in.slot] = before; err != nil {
+	x.env.Rows[in.slot] = before
+	if err != nil {
 		return err
 	}
 	if row == nil {

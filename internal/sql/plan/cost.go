@@ -108,7 +108,8 @@ func (ch *chooser) cheapestPair(rivals []weighed, all float64) (pair []path, cos
 	a, b := rivals[0], rivals[second]
 	both := math.Floor(a.rows * b.rows / all)
 	const entryCost = 0.001
-	if cost = 2 + (a.rows+b.rows)*entryCost; !ch.coverTogether(a.path, b.path) {
+	cost = 2 + (a.rows+b.rows)*entryCost
+	if !ch.coverTogether(a.path, b.path) {
 		cost += ch.fetchCost(both, all)
 	}
 	if !ch.query.direct {

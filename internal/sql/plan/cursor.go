@@ -95,7 +95,8 @@ func (in *fetchCursor) run(x *Execution) error {
 		return in.guard.throw(x, noData())
 	}
 	row := r.list.rows[0]
-	if r.list = r.list.rest; len(row.Values) < len(in.targets) {
+	r.list = r.list.rest
+	if len(row.Values) < len(in.targets) {
 		return in.guard.throw(x, sqlerr.New(1328, "Incorrect number of FETCH variables"))
 	}
 	for i, to := range in.targets {

@@ -63,7 +63,8 @@ func (b fromBinder) mergeable(inner *query, optional bool) bool {
 		return false
 	}
 	size := 0
-	if b.walk(func(sqlparser.SQLNode) { size++ }, inner.items...); size > maxMergedNodes {
+	b.walk(func(sqlparser.SQLNode) { size++ }, inner.items...)
+	if size > maxMergedNodes {
 		return false
 	}
 	computed := slices.ContainsFunc(inner.items, func(item sqlparser.Expr) bool {

@@ -75,7 +75,8 @@ func (c *compiler) extreme(q *query, call sqlparser.AggrFunc) (indexEnd, bool) {
 		if least {
 			search = ranges.All(search, &ranges.Predicate{Op: ranges.IsNotNull, Column: col.place})
 		}
-		if p = ch.searchBy(p, search); p.shape.Points >= n && p.shape.Count <= 1 {
+		p = ch.searchBy(p, search)
+		if p.shape.Points >= n && p.shape.Count <= 1 {
 			return indexEnd{joinStep{t, access{path: p, end: true}}, col.place}, true
 		}
 	}

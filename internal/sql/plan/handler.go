@@ -190,7 +190,8 @@ func (h *handler) enter(x *Execution, failure *sqlerr.Error, state string, g *gu
 	h.number.put(session, value.Int(int64(failure.Number)))
 	h.state.put(session, value.Str(state, collation))
 	h.message.put(session, value.Str(failure.Message, collation))
-	if x.registers[h.resume].n = int64(x.pc); g.resume != nil {
+	x.registers[h.resume].n = int64(x.pc)
+	if g.resume != nil {
 		x.registers[h.resume].n = int64(g.resume.pc)
 	}
 	x.jump(&h.entry)
@@ -208,7 +209,8 @@ type leaveHandler struct{ handler *handler }
 
 func (in *leaveHandler) run(x *Execution) error {
 	resume := &x.registers[in.handler.resume]
-	if x.pc, resume.n = int32(resume.n), 0; in.handler.exit != nil {
+	x.pc, resume.n = int32(resume.n), 0
+	if in.handler.exit != nil {
 		x.jump(in.handler.exit)
 	}
 	return nil
@@ -233,12 +235,14 @@ type signal struct {
 func (s *script) signal(at parse.Token) {
 	in := &signal{guard: s.guard(nil)}
 	if at.Is("RESIGNAL") {
-		if in.current = s.handling; in.current == nil {
+		in.current = s.handling
+		if in.current == nil {
 			s.Refuse(at, "RESIGNAL outside its handler's own statement")
 		}
 	}
 	if at.Is("SIGNAL") || !s.Done() && !s.Sees(";", "SET") {
-		if in.state = s.condition().state; in.state == "" {
+		in.state = s.condition().state
+		if in.state == "" {
 			s.Reject(at, 1646, "%s needs a condition with a SQLSTATE", strings.ToUpper(at.Text))
 		}
 	}
@@ -268,7 +272,8 @@ func (in *signal) run(x *Execution) error {
 		err.Number, err.Message = 1643, "Unhandled user-defined not found condition"
 	}
 	if h := in.current; h != nil {
-		if err.Message = h.message.in(session).String(); in.state == "" {
+		err.Message = h.message.in(session).String()
+		if in.state == "" {
 			err.Number, err.Signalled = int(h.number.in(session).Int64()), h.state.in(session).String()
 		}
 	}

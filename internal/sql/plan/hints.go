@@ -158,7 +158,8 @@ func (c *compiler) directOne(entry string) {
 			continue
 		}
 		t.hints = hints{search: indexes, order: indexes, forced: true, directed: true, usable: t.hints.usable, insists: t.hints.insists}
-		if found = true; !aliased {
+		found = true
+		if !aliased {
 			return
 		}
 	}

@@ -123,7 +123,8 @@ func (c *compiler) distribute(q *query, p joinPlan) (guards []sqlparser.Expr, st
 		}
 		step, last := &steps[at], &steps[max(at, p.constants-1)]
 		if !step.table.optional && !late && (step == last || !c.hasSubquery(node)) {
-			if step.conditions = append(step.conditions, node); !step.lenient {
+			step.conditions = append(step.conditions, node)
+			if !step.lenient {
 				continue
 			}
 		}

@@ -165,7 +165,8 @@ func (c *compiler) emitBranch(t *table, b branch, keys []sortKey, full *label) {
 	}
 	gather := &push{register: t.routine.rows, frame: frame{exprs: items}}
 	if t.enough > 0 {
-		if gather.limit, gather.full = t.enough, full; t.branches[1].distinct {
+		gather.limit, gather.full = t.enough, full
+		if t.branches[1].distinct {
 			gather.unlike = keys
 		}
 	}

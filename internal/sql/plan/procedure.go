@@ -77,7 +77,8 @@ func (s *script) programBody(program *schema.Program, recursionError int) {
 		s.Rest()
 	default:
 		s.code.emit(&enterModes{program.Modes, s.ending.modes})
-		if s.statement(); s.result != nil {
+		s.statement()
+		if s.result != nil {
 			s.code.emit(&raise{err: sqlerr.New(1321, "The %s ended without RETURN", name)})
 		}
 	}
@@ -136,7 +137,8 @@ func (s *script) arguments(name parse.Token, parameters []parameter) (locals []*
 		}
 		var output *sqlparser.Variable
 		if start := *s.Reader; p.out {
-			if output = s.variable(); output == nil || !s.Sees(",", ")") {
+			output = s.variable()
+			if output == nil || !s.Sees(",", ")") {
 				s.Reject(start.Peek(), 1414, "the parameter %s of %s needs a variable to write to", p.name, name.Text)
 				break
 			}
@@ -144,7 +146,8 @@ func (s *script) arguments(name parse.Token, parameters []parameter) (locals []*
 		}
 		text, node := s.expression(",")
 		l := s.hidden(p.of)
-		if locals, outputs = append(locals, l), append(outputs, output); p.in {
+		locals, outputs = append(locals, l), append(outputs, output)
+		if p.in {
 			s.set(text, l.variable(), node, nil)
 		} else {
 			s.code.emit(&clearLocal{l})

@@ -71,7 +71,8 @@ func (q *query) outputs() []sqlparser.Expr {
 func (q *query) nodes() []sqlparser.Expr {
 	nodes := slices.Concat(q.outputs(), q.where, q.calls, nodesOf(q.groupBy))
 	for _, t := range q.tables {
-		if nodes = append(nodes, t.on...); t.nest != nil {
+		nodes = append(nodes, t.on...)
+		if t.nest != nil {
 			nodes = append(nodes, t.nest.nodes()...)
 		}
 	}

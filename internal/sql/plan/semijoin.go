@@ -109,7 +109,8 @@ func (c *compiler) keptRows(q *query, semi semiJoin) sqlparser.Expr {
 	if len(semi.left) == 1 {
 		kept.comparison.Left = semi.left[0]
 	}
-	if c.findOuter(kept); c.runsPerRow(kept) {
+	c.findOuter(kept)
+	if c.runsPerRow(kept) {
 		return nil
 	}
 	c.subqueries[node], semi.absorbed = kept, true
@@ -151,7 +152,8 @@ func (c *compiler) join(q query, semi semiJoin) *query {
 		return &q
 	}
 	probe := subquery{query: inner, first: semi.first}
-	if c.findOuter(&probe); len(probe.outer) > 0 || c.tablesOf(semi.left...)&q.tableSet() == 0 {
+	c.findOuter(&probe)
+	if len(probe.outer) > 0 || c.tablesOf(semi.left...)&q.tableSet() == 0 {
 		return nil
 	}
 	t := c.derivedTable(subqueryAlias, branch{inner, true})

@@ -45,7 +45,8 @@ func (s Setting) Mirror(in *expr.Settings) {
 	case ForeignKeyChecks:
 		in.NoForeignKeys = !s.On
 	case SwitchModes:
-		if in.Switched &^= s.Modes; s.On {
+		in.Switched &^= s.Modes
+		if s.On {
 			in.Switched |= s.Modes
 		}
 	}

@@ -56,7 +56,8 @@ func (c *compiler) isWide(q *query, t *table) bool {
 func reference(t *table) ([]expr.Expr, []sortKey) {
 	exprs, keys := clusteredKey(t)
 	for i, part := range t.base.Indexes[0].Parts {
-		if keys[i].descending = false; part.Type.IsInteger() && !t.base.HiddenKey {
+		keys[i].descending = false
+		if part.Type.IsInteger() && !t.base.HiddenKey {
 			exprs[i] = &lowByteFirst{exprs[i]}
 			keys[i].of = exprs[i].Type()
 		}

@@ -203,7 +203,8 @@ func (s *store) fetch(x *plan.Execution, scan *plan.Scan) *value.Row {
 			if c.last != nil && order(row, c.last) <= 0 || !inRange(ix, row, c.ranges[0]) {
 				continue
 			}
-			if c.last = row; scan.Pushdown && !x.Pushed(scan, entryOf(ix, row)) {
+			c.last = row
+			if scan.Pushdown && !x.Pushed(scan, entryOf(ix, row)) {
 				continue
 			}
 			s.log(scan.Alias, ix.Table, row)
@@ -237,7 +238,8 @@ func (s *store) change(x *plan.Execution, r plan.Request) {
 	t, row, generated := r.Write.Table, r.New, false
 	rest := slices.Clone(s.rows[t.ID])
 	if r.Old != nil {
-		if rest = slices.DeleteFunc(rest, func(o *value.Row) bool { return o.Sum == r.Old.Sum }); len(rest) == len(s.rows[t.ID]) {
+		rest = slices.DeleteFunc(rest, func(o *value.Row) bool { return o.Sum == r.Old.Sum })
+		if len(rest) == len(s.rows[t.ID]) {
 			s.t.Fatalf("a change to the row %v, which is not there", r.Old.Values)
 		}
 	} else {
@@ -271,7 +273,8 @@ func (s *store) change(x *plan.Execution, r plan.Request) {
 func (s *store) number(t *schema.Table, row *value.Row) (_ *value.Row, generated bool) {
 	values := slices.Clone(row.Values)
 	if auto := t.AutoColumn; auto != nil {
-		if generated = values[auto.ID].Counter() == 0; generated {
+		generated = values[auto.ID].Counter() == 0
+		if generated {
 			values[auto.ID], _ = auto.Type.FromCounter(s.counter[t.ID] + 1)
 		}
 		s.counter[t.ID] = max(s.counter[t.ID], values[auto.ID].Counter())

@@ -45,7 +45,8 @@ func temporariesOf(s *expr.Session) temporaries {
 }
 
 func (ts temporaries) store(s *expr.Session) {
-	if s.Temporary = nil; len(ts) > 0 {
+	s.Temporary = nil
+	if len(ts) > 0 {
 		s.Temporary = &ts
 	}
 }
@@ -157,7 +158,8 @@ func (in *change) writeTemporary(x *Execution) error {
 			in.failed(x, sqlerr.New(sqlerr.DuplicateKey, "Duplicate entry for key '%s'", ix.Name))
 			return nil
 		}
-		if rows = rows.with(t.def, row); t.def.AutoColumn != nil {
+		rows = rows.with(t.def, row)
+		if t.def.AutoColumn != nil {
 			t.autoID = max(t.autoID, row.Values[t.def.AutoColumn.ID].Counter()+1)
 		}
 	}
@@ -170,7 +172,8 @@ func (in *change) writeTemporary(x *Execution) error {
 func (t *temporary) numbered(row *value.Row) (_ *value.Row, generated bool, err error) {
 	values := slices.Clone(row.Values)
 	if auto := t.def.AutoColumn; auto != nil && !values[auto.ID].IsTrue() {
-		if values[auto.ID], generated = auto.Type.FromCounter(t.autoID); !generated {
+		values[auto.ID], generated = auto.Type.FromCounter(t.autoID)
+		if !generated {
 			return nil, false, sqlerr.Refuse("a temporary table that has run out of ids")
 		}
 		t.autoID++

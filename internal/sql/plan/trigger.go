@@ -35,7 +35,8 @@ func (c *compiler) triggerBody(t *schema.Table, trigger *schema.Trigger) *body {
 			for _, column := range t.Columns {
 				l := s.hidden(column.Type)
 				l.readOnly, l.assigned = row == "old." || !trigger.Before || column.Generated != nil, &b.assigned[column.ID]
-				if b.parameters = append(b.parameters, l); exists {
+				b.parameters = append(b.parameters, l)
+				if exists {
 					l.name = row + strings.ToLower(column.Name)
 				}
 			}

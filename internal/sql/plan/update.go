@@ -46,7 +46,8 @@ func (c *compiler) compileUpdate(ast *sqlparser.Update) {
 		col, _ := c.columnOf(c.bindName(q.scope, update.Name))
 		ch.markTarget(col.table, update.Name.Name.String())
 		s := ch.bindSetting(q.scope, col.table, col.definition(), update.Expr)
-		if ch.settings = append(ch.settings, s); s.node != nil {
+		ch.settings = append(ch.settings, s)
+		if s.node != nil {
 			q.extra = append(q.extra, s.node)
 		}
 	}

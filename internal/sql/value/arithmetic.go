@@ -47,7 +47,8 @@ func (op Operator) Apply(a, b Value, rules *dialect.ValueRules) (Value, error) {
 		return integerResult(Int(op.onSmall(a.n, b.n)), true, unsigned)
 	}
 	a, _ = a.Exact()
-	if b, _ = b.Exact(); op >= Divide && b.Sign() == 0 { // a double too small for a DECIMAL
+	b, _ = b.Exact()
+	if op >= Divide && b.Sign() == 0 { // a double too small for a DECIMAL
 		return Null, ErrDivisionByZero
 	}
 	n, ok := op.exactly(a, b).whole()

@@ -61,7 +61,8 @@ func (c *Collation) Offset(s string, n int) int {
 		return min(n, len(s))
 	}
 	for offset := range s {
-		if n--; n < 0 {
+		n--
+		if n < 0 {
 			return offset
 		}
 	}

@@ -78,7 +78,8 @@ func (c *Collation) rankASCII() *[utf8.RuneSelf]uint8 {
 	}
 	slices.SortFunc(chars, c.Compare)
 	for i, char := range chars {
-		if ranks[char[0]] = uint8(i + 1); i > 0 && c.Compare(chars[i-1], char) == 0 {
+		ranks[char[0]] = uint8(i + 1)
+		if i > 0 && c.Compare(chars[i-1], char) == 0 {
 			ranks[char[0]] = ranks[chars[i-1][0]]
 		}
 	}

@@ -162,7 +162,8 @@ func (d Document) printMembers(rules *dialect.ValueRules) string {
 func (d Document) WithMembers(members []Member) Document {
 	parts := make([]string, len(members))
 	for i, member := range members {
-		if parts[i] = string(member.Value); d[0] == '{' {
+		parts[i] = string(member.Value)
+		if d[0] == '{' {
 			parts[i] = QuoteJSON(member.Key) + ": " + parts[i]
 		}
 	}

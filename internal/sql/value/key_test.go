@@ -59,7 +59,8 @@ func words() (all []value.Value) {
 
 func storedAll(t *value.Type, values []value.Value) (stored []value.Value) {
 	for _, v := range values {
-		if v = nearest(t, v); !v.IsNull() {
+		v = nearest(t, v)
+		if !v.IsNull() {
 			stored = append(stored, v)
 		}
 	}

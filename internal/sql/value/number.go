@@ -35,7 +35,8 @@ func leadingDigits(s string) int {
 }
 
 func cutSign(s string) (rest string, negative bool) {
-	if rest, negative = strings.CutPrefix(s, "-"); negative {
+	rest, negative = strings.CutPrefix(s, "-")
+	if negative {
 		return rest, true
 	}
 	return strings.TrimPrefix(s, "+"), false
@@ -44,7 +45,8 @@ func cutSign(s string) (rest string, negative bool) {
 const whitespace = " \t\n\v\f\r"
 
 func scanNumeral(s string) (numeral, Loss) {
-	if s = strings.Trim(s, whitespace); s == "" {
+	s = strings.Trim(s, whitespace)
+	if s == "" {
 		return numeral{mantissa: "0"}, Blank
 	}
 	s, negative := cutSign(s)
@@ -153,7 +155,8 @@ func (v Value) Exact() (Value, Loss) {
 		n, loss := scanNumeral(v.numeralText())
 		return n.exact(), loss
 	}
-	switch v, _ = v.Number(); {
+	v, _ = v.Number()
+	switch {
 	case v.class() == decimalClass:
 		return v, Clean
 	case v.isReal():
@@ -168,7 +171,8 @@ func (v Value) Integer() (Value, Loss) {
 	if v.class() == textClass || v.class() == jsonClass && (!Document(v.s).IsNumber() || !strings.ContainsAny(v.s, ".e")) {
 		return parseInteger(v.numeralText())
 	}
-	switch v, _ = v.Number(); {
+	v, _ = v.Number()
+	switch {
 	case v.isReal():
 		v, _ = Real(math.RoundToEven(v.real())).Exact()
 	case v.class() != decimalClass:
@@ -185,7 +189,8 @@ func (v Value) Integer() (Value, Loss) {
 }
 
 func parseInteger(s string) (Value, Loss) {
-	if s = strings.Trim(s, whitespace); s == "" {
+	s = strings.Trim(s, whitespace)
+	if s == "" {
 		return Int(0), Unreadable
 	}
 	digits, negative := cutSign(s)

@@ -123,7 +123,8 @@ func cutFields(s string) (fields []int, shortYear bool, rest string) {
 	for rest = s; len(fields) < 6 && leadingDigits(rest) > 0; {
 		var n int
 		n, rest = cutNumber(rest, 9)
-		switch fields = append(fields, n); len(fields) {
+		fields = append(fields, n)
+		switch len(fields) {
 		case 3:
 			rest = strings.TrimLeft(strings.TrimPrefix(rest, "T"), punctuation+whitespace)
 		case 6:
