@@ -23,7 +23,8 @@ type searcher struct {
 	reduce                     bool
 	risks                      bool
 	commands                   []string // of --exec
-	scenes                     bool     // the report draws the server after each step
+	patience                   duration
+	scenes                     bool // the report draws the server after each step
 }
 
 func (a *app) newSearcher(cmd *cobra.Command) *searcher {
@@ -45,7 +46,9 @@ func (a *app) newSearcher(cmd *cobra.Command) *searcher {
 // execFlag lets a command take programs as sessions.
 func (s *searcher) execFlag(cmd *cobra.Command) {
 	cmd.Flags().StringArrayVar(&s.commands, "exec", nil, "run this shell `command` as a session, on the model's own server; once for each")
+	cmd.Flags().Var(&s.patience, "patience", "the `time` that a command may take to use a table or to exit (default 30s)")
 	completeFlag(cmd, "exec", cobra.NoFileCompletions)
+	completeFlag(cmd, "patience", cobra.NoFileCompletions)
 }
 
 // search runs one of the library's searches within the flags' bounds, with a progress line under the label.
@@ -61,7 +64,7 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),
 		Unreduced: !s.reduce, RandomRuns: int64(s.random), Seed: s.seed, Risks: s.risks, Scenes: s.scenes,
 	}
-	exec := explore.Exec{Commands: s.commands}
+	exec := explore.Exec{Commands: s.commands, Patience: time.Duration(s.patience)}
 	if line := newProgressLine(s.app.stderr); line != nil {
 		var reached int64
 		shown := label

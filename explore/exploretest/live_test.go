@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nextkey-go/nextkey/explore/internal/wire/wiretest"
 	"github.com/nextkey-go/nextkey/internal/live/livetest/sidebyside"
 )
 
@@ -23,6 +24,13 @@ CREATE TABLE v (
 );
 INSERT INTO v (id) VALUES (1);
 `
+
+// compare holds both of the model's front doors to the real servers: its driver, and its protocol server.
+func compare(t *testing.T, parameters, schema string, observe sidebyside.Observer) {
+	t.Helper()
+	sidebyside.Compare(t, parameters, schema, observe)
+	t.Run("served", func(t *testing.T) { sidebyside.CompareServed(t, parameters, schema, observe, wiretest.Serve) })
+}
 
 func outcome(r sql.Result, err error) any {
 	if err != nil {
@@ -54,7 +62,7 @@ func TestValuesOnRealServers(t *testing.T) {
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?);`
 	for _, parameters := range []string{"parseTime=true", "parseTime=false", "parseTime=true&loc=Asia%2FTokyo", "interpolateParams=true"} {
 		t.Run(parameters, func(t *testing.T) {
-			sidebyside.Compare(t, parameters, everyType, func(ctx context.Context, db *sql.DB) []any {
+			compare(t, parameters, everyType, func(ctx context.Context, db *sql.DB) []any {
 				return []any{
 					outcome(db.Exec(insert, uint64(math.MaxUint64), true, new(int8(-5)), sql.NullInt64{Int64: 7, Valid: true}, 12.345, float32(1.2345678), 0.1,
 						moment, moment, moment, moment, label("it's a ? \\ \"é😀\"\n"), "\x00\x01;", (*string)(nil), []byte{0xff, 0, '\''}, []byte{},
@@ -78,7 +86,7 @@ CREATE TABLE child (id INT PRIMARY KEY, parent INT, FOREIGN KEY (parent) REFEREN
 func TestResultsOnRealServers(t *testing.T) {
 	for _, parameters := range []string{"", "clientFoundRows=true"} {
 		t.Run(parameters, func(t *testing.T) {
-			sidebyside.Compare(t, parameters, family, func(_ context.Context, db *sql.DB) (seen []any) {
+			compare(t, parameters, family, func(_ context.Context, db *sql.DB) (seen []any) {
 				for _, statement := range []string{
 					"INSERT INTO parent (name) VALUES ('a'), ('b')",
 					"INSERT INTO parent (id, name) VALUES (10, 'c')",
@@ -112,7 +120,7 @@ func TestResultsOnRealServers(t *testing.T) {
 }
 
 func TestTransactionsOnRealServers(t *testing.T) {
-	sidebyside.Compare(t, "", accounts, func(ctx context.Context, db *sql.DB) (seen []any) {
+	compare(t, "", accounts, func(ctx context.Context, db *sql.DB) (seen []any) {
 		const bump = "UPDATE account SET balance = balance + ? WHERE id = 1"
 		prepared, err := db.Prepare(bump)
 		if err != nil {
@@ -168,7 +176,7 @@ func TestParametersOnRealServers(t *testing.T) {
 	}
 	for parameters, queries := range map[string][]query{"": append(prepared, either...), "interpolateParams=true": either} {
 		t.Run(parameters, func(t *testing.T) {
-			sidebyside.Compare(t, parameters, schema, func(ctx context.Context, db *sql.DB) (seen []any) {
+			compare(t, parameters, schema, func(ctx context.Context, db *sql.DB) (seen []any) {
 				for _, q := range queries {
 					seen = append(seen, q.sql, sidebyside.Rows(ctx, db, q.sql, q.args...))
 				}
@@ -176,4 +184,53 @@ func TestParametersOnRealServers(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestIntrospectionOnRealServers(t *testing.T) {
+	const schema = `CREATE TABLE parent (id INT UNSIGNED AUTO_INCREMENT PRIMARY KEY, name VARCHAR(20) NOT NULL DEFAULT 'x', UNIQUE KEY name (name));
+		CREATE TABLE child (parent INT UNSIGNED NOT NULL, n SMALLINT NOT NULL, ok TINYINT(1) DEFAULT 1, price DECIMAL(8, 2), note TEXT,
+		  kind ENUM('a', 'bc'), seen DATETIME(3) NOT NULL DEFAULT CURRENT_TIMESTAMP(3) ON UPDATE CURRENT_TIMESTAMP(3),
+		  PRIMARY KEY (parent, n), KEY note (note(5), ok), CONSTRAINT up FOREIGN KEY (parent) REFERENCES parent (id) ON DELETE CASCADE);`
+	const here = " WHERE table_schema = DATABASE() "
+	compare(t, "", schema, func(ctx context.Context, db *sql.DB) (seen []any) {
+		for _, query := range []string{
+			"SHOW COLUMNS FROM child",
+			"SHOW FULL FIELDS FROM `parent`",
+			"DESCRIBE parent",
+			"SHOW VARIABLES LIKE 'auto\\_increment%'",
+			"SHOW WARNINGS",
+			"SELECT table_name, table_type, engine FROM information_schema.tables" + here + "ORDER BY 1",
+			"SELECT column_name, column_default, is_nullable, data_type, character_maximum_length, column_type, column_key, extra " +
+				"FROM information_schema.columns" + here + "AND table_name = 'child' ORDER BY ordinal_position",
+			"SELECT index_name, column_name, CONCAT(non_unique, '/', seq_in_index) AS place FROM information_schema.statistics" + here + "ORDER BY 1, 2",
+			"SELECT constraint_name, column_name, referenced_table_name FROM information_schema.key_column_usage" + here + "ORDER BY 1, 2",
+			"SELECT delete_rule FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()",
+			"SELECT character_set_name FROM information_schema.tables " +
+				"JOIN information_schema.collation_character_set_applicability ON collation_name = table_collation" + here,
+		} {
+			seen = append(seen, query, texts(ctx, db, query))
+		}
+		return seen
+	})
+}
+
+// texts leaves out the Go types, which in information_schema differ between a server's own versions.
+func texts(ctx context.Context, db *sql.DB, query string) (seen []any) {
+	rows, err := db.QueryContext(ctx, query)
+	if err != nil {
+		return []any{err}
+	}
+	defer rows.Close()
+	names, _ := rows.Columns()
+	into := make([]any, len(names))
+	for i := range into {
+		into[i] = new(sql.NullString)
+	}
+	for rows.Next() {
+		seen = append(seen, rows.Scan(into...))
+		for i, name := range names {
+			seen = append(seen, fmt.Sprint(name, into[i]))
+		}
+	}
+	return append(seen, names, rows.Err())
 }

@@ -149,7 +149,7 @@ func (p *page) explanation(property result.Property, earlier []result.Property, 
 	}
 	p.evidence(finding)
 	if property.Run != nil {
-		p.commands("How the commands end, when this schedule is played out", property.Run.Commands)
+		p.commands(EndingsTitle, property.Run.Commands)
 	}
 	if property.Counterexample == "" {
 		return // no one schedule shows it

@@ -10,9 +10,39 @@ import (
 )
 
 const (
-	maxEndings     = 4
+	maxEndings     = 3 // for each exit status
 	maxOutputLines = 6
 )
+
+// The titles of what a report says of programs.
+const (
+	CommandsTitle = "Commands, and the ways in which they end"
+	EndingsTitle  = "How the commands end, when this schedule is played out"
+	VolatileTitle = "Values that differ on each run (only these were explored)"
+)
+
+// Endings picks a few of a command's endings for each exit status, and counts the rest.
+// It keeps the last lines of their output: only one after a success, if there are several endings.
+func Endings(c result.Command) (shown []result.Ending, more int) {
+	counts := map[int]int{}
+	var seen []result.Ending
+	for _, e := range c.Endings {
+		lines, kept := strings.Split(e.Output, "\n"), maxOutputLines
+		if e.Status == 0 && len(c.Endings) > 1 {
+			kept = 1
+		}
+		e.Output = strings.Join(lines[max(len(lines)-kept, 0):], "\n")
+		if slices.Contains(seen, e) {
+			continue
+		}
+		seen = append(seen, e)
+		counts[e.Status]++
+		if counts[e.Status] <= maxEndings {
+			shown = append(shown, e)
+		}
+	}
+	return shown, len(seen) - len(shown)
+}
 
 // commands writes each command with its exit statuses and its last output.
 func (p *page) commands(title string, commands []result.Command) {
@@ -22,10 +52,11 @@ func (p *page) commands(title string, commands []result.Command) {
 	p.heading(title)
 	for _, c := range commands {
 		p.item(margin, bold.of(c.Session), plain.of(c.Command))
-		for _, ending := range c.Endings[:min(len(c.Endings), maxEndings)] {
+		endings, more := Endings(c)
+		for _, ending := range endings {
 			p.exit(ending)
 		}
-		if more := len(c.Endings) - maxEndings; more > 0 {
+		if more > 0 {
 			p.text(2*margin, faint.of("and "+phrase.Counted(more, "other ending")))
 		}
 	}
@@ -41,15 +72,12 @@ func (p *page) exit(e result.Ending) {
 		return
 	}
 	p.text(2*margin, status.of(fmt.Sprint("exit status ", e.Status)))
-	for _, line := range lines[max(len(lines)-maxOutputLines, 0):] {
+	for _, line := range lines {
 		if line != "" {
 			p.item(3*margin, faint.of("|"), plain.of(line))
 		}
 	}
 }
-
-// VolatileTitle heads the list of volatile values.
-const VolatileTitle = "Values that differ on each run (only these were explored)"
 
 // VolatileValue words a volatile value.
 func VolatileValue(v result.Volatile) string {
@@ -85,6 +113,6 @@ func (p *page) volatile(values []result.Volatile) {
 
 // programs writes what a report assumes of sessions that are programs.
 func (p *page) programs(s result.Subject) {
-	p.commands("Commands, and the ways in which they end", s.Commands)
+	p.commands(CommandsTitle, s.Commands)
 	p.volatile(s.Volatile)
 }

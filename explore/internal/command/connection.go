@@ -46,15 +46,11 @@ type request struct {
 }
 
 func (x *run) connect() wire.Session {
-	x.connections.Add(1)
 	return &connection{run: x, console: x.runner.base.Consoles(1)}
 }
 
 // Close implements wire.Session.
-func (c *connection) Close() {
-	c.closed.Store(true)
-	c.run.connections.Add(-1)
-}
+func (c *connection) Close() { c.closed.Store(true) }
 
 var errOver = errors.New("the explorer has no more use for this run")
 

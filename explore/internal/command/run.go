@@ -4,13 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 	"github.com/nextkey-go/nextkey/explore/internal/wire"
 	"github.com/nextkey-go/nextkey/internal/limit"
-	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
 
@@ -22,10 +20,9 @@ type run struct {
 	server  *wire.Server
 	started time.Time
 
-	requests    chan *request
-	connections atomic.Int32
-	gone        chan struct{} // closed once the process has exited and all that it sent is answered
-	over        chan struct{} // closed when the run is ended
+	requests chan *request
+	gone     chan struct{} // closed once the process has exited and all that it sent is answered
+	over     chan struct{} // closed when the run is ended
 
 	ended   bool
 	since   time.Time  // from when it has waited
@@ -66,7 +63,7 @@ func (x *run) Waits() bool {
 // Answer implements blackbox.Run.
 func (x *run) Answer(a *blackbox.Answer, expected blackbox.Expected) (blackbox.Act, error) {
 	if len(x.queue) == 0 {
-		if err := x.judgeOverlap(); err != nil {
+		if err := x.judgeOverlap(expected == nil); err != nil {
 			return blackbox.Act{}, err
 		}
 		x.current.from.lane.open, x.current.from.lane.manual = a.Open, a.Manual
@@ -97,8 +94,6 @@ const (
 	tick = 100 * time.Millisecond
 	// straggle is how long to wait for a statement that an earlier run sent first, of two that it sent at once.
 	straggle = 20 * tick
-	// glimpse is how long a process with several connections gets to show that it uses them at once.
-	glimpse = 2 * time.Millisecond
 )
 
 // await returns the next request, or nil once the process has exited. It counts its wait in ticks,
@@ -140,7 +135,7 @@ func (x *run) await(expected blackbox.Expected) (*request, error) {
 		return nil, x.unconnected(fmt.Sprintf("has not connected in %v", r.exec.Patience))
 	}
 	return nil, fmt.Errorf("it has neither exited nor used a table for %v. It loops, sleeps, serves requests, or waits for "+
-		"something other than the database. A command must do one piece of work and exit%s", r.exec.Patience, blackbox.Quote(x.process.output.String()))
+		"something other than the database. A command must do one piece of work and exit; --patience gives it longer%s", r.exec.Patience, blackbox.Quote(x.process.output.String()))
 }
 
 func (r *runner) report() {
@@ -180,25 +175,4 @@ func (x *run) unconnected(what string) error {
 	}
 	return fmt.Errorf("it %s to the model's server. It may have reached a real database, so it is not run again. It must take "+
 		"MYSQL_HOST, MYSQL_TCP_PORT, MYSQL_USER and MYSQL_PWD, or DATABASE_URL, from its environment%s", what, output)
-}
-
-// judgeOverlap looks for statements that were sent while the current one was unanswered. They are explored in one order only.
-func (x *run) judgeOverlap() error {
-	for more := x.connections.Load() > 1; more; {
-		select {
-		case q := <-x.requests:
-			x.pending = append(x.pending, q)
-		case <-time.After(glimpse):
-			more = false
-		}
-	}
-	for _, other := range x.pending {
-		if !other.readsAlone || !x.current.readsAlone {
-			return fmt.Errorf("it uses two connections at once, and the order of that is not explored:\n\n  %s\n  %s\n\n"+
-				"Wait for each statement before the next, or give each thread's work a command of its own",
-				scenario.OneLine(x.current.sql), scenario.OneLine(other.sql))
-		}
-		x.runner.warn(fmt.Sprintf("session %s sends queries on two connections at once; they were explored in one order only", x.name))
-	}
-	return nil
 }

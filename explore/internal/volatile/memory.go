@@ -38,9 +38,14 @@ type Memory struct {
 }
 
 // WithClock returns a scenario whose clock stands at the present, unless it sets its own. That is a little in the past,
-// so that a time which a program has from the database is not taken for one from the clock.
+// so that a time which a program has from the database is not taken for one from the clock. It is no multiple
+// of five seconds, so that a round offset from it is no round time, which would pass for a constant.
 func WithClock(s *scenario.Scenario) *scenario.Scenario {
-	now := scenario.Variable{Name: "timestamp", Value: strconv.FormatInt(time.Now().Unix()-2, 10)}
+	seconds := time.Now().Unix() - 2
+	if seconds%5 == 0 {
+		seconds--
+	}
+	now := scenario.Variable{Name: "timestamp", Value: strconv.FormatInt(seconds, 10)}
 	timed := *s
 	timed.Settings = s.Settings.Over(scenario.Settings{Set: []scenario.Variable{now}})
 	return &timed
@@ -88,9 +93,12 @@ type Sent struct {
 	from, to time.Time  // its run read the clock between these
 }
 
-// Resembles reports whether a statement is this one, but for its literals.
+// Resembles reports whether a statement is a known one, but for literals that may be volatile.
 func (m *Memory) Resembles(known *Sent, sql string) bool {
-	return m.read(sql).shape == known.original.shape
+	s := m.read(sql)
+	return s.shape == known.original.shape && slices.EqualFunc(s.literals, known.original.literals, func(a, b literal) bool {
+		return a.text == b.text || a.form == name || m.mayVary(a.text) && m.mayVary(b.text)
+	})
 }
 
 // Unproven reports whether it takes another run to know which of some statements' literals are volatile,

@@ -178,10 +178,15 @@ func (r *Run) back(v value.Value) value.Value {
 	return value.Str(own, v.Collation()) // it is only printed
 }
 
+// nearby is how far from the present a time that the database has computed must keep up with the real clock.
+// A lease of NOW() + INTERVAL 5 SECOND would otherwise be over for the later runs.
+const nearby = time.Hour
+
 // timeBack gives a run its own last reading for the model's present, or else the real present; and so for the offsets.
 func (r *Run) timeBack(s stamp, text string) string {
 	offset := s.at.Sub(r.memory.present)
-	if r.memory.present.IsZero() || !slices.Contains(r.memory.offsets, offset) {
+	moves := slices.Contains(r.memory.offsets, offset) || offset.Abs() <= nearby && !isRound(s)
+	if r.memory.present.IsZero() || !moves {
 		return text
 	}
 	at, ok := r.readings[offset]

@@ -14,6 +14,7 @@ import (
 type mender struct {
 	net.Conn
 	conn    *mysql.Conn
+	heard   func() // called for each packet
 	unread  []byte
 	endings []ending // of the statements whose answers are not written yet
 }
@@ -42,6 +43,7 @@ func (m *mender) Read(p []byte) (int, error) {
 		if _, err := io.ReadFull(m.Conn, packet[headerSize:]); err != nil {
 			return 0, err
 		}
+		m.heard()
 		if startsCommand := packet[3] == 0; startsCommand && len(packet) > headerSize {
 			m.mendCommand(packet[headerSize:])
 		}

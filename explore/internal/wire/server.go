@@ -1,5 +1,5 @@
 // Package wire serves the MySQL protocol, on Vitess's implementation of it. It knows nothing of searches: each
-// statement goes to a Handler as plain SQL, and the answer goes back as a server would send it.
+// statement goes to a Session as plain SQL, and the answer goes back as a server would send it.
 package wire
 
 import (
@@ -36,10 +36,11 @@ type Server struct {
 	socket   net.Listener
 	env      *vtenv.Environment
 
-	knocked, admitted atomic.Bool
-	mutex             sync.Mutex
-	conns             map[net.Conn]bool
-	active            sync.WaitGroup
+	admitted atomic.Bool
+	heard    atomic.Pointer[time.Time]
+	mutex    sync.Mutex
+	conns    map[net.Conn]bool
+	active   sync.WaitGroup
 }
 
 const user = "nextkey"
@@ -92,11 +93,20 @@ func (s *Server) Environment() []string {
 	}
 }
 
-// Knocked reports whether any client has connected, and Admitted whether one has logged in.
-func (s *Server) Knocked() bool { return s.knocked.Load() }
+// Knocked reports whether any client has connected.
+func (s *Server) Knocked() bool { return s.heard.Load() != nil }
 
-// Admitted is described at Knocked.
+// Admitted reports whether any client has logged in.
 func (s *Server) Admitted() bool { return s.admitted.Load() }
+
+// Traffic counts the open connections, and tells when a packet or a connection last came. A client must have knocked.
+func (s *Server) Traffic() (connections int, last time.Time) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return len(s.conns), *s.heard.Load()
+}
+
+func (s *Server) hear() { s.heard.Store(new(time.Now())) }
 
 // Drain takes no more connections, and returns once the clients have closed theirs and all is answered.
 func (s *Server) Drain() {
@@ -128,7 +138,7 @@ func (d doorway) Accept() (net.Conn, error) {
 		return nil, err
 	}
 	s := d.server
-	s.knocked.Store(true)
+	s.hear()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.conns == nil {
@@ -137,5 +147,5 @@ func (d doorway) Accept() (net.Conn, error) {
 	}
 	s.conns[conn] = true
 	s.active.Add(1)
-	return &mender{Conn: conn}, nil
+	return &mender{Conn: conn, heard: s.hear}, nil
 }

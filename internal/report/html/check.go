@@ -46,6 +46,8 @@ type verdict struct {
 // assumptions is what verdicts rest on.
 type assumptions struct {
 	Plans    []planTable
+	Commands *commandTable
+	Volatile volatileTable
 	Coverage string
 	Warnings []string
 }
@@ -72,7 +74,7 @@ func (c *Checks) Add(check *result.Check) {
 		Anchor:    c.page.anchor("file"),
 		Surprises: report.Surprises(check),
 		Stopped:   report.WhyStopped(check.Stopped),
-		Assumed:   assumptions{Plans: planTables("", check.Plans), Coverage: coverage(check), Warnings: check.Warnings},
+		Assumed:   assumptions{Plans: planTables("", check.Plans), Coverage: coverage(check), Warnings: check.Warnings}.withPrograms(check.Subject),
 	}
 	view.Verdicts, view.Stories = c.page.verdicts(check)
 	view.Risks = c.page.risks(check, "")

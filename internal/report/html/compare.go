@@ -75,7 +75,7 @@ func Comparison(w io.Writer, c *result.Comparison) error {
 		Conclusion: c.Conclusion,
 		Stopped:    report.WhyIncomplete(c),
 		Properties: make([][]verdict, len(c.Variants[0].Check.Properties)),
-		Assumed:    assumptions{Warnings: c.Warnings},
+		Assumed:    assumptions{Warnings: c.Warnings}.withPrograms(report.SharedSubject(c)),
 	}
 	for _, s := range c.Statements {
 		view.Statements = append(view.Statements, p.statementLocks(s))

@@ -16,6 +16,7 @@ type story struct {
 	Stepper   *stepper
 	Changes   []contrast // each table at the start, and at the end if that differs
 	ShowsRows bool       // the changes are unfolded from the start
+	Endings   *commandTable
 	Files     []scenarioFile
 }
 
@@ -51,6 +52,7 @@ func (p *page) story(run *result.Run) *story {
 	if run != nil {
 		p.introduce(run.Sessions)
 		s.Stepper, s.Changes = p.stepper(run, s.Anchor), changes(run)
+		s.Endings = commandsOf(report.EndingsTitle, run.Commands)
 	}
 	return s
 }

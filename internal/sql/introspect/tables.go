@@ -29,8 +29,9 @@ var systemTables = map[string]struct {
 		ORDINAL_POSITION POSITION_IN_UNIQUE_CONSTRAINT REFERENCED_TABLE_SCHEMA REFERENCED_TABLE_NAME REFERENCED_COLUMN_NAME`, each(describer.keyColumns)},
 	"REFERENTIAL_CONSTRAINTS": {`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME UNIQUE_CONSTRAINT_CATALOG UNIQUE_CONSTRAINT_SCHEMA
 		UNIQUE_CONSTRAINT_NAME MATCH_OPTION UPDATE_RULE DELETE_RULE TABLE_NAME REFERENCED_TABLE_NAME`, each(describer.references)},
-	"CHECK_CONSTRAINTS": {"CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME CHECK_CLAUSE", each(describer.checks)},
-	"VIEWS":             {"TABLE_CATALOG TABLE_SCHEMA TABLE_NAME VIEW_DEFINITION", describer.views},
+	"CHECK_CONSTRAINTS":                     {"CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME CHECK_CLAUSE", each(describer.checks)},
+	"VIEWS":                                 {"TABLE_CATALOG TABLE_SCHEMA TABLE_NAME VIEW_DEFINITION", describer.views},
+	"COLLATION_CHARACTER_SET_APPLICABILITY": {"COLLATION_NAME CHARACTER_SET_NAME", describer.collations},
 	"ENGINES": {"ENGINE SUPPORT COMMENT TRANSACTIONS XA SAVEPOINTS", func(describer) []row {
 		return []row{{text("InnoDB"), text("DEFAULT"), text(""), text("YES"), text("YES"), text("YES")}}
 	}},
@@ -53,6 +54,25 @@ func (d describer) schemata() (rows []row) {
 	collation := cmp.Or(d.catalog.Collation, value.DefaultCollation(&d.profile.Values))
 	for _, name := range d.databases() {
 		rows = append(rows, row{text("def"), text(name), text(collation.Charset()), text(collation.Name()), null, text("NO")})
+	}
+	return rows
+}
+
+// collations lists only those that the schema uses.
+func (d describer) collations() (rows []row) {
+	used := []*value.Collation{value.DefaultCollation(&d.profile.Values), d.catalog.Collation}
+	for _, t := range d.catalog.Tables {
+		used = append(used, t.Definition.Collation)
+		for _, c := range t.Definition.Columns {
+			used = append(used, c.Type.Collation)
+		}
+	}
+	listed := map[string]bool{}
+	for _, c := range used {
+		if c != nil && !listed[c.Name()] {
+			listed[c.Name()] = true
+			rows = append(rows, row{text(c.Name()), text(c.Charset())})
+		}
 	}
 	return rows
 }

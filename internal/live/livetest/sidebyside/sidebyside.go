@@ -1,4 +1,4 @@
-// Package sidebyside runs a Go function on real servers and on the model's driver, and compares what it sees.
+// Package sidebyside runs a Go function on real servers and on the model, and compares what it sees.
 package sidebyside
 
 import (
@@ -21,29 +21,72 @@ import (
 // Observer uses a database, and returns what it has seen.
 type Observer func(context.Context, *sql.DB) []any
 
+// Server starts the model's protocol server for a test, and returns its DSN.
+type Server func(t *testing.T, engine, schema string) string
+
 // Compare runs a subtest for each engine. The parameters are a DSN's, such as "clientFoundRows=true".
 func Compare(t *testing.T, parameters, schema string, observe Observer) {
 	t.Helper()
-	if parameters == "" {
-		parameters = "parseTime=true"
-	}
-	livetest.Each(t, func(t *testing.T, engine, dsn string) {
-		want := lines(observe(t.Context(), scratch(t, dsn, parameters, schema)))
-		var got []string
-		exploretest.Check(t, exploretest.Program{Schema: schema, DSN: "/?" + parameters, Sessions: exploretest.Sessions{
-			"A": func(ctx context.Context, db *sql.DB) error {
-				got = lines(observe(ctx, db))
-				return nil
-			},
-		}}, exploretest.With("engine", engine), exploretest.With("check", "deadlock-free"), exploretest.With("purge", "never"))
-		if diff := cmp.Diff(want, got); diff != "" {
-			t.Errorf("-server +model:\n%s", diff)
-		}
-	})
+	c := comparison{parameters, schema, observe}
+	livetest.Each(t, func(t *testing.T, engine, dsn string) { agree(t, c.onServer(t, dsn), c.onDriver(t, engine)) })
 }
 
-// scratch returns a database of the test's own, with a schema in it.
-func scratch(t *testing.T, dsn, parameters, schema string) *sql.DB {
+// CompareServed is Compare for the real driver on the model's protocol server. One subtest needs no real server,
+// since it takes the model's driver for one.
+func CompareServed(t *testing.T, parameters, schema string, observe Observer, serve Server) {
+	t.Helper()
+	c := comparison{parameters, schema, observe}
+	served := func(t *testing.T, engine string) []string {
+		return lines(observe(t.Context(), open(t, serve(t, engine, schema)+c.query())))
+	}
+	t.Run("driver", func(t *testing.T) {
+		agree(t, c.onDriver(t, livetest.MySQL84.Engine), served(t, livetest.MySQL84.Engine))
+	})
+	livetest.Each(t, func(t *testing.T, engine, dsn string) { agree(t, c.onServer(t, dsn), served(t, engine)) })
+}
+
+func agree(t *testing.T, want, got []string) {
+	t.Helper()
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Errorf("-server +model:\n%s", diff)
+	}
+}
+
+type comparison struct {
+	parameters, schema string
+	observe            Observer
+}
+
+func (c comparison) query() string {
+	if c.parameters == "" {
+		return "?parseTime=true"
+	}
+	return "?" + c.parameters
+}
+
+func (c comparison) onDriver(t *testing.T, engine string) (seen []string) {
+	t.Helper()
+	exploretest.Check(t, exploretest.Program{Schema: c.schema, DSN: "/" + c.query(), Sessions: exploretest.Sessions{
+		"A": func(ctx context.Context, db *sql.DB) error {
+			seen = lines(c.observe(ctx, db))
+			return nil
+		},
+	}}, exploretest.With("engine", engine), exploretest.With("check", "deadlock-free"), exploretest.With("purge", "never"))
+	return seen
+}
+
+func open(t *testing.T, dsn string) *sql.DB {
+	t.Helper()
+	db, err := sql.Open("mysql", dsn)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { db.Close() })
+	return db
+}
+
+// onServer works in a database of the test's own.
+func (c comparison) onServer(t *testing.T, dsn string) []string {
 	t.Helper()
 	must := func(_ any, err error) {
 		t.Helper()
@@ -51,22 +94,16 @@ func scratch(t *testing.T, dsn, parameters, schema string) *sql.DB {
 			t.Fatal(err)
 		}
 	}
-	open := func(dsn string) *sql.DB {
-		db, err := sql.Open("mysql", dsn)
-		must(db, err)
-		t.Cleanup(func() { db.Close() })
-		return db
-	}
-	server, name := open(dsn), "nextkey_"+strings.ToLower(rand.Text())
+	server, name := open(t, dsn), "nextkey_"+strings.ToLower(rand.Text())
 	must(server.Exec("CREATE DATABASE " + name + " CHARACTER SET utf8mb4"))
 	t.Cleanup(func() { must(server.Exec("DROP DATABASE " + name)) })
-	db := open(dsn[:strings.LastIndexByte(dsn, '/')+1] + name + "?" + parameters)
-	s, err := scenario.Parse("schema", []byte(schema))
+	db := open(t, dsn[:strings.LastIndexByte(dsn, '/')+1]+name+c.query())
+	s, err := scenario.Parse("schema", []byte(c.schema))
 	must(s, err)
 	for _, statement := range s.Setup {
 		must(db.Exec(statement.SQL))
 	}
-	return db
+	return lines(c.observe(t.Context(), db))
 }
 
 // lines prints what was seen. Of a server's error it keeps the number and the SQLSTATE, as the wording varies.
