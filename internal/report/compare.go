@@ -36,6 +36,7 @@ func Comparison(c *result.Comparison, style Style) string {
 	p.comparedRisks(c)
 	p.differences(c.Differences)
 	p.statementLocks(c.Statements, labels)
+	p.volatile(SharedSubject(c).Volatile)
 	p.comparedPlans(c)
 	p.section(bold.of("conclusion"))
 	p.text(0, bold.of(c.Conclusion))

@@ -1,8 +1,13 @@
 package world
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/compile"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
@@ -23,6 +28,25 @@ func (m *Model) AddScripts(sessions []string) error {
 		m.Clients = append(m.Clients, Client{Program: newScript(m, name, entries), Sessions: []int{who}, class: len(m.Clients)})
 	}
 	return nil
+}
+
+// PrepareAfter compiles a statement of a program that is not a script, for the latest of some catalogs that lets it run.
+func (b *Base) PrepareAfter(text source.Text, catalogs []*schema.Catalog) (s *innodb.Statement, err error) {
+	for _, catalog := range slices.Backward(catalogs) {
+		attempt, failure := b.prepare(text, catalog, compile.Statement, compile.Options{})
+		switch {
+		case failure != nil:
+			err = cmp.Or(err, failure)
+		case attempt.Plan.Doomed:
+			s = attempt
+		default:
+			return attempt, nil
+		}
+	}
+	if s != nil {
+		return s, nil
+	}
+	return nil, err
 }
 
 // Consoles are sessions on a private copy of the server after its set-up.

@@ -13,6 +13,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -50,6 +51,7 @@ type Explorer struct {
 	returned           returns
 	unhandled          map[failure]bool
 	statements         map[source.Text]*innodb.Statement
+	catalogs           []*schema.Catalog     // the set-up's, and those that the programs' DDL leaves
 	sent               [][]*innodb.Statement // one for each line that searches, for the plans in a report
 	features           innodb.Features
 	confirmed          map[string]bool // the commands that have been run twice to one end
@@ -66,6 +68,7 @@ func New(s Subject) *Explorer {
 		Subject: s, returned: returns{}, unhandled: map[failure]bool{},
 		statements: map[source.Text]*innodb.Statement{}, confirmed: map[string]bool{},
 	}
+	e.catalogs = []*schema.Catalog{s.Base.Data.Catalog()}
 	e.features.NoteLevel(s.Base.Profile, s.Base.Settings.Isolation)
 	e.invariant, e.finally = e.newCondition(s.Invariant), e.newCondition(s.Finally)
 	return e

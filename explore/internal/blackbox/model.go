@@ -8,6 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -15,9 +16,13 @@ func (e *Explorer) compile(text source.Text) (*innodb.Statement, error) {
 	if known := e.statements[text]; known != nil {
 		return known, nil
 	}
-	s, err := e.Base.Prepare(text)
+	s, err := e.Base.PrepareAfter(text, e.catalogs)
 	if err != nil {
 		return nil, fmt.Errorf("%w\n  in %s", AtLine(text.Pos, err), brief(text.SQL))
+	}
+	left := s.Plan.Leaves(e.catalogs[len(e.catalogs)-1])
+	if !slices.ContainsFunc(e.catalogs, func(c *schema.Catalog) bool { return c.Sum == left.Sum }) {
+		e.catalogs = append(e.catalogs, left)
 	}
 	e.statements[text] = s
 	return s, nil

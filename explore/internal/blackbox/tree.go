@@ -93,6 +93,9 @@ func (t *tree) After(p world.Place, a world.Answer) (world.Place, error) {
 	if n.act.Ends || e.err != nil {
 		return end, e.err
 	}
+	if a.Result.Further {
+		return end, e.stop(t.blame(n, fmt.Errorf("%s gives several result sets, which is not modelled", n.act.told(t))))
+	}
 	key := answerSum(a)
 	child, known := n.children[key]
 	if !known {
@@ -136,6 +139,8 @@ func answerSum(a world.Answer) digest.Sum {
 		for _, use := range a.Plan.Tables {
 			h.Add(use.Table.Sum)
 		}
+	} else if a.Result.Of != nil {
+		h.String(a.Result.Of.Text.SQL)
 	}
 	return h.Sum()
 }

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -42,7 +43,18 @@ type request struct {
 	before     settings
 	after      settings // if it succeeds
 	readsAlone bool     // it is a SELECT outside a transaction
+	defines    bool     // it changes the tables that others see
 	answer     chan *blackbox.Answer
+}
+
+// classify adds what only a statement's plan tells, such as what its stored programs do.
+func (q *request) classify(p *plan.Statement, base *world.Base) {
+	for nested := range p.AllNested() {
+		use := parse.UseOfSession(nested.Text.SQL, base.Profile)
+		q.use.Keeps, q.use.Undo = q.use.Keeps || use.Keeps, cmp.Or(q.use.Undo, use.Undo)
+	}
+	q.readsAlone = p.Kind == plan.Select && !p.Opaque && !q.from.open && !q.from.manual
+	q.defines = p.Leaves(base.Data.Catalog()).WithTemporary(nil).Sum != base.Data.Catalog().Sum
 }
 
 func (x *run) connect() wire.Session {
@@ -58,12 +70,18 @@ var errOver = errors.New("the explorer has no more use for this run")
 func (c *connection) Send(sql string) (*blackbox.Answer, error) {
 	base := c.run.runner.base
 	q := &request{sql: sql, from: c, use: parse.UseOfSession(sql, base.Profile), before: c.settings, answer: make(chan *blackbox.Answer, 1)}
+	s, err := base.Prepare(source.Text{SQL: sql}) // the search reports an error, with what led to it
+	if err == nil {
+		q.classify(s.Plan, base)
+	}
 	c.keeps = c.keeps || q.use.Keeps
-	if s, err := base.Prepare(source.Text{SQL: sql}); err == nil { // the search reports an error, with what led to it
-		q.readsAlone = s.Plan.Kind == plan.Select && !c.open && !c.manual
+	if err == nil {
 		private := !c.open && !c.keeps && !q.use.Recalls && !strings.Contains(strings.ToUpper(sql), "LAST_INSERT_ID") && c.sharesNothing(s.Plan)
 		if private || s.Plan.Kind == plan.Configure && !q.use.Keeps {
 			if a := c.answerHere(s); a != nil && private {
+				if s.Plan.ReadsCatalog {
+					c.run.runner.described.Store(true)
+				}
 				return a, nil
 			}
 		}
@@ -88,7 +106,7 @@ func (c *connection) Send(sql string) (*blackbox.Answer, error) {
 func (c *connection) sharesNothing(p *plan.Statement) bool {
 	switch p.Kind {
 	case plan.Select, plan.Assign:
-		return len(p.Tables) == 0 && !p.UsesUUID
+		return len(p.Tables) == 0 && !p.UsesUUID && !p.Opaque && !p.NamesLocks
 	case plan.Commit, plan.Rollback:
 		return !p.Chain && c.next == nil
 	}

@@ -72,10 +72,17 @@ func (x *run) Answer(a *blackbox.Answer, expected blackbox.Expected) (blackbox.A
 	return x.next(expected)
 }
 
+var errMigrates = errors.New("the commands both ask about the tables and change them, as a migration does, and that is not modelled. " +
+	"Give the tables in the set-up")
+
 func (x *run) next(expected blackbox.Expected) (act blackbox.Act, err error) {
 	if len(x.queue) == 0 {
 		if x.current, err = x.await(expected); err != nil {
 			return act, err
+		}
+		x.runner.defined = x.runner.defined || x.current != nil && x.current.defines
+		if x.runner.defined && x.runner.described.Load() {
+			return act, errMigrates
 		}
 		if x.current == nil {
 			return x.exit()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
@@ -31,6 +32,9 @@ type runner struct {
 	starts   map[string]int    // how often each command has connected
 	ending   sync.WaitGroup
 	warnings []string
+
+	described atomic.Bool // some run has been told of the set-up's tables, outside the search
+	defined   bool        // some run has changed them
 }
 
 // program is a command as a blackbox.Program.

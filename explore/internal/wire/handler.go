@@ -67,7 +67,7 @@ func (h handler) ComQuery(c *mysql.Conn, query string, reply func(*sqltypes.Resu
 	if query == "" {
 		return h.failure(sqlerr.New(1065, "Query was empty"))
 	}
-	return h.run(c, query, reply)
+	return h.run(c, query, false, reply)
 }
 
 // ComPrepare never fails: what is wrong with a statement shows when it runs, with its arguments.
@@ -89,10 +89,10 @@ func (h handler) ComStmtExecute(c *mysql.Conn, prepared *mysql.PrepareData, repl
 	if err != nil {
 		return h.failure(err)
 	}
-	return h.run(c, query, reply)
+	return h.run(c, query, true, reply)
 }
 
-func (h handler) run(c *mysql.Conn, query string, reply func(*sqltypes.Result) error) error {
+func (h handler) run(c *mysql.Conn, query string, binary bool, reply func(*sqltypes.Result) error) error {
 	client := clientOf(c)
 	if client.session == nil {
 		client.session = h.open()
@@ -113,7 +113,12 @@ func (h handler) run(c *mysql.Conn, query string, reply func(*sqltypes.Result) e
 		return h.failure(answer.Err)
 	}
 	if answer.Columns != nil {
-		return reply(h.resultSet(c, answer))
+		e := ending{before: 1 + len(answer.Columns) + len(answer.Rows), ofCall: answer.Of != nil}
+		if c.Capabilities&mysql.CapabilityClientDeprecateEOF == 0 {
+			e.before++
+		}
+		client.mender.endings = append(client.mender.endings, e)
+		return reply(h.resultSet(c, answer, binary))
 	}
 	affected, e := answer.Affected, ending{}
 	if c.Capabilities&mysql.CapabilityClientFoundRows != 0 {

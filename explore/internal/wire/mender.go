@@ -2,9 +2,9 @@ package wire
 
 import (
 	"encoding/binary"
+	"errors"
 	"io"
 	"net"
-	"slices"
 
 	"vitess.io/vitess/go/mysql"
 	querypb "vitess.io/vitess/go/vt/proto/query"
@@ -13,16 +13,11 @@ import (
 // mender sits between a client and Vitess, and corrects the few packets in which that departs from a server.
 type mender struct {
 	net.Conn
-	conn    *mysql.Conn
-	heard   func() // called for each packet
-	unread  []byte
-	endings []ending // of the statements whose answers are not written yet
-}
-
-// ending is what Vitess leaves out of an OK packet: the text "Rows matched", and after a reset the status flags.
-type ending struct {
-	status uint16
-	info   string
+	conn     *mysql.Conn
+	heard    func() // called for each packet
+	unread   []byte
+	response []byte   // it is held back until it is whole
+	endings  []ending // one for each of its statements that succeeded
 }
 
 const (
@@ -35,6 +30,9 @@ func payloadSize(header []byte) int { return int(binary.LittleEndian.Uint32(head
 // Read gives one packet at a time, so the commands before it have been carried out.
 func (m *mender) Read(p []byte) (int, error) {
 	if len(m.unread) == 0 {
+		if err := m.flush(); err != nil {
+			return 0, err
+		}
 		packet := make([]byte, headerSize)
 		if _, err := io.ReadFull(m.Conn, packet); err != nil {
 			return 0, err
@@ -55,8 +53,7 @@ func (m *mender) Read(p []byte) (int, error) {
 }
 
 func (m *mender) mendCommand(command []byte) {
-	const beforeNulls = 10 // the command, the statement's id, the cursor's flags and a count
-	m.endings = nil
+	const beforeNulls = 10           // the command, the statement's id, the cursor's flags and a count
 	if command[0] == comChangeUser { // there is only one, who has logged in
 		command[0] = mysql.ComResetConnection
 	}
@@ -79,30 +76,19 @@ func (m *mender) mendCommand(command []byte) {
 	}
 }
 
-// Write mends the OK packets with which a response starts.
 func (m *mender) Write(p []byte) (int, error) {
-	var mended []byte
-	rest := p
-	for _, e := range m.endings {
-		if len(rest) <= headerSize || len(rest) < headerSize+payloadSize(rest) || rest[headerSize] != mysql.OKPacket {
-			break
-		}
-		end := headerSize + payloadSize(rest)
-		mended, rest = append(mended, e.mend(rest[:end])...), rest[end:]
-	}
-	m.endings = nil
-	_, err := m.Conn.Write(append(mended, rest...))
-	return len(p), err
+	m.response = append(m.response, p...)
+	return len(p), nil
 }
 
-func (e ending) mend(packet []byte) []byte {
-	const statusAndWarnings = 4
-	packet = slices.Clone(packet)
-	status := packet[len(packet)-statusAndWarnings:]
-	binary.LittleEndian.PutUint16(status, binary.LittleEndian.Uint16(status)|e.status)
-	if e.info != "" {
-		packet = append(append(packet, byte(len(e.info))), e.info...)
+func (m *mender) Close() error { return errors.Join(m.flush(), m.Conn.Close()) }
+
+func (m *mender) flush() error {
+	if len(m.response) == 0 {
+		return nil
 	}
-	packet[0] = byte(len(packet) - headerSize) // both are short
-	return packet
+	response := mendResponse(m.response, m.endings)
+	m.response, m.endings = nil, nil
+	_, err := m.Conn.Write(response)
+	return err
 }

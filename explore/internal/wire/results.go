@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
 
 	"vitess.io/vitess/go/mysql"
 	"vitess.io/vitess/go/mysql/collations"
@@ -16,12 +17,18 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
-func (h handler) resultSet(c *mysql.Conn, answer *blackbox.Answer) *sqltypes.Result {
+// resultSet takes the values as text, which for the binary protocol Vitess reads again.
+func (h handler) resultSet(c *mysql.Conn, answer *blackbox.Answer, binary bool) *sqltypes.Result {
 	set := &sqltypes.Result{Fields: h.fields(c, answer.Columns, answer.Rows)}
 	for _, row := range answer.Rows {
 		values := make([]sqltypes.Value, len(set.Fields))
 		for i, field := range set.Fields {
-			if v := row.Values[i]; !v.IsNull() {
+			switch v := row.Values[i]; {
+			case v.IsNull():
+			case binary && sqltypes.IsFloat(field.Type): // its text is rounded
+				f, _ := v.Float()
+				values[i] = sqltypes.MakeTrusted(field.Type, strconv.AppendFloat(nil, f, 'g', -1, 64))
+			default:
 				values[i] = sqltypes.MakeTrusted(field.Type, append([]byte{}, v.String()...))
 			}
 		}

@@ -65,7 +65,7 @@ func Listen(base *world.Base, open func() Session) (*Server, error) {
 	}
 	listener, err := mysql.NewListenerWithConfig(mysql.ListenerConfig{
 		Listener: doorway{s.socket, s}, AuthServer: login{s}, Handler: handler{Server: s},
-		ConnReadBufferSize: 1 << 12, FlushDelay: time.Hour, // a response is written when it is whole
+		ConnReadBufferSize: 1 << 12, FlushDelay: time.Hour, // no timer may write from another goroutine
 	})
 	if err != nil {
 		s.socket.Close()

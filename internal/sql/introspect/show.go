@@ -49,6 +49,8 @@ func Show(r *parse.Reader, catalog *schema.Catalog) *sqlparser.Select {
 		return s.showVariables(sqlparser.GlobalScope)
 	case s.Accept("DATABASES", "SCHEMAS"):
 		return s.filtered([]string{"Database"}, pick(s.schemata(), 1))
+	case s.Accept("ENGINES", "STORAGE ENGINES"):
+		return s.filtered(strings.Fields("Engine Support Comment Transactions XA Savepoints"), systemTables["ENGINES"].rows(s.describer))
 	case s.Accept("WARNINGS", "ERRORS"): // the model keeps none
 		if s.Accept("LIMIT") {
 			s.Rest()

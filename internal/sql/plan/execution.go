@@ -226,7 +226,7 @@ func (x *Execution) Result() Result {
 			result.Rows = append(result.Rows, c.rows[0])
 		}
 		if n := x.registers[x.code.output].n; n > 0 && x.code.selects != nil {
-			result.Of = x.code.selects[n-1]
+			result.Of, result.Further = x.code.selects[n-1], x.registers[x.code.further].n > 0
 		}
 	}
 	return result

@@ -17,6 +17,7 @@ type program struct {
 	dependent        []*routine
 	strict           bool
 	failures         []failure
+	further          int          // of a Call: the register that is 1 once a second result set has been left out
 	selects          []*Statement // of a Call: the output register counts, from 1, which of them it has the rows of
 }
 

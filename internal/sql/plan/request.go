@@ -38,6 +38,7 @@ type Result struct {
 	Matched  int64        // UPDATE: the rows found, changed or not; an upsert: Affected, with 1 for a row left as it was
 	InsertID uint64       // as the protocol's OK packet reports it
 	Of       *Statement   // Call: the first SELECT that gave a result set, which Rows are of
+	Further  bool         // Call: there were more result sets
 	Err      error        // a *sqlerr.Error or a *sqlerr.Refusal
 
 	within int64 // see Execution.within

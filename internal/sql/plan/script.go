@@ -59,6 +59,7 @@ func newScript(text source.Text, catalog *schema.Catalog, profile *spec.Profile,
 	}
 	s := &script{Reader: parse.NewReader(text, profile), code: code, inside: inside, catalogs: []*schema.Catalog{catalog}, end: new(label)}
 	code.statement.code.output, s.rounds = code.lastingRegister(), code.lastingRegister()
+	code.statement.code.further = code.lastingRegister()
 	s.ending = endScript{keep: inside.size, modes: code.lastingRegister()}
 	return s
 }

@@ -45,7 +45,11 @@ func (in *run) returned(x *Execution, result Result, p *Statement, session expr.
 	if p.Columns != nil {
 		result.Of = p
 	}
-	if output := &x.registers[x.code.output]; result.Of != nil && output.n == 0 {
+	output := &x.registers[x.code.output]
+	if result.Further || result.Of != nil && output.n != 0 {
+		x.registers[x.code.further].n = 1
+	}
+	if result.Of != nil && output.n == 0 {
 		x.keepResult(output, result)
 	}
 }
