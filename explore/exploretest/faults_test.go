@@ -112,7 +112,7 @@ var faults = map[string]struct {
 		[]string{"faults_test.go:20: ", "balanse", "in SELECT balanse FROM account WHERE id = 1"},
 	},
 	"not modelled": {
-		exec("CALL pay(?)", func() any { return 1 }),
+		exec("XA START ?", func() any { return 1 }),
 		[]string{"faults_test.go:20: ", "not modelled"},
 	},
 }

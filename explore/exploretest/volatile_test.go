@@ -78,3 +78,27 @@ func TestAChoiceAmongRowsIsNoToken(t *testing.T) {
 		mentions(t, failure(t, p), "not deterministic", fmt.Sprint(choices[0]), fmt.Sprint(choices[1]))
 	}
 }
+
+func TestAStampThatComesAndGoes(t *testing.T) {
+	for first := range 2 {
+		synctest.Test(t, func(t *testing.T) {
+			calls := first
+			p := alone(func(_ context.Context, db *sql.DB) error {
+				time.Sleep(7 * time.Second)
+				created, changes := time.Now().Format(time.DateTime), "n = 1"
+				if _, err := db.Exec("INSERT INTO cart VALUES (1, 0, ?)", created); err != nil {
+					return err
+				}
+				calls++
+				time.Sleep(time.Duration(calls%2) * time.Second)
+				if now := time.Now().Format(time.DateTime); now != created {
+					changes += ", cart.updated_at = '" + now + "'"
+				}
+				_, err := db.Exec("UPDATE cart SET " + changes + " WHERE id = 1")
+				return err
+			})
+			p.Schema = "CREATE TABLE cart (id INT PRIMARY KEY, n INT, updated_at DATETIME);\n-- finally: SELECT n = 1 AND updated_at = NOW() FROM cart"
+			exploretest.Check(t, p, exploretest.Timeout(time.Hour))
+		})
+	}
+}

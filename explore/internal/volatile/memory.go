@@ -95,8 +95,13 @@ type Sent struct {
 
 // Resembles reports whether a statement is a known one, but for literals that may be volatile.
 func (m *Memory) Resembles(known *Sent, sql string) bool {
-	s := m.read(sql)
-	return s.shape == known.original.shape && slices.EqualFunc(s.literals, known.original.literals, func(a, b literal) bool {
+	s, first := m.read(sql), known.original
+	if s.shape != first.shape {
+		shorter, _ := m.withoutStamp(s)
+		shorterFirst, _ := m.withoutStamp(first)
+		return shorter != nil && shorter.shape == first.shape || shorterFirst != nil && shorterFirst.shape == s.shape
+	}
+	return slices.EqualFunc(s.literals, first.literals, func(a, b literal) bool {
 		return a.text == b.text || a.form == name || m.mayVary(a.text) && m.mayVary(b.text)
 	})
 }

@@ -45,7 +45,7 @@ func (r *Run) Translate(sql string) *Sent {
 func (r *Run) Repeats(known *Sent, sql string) bool {
 	m, s, now := r.memory, r.memory.read(sql), time.Now()
 	if s.shape != known.original.shape {
-		return false
+		return r.repeatsButForStamp(known, s)
 	}
 	for i, l := range s.literals {
 		first := known.original.literals[i]
