@@ -25,10 +25,9 @@ const (
 	Acquire // lock a row exclusively, as a look-up by its primary key that would wait
 	Release // drop an exclusive lock on a row alone, at a transaction's end
 
-	Create   // insert a record with a key that the client chose
-	Own      // insert a record with a generated key, or use one that the transaction has inserted
-	Remove   // take back a record that Create made
-	Withdraw // take back a record with a generated key, which no other insert generates
+	Own     // insert a record, use it before the insert commits, or take it back
+	Settle  // commit it
+	Intrude // come to another transaction's uncommitted insert
 
 	Dead // lock or reuse a record that awaits purge, or depend on whether purge has run
 	Pass // go past such a record without waiting, and leave no lock
@@ -40,7 +39,7 @@ const (
 
 	Publish  // commit a change
 	See      // read what is committed
-	SeeLater // the same through a read view, which counts for the step that opened it
+	SeeLater // the same through a read view, which counts for the step that opened it; see views.go
 	Open     // open a read view
 
 	Fact // show that the object's name is true of the program; see Futures.Knows
@@ -60,32 +59,31 @@ func setOf(modes ...Mode) (set modeSet) {
 func (s modeSet) has(m Mode) bool { return s&(1<<m) != 0 }
 
 var (
-	foreign  = setOf(Read, Write, Acquire, Release, Dead, Pass)
-	inserter = setOf(Create, Own, Remove, Withdraw)
+	// ofRecord are the modes of a record, but for its inserter's.
+	ofRecord = setOf(Read, Write, Acquire, Release, Intrude, Dead, Pass)
 	// ofMutex are the modes that leave a row a plain mutex.
 	ofMutex = setOf(Acquire, Release, Publish, See, SeeLater)
 )
 
 // conflicts gives, for a step's mode, the modes that show a conflict when another client's step follows it.
-// That isn't symmetric. Two inserts of one key never follow each other: the second finds a record, and locks it.
+// That isn't symmetric. Two inserts of one key never follow each other: the second finds a record, and intrudes.
+// Those who are seen to come only after an insert's commit conflict with that, and so are tried before it too.
 var conflicts = [modeCount]modeSet{
-	Read:     foreign&^setOf(Read) | inserter,
-	Write:    foreign | inserter,
-	Acquire:  foreign | inserter,
-	Release:  foreign | inserter,
-	Create:   foreign,
-	Own:      foreign,
-	Remove:   foreign | inserter,
-	Withdraw: foreign | setOf(Create),
-	Dead:     foreign | inserter,
-	Pass:     setOf(Dead),
-	Survey:   setOf(Alter),
-	Alter:    setOf(Survey),
-	Fence:    setOf(Enter),
-	Enter:    setOf(Fence),
-	Publish:  setOf(See, SeeLater),
-	See:      setOf(Publish),
-	SeeLater: setOf(Publish),
+	Read:    ofRecord &^ setOf(Read),
+	Write:   ofRecord,
+	Acquire: ofRecord,
+	Release: ofRecord,
+	Own:     setOf(Intrude),
+	Settle:  ofRecord,
+	Intrude: ofRecord | setOf(Own, Settle),
+	Dead:    ofRecord | setOf(Own),
+	Pass:    setOf(Dead),
+	Survey:  setOf(Alter),
+	Alter:   setOf(Survey),
+	Fence:   setOf(Enter),
+	Enter:   setOf(Fence),
+	Publish: setOf(See),
+	See:     setOf(Publish),
 }
 
 // Columns is a set of a table's columns. Beyond its size they share bits, which only adds conflicts.

@@ -1,10 +1,5 @@
 package footprint
 
-import (
-	"cmp"
-	"slices"
-)
-
 // StageID names a point in the program of a class of clients. Clients of one class have the same program.
 type StageID uint64
 
@@ -27,8 +22,9 @@ type stage struct {
 	next  []*stage
 	reach []uint64 // a bit for the index of each stage that may follow, and for its own
 
-	opens      *Guards // held whenever it opens a read view; nil if it opens none
-	publishers []*use  // the commits that change what is read through that view
+	opening    use      // of a read view
+	publishers []use    // the commits that change what is read through that view
+	openers    []*stage // the stages whose views read what this one commits
 }
 
 func (s *stage) reaches(index int) bool { return s.reach[index>>6]&(1<<(index&63)) != 0 }
@@ -75,6 +71,7 @@ type Futures struct {
 	members []uint64 // for each class, a bit for each of its clients
 	objects map[Object]*object
 	stages  map[StageID]*stage
+	inOrder []*stage // by index
 	order   lockOrder
 }
 
@@ -97,98 +94,28 @@ func (f *Futures) IsMutex(row Object) bool {
 	return o == nil || o.isMutex()
 }
 
-// LocksInOrder reports whether all transactions acquire their rows in one order, and so cannot deadlock on them.
-func (f *Futures) LocksInOrder() bool { return !f.order.cyclic }
+// IsOrdered reports whether all transactions acquire a row in one order with the others, so that it is in no deadlock.
+func (f *Futures) IsOrdered(row Object) bool { return !f.order.cyclic[row] }
 
 // Stage looks a stage up.
 func (f *Futures) Stage(id StageID) Stage { return Stage{id, f.stages[id]} }
-
-// Learn adds what scouts have noted, and empties their notes. It reports whether that could have changed a search.
-func (f *Futures) Learn(scouts ...*Scout) (outdated bool) {
-	grown, changed := false, false
-	for _, s := range scouts {
-		for e := range s.edges {
-			grown = f.addEdge(e) || grown
-		}
-		for key, n := range s.uses {
-			outdated = f.addUse(key, n) || outdated
-			changed = true
-		}
-		outdated = f.order.add(s.nestings) || outdated
-		s.forget()
-	}
-	if grown || changed {
-		f.findReach()
-		f.findPublishers()
-	}
-	return outdated || grown
-}
 
 func (f *Futures) stage(id StageID) *stage {
 	s := f.stages[id]
 	if s == nil {
 		s = &stage{id: id, index: len(f.stages)}
-		f.stages[id] = s
+		s.opening = use{stage: s.index, class: id.class()}
+		f.stages[id], f.inOrder = s, append(f.inOrder, s)
 	}
 	return s
-}
-
-func (f *Futures) addEdge(e edge) (isNew bool) {
-	from, to := f.stage(e.from), f.stage(e.to)
-	if slices.Contains(from.next, to) {
-		return false
-	}
-	from.next = append(from.next, to)
-	return true
-}
-
-// addUse reports whether the use is news to another client.
-func (f *Futures) addUse(key useKey, n note) bool {
-	s, o := f.stage(key.stage), f.objects[key.object]
-	if o == nil {
-		o = &object{}
-		f.objects[key.object] = o
-	}
-	at, found := o.find(s.index, key.mode)
-	if !found {
-		o.uses = slices.Insert(o.uses, at, use{stage: s.index, class: key.stage.class(), mode: key.mode, guards: n.guards})
-	}
-	u := &o.uses[at]
-	if found && u.covers(n.columns, &n.guards) {
-		return false
-	}
-	matters := f.concerns(key)
-	u.columns |= n.columns
-	u.guards.narrow(&n.guards)
-	o.modes |= 1 << key.mode
-	if key.mode == Open {
-		s.opens = new(u.guards)
-	}
-	return matters || f.concerns(key)
 }
 
 func (u *use) covers(columns Columns, guards *Guards) bool {
 	return columns&^u.columns == 0 && (u.mode == SeeLater || u.guards.within(guards))
 }
 
-// concerns reports whether a use can bear on the steps of another client.
-func (f *Futures) concerns(key useKey) bool {
-	o := f.objects[key.object]
-	switch {
-	case key.mode == Fact:
-		return o == nil || o.modes == 0
-	case key.mode == Open:
-		return true
-	case o == nil:
-		return false
-	}
-	class := key.stage.class()
-	alone := f.members[class]&(f.members[class]-1) == 0
-	return slices.ContainsFunc(o.uses, func(u use) bool {
-		clashes := o.conflicting(u.mode).has(key.mode) || o.conflicting(key.mode).has(u.mode) || key.mode == Dead && u.mode == Pass
-		return clashes && (u.class != class || !alone)
-	})
-}
+// differ reports whether two classes have two different clients.
+func (f *Futures) differ(a, b int) bool { return a != b || f.members[a]&(f.members[a]-1) != 0 }
 
 func (f *Futures) findReach() {
 	words := (len(f.stages) + 63) / 64
@@ -207,7 +134,7 @@ func (f *Futures) findReach() {
 		}
 		lastFirst = append(lastFirst, s)
 	}
-	for _, s := range f.stages {
+	for _, s := range f.inOrder {
 		visit(s)
 	}
 	for spreading := true; spreading; { // more than once only for a program with loops
@@ -227,38 +154,4 @@ func (s *stage) inherit() (grew bool) {
 		}
 	}
 	return grew
-}
-
-// findPublishers ties each read through a view to the step that opened it.
-func (f *Futures) findPublishers() {
-	byIndex := make([]*stage, len(f.stages))
-	for _, s := range f.stages {
-		byIndex[s.index], s.publishers = s, s.publishers[:0]
-	}
-	for _, o := range f.objects {
-		if !o.modes.has(SeeLater) || !o.modes.has(Publish) {
-			continue
-		}
-		for at := range o.uses {
-			if read := &o.uses[at]; read.mode == SeeLater {
-				byIndex[read.stage].readThrough(o, read)
-			}
-		}
-	}
-	for _, s := range byIndex {
-		slices.SortFunc(s.publishers, func(a, b *use) int { return cmp.Compare(a.stage, b.stage) })
-		s.publishers = slices.CompactFunc(s.publishers, func(a, b *use) bool { return a.stage == b.stage && a.guards == b.guards })
-	}
-}
-
-func (s *stage) readThrough(o *object, read *use) {
-	read.guards = Guards{}
-	if s.opens != nil {
-		read.guards = *s.opens
-	}
-	for at := range o.uses {
-		if u := &o.uses[at]; u.mode == Publish && u.columns&read.columns != 0 {
-			s.publishers = append(s.publishers, u)
-		}
-	}
 }

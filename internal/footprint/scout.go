@@ -11,6 +11,8 @@ type Scout struct {
 	Surprised bool
 
 	stages []*stage // of each client; nil for one that has ended, or whose stage is new
+	places []StageID
+	judged sketch
 
 	uses     map[useKey]note
 	edges    map[edge]bool
@@ -33,7 +35,7 @@ type edge struct{ from, to StageID }
 // NewScout returns a scout with no notes.
 func (f *Futures) NewScout() *Scout {
 	return &Scout{
-		Futures: f, stages: make([]*stage, len(f.members)),
+		Futures: f, stages: make([]*stage, len(f.members)), places: make([]StageID, len(f.members)),
 		uses: map[useKey]note{}, edges: map[edge]bool{}, nestings: map[nesting]bool{},
 	}
 }
@@ -46,7 +48,9 @@ func (s *Scout) forget() {
 }
 
 // Place says where a client stands. The zero Stage is for one that has ended.
-func (s *Scout) Place(client int, at Stage) { s.stages[client] = at.known }
+func (s *Scout) Place(client int, at Stage) {
+	s.stages[client], s.places[client], s.judged = at.known, at.ID, sketch{}
+}
 
 // Follow notes that one stage has led to another.
 func (s *Scout) Follow(from Stage, to StageID) Stage {
@@ -63,7 +67,7 @@ func (s *Scout) Follow(from Stage, to StageID) Stage {
 
 // Nest notes that a transaction has asked to acquire a row, after another.
 func (s *Scout) Nest(held, wanted Object) {
-	if n := (nesting{held, wanted}); !s.order.cyclic && !s.order.nestings[n] {
+	if n := (nesting{held, wanted}); !s.order.nestings[n] {
 		s.nestings[n] = true
 	}
 }
@@ -84,20 +88,31 @@ type Rivals struct {
 
 // Judge notes a step, and returns its rivals.
 func (s *Scout) Judge(step *Step) (r Rivals) {
+	opens, publishes := false, false
+	s.judged.stages |= step.Stage.ID.bit()
 	for i := range step.Accesses {
 		a := &step.Accesses[i]
 		o := s.objects[a.Object]
 		s.note(step, a, o)
+		s.judged.add(a.Object)
+		opens, publishes = opens || a.Mode == Open, publishes || a.Mode == Publish
 		switch {
-		case o == nil || a.Mode == SeeLater:
-		case a.Mode == Open && step.Stage.known != nil:
-			for _, u := range step.Stage.known.publishers {
-				r.Other |= s.mayUse(u, step, r.Other)
-			}
+		case o == nil:
 		case !s.Mutexes || a.Mode != Acquire && a.Mode != Release || !o.isMutex():
 			r.Other = s.rivalsFor(o, a, step, r.Other)
 		case a.Mode == Acquire:
 			r.Mutex = s.rivalsFor(o, a, step, r.Mutex)
+		}
+	}
+	at := step.Stage.known
+	if at != nil && opens {
+		for i := range at.publishers {
+			r.Other |= s.mayUse(&at.publishers[i], step, r.Other)
+		}
+	}
+	if at != nil && publishes {
+		for _, opener := range at.openers {
+			r.Other |= s.mayUse(&opener.opening, step, r.Other)
 		}
 	}
 	return r
@@ -105,6 +120,8 @@ func (s *Scout) Judge(step *Step) (r Rivals) {
 
 // Waylay returns the clients that may touch an object which a client waits on, as if that one were to write it now.
 func (s *Scout) Waylay(client int, awaited Object) uint64 {
+	s.judged.stages = anyStage
+	s.judged.add(awaited)
 	if o := s.objects[awaited]; o != nil {
 		return s.rivalsFor(o, &Access{Mode: Write, Columns: AllColumns}, &Step{Client: client}, 0)
 	}
@@ -157,7 +174,7 @@ func (s *Scout) note(step *Step, a *Access, o *object) {
 	n, noted := s.uses[key]
 	if !noted {
 		n.guards = step.Guards
-		s.Surprised = s.Surprised || s.concerns(key)
+		s.Surprised = s.Surprised || s.isNews(key, &note{a.Columns, step.Guards})
 	}
 	n.columns |= a.Columns
 	n.guards.narrow(&step.Guards)

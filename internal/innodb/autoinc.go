@@ -59,15 +59,18 @@ func (w *writer) nextRowID(r *running, t *schema.Table) (uint64, outcome) {
 
 // originIn says where the key of a row's new entry comes from.
 func (r *running) originIn(ix *schema.Index, t *task) origin {
-	column := ix.Table.AutoColumn
+	column, unique := ix.Table.AutoColumn, ix.Parts
+	if ix.Unique {
+		unique = unique[:ix.Declared]
+	}
 	switch {
 	case t.old != nil:
 		return chosenKey
-	case ix.Table.HiddenKey:
+	case ix.Table.HiddenKey && (ix.ID == 0 || !ix.Unique):
 		return generatedKey
 	case !t.generated || !r.ids.exclusive || exhausted(column, r.ids.end+2):
 		return chosenKey
-	case slices.ContainsFunc(ix.Parts, func(p schema.Part) bool { return p.Column == column.ID }):
+	case slices.ContainsFunc(unique, func(p schema.Part) bool { return p.Column == column.ID }):
 		return generatedKey
 	}
 	return chosenKey
@@ -140,6 +143,7 @@ func (w *writer) reserve(r *running, t *schema.Table) outcome {
 	if next := w.lockAutoInc(r, t); next != done {
 		return next
 	}
+	w.note.usedCounters(t.ID, footprint.Read)
 	ids, eager := &r.ids, w.Profile.AutoIncLockMode > 0
 	ids.exclusive = eager && ids.left == 0
 	if ids.left == 0 || !eager {
@@ -180,7 +184,7 @@ func (w *writer) lockAutoInc(r *running, t *schema.Table) outcome {
 	if !w.turn(true) {
 		return stopped
 	}
-	w.note.usedCounters(t.ID, footprint.Read)
+	w.note.usedAutoIncLock(t.ID, footprint.Read)
 	return done
 }
 
@@ -258,6 +262,7 @@ func (w *writer) raiseCounter(r *running, t *task) outcome {
 		if next := w.lockAutoInc(r, t.table); next != done {
 			return next
 		}
+		w.note.raised(t, id)
 		w.advanceCounter(t.table, max(id, id+1))
 	}
 	return done

@@ -130,8 +130,7 @@ func (d *detector) sacrifice(cycle []int, inInnoDB bool) {
 		d.failNamedWait(victim)
 		return
 	}
-	err := sqlerr.New(sqlerr.Deadlock, "Deadlock found when trying to get lock; try restarting transaction")
-	err = d.failedWait(victim, err)
+	err := d.failedWait(victim, deadlockError())
 	d.cancelWait(victim)
 	d.passed = rules.FollowsEveryEdge && victim != d.me && d.self().wait == nil
 	if d.probing && victim != d.me {
@@ -139,6 +138,10 @@ func (d *detector) sacrifice(cycle []int, inInnoDB bool) {
 		return
 	}
 	d.txns.abort(victim, err)
+}
+
+func deadlockError() *sqlerr.Error {
+	return sqlerr.New(sqlerr.Deadlock, "Deadlock found when trying to get lock; try restarting transaction")
 }
 
 // doom is a victim that is yet to be rolled back.

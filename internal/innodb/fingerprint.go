@@ -66,12 +66,6 @@ func (t *table) fingerprint(id int) digest.Sum {
 
 // account moves the fingerprints from one form of a record to the next.
 func (st *storage) account(old, updated *record) {
-	if st.Purges && st.presses(old) {
-		st.pressing--
-	}
-	if st.Purges && st.presses(updated) {
-		st.pressing++
-	}
 	both := old != nil && updated != nil && old.id == updated.id
 	if !both || old.row != updated.row || old.marked != updated.marked {
 		st.records = st.records.Minus(old.fingerprint()).Plus(updated.fingerprint())

@@ -26,7 +26,7 @@ func (rec *recorder) met(ix *schema.Index, r *record) {
 func (rec *recorder) touchDead(ix *schema.Index, r *record) {
 	rec.access(r.object(), footprint.Dead)
 	if rec.Purges {
-		rec.access(rec.zoneOf(ix, r.key), footprint.Alter)
+		rec.access(rec.zoneOf(ix, r), footprint.Alter)
 		rec.mayMerge(ix, r, true)
 	}
 }
@@ -132,8 +132,15 @@ func (c *Config) presses(r *record) bool {
 	})
 }
 
-// PurgePresses reports whether purge matters at once to any record.
-func (s *State) PurgePresses() bool { return s.pressing > 0 }
+// notePressure keeps the list of pressing records as one of them changes.
+func (st *storage) notePressure(ix *schema.Index, old, updated *record) {
+	switch was, is := st.presses(old), st.presses(updated); {
+	case is && !was:
+		st.pressing = with(st.pressing, DeleteMarked{ix, updated.key})
+	case was && !is:
+		st.pressing = without(st.pressing, func(d DeleteMarked) bool { return d.Key == old.key && sameIndex(d.Index, ix) })
+	}
+}
 
-// CanPurgeLate reports whether purging a record matters only to the steps that meet it.
-func (m *Machine) CanPurgeLate(s *State, d DeleteMarked) bool { return !m.presses(s.find(d.address())) }
+// Pressing returns the records whose purge matters at once, and not only to the steps that meet them.
+func (s *State) Pressing() []DeleteMarked { return s.pressing }

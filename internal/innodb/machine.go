@@ -166,6 +166,16 @@ func (m *Machine) start(who int, limit Limit) {
 // Noticed reports whether the last Advance took a step that another session could notice.
 func (m *Machine) Noticed() bool { return m.handler.visible }
 
+// Sacrifice rolls back a waiting session as the victim of a deadlock that the caller has found; see Config.AnyVictim.
+func (m *Machine) Sacrifice(who int) {
+	m.start(who, Unlimited)
+	m.note.dependsOnAll()
+	m.Victims = 1
+	m.deadlocks.cancelWait(who)
+	m.txns.abort(who, deadlockError())
+	m.deadlocks.recheckRedirected()
+}
+
 // TimeOut ends a session's wait in error 1205, which undoes only its statement, unless that is a commit.
 func (m *Machine) TimeOut(who int) {
 	m.start(who, Unlimited)

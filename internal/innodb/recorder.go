@@ -68,11 +68,12 @@ func (rec *recorder) access(o footprint.Object, mode footprint.Mode) {
 type objectKind uint64
 
 const (
-	counterOf    objectKind = 1 + iota // a table: its counters and its AUTO_INC lock
-	rowsOf                             // a table: all its committed rows
-	structsOf                          // an index: the lock structs on its page
-	writersOf                          // an index: the open transactions that have written it
-	gapsLockedIn                       // an index: a fact
+	counterOf     objectKind = 1 + iota // a table
+	autoIncLockOf                       // a table
+	rowsOf                              // a table: all its committed rows
+	structsOf                           // an index: the lock structs on its page
+	writersOf                           // an index: the open transactions that have written it
+	gapsLockedIn                        // an index: a fact
 	anyView
 	observer // that cares about the order of the steps which write it
 )
@@ -86,10 +87,25 @@ func (m *Machine) Ordered() {
 	}
 }
 
-// usedCounters notes a use of a table's counters or of its AUTO_INC lock.
+// usedCounters notes a use of a table's counters.
 func (rec *recorder) usedCounters(table int, mode footprint.Mode) {
 	if rec.Footprints != nil {
 		rec.access(counterOf.object(uint64(table)), mode)
+	}
+}
+
+// raised notes that a row's id has been held against its table's counter. Where every write of an id raises the
+// counter, one that a row already had can never be above it.
+func (rec *recorder) raised(t *task, id uint64) {
+	kept := t.old != nil && t.old.Values[t.table.AutoColumn.ID].Counter() == id
+	if !kept || !rec.Profile.Writes.UpdateRaisesCounter {
+		rec.usedCounters(t.table.ID, footprint.Read)
+	}
+}
+
+func (rec *recorder) usedAutoIncLock(table int, mode footprint.Mode) {
+	if rec.Footprints != nil {
+		rec.access(autoIncLockOf.object(uint64(table)), mode)
 	}
 }
 

@@ -85,13 +85,17 @@ func (rec *recorder) publishing(ix *schema.Index, r *record) {
 		rec.Accesses = append(rec.Accesses, footprint.Access{Object: r.object(), Mode: footprint.Publish, Columns: changedColumns(r.committed, r.row)})
 		return
 	}
-	rec.touch(me, ix, r, footprint.Write)
+	if r.origin == settled {
+		rec.access(r.object(), footprint.Write)
+	} else {
+		rec.access(r.object(), footprint.Settle)
+	}
 	rec.access(r.object(), footprint.Publish)
 	if r.committed != nil && keyChanges(ix.Parts, r.committed, r.row) { // in letter case, so older views know it by another name
 		rec.access(newRecord(ix, keyOf(ix, r.committed)).object(), footprint.Publish)
 	}
 	if !r.marked {
-		rec.access(rec.zoneOf(ix, r.key), footprint.Publish)
+		rec.access(rec.zoneOf(ix, r), footprint.Publish)
 	} else if rec.Purges {
 		rec.doomed(ix, r, slices.ContainsFunc(r.locks, func(l lock) bool { return int(l.owner) != me }))
 	}

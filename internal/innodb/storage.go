@@ -13,9 +13,9 @@ import (
 type database struct {
 	catalog   *schema.Catalog
 	tables    []*table
-	purgeList []address  // records whose deletion was committed; some may have been reused since
-	pressing  int        // of those, the ones whose purge matters at once
-	records   digest.Sum // of all index records and counters, without their locks
+	purgeList []address      // records whose deletion was committed; some may have been reused since
+	pressing  []DeleteMarked // of those, the ones whose purge matters at once
+	records   digest.Sum     // of all index records and counters, without their locks
 }
 
 func (d *database) root(ix *schema.Index) *node { return d.tables[ix.Table.ID].roots[ix.ID] }
@@ -60,6 +60,9 @@ func (st *storage) store(ix *schema.Index, old, updated *record) {
 		t.roots[ix.ID] = t.roots[ix.ID].put(ix, updated, st.epoch)
 	}
 	st.account(old, updated)
+	if st.Purges {
+		st.notePressure(ix, old, updated)
+	}
 }
 
 // storeLocks replaces a record's queue.

@@ -33,8 +33,11 @@ type record struct {
 	committed      *value.Row
 	committedStamp Stamp
 	committedAt    uint32
-	listed         bool   // it is in the purge list
-	origin         origin // the recorder's
+	listed         bool // it is in the purge list
+
+	// These are the recorder's.
+	origin origin
+	added  bool // the initial state may have no record with its id
 }
 
 // version is what a write changes in a record.

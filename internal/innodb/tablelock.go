@@ -20,7 +20,7 @@ func (ls *lockSystem) lockTable(t *schema.Table, mode spec.Mode) answer {
 	l := lockStruct{index: t.Indexes[0], lock: spec.Lock{Mode: mode}, onTable: true, serial: ls.tick(), stamp: s.run.stamp}
 	var obstacles []Obstacle
 	if ls.mayWaitForTable(mode) {
-		ls.note.usedCounters(t.ID, footprint.Write)
+		ls.note.usedAutoIncLock(t.ID, footprint.Write)
 		obstacles = ls.tableObstacles(ls.me, t.ID, mode, l.serial)
 	}
 	l.waiting = len(obstacles) > 0
@@ -87,7 +87,7 @@ func (ls *lockSystem) autoIncContended(id int) bool {
 func (ls *lockSystem) unlockAutoInc() {
 	txn := &ls.self().txn
 	if at := slices.IndexFunc(txn.structs, isAutoInc); at >= 0 {
-		ls.note.usedCounters(txn.structs[at].index.Table.ID, footprint.Write)
+		ls.note.usedAutoIncLock(txn.structs[at].index.Table.ID, footprint.Write)
 		txn.structs = without(txn.structs, isAutoInc)
 		ls.grantTables()
 	}

@@ -21,7 +21,7 @@ type origin uint8
 const (
 	settled origin = iota
 	chosenKey
-	generatedKey // no other insert generates it
+	generatedKey // no other insert can collide with it
 )
 
 // visitKind is how a scan comes to a record.
@@ -52,10 +52,12 @@ func (rec *recorder) touch(who int, ix *schema.Index, r *record, mode footprint.
 	switch {
 	case r.awaitsPurge():
 		rec.touchDead(ix, r)
-	case r.origin != settled && int(r.writer) == who:
+	case r.origin == settled:
+		rec.access(r.object(), mode)
+	case int(r.writer) == who:
 		rec.access(r.object(), footprint.Own)
 	default:
-		rec.access(r.object(), mode)
+		rec.access(r.object(), footprint.Intrude)
 	}
 }
 
@@ -185,7 +187,7 @@ func (rec *recorder) released(txn *transaction) {
 	rec.Enables, txn.holdings = true, holdings{}
 	for _, l := range txn.structs {
 		if isAutoInc(l) {
-			rec.usedCounters(l.index.Table.ID, footprint.Write)
+			rec.usedAutoIncLock(l.index.Table.ID, footprint.Write)
 		} else if !l.onTable {
 			rec.usedStructs(l.index, footprint.Alter)
 		}
@@ -211,12 +213,9 @@ func (rec *recorder) inserted(ix *schema.Index, r *record) {
 	if rec.Footprints == nil {
 		return
 	}
-	mode := footprint.Create
-	if r.origin == generatedKey {
-		mode = footprint.Own
-	}
-	rec.access(r.object(), mode)
-	rec.access(rec.zoneOf(ix, r.key), footprint.Alter)
+	r.added = true
+	rec.access(r.object(), footprint.Own)
+	rec.access(rec.zoneOf(ix, r), footprint.Alter)
 	rec.usedWriters(ix, footprint.Alter)
 }
 
@@ -226,6 +225,7 @@ func (rec *recorder) rewrote(who int, ix *schema.Index, old, updated *record) {
 	if rec.Footprints == nil {
 		return
 	}
+	updated.added = updated.added || old.id != updated.id
 	rec.usedWriters(ix, footprint.Alter)
 	inPlace := ix.ID == 0 && !old.marked && !updated.marked && old.id == updated.id
 	if inPlace && !rec.Features.DirtyReads && (rec.Precision < WithWeights || !resizes(ix.Table, old.row, updated.row)) {
@@ -242,12 +242,11 @@ func (rec *recorder) undidInsert(ix *schema.Index, r *record) {
 	if rec.Footprints == nil {
 		return
 	}
-	mode := footprint.Remove
-	if r.origin == generatedKey {
-		mode = footprint.Withdraw
+	rec.access(r.object(), footprint.Own)
+	if r.origin == chosenKey { // the next insert in its zone might have collided with it
+		rec.surveyed(rec.zoneOf(ix, r))
 	}
-	rec.access(r.object(), mode)
-	rec.access(rec.zoneOf(ix, r.key), footprint.Alter)
+	rec.access(rec.zoneOf(ix, r), footprint.Alter)
 	rec.usedWriters(ix, footprint.Alter)
 	rec.mayMerge(ix, r, len(r.locks) > 0)
 }

@@ -11,31 +11,37 @@ import (
 
 func zoneEndingAt(r *record) footprint.Object { return footprint.Object(r.id.Hi) }
 
-func (rec *recorder) cutAt(ix *schema.Index, key *value.Row) *record {
-	root := rec.Footprints.Initial.root(ix)
-	if key == nil {
-		return root.first(ix, nil, true)
-	}
-	return root.first(ix, key.Values, false)
+// cutAbove returns the initial record that ends a key's zone.
+func (rec *recorder) cutAbove(ix *schema.Index, key *value.Row) *record {
+	return rec.Footprints.Initial.root(ix).first(ix, key.Values, false)
 }
 
-func (rec *recorder) zoneOf(ix *schema.Index, key *value.Row) footprint.Object {
-	return zoneEndingAt(rec.cutAt(ix, key))
+func (rec *recorder) zoneOf(ix *schema.Index, r *record) footprint.Object {
+	if r.added {
+		r = rec.cutAbove(ix, r.key)
+	}
+	return zoneEndingAt(r)
+}
+
+// hasAllCuts reports whether a version of a table has all of its initial records, so that no gap spans two zones.
+func (rec *recorder) hasAllCuts(t *table, ix *schema.Index) bool {
+	return t.purged == rec.Footprints.Initial.tables[ix.Table.ID].purged
 }
 
 // between notes the zones from just above one record, or from the index's start if that is nil, up to another.
 func (rec *recorder) between(ix *schema.Index, low, high *record, note func(zone footprint.Object)) {
-	root, last := rec.Footprints.Initial.root(ix), rec.cutAt(ix, high.key)
-	for at := low; at != last; {
+	root, last := rec.Footprints.Initial.root(ix), rec.zoneOf(ix, high)
+	for at, zone := low, footprint.Object(0); zone != last; {
 		at = root.after(ix, at)
-		note(zoneEndingAt(at))
+		zone = zoneEndingAt(at)
+		note(zone)
 	}
 }
 
 // gapBelow notes the zones of the gap below a record of some version of a table.
 func (rec *recorder) gapBelow(t *table, ix *schema.Index, r *record, note func(zone footprint.Object)) {
-	if t.purged == rec.Footprints.Initial.tables[ix.Table.ID].purged { // all the cuts are there, so no gap spans one
-		note(rec.zoneOf(ix, r.key))
+	if rec.hasAllCuts(t, ix) {
+		note(rec.zoneOf(ix, r))
 		return
 	}
 	rec.between(ix, t.roots[ix.ID].before(ix, r), r, note)
@@ -71,7 +77,7 @@ func (rec *recorder) checked(ix *schema.Index, r *record, key []value.Value) {
 // missed notes that a key was not in an index.
 func (rec *recorder) missed(ix *schema.Index, key *value.Row) {
 	if rec.Footprints != nil {
-		rec.surveyed(rec.zoneOf(ix, key))
+		rec.surveyed(zoneEndingAt(rec.cutAbove(ix, key)))
 	}
 }
 
@@ -90,6 +96,7 @@ func (rec *recorder) mayMerge(ix *schema.Index, r *record, locked bool) {
 	} else if !rec.Footprints.Known.Knows(gapsLocked) {
 		return
 	}
-	root := rec.state.root(ix)
-	rec.between(ix, root.before(ix, r), root.after(ix, r), rec.fenced)
+	t := rec.state.tables[ix.Table.ID]
+	rec.gapBelow(t, ix, r, rec.fenced)
+	rec.gapBelow(t, ix, t.roots[ix.ID].after(ix, r), rec.fenced)
 }

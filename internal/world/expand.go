@@ -23,6 +23,7 @@ type expansion struct {
 	from             *World
 	enabled, waiting uint64
 	tried            uint64
+	behind           uint64 // they wait for the client whose stride is being made, and so cannot notice it
 	// pruned is set unless something must be let happen after any one step: a woken statement, or purge.
 	pruned  bool
 	clients []prospect
@@ -35,6 +36,7 @@ type prospect struct {
 	worlds     []*World
 	met        []innodb.DeleteMarked
 	rivals     uint64 // for a client that cannot move, those that must move first
+	blockers   uint64 // it stands before a mutex that these hold
 	everything bool
 }
 
@@ -47,6 +49,10 @@ func (s *Stepper) Expand(w *World) Fan {
 	chosen := x.enabled
 	if x.pruned && bits.OnesCount64(x.enabled) > 1 {
 		chosen = s.stubbornSet()
+	}
+	if s.mayGuessVictims() && s.deadlocked(chosen) != 0 {
+		chosen = x.enabled // a rollback can be noticed by anyone
+		s.addSacrifices()
 	}
 	for i := range eachOf(chosen) {
 		p := s.try(i)
@@ -98,7 +104,7 @@ func (s *Stepper) survey(w *World) (woken bool) {
 		x.enabled = 0
 	}
 	x.enabled |= running
-	x.pruned = s.scout != nil && !woken && !w.Server.PurgePresses()
+	x.pruned = s.scout != nil && !woken && len(w.Server.Pressing()) == 0
 	return woken
 }
 
@@ -131,6 +137,8 @@ func (s *Stepper) tryOption(p *prospect, i, option int) {
 	move := Move{Client: int8(i), Option: int32(option)}
 	if !x.pruned {
 		move.Steps = 1
+	} else {
+		x.behind = s.waitingBehind(i)
 	}
 	next := s.Apply(x.from, move)
 	if next.overshot {
@@ -139,7 +147,8 @@ func (s *Stepper) tryOption(p *prospect, i, option int) {
 		next = s.Apply(x.from, move)
 	}
 	p.rivals, p.everything = p.rivals|next.rivals, p.everything || next.everything
-	if next.blocked {
+	if next.blockers != 0 {
+		p.blockers = next.blockers
 		s.Release(next)
 		return
 	}
@@ -148,6 +157,19 @@ func (s *Stepper) tryOption(p *prospect, i, option int) {
 		move.Steps, move.Victim = next.Move.Steps, int8(victim)
 		p.worlds = append(p.worlds, s.Apply(x.from, move))
 		p.met = union(p.met, s.machine.Met)
+	}
+}
+
+func (s *Stepper) mayGuessVictims() bool {
+	return s.scout != nil && s.scout.Mutexes && s.question.AnyVictim && s.oneSessionEach()
+}
+
+// addSacrifices adds a move for each client that a deadlock on mutexes could roll back.
+func (s *Stepper) addSacrifices() {
+	x := &s.expansion
+	for i := range eachOf(s.deadlocked(x.enabled)) {
+		x.behind = s.waitingBehind(i)
+		x.next = append(x.next, s.Apply(x.from, Move{Kind: Sacrifice, Client: int8(i)}))
 	}
 }
 
@@ -172,13 +194,12 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 	if !s.question.Purge || x.enabled|x.waiting == 0 || s.question.Reduce && s.oneSessionLeft() {
 		return
 	}
-	if !s.question.Reduce || w.Server.PurgePresses() {
-		met := slices.Clone(x.met)
+	if s.question.Reduce {
+		x.met = union(x.met, w.Server.Pressing())
+	} else {
 		x.met = x.met[:0]
 		for r := range w.Server.DeleteMarked() {
-			if !s.question.Reduce || slices.Contains(met, r) || !s.machine.CanPurgeLate(&w.Server, r) {
-				x.met = append(x.met, r)
-			}
+			x.met = append(x.met, r)
 		}
 	}
 	for _, r := range x.met {

@@ -92,15 +92,15 @@ func (m *Model) NewStepper(q Question) (*Stepper, *World) {
 	}
 	s.observer.AtStart()
 	s.save()
-	return s, s.start()
+	return s, s.Start()
 }
 
-// start returns the first state, as the futures now know it.
-func (s *Stepper) start() *World {
+// Start returns the first state, as the futures now know it.
+func (s *Stepper) Start() *World {
 	s.load(&s.first)
 	s.next.Move = Move{}
 	if s.scout != nil {
-		s.mutexesMoveRight = s.question.Precision == innodb.LocksOnly && s.scout.LocksInOrder() && len(s.clientOf) == len(s.model.Clients)
+		s.mutexesMoveRight = s.question.Precision == innodb.LocksOnly && s.oneSessionEach()
 		for i := range s.next.clients {
 			if s.next.clients[i].point != nil {
 				s.next.clients[i].stage = s.scout.Stage(s.stageOf(i))
@@ -111,6 +111,8 @@ func (s *Stepper) start() *World {
 	w.Violated = s.first.Violated
 	return w
 }
+
+func (s *Stepper) oneSessionEach() bool { return len(s.clientOf) == len(s.model.Clients) }
 
 // Release gives back a state that is no longer needed.
 func (s *Stepper) Release(w *World) { s.free = append(s.free, w) }
@@ -163,7 +165,7 @@ func (s *Stepper) Apply(from *World, move Move) *World {
 	case Timeout:
 		who := int(s.next.clients[i].session)
 		s.note(stretch{move: move, session: who}, func() int { s.machine.TimeOut(who); return 0 })
-	case Step:
+	case Step, Sacrifice:
 		s.machine.Victim = int(move.Victim)
 		if s.scout != nil {
 			s.stride(i, move)

@@ -10,17 +10,28 @@ import (
 // A stride is one move of a pruned search: a client's steps up to the first that another client could notice.
 // The steps before that one commute with all that the others can do, so no state is kept between them.
 //
-// Acquiring a mutex doesn't end a stride either, while no one waits and all transactions take their mutexes in one
-// order. It is then a right-mover in Lipton's sense: whatever others do next, they could have done first.
+// Acquiring a mutex doesn't end a stride either, while no one waits and all transactions take it in one order with
+// the others. It is then a right-mover in Lipton's sense: whatever others do next, they could have done first.
 
-// maxStride bounds the work that is lost when a stride is tried and not taken.
-const maxStride = 64
+// A long stride is cut, to bound the work that is lost when it is tried and not taken. The cuts go by what a step
+// touches, so that strides from different places in one scan end in the same state.
+const (
+	longStride = 32
+	maxStride  = 4 * longStride
+)
+
+func isCut(steps int16, accesses []footprint.Access) bool {
+	if steps < longStride || len(accesses) == 0 {
+		return steps == maxStride
+	}
+	return steps == maxStride || accesses[0].Object%longStride == 0
+}
 
 // contention is what a stride has to do with the other clients.
 type contention struct {
 	rivals     uint64 // they may yet take a step that doesn't commute with it
 	everything bool   // all of them may
-	blocked    bool   // it came to a mutex that one of the rivals holds, and so is no move
+	blockers   uint64 // one of the rivals, which holds a mutex that it came to; it is then no move
 	overshot   bool   // its last step met a record, which purge must get its chance to remove first
 }
 
@@ -33,36 +44,46 @@ func (s *Stepper) stride(i int, move Move) {
 	for option := int(move.Option); ; option = 0 {
 		who, needed := int(c.session), m.Needs
 		view := m.View(who)
-		rivals := s.judgedStep(i, option)
-		if s.waitsForMutex(who) && mayDefer {
-			m.Needs, w.blocked = needed, true
-			w.rivals |= s.obstaclesOf(&m.State, who)
-			return
-		} else if s.waitsForMutex(who) {
+		rivals := s.judged(i, func() { s.stepWithLocals(i, option) })
+		switch {
+		case !s.waitsForMutex(who):
+		case !mayDefer:
 			m.Needs = innodb.WithWaits
+		case move.Kind == Sacrifice:
+			m.Needs = needed
+			w.Move.Steps++
+			s.judged(i, func() { m.Sacrifice(who) })
+			return
+		default:
+			m.Needs, w.blockers = needed, s.obstaclesOf(&m.State, who)
+			w.rivals |= w.blockers
+			return
 		}
 		w.Move.Steps++
 		w.rivals |= rivals.Mutex | rivals.Other | s.clientsOf(m.HeldBack)
 		w.everything = w.everything || m.Everything || s.question.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
 		w.overshot = len(m.Met) > 0 && w.Move.Steps > 1
-		noticed := w.everything || rivals.Other != 0 || rivals.Mutex != 0 && !s.mutexesMoveRight
+		if s.mutexesMoveRight && s.scout.IsOrdered(m.Acquired) {
+			rivals.Mutex = 0
+		}
+		noticed := w.everything || (rivals.Other|rivals.Mutex)&^s.expansion.behind != 0
 		enables := m.Enables || view != nil && m.View(who) != view
 		switch {
 		case w.Move.Steps == move.Steps || !s.canGoOn(c):
 			return
-		case move.Steps == 0 && (noticed || enables || len(m.Met) > 0 || m.PurgePresses() || w.Move.Steps == maxStride):
+		case move.Steps == 0 && (noticed || enables || len(m.Met) > 0 || len(m.Pressing()) > 0 || isCut(w.Move.Steps, m.Accesses)):
 			return
 		}
 	}
 }
 
-// judgedStep takes a step, and finds who could notice it.
-func (s *Stepper) judgedStep(i, option int) footprint.Rivals {
+// judged has a client take a step, and finds who could notice it.
+func (s *Stepper) judged(i int, take func()) footprint.Rivals {
 	m, c := s.machine, &s.next.clients[i]
 	step := footprint.Step{Client: i, Stage: c.stage, Guards: m.Guards(int(c.session))}
 	m.Footprints.Stage = c.stage.ID
 	m.Clear()
-	s.stepWithLocals(i, option)
+	take()
 	if m.After != 0 && m.After != m.Acquired {
 		s.scout.Nest(m.After, m.Acquired)
 	}

@@ -52,6 +52,37 @@ func (s *Stepper) enablers(i int) uint64 {
 	return clients
 }
 
+// waitingBehind returns the clients that wait, and will go on waiting until a given one lets go of something.
+func (s *Stepper) waitingBehind(i int) (behind uint64) {
+	for grown := true; grown; {
+		grown = false
+		for j := range eachOf(s.expansion.waiting &^ behind) {
+			if s.try(j).rivals&^(behind|1<<i) == 0 {
+				behind, grown = behind|1<<j, true
+			}
+		}
+	}
+	return behind
+}
+
+// deadlocked returns those of some clients that each want a mutex which the next one holds, all the way round.
+func (s *Stepper) deadlocked(among uint64) (cycles uint64) {
+	for i := range eachOf(among) {
+		next := i
+		for range bits.OnesCount64(among) {
+			blockers := s.try(next).blockers & among
+			if blockers == 0 {
+				break
+			}
+			next = bits.TrailingZeros64(blockers)
+			if next == i {
+				cycles |= 1 << i
+			}
+		}
+	}
+	return cycles
+}
+
 // twin returns an earlier client that is in just the same state as another, so that its moves stand for both.
 func (s *Stepper) twin(i int) (earlier int, found bool) {
 	w := s.expansion.from

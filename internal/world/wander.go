@@ -7,7 +7,7 @@ import (
 
 // Wander takes random strides to an end, so that the scout sees what the clients do. It returns how many.
 func (s *Stepper) Wander(rng *rand.Rand) (strides int) {
-	w := s.start()
+	w := s.Start()
 	patience := 1 << rng.IntN(4) // some things happen only after many switches, others only after a long run without
 	for ; s.Err == nil; strides++ {
 		next := s.anyMove(w, rng, rng.IntN(patience) > 0)
@@ -45,7 +45,13 @@ func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool) *World {
 			return p.worlds[rng.IntN(len(p.worlds))]
 		}
 	}
-	return nil
+	if s.mayGuessVictims() {
+		s.addSacrifices()
+	}
+	if len(x.next) == 0 {
+		return nil
+	}
+	return x.next[rng.IntN(len(x.next))]
 }
 
 func nth(set uint64, n int) int {

@@ -83,6 +83,8 @@ const (
 	Step MoveKind = iota
 	Timeout
 	Purge
+	// Sacrifice is a stride up to a mutex that is held, and there ends as the victim of a deadlock. It is only a guess.
+	Sacrifice
 )
 
 // Key returns a fingerprint that is equal for states with the same futures. With symmetry, that includes states

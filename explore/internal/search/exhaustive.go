@@ -17,20 +17,29 @@ func Exhaustive(ctx context.Context, t Task) (*Found, error) {
 		q.Futures = t.Model.NewFutures()
 	}
 	q.AnyVictim = mayGuessVictims(q)
+	covered, from := new(ground), []*trail{nil}
 	for {
-		p := &pass{task: &t, found: found}
-		p.run(ctx)
+		p := &pass{ground: covered, task: &t, found: found}
+		p.run(ctx, from)
 		if p.panicked != "" {
 			panic(p.panicked)
 		}
 		coarse := p.needs > q.Precision
-		if found.Stopped != "" || p.err != nil && !coarse {
+		if found.Stopped != "" || !coarse && (p.err != nil || !q.Prune) {
 			return found.endedBy(p.err)
 		}
-		outdated := q.Prune && q.Futures.Learn(p.scouts...)
-		if !coarse && !outdated && !p.abandoned {
-			return found, nil
+		var repairs bool
+		if q.Prune {
+			news := q.Futures.Learn(p.scouts...)
+			if !coarse && !news.Any() && !p.abandoned {
+				return found, nil
+			}
+			from, repairs = covered.journal.revisit(news)
 		}
+		if repairs && !coarse {
+			continue
+		}
+		covered, from = new(ground), []*trail{nil}
 		refine(q, p.needs, found.Violated)
 		if err := scoutAhead(ctx, &t, rng, found.States/scoutingShare); err != nil {
 			return found.endedBy(err)
@@ -46,10 +55,10 @@ func mayGuessVictims(q *world.Question) bool {
 // refine readies a question for the next pass, which need not look for what has been found.
 func refine(q *world.Question, needs innodb.Precision, violated monitor.Set) {
 	q.Properties &^= violated
-	if !q.AnyVictim && mayGuessVictims(q) {
-		q.AnyVictim, needs = true, min(needs, innodb.WithWaits)
-	}
 	q.Precision = max(q.Precision, needs)
+	if !q.AnyVictim && mayGuessVictims(q) {
+		q.AnyVictim, q.Precision = true, innodb.LocksOnly
+	}
 }
 
 // scoutingShare is how many states of a pass pay for one stride of scouting after it.

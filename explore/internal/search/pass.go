@@ -15,13 +15,19 @@ import (
 )
 
 // soloStates is how far the first worker goes alone, so that small searches pay nothing for the others.
-const soloStates = 2000
+const soloStates = 1000
+
+// ground is what the passes since the last fresh start have covered.
+type ground struct {
+	visited visited
+	states  atomic.Int64
+	journal journal
+}
 
 // pass is one search of all states, on one set of assumptions. Its workers hand each other states when one runs out.
 type pass struct {
+	*ground
 	task    *Task
-	visited visited
-	states  atomic.Int64
 	idle    atomic.Int32 // workers that wait for states
 	over    atomic.Bool
 	workers sync.WaitGroup
@@ -40,27 +46,35 @@ type pass struct {
 }
 
 type pending struct {
-	world *world.World
+	world *world.World // nil if it has to be made again
 	trail *trail
 }
 
-func (p *pass) run(ctx context.Context) {
+// run searches on from the ends of some trails. The first state is at the end of the nil one.
+func (p *pass) run(ctx context.Context, from []*trail) {
 	p.offered.L, p.started = &p.mu, 1
 	stepper, start := p.task.Model.NewStepper(p.task.Question)
-	p.states.Store(1)
+	p.states.CompareAndSwap(0, 1)
+	stack := make([]pending, len(from))
+	for i, t := range from {
+		stack[i].trail = t
+	}
 	if p.found.violate(p.task, start.Violated, nil) {
 		p.stop(Satisfied)
-	} else if reason := p.task.poll(ctx, 0, 0); reason != "" {
-		p.stop(reason)
+	} else {
+		p.poll(ctx)
 	}
-	p.work(ctx, stepper, []pending{{start, nil}})
+	p.work(ctx, stepper, stack)
 	p.workers.Wait()
+	p.journal.leave(p.shared)
 	p.found.States = p.states.Load()
 }
 
 func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending) {
 	defer p.rescue()
-	defer p.debrief(stepper)
+	var notes journal
+	var lost rebuilder
+	defer func() { p.debrief(stepper, &notes, stack) }()
 	for expanded := 1; !p.over.Load(); expanded++ {
 		if len(stack) == 0 {
 			stack = p.await(stack)
@@ -69,12 +83,15 @@ func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending
 			}
 		}
 		top := stack[len(stack)-1]
+		if top.world == nil {
+			top.world = lost.build(stepper, top.trail)
+		}
 		stack = p.expand(stepper, top, stack[:len(stack)-1])
+		if scout := stepper.Scout(); scout != nil {
+			p.record(scout, &notes, top.trail)
+		}
 		if expanded%pollEvery == 0 {
 			p.poll(ctx)
-		}
-		if scout := stepper.Scout(); scout != nil && scout.Surprised && expanded%16 == 0 {
-			p.cutLosses()
 		}
 		if len(stack) > 1 && p.idle.Load() > 0 {
 			stack = p.share(stack)
@@ -83,7 +100,10 @@ func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending
 }
 
 func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []pending {
-	fan := stepper.Expand(from.world)
+	var fan world.Fan
+	if stepper.Err == nil {
+		fan = stepper.Expand(from.world)
+	}
 	if stepper.Err != nil || stepper.Needs > p.task.Question.Precision {
 		p.abandon(stepper, from, fan)
 		return stack
@@ -147,7 +167,19 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, fan world.Fan) {
 	p.stop("")
 }
 
-// cutLosses ends a pass that will have to be repeated, once it has gone a little further in search of more news.
+// record notes that a state has been expanded.
+func (p *pass) record(scout *footprint.Scout, notes *journal, at *trail) {
+	if p.states.Load() < p.task.journalLimit() {
+		notes.expanded = append(notes.expanded, entry{at, scout.Basis()})
+	} else {
+		*notes = journal{full: true}
+	}
+	if scout.Surprised {
+		p.cutLosses()
+	}
+}
+
+// cutLosses ends a pass that will have to be followed by another, once it has gone a little further in search of more news.
 func (p *pass) cutLosses() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -160,9 +192,11 @@ func (p *pass) cutLosses() {
 }
 
 // debrief takes a worker's notes as it ends.
-func (p *pass) debrief(stepper *world.Stepper) {
+func (p *pass) debrief(stepper *world.Stepper, notes *journal, stack []pending) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	notes.leave(stack)
+	p.journal.add(notes)
 	if scout := stepper.Scout(); scout != nil {
 		p.scouts = append(p.scouts, scout)
 	}

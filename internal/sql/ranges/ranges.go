@@ -118,10 +118,8 @@ func (k Key) place(column int) int {
 
 // Ranges returns sorted, disjoint ranges that hold every row of which p is true. There are none if p cannot be true.
 func (k Key) Ranges(p *Predicate, env *expr.Env) ([]Range, error) {
-	if p != nil && p.Op == Equal && k.place(p.Column) == 0 && k.Parts[0].Prefix == 0 {
-		if found, ok := k.point(p.Values[0], env); ok {
-			return found, nil
-		}
+	if found, ok := k.point(p, env); ok {
+		return found, nil
 	}
 	t, err := k.grow(p, env)
 	switch {
@@ -140,15 +138,36 @@ func (k Key) Ranges(p *Predicate, env *expr.Env) ([]Range, error) {
 // maxRanges bounds the product of the lists on a key's parts.
 const maxRanges = 100_000
 
-// point is the short way for the commonest search of all, which a join repeats for every row.
-func (k Key) point(comparand expr.Expr, env *expr.Env) ([]Range, bool) {
-	v, err := comparand.Eval(env)
-	if err != nil || v.IsNull() {
+// point is the short way for the commonest search of all: one equality for each of the first parts.
+func (k Key) point(p *Predicate, env *expr.Env) ([]Range, bool) {
+	tests := []*Predicate{p}
+	if p != nil && p.Op == And {
+		tests = p.Terms
+	}
+	var parts uint64
+	for _, test := range tests {
+		if test == nil || test.Op != Equal || k.place(test.Column) < 0 {
+			return nil, false
+		}
+		parts |= 1 << k.place(test.Column)
+	}
+	if parts != 1<<len(tests)-1 || len(tests) == 0 || len(tests) > len(k.Parts) {
 		return nil, false
 	}
-	v, fit := k.Parts[0].Type.Key(v)
-	key := []value.Value{v}
-	return []Range{{Low: key, High: key, Equal: true}}, fit == value.Exact
+	key := make([]value.Value, len(tests))
+	for _, test := range tests {
+		part := k.place(test.Column)
+		v, err := test.Values[0].Eval(env)
+		if err != nil || v.IsNull() || k.Parts[part].Prefix > 0 {
+			return nil, false
+		}
+		var fit value.Fit
+		key[part], fit = k.Parts[part].Type.Key(v)
+		if fit != value.Exact {
+			return nil, false
+		}
+	}
+	return []Range{{Low: key, High: key, Equal: true}}, true
 }
 
 // flatten appends the ranges of t, whose earlier parts are equal to prefix. It stops once there are too many.

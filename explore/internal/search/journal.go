@@ -1,0 +1,94 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/footprint"
+	"github.com/nextkey-go/nextkey/internal/world"
+)
+
+const (
+	// journalStates bounds a journal's memory. A search that has news after so many states starts again.
+	journalStates = 1 << 18
+	// entryBytes is about what a state's entry takes, with its trail.
+	entryBytes = 192
+)
+
+// journalLimit leaves most of a small memory limit to the visited set.
+func (t *Task) journalLimit() int64 {
+	if t.MaxMemory > 0 {
+		return min(journalStates, t.MaxMemory/8/entryBytes)
+	}
+	return journalStates
+}
+
+// journal notes what the choice of each state's moves rested on. When the futures grow, the next pass need only
+// expand again the states whose choice that outdates.
+type journal struct {
+	expanded []entry
+	left     []*trail // visited, but not expanded when the pass was cut short
+	full     bool
+}
+
+type entry struct {
+	trail *trail
+	basis footprint.Basis
+}
+
+func (j *journal) add(o *journal) {
+	j.expanded, j.left, j.full = append(j.expanded, o.expanded...), append(j.left, o.left...), j.full || o.full
+}
+
+func (j *journal) leave(stack []pending) {
+	for _, p := range stack {
+		j.left = append(j.left, p.trail)
+	}
+}
+
+// revisit takes out the states that are yet to be expanded, or to be expanded again. It fails if a fresh start is better.
+func (j *journal) revisit(news *footprint.News) (trails []*trail, ok bool) {
+	if j.full || news.Sweeping {
+		return nil, false
+	}
+	outdated, all := news.Outdated(), len(j.expanded)
+	j.expanded = slices.DeleteFunc(j.expanded, func(e entry) bool {
+		stale := outdated(&e.basis)
+		if stale {
+			trails = append(trails, e.trail)
+		}
+		return stale
+	})
+	ok = len(trails) <= all/2
+	trails, j.left = append(j.left, trails...), nil
+	return trails, ok
+}
+
+// rebuilder makes states again from their trails. It keeps those along the last trail, which the next mostly shares.
+type rebuilder struct {
+	along []pending
+	next  []*trail
+}
+
+func (r *rebuilder) build(stepper *world.Stepper, t *trail) *world.World {
+	if t == nil {
+		return stepper.Start()
+	}
+	r.next = r.next[:0]
+	for at := t.back; at != nil; at = at.back {
+		r.next = append(r.next, at)
+	}
+	slices.Reverse(r.next)
+	w := stepper.Start()
+	for depth, at := range r.next {
+		if depth >= len(r.along) || r.along[depth].trail != at {
+			r.along = append(r.along[:depth], pending{stepper.Apply(w, at.move), at})
+		}
+		w = r.along[depth].world
+		if stepper.Err != nil { // a limit has cut the move short
+			return w
+		}
+	}
+	w = stepper.Apply(w, t.move)
+	stepper.Key(w, -1)
+	return w
+}
