@@ -32,6 +32,8 @@ var themes = []Feature{
 	Inserts | Upserts | SecondaryKeys,
 	Inserts | Upserts | Deletes | SecondaryKeys | Apart,
 	Inserts | GeneratedIDs,
+	Inserts | GeneratedIDs | SecondaryKeys | Transactions | Rollbacks,
+	Inserts | OtherClusters | Transactions | Rollbacks | Savepoints,
 	Inserts | Upserts | GeneratedIDs | SecondaryKeys | Apart,
 	Inserts | GeneratedIDs | IDReads,
 	Inserts | Deletes | ForeignKeys,

@@ -73,6 +73,7 @@ const (
 	rowsOf                              // a table: all its committed rows
 	structsOf                           // an index: the lock structs on its page
 	writersOf                           // an index: the open transactions that have written it
+	chosenKeysIn                        // a unique index: the records with keys that were not generated
 	gapsLockedIn                        // an index: a fact
 	anyView
 	observer // that cares about the order of the steps which write it

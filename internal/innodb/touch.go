@@ -214,6 +214,9 @@ func (rec *recorder) inserted(ix *schema.Index, r *record) {
 		return
 	}
 	r.added = true
+	if ix.Unique && r.origin == chosenKey {
+		rec.access(chosenKeysIn.object(indexTag(ix)), footprint.Alter)
+	}
 	rec.access(r.object(), footprint.Own)
 	rec.access(rec.zoneOf(ix, r), footprint.Alter)
 	rec.usedWriters(ix, footprint.Alter)
@@ -243,8 +246,12 @@ func (rec *recorder) undidInsert(ix *schema.Index, r *record) {
 		return
 	}
 	rec.access(r.object(), footprint.Own)
-	if r.origin == chosenKey { // the next insert in its zone might have collided with it
-		rec.surveyed(rec.zoneOf(ix, r))
+	switch { // an insert that follows would have collided with it, and its record may have another id
+	case !ix.Unique:
+	case r.origin == chosenKey:
+		rec.gapsAround(ix, r, rec.surveyed)
+	default:
+		rec.access(chosenKeysIn.object(indexTag(ix)), footprint.Survey)
 	}
 	rec.access(rec.zoneOf(ix, r), footprint.Alter)
 	rec.usedWriters(ix, footprint.Alter)

@@ -47,6 +47,13 @@ func (rec *recorder) gapBelow(t *table, ix *schema.Index, r *record, note func(z
 	rec.between(ix, t.roots[ix.ID].before(ix, r), r, note)
 }
 
+// gapsAround notes the zones of the gaps on both sides of a record.
+func (rec *recorder) gapsAround(ix *schema.Index, r *record, note func(zone footprint.Object)) {
+	t := rec.state.tables[ix.Table.ID]
+	rec.gapBelow(t, ix, r, note)
+	rec.gapBelow(t, ix, t.roots[ix.ID].after(ix, r), note)
+}
+
 // crossed notes the zones that a walk went over to reach a record, or with nil to go below the first.
 func (rec *recorder) crossed(t *table, w *walk, r *record, note func(zone footprint.Object)) {
 	if w.backward {
@@ -96,7 +103,5 @@ func (rec *recorder) mayMerge(ix *schema.Index, r *record, locked bool) {
 	} else if !rec.Footprints.Known.Knows(gapsLocked) {
 		return
 	}
-	t := rec.state.tables[ix.Table.ID]
-	rec.gapBelow(t, ix, r, rec.fenced)
-	rec.gapBelow(t, ix, t.roots[ix.ID].after(ix, r), rec.fenced)
+	rec.gapsAround(ix, r, rec.fenced)
 }
