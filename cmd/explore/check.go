@@ -182,7 +182,7 @@ func (c *checker) show(checked *result.Check, took time.Duration) error {
 	case c.several && standing == report.Passed:
 		return c.paragraph(report.Headline(checked, c.style()), false)
 	}
-	return c.paragraph(report.Check(checked, c.style(), saved.rerun), true)
+	return c.paragraph(report.Check(checked, c.style(), saved.rerun)+c.fixHint(checked), true)
 }
 
 // paragraph prints a text, set apart from its neighbours if it or they ask for that.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -37,8 +38,15 @@ func (a *app) fixCommand() *cobra.Command {
 		Args: fileArguments(false),
 	}
 	loader, searcher, format := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd)
+	searcher.offerRisks(cmd)
 	write := cmd.Flags().Bool("write", false, "apply the best fix to the file")
+	strict := cmd.Flags().Bool("strict", false, "exit with status 1 if the best fix leaves a risk")
+	save := cmd.Flags().String("save", "", "write each fixed file into this `directory`")
+	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if *strict && !searcher.risks {
+			return errStrictWithoutRisks
+		}
 		file := args[0]
 		var target *original
 		if *write {
@@ -56,6 +64,12 @@ func (a *app) fixCommand() *cobra.Command {
 			return err
 		}
 		a.warn(repair.Warnings...)
+		if *strict && len(repair.Fixes) > 0 && len(repair.Fixes[0].Risks) > 0 {
+			a.earn(violation)
+		}
+		if err := saveFixes(*save, repair); err != nil {
+			a.fail(fmt.Errorf("--save: %w", err))
+		}
 		closing := a.settle(repair, file, target)
 		if format.name == "json" {
 			return report.JSON(a.stdout, repair)
@@ -83,6 +97,33 @@ func (a *app) settle(repair *result.Repair, file string, target *original) strin
 		return "To apply fix 1, add `--write`."
 	}
 	return ""
+}
+
+// saveFixes writes DIR/NAME.fix-N.sql, if there is a directory.
+func saveFixes(dir string, repair *result.Repair) error {
+	if dir == "" || len(repair.Fixes) == 0 {
+		return nil
+	}
+	err := os.MkdirAll(dir, 0o777)
+	for i, fix := range repair.Fixes {
+		if err == nil {
+			err = os.WriteFile(filepath.Join(dir, fmt.Sprintf("%s.fix-%d.sql", stem(repair.File, ""), i+1)), fix.File, 0o666)
+		}
+	}
+	return err
+}
+
+// fixHint points from a check's report to the fix command, unless that has nothing to work on.
+func (c *checker) fixHint(checked *result.Check) string {
+	hasSchedule := func(p result.Property) bool { return p.Run != nil && len(p.Run.Steps) > 0 }
+	if len(c.searcher.commands) > 0 || !slices.ContainsFunc(checked.Properties, hasSchedule) {
+		return ""
+	}
+	file := shellWord(checked.File)
+	if checked.File == nameOf(stdinArgument) {
+		file = stdinArgument
+	}
+	return "\nTo look for a checked fix, with the same flags:\n  explore fix " + report.Safe(file) + "\n"
 }
 
 func isPath(file string) bool { return file != stdinArgument && !strings.HasPrefix(file, corpusPrefix) }

@@ -12,7 +12,8 @@
 //	}
 //
 // The test fails if any interleaving deadlocks, meets a phantom, or gives a result that no serial order gives.
-// The message is the smallest such schedule, with the Go file and line of each statement.
+// The message is the smallest such schedule, with the Go file and line of each statement. Where it finds a fix, it ends
+// with the statement to send, and the line to send it from.
 //
 // [Files] does the same for scenario files, and package sqlgen generates data for property tests.
 package exploretest
@@ -97,7 +98,7 @@ func Check(t TB, p Program, options ...Option) {
 		t.Errorf("%s", report.SafeLines(err.Error()))
 		return
 	}
-	conclude(t, found.Check, rerun(t, id, found.Schedules), c.strict)
+	conclude(t, found.Check, rerun(t, id, found.Schedules), c.strict, advice(t.Context(), found))
 }
 
 // Explore is [Check] without a test: it returns the verdicts for the caller to judge. The error is for a program

@@ -32,7 +32,7 @@ func Files(t *testing.T, pattern string, options ...Option) {
 			if found, err := checkFile(t.Context(), path, c); err != nil {
 				t.Error(report.SafeLines(err.Error()))
 			} else {
-				conclude(t, found, nil, c.strict)
+				conclude(t, found, nil, c.strict, "")
 			}
 		})
 	}

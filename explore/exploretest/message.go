@@ -18,14 +18,14 @@ const scheduleVariable = "NEXTKEY_SCHEDULE"
 var style = report.Style{Width: 110, InTest: true}
 
 // conclude fails a test unless its check has passed. An expected violation is logged in full, for go test -v.
-func conclude(t TB, c *result.Check, again report.Rerun, strict bool) {
+func conclude(t TB, c *result.Check, again report.Rerun, strict bool, advice string) {
 	t.Helper()
 	for _, warning := range c.Warnings {
 		t.Logf("warning: %s", report.Safe(warning))
 	}
 	switch {
 	case report.StandingOf(c) != report.Passed, strict && report.StrictStandingOf(c) != report.Passed:
-		t.Errorf("\n%s", report.Check(c, style, again))
+		t.Errorf("\n%s%s", report.Check(c, style, again), advice)
 	case c.Verdict == result.Violated, len(c.Risks) > 0:
 		t.Logf("\n%s", report.Check(c, style, again))
 	default:

@@ -31,12 +31,14 @@ type Fix struct {
 	Summary string `json:"summary"` // a sentence
 	Edits   []Edit `json:"edits"`
 	Diff    string `json:"diff"` // unified, against the user's file
+	// Changes is the diff by statements, for code that sends them from several places.
+	Changes []Change `json:"changes"`
 	// Scenario is the whole fixed file, and File is the same in the encoding in which the user's was saved.
 	Scenario string `json:"scenario"`
 	File     []byte `json:"-"`
 
 	States int64 `json:"states"` // of the search that showed it to hold
-	// Risks has the condition of each risk that is left.
+	// Risks has the summary of each [Risk] that a short search finds in the fixed file, whose lines it names.
 	Risks []string `json:"risks,omitempty"`
 	// Concurrency is how often, from 0 to 1, a session can run to its end while another stands between two of its
 	// statements. ConcurrencyBefore is the same without the fix.
@@ -53,6 +55,16 @@ type Edit struct {
 	Summary string `json:"summary"`
 	Why     string `json:"why"`
 	Cost    string `json:"cost"`
+}
+
+// Change is a statement that a fix adds, rewrites or drops. One that is only moved has none.
+type Change struct {
+	// Action is "before" or "after" for a new statement next to the one at the line, "instead" or "drop" for that one
+	// itself, and "schema" for a new statement of the set-up, which has no line.
+	Action string `json:"action"`
+	File   string `json:"file,omitempty"`
+	Line   int    `json:"line,omitempty"`
+	SQL    string `json:"sql"`
 }
 
 // FailedFix is an edit after which a property is violated.

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
@@ -19,7 +20,7 @@ func Repair(r *result.Repair, style Style, closing string) string {
 	}
 	p.subject(r.Subject, phrase.Counted(r.Tried, "edit")+" checked")
 	p.gap()
-	p.text(0, plain.of(phrase.Sentence(r.Finding.Summary)))
+	p.text(0, plain.of(withoutSteps(r.Finding.Summary)))
 	p.stopped(r.Stopped)
 	for i, fix := range r.Fixes {
 		p.fix(i+1, fix)
@@ -40,6 +41,13 @@ func Repair(r *result.Repair, style Style, closing string) string {
 	return p.String()
 }
 
+var stepMention = regexp.MustCompile(` \(step \d+\)`)
+
+// withoutSteps makes a sentence of a finding's words, for a report that doesn't show its schedule.
+func withoutSteps(words string) string {
+	return phrase.Sentence(stepMention.ReplaceAllString(words, ""))
+}
+
 func (p *page) repairHeadline(r *result.Repair) {
 	switch {
 	case r.Verdict == result.NoFixNeeded:
@@ -58,13 +66,22 @@ func (p *page) repairHeadline(r *result.Repair) {
 }
 
 func (p *page) fix(n int, fix result.Fix) {
-	title := fmt.Sprintf("fix %d: %s", n, fix.Kind)
+	p.fixTitle(fmt.Sprint("fix ", n), fix)
+	p.diff(fix.Diff)
+	p.reasons(fix)
+}
+
+func (p *page) fixTitle(name string, fix result.Fix) {
+	title := name + ": " + fix.Kind
 	if fix.LastResort() {
 		title += " (a last resort)"
 	}
 	p.section(bold.of(title))
 	p.text(0, plain.of(fix.Summary))
-	p.diff(fix.Diff)
+}
+
+// reasons says why a fix works, and what it costs.
+func (p *page) reasons(fix result.Fix) {
 	var why, cost []string
 	for _, e := range fix.Edits {
 		why, cost = append(why, e.Why), append(cost, e.Cost)
@@ -75,10 +92,30 @@ func (p *page) fix(n int, fix result.Fix) {
 			100*(1-fix.Concurrency), 100*(1-fix.ConcurrencyBefore)))})
 	}
 	for _, risk := range fix.Risks {
-		rows = append(rows, []cell{faint.of("Risk"), yellow.of(phrase.Sentence(risk))})
+		rows = append(rows, []cell{faint.of("Risk"), yellow.of("The fixed file " + risk + ".")})
 	}
 	p.gap()
 	p.table(margin, rows)
+}
+
+// Advice says what code should send otherwise, after the best fix to the statements that it has sent.
+func Advice(fix result.Fix, style Style) string {
+	p := newPage(style)
+	p.fixTitle("a fix", fix)
+	for _, change := range fix.Changes {
+		place := fmt.Sprintf("%s:%d", change.File, change.Line)
+		p.gap()
+		p.text(0, plain.of(map[string]string{
+			"before": "Before " + place + ", send:", "after": "After " + place + ", send:", "instead": "At " + place + ", send instead:",
+			"drop": "At " + place + ", no longer send:", "schema": "Add to the schema:",
+		}[change.Action]))
+		p.verbatim(margin, plain.of(Safe(change.SQL)))
+	}
+	p.reasons(fix)
+	p.gap()
+	p.text(0, faint.of("This was checked in every interleaving of the statements that the failing schedule sent, with their values. "+
+		"Make the change and run the test again, to check the functions themselves."))
+	return p.String()
 }
 
 // diff writes a unified diff's changed lines, with one line around each change.
@@ -117,9 +154,9 @@ func (p *page) failures(failures []result.FailedFix) {
 	for _, failure := range failures {
 		p.gap()
 		p.text(0, plain.of(failure.Summary))
-		p.text(margin, plain.of(failure.Finding.Property+" is violated: "+phrase.Sentence(failure.Finding.Summary)))
+		p.text(margin, plain.of(failure.Finding.Property+" is violated: "+withoutSteps(failure.Finding.Summary)))
 		for _, edge := range failure.Finding.Edges {
-			p.item(margin, faint.of("-"), plain.of(phrase.Sentence(edge.Why)))
+			p.item(margin, faint.of("-"), plain.of(withoutSteps(edge.Why)))
 		}
 	}
 }

@@ -118,7 +118,7 @@ func (p *parser) gatherTemplates() error {
 		p.Timeline = slices.DeleteFunc(p.Timeline, own)
 		delete(p.sessions, strings.ToLower(t.Name))
 
-		test := Entry{Kind: If, Text: source.Text{SQL: "@" + templateVariable + " = BINARY " + t.literal(), Pos: t.Pos}}
+		test := Entry{Kind: If, Text: source.Text{SQL: "@" + templateVariable + " = BINARY " + Literal(t.Name), Pos: t.Pos}}
 		branches = slices.Concat(branches, []Entry{test}, t.Entries, []Entry{{Kind: Else, Text: source.Text{Pos: t.Pos}}})
 		ends = append(ends, Entry{Kind: EndIf, Text: source.Text{Pos: t.Pos}})
 	}
@@ -161,13 +161,9 @@ func (w *Workload) templateAt(pos source.Pos) string {
 func (w *Workload) naming(templates ...Template) Entry {
 	choice := Entry{Kind: Choose, Text: source.Text{Pos: w.Pos}, Variables: []string{templateVariable}}
 	for _, t := range templates {
-		choice.Values = append(choice.Values, source.Text{SQL: t.literal(), Pos: t.Pos})
+		choice.Values = append(choice.Values, source.Text{SQL: Literal(t.Name), Pos: t.Pos})
 	}
 	return choice
-}
-
-func (t Template) literal() string {
-	return "'" + strings.NewReplacer(`\`, `\\`, "'", "''").Replace(t.Name) + "'"
 }
 
 // Role is a template, and the level at which a client runs it; 0 for the scenario's.

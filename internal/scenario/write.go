@@ -149,3 +149,8 @@ func readsAs(text, flat string) bool {
 	items, err := split("", text)
 	return err == nil && len(items) == 1 && OneLine(items[0].text.SQL) == flat
 }
+
+// Literal writes a string as SQL.
+func Literal(text string) string {
+	return "'" + strings.NewReplacer(`\`, `\\`, "'", "''").Replace(text) + "'"
+}

@@ -40,6 +40,9 @@ type Client struct {
 	class    int   // the first client that it can be swapped with
 }
 
+// Interchangeable reports whether two clients have equal programs, so that swapping them changes nothing.
+func (m *Model) Interchangeable(a, b int) bool { return m.Clients[a].class == m.Clients[b].class }
+
 // Program decides what a client sends next, from the answers so far.
 type Program interface {
 	// Point returns what is sent at a place, or nil at the end. A program starts at the zero Place.

@@ -35,6 +35,8 @@ type Report struct {
 	*result.Check
 	// Schedules has, for each violated property, a word that plays its schedule again.
 	Schedules map[string]string
+	// Sent is the whole schedule of the first violation, with the place from which each statement was sent.
+	Sent *scenario.Scenario
 }
 
 // ErrNeedsClock says that the programs read the clock, and must be explored again with the model's set to the present.
@@ -189,8 +191,7 @@ func (e *Explorer) search(late check.Overtime) (*Report, error) {
 	report := &Report{Check: verdicts.Report(), Schedules: map[string]string{}}
 	for i := range report.Properties {
 		if p := &report.Properties[i]; verdicts.HasSchedule(m.Named(p.Name)) {
-			report.Schedules[p.Name], err = e.witness(late, m, verdicts, p)
-			if err := check.Unexplained(p, err); err != nil {
+			if err := check.Unexplained(p, e.witness(late, m, verdicts, p, report)); err != nil {
 				return nil, err
 			}
 		}

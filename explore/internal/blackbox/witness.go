@@ -1,6 +1,7 @@
 package blackbox
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -11,28 +12,29 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-// witness gives a violation its trace, counterexample and explanation, and returns its schedule.
-func (e *Explorer) witness(late check.Overtime, m *world.Model, v *check.Verdicts, p *result.Property) (string, error) {
+// witness gives a violation its trace, counterexample and explanation, and the report its schedule.
+func (e *Explorer) witness(late check.Overtime, m *world.Model, v *check.Verdicts, p *result.Property, r *Report) error {
 	property := m.Named(p.Name)
 	path, err := v.Witness(late.Search, property)
 	if err != nil {
-		return "", err
+		return err
 	}
 	traced, err := e.trace(m, path, property)
 	if err != nil {
-		return "", err
+		return err
 	}
 	small, endings := traced, e.endings()
 	if property.Has(monitor.Asserted) {
 		if small, err = e.withoutBystanders(late, traced, property); err != nil {
-			return "", err
+			return err
 		}
 	}
 	if err := e.illustrate(late, p, traced, small); err != nil {
-		return "", err
+		return err
 	}
 	p.Run.Commands = endings
-	return encode(m, path, property), nil
+	r.Schedules[p.Name], r.Sent = encode(m, path, property), cmp.Or(r.Sent, traced.Scenario)
+	return nil
 }
 
 // trace returns a model whose timeline is a path, with the values that the programs sent on it.
@@ -223,5 +225,5 @@ func (e *Explorer) replay(late check.Overtime, word string) (*Report, error) {
 		return nil, err
 	}
 	c := &result.Check{Format: result.Format, Subject: p.Run.Subject, Verdict: result.Violated, States: int64(len(path.Moves)) + 1, Properties: []result.Property{p}}
-	return &Report{c, map[string]string{p.Name: word}}, nil
+	return &Report{Check: c, Schedules: map[string]string{p.Name: word}}, nil
 }

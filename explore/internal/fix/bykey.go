@@ -25,9 +25,9 @@ func (c *cycle) byKeys() []edit {
 		Why:     "The plain read locks nothing, and the statement then locks only rows that exist, with no gaps and no other index before them.",
 		Cost:    "One more statement. A row that comes to match in between is missed, and where more rows can match, the application needs a list of keys.",
 	}
-	inside := rule{edit{Edit: words}, func(s *statement) []splice { return c.byKey(s, s) }}
+	inside := rule{edit{Edit: words, size: presuming}, func(s *statement) []splice { return c.byKey(s, s) }}
 	words.Summary = "Select the primary keys before the transaction, and lock by primary key at %s."
-	early := rule{edit{Edit: words}, func(s *statement) []splice { return c.byKey(s, s.txn.begin) }}
+	early := rule{edit{Edit: words, size: presuming}, func(s *statement) []splice { return c.byKey(s, s.txn.begin) }}
 	hoist := rule{rewrite: (*statement).hoistSubqueries, edit: edit{size: broad, Edit: result.Edit{
 		Kind:    "by-key",
 		Summary: "Run the subquery at %s first, as a plain SELECT.",
@@ -40,7 +40,7 @@ func (c *cycle) byKeys() []edit {
 // byKey reads a statement's keys before a place. The statement keeps its condition, and so tests it again under the lock.
 func (c *cycle) byKey(s, place *statement) []splice {
 	table, condition := s.table(), s.tokens.body("WHERE")
-	if table == nil || place == nil || len(condition) == 0 || !s.locksExclusively() && s.lockingClause() == nil {
+	if table == nil || place == nil || s.isAdded() || len(condition) == 0 || !s.locksExclusively() && s.lockingClause() == nil {
 		return nil
 	}
 	key, rows := primaryKey(table), max(1, c.most[c.originOf(s.Entry)])
@@ -48,9 +48,11 @@ func (c *cycle) byKey(s, place *statement) []splice {
 		return nil
 	}
 	order, limit := s.tokens.clause("ORDER").String(), s.tokens.clause("LIMIT").String()
-	if rows > 1 && order == "" {
+	inKeyOrder := rows > 1 && order == ""
+	if inKeyOrder {
 		order = "ORDER BY " + columnList(key)
 	}
+	loose := condition.has("OR", "XOR", "||")
 	var splices []splice
 	found := make([][]string, len(key))
 	for n := range rows {
@@ -59,10 +61,17 @@ func (c *cycle) byKey(s, place *statement) []splice {
 			variables = append(variables, s.variable(column.Name+"_found", n))
 			found[k] = append(found[k], variables[k])
 		}
-		if rows > 1 {
-			limit = "LIMIT 1 OFFSET " + strconv.Itoa(n)
+		search := condition.String()
+		if loose {
+			search = "(" + search + ")"
 		}
-		read := fmt.Sprintf("SELECT %s INTO %s FROM %s WHERE %s", columnList(key), strings.Join(variables, ", "), s.source(), condition)
+		switch {
+		case inKeyOrder && n > 0: // an offset would miss a row if an earlier one goes
+			search += " AND " + columnList(key) + " > " + found[0][n-1]
+		case rows > 1:
+			limit = strings.TrimSuffix("LIMIT 1 OFFSET "+strconv.Itoa(n), " OFFSET 0")
+		}
+		read := fmt.Sprintf("SELECT %s INTO %s FROM %s WHERE %s", columnList(key), strings.Join(variables, ", "), s.source(), search)
 		splices = append(splices, place.precede(strings.TrimSpace(read+" "+strings.TrimSpace(order+" "+limit)))...)
 	}
 	terms := ""
@@ -70,7 +79,7 @@ func (c *cycle) byKey(s, place *statement) []splice {
 		terms += " " + oneOf(column, found[k]) + " AND"
 	}
 	splices = append(splices, s.follow(s.tokens.clause("WHERE")[:1], terms))
-	if condition.has("OR", "XOR", "||") {
+	if loose {
 		splices = append(splices, s.replace(condition[:1], "("+condition[:1].String()), s.follow(condition, ")"))
 	}
 	return append(splices, plainly(s.site.DropIndex()...)...)

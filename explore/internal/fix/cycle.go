@@ -96,7 +96,8 @@ func (c *cycle) note(run *result.Run, edges []result.Edge) {
 func (c *cycle) signature() string {
 	var lines []int
 	for _, s := range c.members {
-		lines = appendNew(lines, s.line())
+		place, _ := s.place()
+		lines = appendNew(lines, place.Line)
 	}
 	slices.Sort(lines)
 	return fmt.Sprint(c.finding.Anomaly, lines)

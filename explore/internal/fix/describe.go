@@ -5,17 +5,18 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
 const mostFailures = 2
 
-func (f *fixer) describe(d *draft, states int64) proven {
+func (f *fixer) describe(d *draft, v *check.Verdicts) proven {
 	file := f.repinned(d)
 	fix := result.Fix{
 		Kind: d.edits[0].Kind, Diff: unified(d.model.Scenario.Name, f.original.file, file), Scenario: file.Text, File: file.Bytes(),
-		States: states, Concurrency: d.concurrency(),
+		Changes: d.changesFrom(f.original), States: v.States, Concurrency: d.concurrency(),
 	}
 	var summaries []string
 	for _, e := range d.edits {
@@ -25,7 +26,7 @@ func (f *fixer) describe(d *draft, states int64) proven {
 		fix.Kind = last.Kind
 	}
 	fix.Summary = strings.Join(summaries, " ")
-	return proven{d, fix}
+	return proven{draft: d, Fix: fix, check: v.Report()}
 }
 
 var violatedWord = regexp.MustCompile(`(?i)\bviolated\b`)

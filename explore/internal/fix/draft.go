@@ -22,6 +22,8 @@ type draft struct {
 	edits []edit
 	// origins has, by its offset here, the place in the user's file of each statement that came from there.
 	origins map[int]source.Pos
+	// failsAnew is set if a race can give it an error that the user's scenario never has.
+	failsAnew bool
 }
 
 // edit is a change of the text, and the words for it.
@@ -47,16 +49,21 @@ func plainly(splices ...scenario.Splice) (all []splice) {
 	return all
 }
 
-func firstDraft(m *world.Model) (*draft, error) {
+func firstDraft(m *world.Model, senders []source.Pos) (*draft, error) {
 	file, err := scenario.Open(m.Scenario.Saved)
 	if err != nil {
 		return nil, &source.Error{Pos: source.Pos{File: m.Scenario.Name}, Err: err}
 	}
 	d := &draft{file: file, model: m, origins: map[int]source.Pos{}}
 	for _, e := range m.Scenario.Timeline {
-		if e.Kind == scenario.Statement {
-			d.origins[file.Offset(e.Text.Pos)] = e.Text.Pos
+		if e.Kind != scenario.Statement {
+			continue
 		}
+		origin := e.Text.Pos
+		if senders != nil {
+			origin, senders = senders[0], senders[1:]
+		}
+		d.origins[file.Offset(e.Text.Pos)] = origin
 	}
 	return d, nil
 }
@@ -193,6 +200,9 @@ const (
 func (d *draft) size() (size int) {
 	for _, e := range d.edits {
 		size += cmp.Or(e.size, ordinary)
+	}
+	if d.failsAnew {
+		size += broad
 	}
 	return size
 }

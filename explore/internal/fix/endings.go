@@ -1,45 +1,65 @@
 package fix
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
+	"github.com/nextkey-go/nextkey/internal/digest"
 )
 
 // endingStates bounds each search for the ways to end.
 const endingStates = 20_000
 
-// endings is what the user's scenario can store in the end, in any interleaving.
+// endings is what some runs store in the end, and the errors that they meet.
 type endings struct {
-	searched bool
-	complete bool
-	stored   []string
+	stored []digest.Sum
+	errors []int
 }
 
-// endsAnew reports whether a draft can end in rows that the user's scenario cannot. An edit that locks less can cure a
-// deadlock by letting a race through, which no property notices if the user checks only for deadlocks.
-func (f *fixer) endsAnew(d *draft) bool {
+func (e endings) without(o endings) endings {
+	return endings{
+		filter(e.stored, func(rows digest.Sum) bool { return !slices.Contains(o.stored, rows) }),
+		filter(e.errors, func(number int) bool { return !slices.Contains(o.errors, number) }),
+	}
+}
+
+// admits reports whether a draft that holds may be shown. An edit that locks less can cure a deadlock by letting a race
+// through, which no property notices if the user checks only for deadlocks. A draft is refused if it can end in rows
+// that the user's scenario cannot, and ranked low if it can meet another error.
+func (f *fixer) admits(d *draft) bool {
 	own, _ := f.endingsOf(d)
-	own = filter(own, func(rows string) bool {
-		return !slices.ContainsFunc(f.serial.runs, func(run serialRun) bool { return run.stored == rows })
-	})
-	if len(own) == 0 {
-		return false
+	novel := own.without(f.serial.endings)
+	if novel.stored == nil && novel.errors == nil {
+		return true
 	}
-	if !f.endings.searched {
-		f.endings.searched = true
-		f.endings.stored, f.endings.complete = f.endingsOf(f.original)
+	before, complete := f.endings()
+	if !complete {
+		return true
 	}
-	return f.endings.complete && slices.ContainsFunc(own, func(rows string) bool { return !slices.Contains(f.endings.stored, rows) })
+	novel = novel.without(before)
+	if novel.errors != nil {
+		last := &d.edits[len(d.edits)-1]
+		d.failsAnew = true
+		last.Cost += fmt.Sprintf(" A race can now end in error %d, which the application must handle.", slices.Min(novel.errors))
+	}
+	return novel.stored == nil
 }
 
-func (f *fixer) endingsOf(d *draft) (all []string, complete bool) {
+func (f *fixer) endingsOf(d *draft) (all endings, complete bool) {
 	found, err := check.Outcomes(f.ctx, d.model.Scenario, f.within(endingStates))
 	if err != nil {
-		return nil, false
+		return all, false
 	}
 	for _, outcome := range found.Outcomes {
-		all = appendNew(all, stored(outcome.Final, f.original.model))
+		all.stored = appendNew(all.stored, f.storage.of(outcome.Final))
+		for _, results := range outcome.Sessions {
+			for _, r := range results {
+				if r != nil && r.Error != 0 {
+					all.errors = appendNew(all.errors, r.Error)
+				}
+			}
+		}
 	}
 	return all, found.Stopped == nil
 }

@@ -12,12 +12,15 @@ import (
 	"fmt"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
+	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -38,7 +41,8 @@ type fixer struct {
 	options  check.Options
 	original *draft
 	serial   *serialRuns
-	endings  endings
+	storage  *storage
+	endings  func() (all endings, complete bool) // the original's, once they are needed
 	repair   *result.Repair
 
 	seen      map[string]bool // the texts tried
@@ -57,36 +61,57 @@ type failed struct {
 
 // Scenario looks for fixes to a scenario that was parsed from a file.
 func Scenario(ctx context.Context, s *scenario.Scenario, o check.Options) (*result.Repair, error) {
+	return repair(ctx, s, nil, o)
+}
+
+// repair takes, if the file is not the user's own, the place from which each of its statements was sent.
+func repair(ctx context.Context, s *scenario.Scenario, senders []source.Pos, o check.Options) (*result.Repair, error) {
 	if o.RandomRuns > 0 {
 		return nil, errors.New("random schedules cannot show that a fix holds")
 	}
-	m, err := world.Compile(ctx, s)
+	ctx, release := limit.Bound(ctx, o.MaxMemory)
+	defer release()
+	f := &fixer{ctx: ctx, options: o, seen: map[string]bool{}}
+	f.repair = &result.Repair{
+		Format: result.Format, Subject: result.Subject{File: s.Name}, Verdict: result.Unfixed, Properties: []string{}, Fixes: []result.Fix{},
+	}
+	err := f.run(s, senders)
+	if reason, ok := limit.Reached(err); ok {
+		f.repair.Stopped, err = &result.Stop{Reason: string(reason), Covered: "No edit was checked."}, nil
+	}
 	if err != nil {
 		return nil, err
 	}
-	f := &fixer{ctx: ctx, options: o, seen: map[string]bool{}}
-	f.original, err = firstDraft(m)
+	return f.repair, nil
+}
+
+func (f *fixer) run(s *scenario.Scenario, senders []source.Pos) error {
+	m, err := world.Compile(f.ctx, s)
 	if err != nil {
-		return nil, err
+		return err
+	}
+	f.original, err = firstDraft(m, senders)
+	if err != nil {
+		return err
 	}
 	verdicts, err := f.decide(m, glanceStates)
 	if err == nil && verdicts.Violated == 0 && verdicts.Undecided != 0 {
 		verdicts, err = f.decide(m, 0)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
 	report := verdicts.Report()
-	f.repair = &result.Repair{Format: result.Format, Subject: report.Subject, Verdict: result.Unfixed, Properties: propertyNames(m), Fixes: []result.Fix{}}
+	f.repair.Subject, f.repair.Properties = report.Subject, propertyNames(m)
 	switch report.Verdict {
 	case result.Holds:
 		f.repair.Verdict = result.NoFixNeeded
 	case result.Incomplete:
 		f.repair.Stopped = report.Stopped
 	case result.Violated:
-		err = f.search(&failed{draft: f.original, verdicts: verdicts})
+		return f.search(&failed{draft: f.original, verdicts: verdicts})
 	}
-	return f.repair, err
+	return nil
 }
 
 // decide checks a model within a number of states, or with 0 within the user's limits alone.
@@ -120,7 +145,9 @@ func (f *fixer) search(start *failed) error {
 		return err
 	}
 	f.repair.Finding = &start.cycle.finding
-	serial, ok, err := runSerially(f.ctx, f.original, f.original.model, cmp.Or(f.options.MaxStates, draftStates))
+	f.storage = newStorage(f.original.model.Data)
+	f.endings = sync.OnceValues(func() (endings, bool) { return f.endingsOf(f.original) })
+	serial, ok, err := f.runSerially(f.original, cmp.Or(f.options.MaxStates, draftStates))
 	if err != nil {
 		return err
 	}
@@ -134,7 +161,8 @@ func (f *fixer) search(start *failed) error {
 	return nil
 }
 
-// descend tries one more edit in each round, while that could give a smaller fix. Only then come the last resorts.
+// descend tries one more edit in each round, while that could give a smaller fix. A lock outside InnoDB
+// comes only if that gives no fix without a new error, and a last resort only if there is none at all.
 func (f *fixer) descend(start *failed) {
 	parents, all := []*failed{start}, []*failed{start}
 	for round := 1; len(parents) > 0; round++ {
@@ -149,6 +177,11 @@ func (f *fixer) descend(start *failed) {
 		}
 		parents = f.promising(filter(violated, func(d *failed) bool { return round < mostEdits && f.couldWin(d.size()+ordinary) }))
 		all = append(all, parents...)
+	}
+	for _, d := range all {
+		if len(d.edits) < mostEdits && !slices.ContainsFunc(f.found, func(fix proven) bool { return !fix.failsAnew }) {
+			f.judge(f.draftsOf(d.cycle, d.cycle.namedLocks()...))
+		}
 	}
 	if len(f.found) == 0 {
 		f.lastResorts(all)
@@ -176,7 +209,7 @@ func (f *fixer) draftsOf(c *cycle, edits ...edit) (drafts []*failed) {
 func (f *fixer) judge(drafts []*failed) (violated []*failed) {
 	var open []*failed
 	for _, d := range drafts {
-		if f.ctx.Err() != nil {
+		if limit.Err(f.ctx) != nil {
 			f.undecided++
 			continue
 		}
@@ -207,9 +240,9 @@ func (f *fixer) judge(drafts []*failed) (violated []*failed) {
 			violated = append(violated, d)
 		case d.verdicts.Undecided != 0:
 			f.undecided++
-		case f.serial.states > glanceStates && !f.keepsSerialRuns(d.draft), f.endsAnew(d.draft):
+		case f.serial.states > glanceStates && !f.keepsSerialRuns(d.draft), !f.admits(d.draft):
 		default:
-			f.found = append(f.found, f.describe(d.draft, d.verdicts.States))
+			f.found = append(f.found, f.describe(d.draft, d.verdicts))
 		}
 	}
 	return violated
@@ -225,7 +258,7 @@ func (f *fixer) allowance(spent int64) int64 {
 }
 
 func (f *fixer) keepsSerialRuns(d *draft) bool {
-	own, ok, _ := runSerially(f.ctx, d, f.original.model, glanceStates+20*f.serial.states)
+	own, ok, _ := f.runSerially(d, glanceStates+20*f.serial.states)
 	return ok && f.serial.keptBy(d, own)
 }
 
@@ -239,7 +272,7 @@ func (f *fixer) trace(d *failed) (err error) {
 // promising picks the drafts to go on from: first those that fail in another way than their parents, since their
 // edits did something, and among them one of each kind before a second of any.
 func (f *fixer) promising(violated []*failed) []*failed {
-	violated = filter(violated, func(d *failed) bool { return f.ctx.Err() == nil && f.trace(d) == nil })
+	violated = filter(violated, func(d *failed) bool { return limit.Err(f.ctx) == nil && f.trace(d) == nil })
 	rank, taken := map[*failed]int{}, map[string]int{}
 	for _, d := range violated {
 		rank[d] = 2*taken[d.kinds()] + bits.OnesCount64(uint64(d.cycle.violated)) + d.size()
@@ -264,25 +297,16 @@ func (f *fixer) lastResorts(all []*failed) {
 	f.judge(f.draftsOf(all[0].cycle, all[0].cycle.mutex()))
 }
 
-// conclude puts the best fix of each kind into the answer.
+// conclude puts the best fixes into the answer, and says whether a limit may hide others.
 func (f *fixer) conclude() {
-	slices.SortStableFunc(f.found, better)
-	var shown []*draft
-	before := f.original.concurrency()
-	for _, fix := range f.found {
-		if len(shown) < mostFixes && !slices.ContainsFunc(shown, fix.covers) {
-			shown, fix.ConcurrencyBefore = append(shown, fix.draft), before
-			f.repair.Verdict, f.repair.Fixes = result.Fixed, append(f.repair.Fixes, fix.Fix)
-		}
+	for _, fix := range f.best() {
+		f.repair.Verdict, f.repair.Fixes = result.Fixed, append(f.repair.Fixes, fix.Fix)
 	}
-	if f.undecided == 0 || len(f.found) > 0 && f.ctx.Err() == nil {
+	if f.undecided == 0 || len(f.found) > 0 && limit.Err(f.ctx) == nil {
 		return
 	}
 	f.repair.Stopped = &result.Stop{Reason: "max-states", Covered: fmt.Sprintf("It left %s undecided.", phrase.Counted(f.undecided, "edit"))}
-	switch err := f.ctx.Err(); {
-	case errors.Is(err, context.DeadlineExceeded):
-		f.repair.Stopped.Reason = "timeout"
-	case err != nil:
-		f.repair.Stopped.Reason = "interrupt"
+	if reason, ok := limit.Reached(limit.Err(f.ctx)); ok {
+		f.repair.Stopped.Reason = string(reason)
 	}
 }

@@ -13,7 +13,7 @@ import (
 
 // indexes adds an index that fits a search, or a unique key on what a transaction looks for before it inserts.
 func (c *cycle) indexes() (edits []edit) {
-	for _, s := range filter(c.members, (*statement).usesTables) {
+	for _, s := range filter(c.members, func(s *statement) bool { return s.usesTables() && !s.isAdded() }) {
 		searched := s.searched()
 		for _, use := range s.plan.Tables {
 			table := use.Table
@@ -29,7 +29,8 @@ func (c *cycle) indexes() (edits []edit) {
 			}
 			edits = append(edits, c.addIndex(table, equated), c.addIndex(table, bounded))
 			inserts := func(o *statement) bool { return o.insertion() != nil && o.insertion().table == table }
-			if len(equated) > 0 && s.txn != nil && slices.ContainsFunc(s.txn.statements, inserts) {
+			// A search that also bounds a column, as for overlapping bookings, expects several rows with the same values.
+			if len(equated) > 0 && len(bounded) == len(equated) && s.txn != nil && slices.ContainsFunc(s.txn.statements, inserts) {
 				edits = append(edits, c.addUniqueKey(table, equated))
 			}
 		}
@@ -58,7 +59,7 @@ func (c *cycle) addUniqueKey(table *schema.Table, columns []*schema.Column) edit
 		Kind:    "unique-key",
 		Summary: fmt.Sprintf("Add a unique key on %s (%s).", table.Name, columnList(columns)),
 		Why:     "The key lets only one of two inserts of the same values succeed, whatever each transaction read before.",
-		Cost:    "No two rows may ever share these values, and a plain INSERT that loses the race gets error 1062.",
+		Cost:    "No two rows may ever share these values.",
 	}}
 }
 

@@ -24,25 +24,42 @@ func (c *cycle) wraps() []edit {
 	return []edit{e.wrapping("Put %s between BEGIN and COMMIT.", wrapped), c.widen()}
 }
 
-// widen takes the statements just before a transaction into it.
+// widen takes the statements just before a transaction into it, and any IF that they decide and that it stands in.
 func (c *cycle) widen() edit {
 	var e edit
 	var taken []*statement
-	for _, t := range c.transactions() {
-		for _, s := range c.all {
-			if s.txn == nil || s.txn.begin == nil || s != s.txn.statements[0] {
-				continue
-			}
-			begin, all := s.txn.begin, s.program.statements
-			before := all[max(0, slices.Index(all, begin)-1)].txn
-			if before != nil && before.loose && (t == before || t == s.txn) && before.statements[0].within == begin.within {
-				moved := splice{Splice: before.statements[0].site.Before(begin.tokens.String()), joins: true}
-				e.splices = append(e.splices, moved, splice{Splice: begin.site.Remove(begin.site)})
-				taken = append(taken, before.work()...)
-			}
+	involved := c.transactions()
+	for _, s := range c.all {
+		t := s.txn
+		if t == nil || t.begin == nil || s != t.statements[0] {
+			continue
 		}
+		before := t.begin.lastWork()
+		if before == nil || !before.loose || !slices.Contains(involved, t) && !slices.Contains(involved, before) {
+			continue
+		}
+		first := before.work()[0]
+		outer := t.begin.outermost(first.within)
+		if outer == nil {
+			continue
+		}
+		e.splices = append(e.splices, splice{Splice: first.site.Before(t.begin.tokens.String()), joins: true}, t.begin.remove())
+		if _, last := t.extent(); outer.closer != nil && last.is(plan.Commit) {
+			e.splices = slices.Concat(e.splices, []splice{last.remove()}, plainly(outer.closer.site.After("COMMIT")...))
+		}
+		taken = append(taken, before.work()...)
 	}
 	return e.wrapping("Begin the transaction earlier, so that it has %s.", taken)
+}
+
+// lastWork returns the transaction of the last statement before this one that uses a table, or nil.
+func (s *statement) lastWork() *transaction {
+	all := s.program.statements
+	earlier := filter(all[:slices.Index(all, s)], (*statement).usesTables)
+	if earlier == nil {
+		return nil
+	}
+	return earlier[len(earlier)-1].txn
 }
 
 func (e edit) wrapping(summary string, statements []*statement) edit {

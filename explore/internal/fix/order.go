@@ -179,7 +179,7 @@ func (s *statement) mergeRows() []splice {
 	merged := first.replace(slices.Concat(rows[0], rows[len(rows)-1]), strings.Join(sortedRows(batch...), ", "))
 	splices := []splice{first.renew(), merged}
 	for _, other := range batch[1:] {
-		splices = append(splices, plainly(other.site.Remove(other.site))...)
+		splices = append(splices, other.remove())
 	}
 	return splices
 }

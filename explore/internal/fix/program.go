@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
@@ -128,6 +126,9 @@ func (s *statement) usesTables() bool {
 	return s.Kind == scenario.Statement && s.plan.Kind.Executes() && len(s.plan.Tables) > 0
 }
 
+// isAdded reports whether an edit has written the statement.
+func (s *statement) isAdded() bool { return s.draft.originOf(s.Entry).Line == 0 }
+
 // table returns the one table of a statement that names it just once, or nil.
 func (s *statement) table() *schema.Table {
 	if !s.usesTables() || len(s.plan.Mentions) != 1 {
@@ -184,6 +185,8 @@ func (s *statement) follow(part tokens, text string) splice {
 	return splice{Splice: scenario.Splice{From: at, To: at, Text: text}}
 }
 
+func (s *statement) remove() splice { return splice{Splice: s.site.Remove(s.site)} }
+
 // precede adds statements before this one.
 func (s *statement) precede(statements ...string) (splices []splice) {
 	for _, sql := range statements {
@@ -227,33 +230,23 @@ func (t *transaction) wrap() []splice {
 	return append([]splice{begin}, plainly(last.site.After("COMMIT")...)...)
 }
 
-// where names some statements by their lines in the user's file.
-func where(statements []*statement) string {
-	var lines []int
-	for _, s := range statements {
-		lines = appendNew(lines, s.line())
+// extent returns a transaction's first and last statement, from BEGIN to COMMIT, with any IF around either whole.
+func (t *transaction) extent() (first, last *statement) {
+	first = t.begin
+	if first == nil {
+		first = t.work()[0]
 	}
-	slices.Sort(lines)
-	var numbers []string
-	for _, line := range lines {
-		numbers = append(numbers, strconv.Itoa(line))
+	all := first.program.statements
+	end := slices.Index(all, t.statements[len(t.statements)-1])
+	if end+1 < len(all) && all[end+1].is(plan.Commit, plan.Rollback) {
+		end++
 	}
-	const most = 5
-	switch {
-	case len(lines) == 1:
-		return "line " + numbers[0]
-	case len(lines) > most:
-		numbers = append(numbers[:most-1], strconv.Itoa(len(lines)-most+1)+" more")
+	for all[end].outermost(first.within) == nil {
+		first = first.outermost(first.within.within)
 	}
-	return "lines " + phrase.Listed(numbers, "and")
-}
-
-// line returns a statement's line in the user's file, or for an added one that of the next.
-func (s *statement) line() int {
-	for _, next := range s.program.statements[slices.Index(s.program.statements, s):] {
-		if origin := s.draft.originOf(next.Entry); origin.Line > 0 {
-			return origin.Line
-		}
+	last = all[end].outermost(first.within)
+	if last.closer != nil {
+		last = last.closer
 	}
-	return s.Text.Pos.Line
+	return first, last
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -17,13 +18,60 @@ import (
 type proven struct {
 	*draft
 	result.Fix
+	check *result.Check
+	risk  int // see risks.Weigh
+}
+
+// The bounds on the search for the risks that fixes leave. It is a glance, where `explore check` takes a full look.
+const (
+	weighedFixes = 6
+	riskStates   = 3_000
+)
+
+// best ranks the fixes, and returns the first of each kind.
+func (f *fixer) best() (shown []proven) {
+	slices.SortStableFunc(f.found, better)
+	if f.options.Risks {
+		f.weigh(f.found[:min(len(f.found), weighedFixes)])
+	}
+	for _, fix := range f.found {
+		if len(shown) < mostFixes && !slices.ContainsFunc(shown, func(other proven) bool { return fix.covers(other.draft) }) {
+			shown = append(shown, fix)
+		}
+	}
+	if shown == nil {
+		return nil
+	}
+	before := f.original.concurrency()
+	for i := range shown {
+		shown[i].ConcurrencyBefore, shown[i].Risks = before, f.risksOf(shown[i])
+	}
+	return shown
+}
+
+// weigh ranks some fixes anew. A variant that cannot be modelled takes nothing from a fix, so errors are ignored.
+func (f *fixer) weigh(fixes []proven) {
+	for i, fix := range fixes {
+		fixes[i].risk, _ = risks.Weigh(f.ctx, fix.model.Scenario, fix.check, riskStates)
+	}
+	slices.SortStableFunc(fixes, better)
+}
+
+func (f *fixer) risksOf(fix proven) (summaries []string) {
+	if !f.options.Risks || risks.Add(f.ctx, fix.model.Scenario, fix.check, f.within(riskStates)) != nil {
+		return nil
+	}
+	for _, risk := range fix.check.Risks {
+		summaries = append(summaries, risk.Summary)
+	}
+	return summaries
 }
 
 // better orders fixes by their size, the risks that they leave, the concurrency that they keep, and their lines.
 func better(a, b proven) int {
 	return cmp.Or(
 		cmp.Compare(a.size(), b.size()),
-		cmp.Compare(len(a.Risks), len(b.Risks)),
+		cmp.Compare(a.risk, b.risk),
 		cmp.Compare(b.Concurrency, a.Concurrency),
 		cmp.Compare(strings.Count(a.Diff, "\n+"), strings.Count(b.Diff, "\n+")),
 	)

@@ -20,7 +20,7 @@ func (c *cycle) retry(times int) edit {
 		)...),
 		Edit: result.Edit{
 			Kind:    "retry",
-			Summary: "Retry a transaction that fails, up to " + phrase.Counted(times, "time") + ".",
+			Summary: "Give a transaction that fails up to " + phrase.Counted(times+1, "attempt") + ".",
 			Why:     "The deadlock still happens, but its victim starts again and gets through: `completes` holds in place of `deadlock-free`.",
 			Cost:    "The victim's work is done twice, so it must have no effect outside the database. More clients may need more tries.",
 		},

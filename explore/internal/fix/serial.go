@@ -1,17 +1,15 @@
 package fix
 
 import (
-	"context"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -22,11 +20,12 @@ type serialRuns struct {
 	runs   []serialRun
 	most   map[source.Pos]int // by origin, the most rows that a statement finds
 	states int64
+	endings
 }
 
 type serialRun struct {
 	answers []answer
-	stored  string
+	stored  digest.Sum
 }
 
 // answer is what a statement returned.
@@ -37,54 +36,98 @@ type answer struct {
 }
 
 // runSerially is not ok if a limit stopped it.
-func runSerially(ctx context.Context, d *draft, original *world.Model, maxStates int64) (all *serialRuns, ok bool, err error) {
+func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool, err error) {
 	m := d.model
 	q := m.Ask(0, false)
 	q.Outcomes, q.Grain, q.Purge = true, scenario.StatementGrain, false
 	stepper, first := m.NewStepper(q)
-	origins := make([][]source.Pos, len(m.Clients))
-	for _, e := range m.Scenario.Timeline {
-		if who := slices.Index(m.Scenario.Sessions, e.Session); e.Kind == scenario.Statement {
-			origins[who] = append(origins[who], d.originOf(e))
-		}
+	origins, elders := d.originsByClient(), f.original.elders()
+	type turn struct {
+		*world.World
+		running int // the client that must go on, or -1
 	}
 	all = &serialRuns{most: map[source.Pos]int{}}
 	seen := map[digest.Sum]bool{}
-	for stack := []*world.World{first}; len(stack) > 0; all.states++ {
-		if ctx.Err() != nil || all.states > maxStates {
+	for stack := []turn{{first, -1}}; len(stack) > 0; all.states++ {
+		if limit.Err(f.ctx) != nil || all.states > maxStates {
 			return nil, false, nil
 		}
 		w := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		running, what := w.Interrupts()
-		fan := stepper.Expand(w)
+		fan := stepper.Expand(w.World)
 		if stepper.Err != nil {
 			return nil, false, stepper.Err
 		}
 		if fan.Ends {
-			all.add(w, origins, original)
+			all.add(w.World, origins, f.storage.ofServer(&w.Server))
 		}
 		for _, next := range fan.Next {
 			who := int(next.Move.Client)
-			interrupts := what != world.Nothing && who != running
-			if interrupts || next.Server.Status(who) == innodb.Waiting || seen[stepper.Key(next, who)] {
+			outOfTurn := w.running >= 0 && who != w.running || elders[who] >= 0 && w.Place(elders[who]) == world.Place{} && len(w.Results(elders[who])) == 0
+			if outOfTurn || next.Server.Status(who) == innodb.Waiting {
 				stepper.Release(next)
 				continue
 			}
-			seen[stepper.Key(next, who)] = true
-			stack = append(stack, next)
+			running := runningAfter(m, w.World, next)
+			key := stepper.Key(next, running)
+			if seen[key] {
+				stepper.Release(next)
+				continue
+			}
+			seen[key] = true
+			stack = append(stack, turn{next, running})
 		}
 	}
 	return all, true, nil
 }
 
-func (all *serialRuns) add(w *world.World, origins [][]source.Pos, original *world.Model) {
-	run := serialRun{stored: stored(explain.Tables(&w.Server), original)}
+// runningAfter returns the client that has moved if it is in the middle of its turn, and otherwise -1.
+// A choice or a test of variables belongs to the turn that follows it.
+func runningAfter(m *world.Model, from, to *world.World) int {
+	who := int(to.Move.Client)
+	program := m.Clients[who].Program
+	sent := program.Point(from.Place(who))
+	decides := sent != nil && sent.Entries[0].Kind != scenario.Statement && len(sent.Options[0].Plan.Tables) == 0
+	if _, what := to.Interrupts(); what != world.Nothing || decides && program.Point(to.Place(who)) != nil {
+		return who
+	}
+	return -1
+}
+
+// originsByClient has the origin of each client's statements, in their order.
+func (d *draft) originsByClient() [][]source.Pos {
+	s := d.model.Scenario
+	origins := make([][]source.Pos, len(s.Sessions))
+	for _, e := range s.Timeline {
+		if who := slices.Index(s.Sessions, e.Session); e.Kind == scenario.Statement {
+			origins[who] = append(origins[who], d.originOf(e))
+		}
+	}
+	return origins
+}
+
+// elders has, for each copy of a session that is interchangeable with the one before it, that one; and otherwise -1.
+// It is enough to let such copies start in their order.
+func (d *draft) elders() (elders []int) {
+	origins := d.originsByClient()
+	for who := range origins {
+		elders = append(elders, -1)
+		if who > 0 && d.model.Interchangeable(who-1, who) && slices.Equal(origins[who-1], origins[who]) {
+			elders[who] = who - 1
+		}
+	}
+	return elders
+}
+
+func (all *serialRuns) add(w *world.World, origins [][]source.Pos, stored digest.Sum) {
+	run := serialRun{stored: stored}
+	all.stored = append(all.stored, stored)
 	for client := range origins {
-		for _, r := range w.Results(client) {
+		for _, r := range lastTries(w.Results(client)) {
 			origin := origins[client][r.Position]
 			all.most[origin] = max(all.most[origin], len(r.Rows), int(r.Affected), int(r.Matched))
 			if r.Err != nil {
+				all.errors = appendNew(all.errors, innodb.ErrorNumber(r.Err))
 				run.answers = append(run.answers, answer{client: client, sum: digest.Of(fmt.Sprint(innodb.ErrorNumber(r.Err)))})
 			} else if origin.Line > 0 {
 				run.answers = append(run.answers, answer{client, origin, sumOf(explain.Result(&r.Result, r.Plan), r.Plan.Ordered)})
@@ -94,61 +137,26 @@ func (all *serialRuns) add(w *world.World, origins [][]source.Pos, original *wor
 	all.runs = append(all.runs, run)
 }
 
-func sumOf(r result.Result, ordered bool) digest.Sum {
-	rows := printed(r.Rows)
-	if !ordered {
-		slices.Sort(rows)
+// lastTries leaves out the results that a retry has replaced.
+func lastTries(results []world.Result) (last []world.Result) {
+	for _, r := range results {
+		last = append(slices.DeleteFunc(last, func(old world.Result) bool { return old.Position >= r.Position }), r)
+	}
+	return last
+}
+
+func sumOf(r result.Result, ordered bool) (sum digest.Sum) {
+	for _, row := range r.Rows {
+		if ordered {
+			sum = sum.Then(rowSum(row))
+		} else {
+			sum = sum.Plus(rowSum(row))
+		}
 	}
 	if r.Affected != nil {
-		rows = append(rows, fmt.Sprint(*r.Affected))
+		sum = sum.Then(digest.Of(fmt.Sprint(*r.Affected)))
 	}
-	return digest.Of(strings.Join(rows, ""))
-}
-
-func printed(rows []result.Row) (lines []string) {
-	for _, row := range rows {
-		line, _ := json.Marshal(row) // strings always can be
-		lines = append(lines, string(line))
-	}
-	return lines
-}
-
-// stored is equal for tables with the same rows. It leaves out the tables that a fix has added,
-// and the AUTO_INCREMENT ids of new rows, which a fix may hand out in another order.
-func stored(tables result.Tables, original *world.Model) string {
-	var lines []string
-	initial := explain.Tables(original.Data)
-	for name, rows := range tables {
-		table := original.Data.Catalog().Table(name)
-		if table == nil && strings.HasPrefix(name, mutexTable) {
-			continue
-		}
-		if table != nil && table.AutoColumn != nil {
-			rows = withoutNewIDs(rows, initial[name], table.AutoColumn.ID)
-		}
-		for _, row := range printed(rows) {
-			lines = append(lines, name+row)
-		}
-	}
-	slices.Sort(lines)
-	return strings.Join(lines, "\n")
-}
-
-func withoutNewIDs(rows, initial []result.Row, column int) (masked []result.Row) {
-	old := map[string]bool{}
-	for _, row := range initial {
-		if row[column] != nil {
-			old[*row[column]] = true
-		}
-	}
-	for _, row := range rows {
-		if column < len(row) && row[column] != nil && !old[*row[column]] {
-			row = slices.Clone(row)
-			row[column] = nil
-		}
-		masked = append(masked, row)
-	}
-	return masked
+	return sum
 }
 
 // outcomes fingerprints each run by what it stores, and by what the statements that a draft keeps return.
@@ -159,7 +167,7 @@ func (all *serialRuns) outcomes(d *draft) map[digest.Sum]bool {
 	}
 	sums := map[digest.Sum]bool{}
 	for _, run := range all.runs {
-		sum := digest.Of(run.stored)
+		sum := run.stored
 		for _, a := range run.answers {
 			if kept[a.origin] {
 				sum = sum.Plus(a.sum.Then(digest.Of(fmt.Sprint(a.client, a.origin))))

@@ -100,7 +100,7 @@ func (s *statement) upsertForBranch() []splice {
 	}
 	splices := append(branch.precede(s.tokens.String()+onDuplicate+assignments), plainly(branch.site.Remove(branch.closer.site))...)
 	if probe.is(plan.Update) || probe.tokens.has("INTO") {
-		splices = append(splices, plainly(probe.site.Remove(probe.site))...)
+		splices = append(splices, probe.remove())
 	}
 	return splices
 }
@@ -116,7 +116,7 @@ func (s *statement) upsertForDelete() []splice {
 	if probe == nil || !probe.is(plan.Delete) || probe.searched().uniqueKey(in.table) == nil || compareKeys(probe.key(), s.key()) != 0 {
 		return nil
 	}
-	return append(plainly(probe.site.Remove(probe.site)), s.renew(), s.follow(s.tokens, onDuplicate+in.overwrite()))
+	return []splice{probe.remove(), s.renew(), s.follow(s.tokens, onDuplicate+in.overwrite())}
 }
 
 // upsertForQuery replaces an INSERT ... SELECT of values that tests whether its own row is there.
