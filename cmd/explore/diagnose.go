@@ -67,7 +67,7 @@ func (a *app) diagnoseCommand() *cobra.Command {
 		}
 	}
 	flags.Var(&d.timeout, "timeout", "give up after this `time`, such as 30s")
-	flags.Var(&d.maxStates, "max-states", "give up after `N` states (default 500000)")
+	flags.Var(&d.maxStates, "max-states", "give up after `N` states (default 3000000)")
 	d.format = formatFlag(cmd, "html")
 	flags.StringVar(&d.save, "save", "", "write each explanation into this `directory`, as a scenario")
 	completeFlag(cmd, "timeout", cobra.NoFileCompletions)

@@ -56,11 +56,19 @@ type OtherDeadlock struct {
 type Explanation struct {
 	Scenario string `json:"scenario"` // a scenario file
 	// Guesses has a sentence for each thing in the scenario that the log doesn't show.
-	Guesses []string `json:"guesses"`
+	Guesses      []string       `json:"guesses"`
+	Alternatives []Alternatives `json:"alternatives,omitempty"`
 	// Differences has a sentence for each thing in the log that the scenario doesn't give.
 	Differences []string `json:"differences,omitempty"`
 	// Collide names, for each logged transaction, the application's own that it was taken from, or has "" for it.
 	// It is nil if none was.
 	Collide []string `json:"collide,omitempty"`
 	Run     *Run     `json:"run"` // the scenario, played
+}
+
+// Alternatives are statements that would give the logged locks as well as a guessed one does.
+type Alternatives struct {
+	Session string   `json:"session"`
+	Guessed string   `json:"guessed"`
+	SQL     []string `json:"sql"` // one of each kind, the likeliest first
 }

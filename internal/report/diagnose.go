@@ -2,16 +2,18 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
-// The most that a report lists of the locks of one transaction, and of a log's other deadlocks. JSON has all.
+// The most that a report lists of a transaction's locks, a guess's alternatives and a log's other deadlocks. JSON has all.
 const (
-	maxHeld   = 6
-	maxOthers = 10
+	maxAlternatives = 4
+	maxHeld         = 6
+	maxOthers       = 10
 )
 
 // DiagnosisStatus sums up a diagnosis in a few words.
@@ -74,6 +76,15 @@ func Collision(d *result.Diagnosis, e result.Explanation) string {
 	return "Of the application's transactions, " + phrase.Listed(parts, "and") + "."
 }
 
+// InsteadOf is the heading over the alternatives to one of an explanation's guessed statements.
+func InsteadOf(e result.Explanation, a result.Alternatives) string {
+	sibling := func(other result.Alternatives) bool { return other.Session == a.Session && other.Guessed != a.Guessed }
+	if slices.ContainsFunc(e.Alternatives, sibling) {
+		return fmt.Sprintf("In place of %s, %s could as well have run", Excerpt(a.Guessed), a.Session)
+	}
+	return a.Session + " could as well have run"
+}
+
 // Occurrences says how often and where a log has another deadlock.
 func Occurrences(o result.OtherDeadlock) string {
 	where := strings.TrimSuffix(fmt.Sprintf("line %d, %s", o.Line, o.Time), ", ")
@@ -131,11 +142,24 @@ func Excerpt(sql string) string {
 	return string(runes)
 }
 
+// Excerpts returns the Excerpt of each statement.
+func Excerpts(statements []string) (excerpts []string) {
+	for _, sql := range statements {
+		excerpts = append(excerpts, Excerpt(sql))
+	}
+	return excerpts
+}
+
 func (p *page) explanations(d *result.Diagnosis, saved string) {
 	first := d.Explanations[0]
 	p.section(bold.of("the likeliest explanation"))
-	p.text(0, plain.of(Collision(d, first)))
+	if collision := Collision(d, first); collision != "" {
+		p.text(0, plain.of(collision))
+	}
 	p.list("Guesses, which the log does not show", first.Guesses)
+	for _, a := range first.Alternatives {
+		p.list(InsteadOf(first, a), Excerpts(a.SQL[:min(len(a.SQL), maxAlternatives)]))
+	}
 	p.list("Where it differs from the log", first.Differences)
 	p.startingRows(first.Run, "No rows are needed at the start.")
 	p.heading("Schedule")

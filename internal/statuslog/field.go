@@ -123,7 +123,8 @@ func micros(fraction uint64, bytes int) uint64 {
 func decimal(stored string, whole, scale int) string {
 	data := []byte(stored)
 	var text strings.Builder
-	if data[0] ^= 0x80; data[0] >= 0x80 {
+	data[0] ^= 0x80
+	if data[0] >= 0x80 {
 		text.WriteByte('-')
 		for i := range data {
 			data[i] = ^data[i]

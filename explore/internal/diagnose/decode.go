@@ -81,7 +81,8 @@ func (d *decoder) claim(lock *statuslog.Lock) *claim {
 	case c.table == nil:
 		d.needs = appendNew(d.needs, showCreate(lock.Database, lock.Table))
 	case lock.Index != "":
-		if c.index = c.table.Index(lock.Index); c.index == nil {
+		c.index = c.table.Index(lock.Index)
+		if c.index == nil {
 			d.misfits = appendNew(d.misfits, fmt.Sprintf("The log names the index %s, which the schema's table %s lacks.", lock.Index, lock.Table))
 		}
 	}
@@ -122,7 +123,8 @@ func (d *decoder) entry(ix *schema.Index, record statuslog.Record) *entry {
 			r.id, fits = fields[i].Bytes, fields[i].Length == rowIDBytes
 			continue
 		}
-		if r.values[part.Column], fits = fields[i].Value(part.Type); fields[i].Cut() {
+		r.values[part.Column], fits = fields[i].Value(part.Type)
+		if fields[i].Cut() {
 			e.cut = append(e.cut, i)
 		}
 	}
@@ -131,7 +133,8 @@ func (d *decoder) entry(ix *schema.Index, record statuslog.Record) *entry {
 			"so their values are guessed from the bytes. Has the table changed?", ix.Name, ix.Table.Name))
 		return e
 	}
-	if e.index, e.row = ix, r; ix.ID == 0 {
+	e.index, e.row = ix, r
+	if ix.ID == 0 {
 		id, _ := strconv.ParseUint(fmt.Sprintf("%x", fields[len(ix.Parts)].Bytes), 16, 64)
 		e.writer = strconv.FormatUint(id, 10)
 		r.readColumns(fields[len(ix.Parts)+2:])

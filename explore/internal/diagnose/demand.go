@@ -2,7 +2,9 @@ package diagnose
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -114,4 +116,18 @@ func (d *demand) adapted(r *row) *row {
 		}
 	}
 	return changed
+}
+
+// constant returns the value of an operand that is one.
+func (s *search) constant(o *outline, op *operand) (value.Value, bool) {
+	t := &op.column.Type
+	switch first := o.at(op.from); {
+	case op.to-op.from == 1 && first.Kind == parse.String:
+		return stored(t, value.Str(first.Text, lexingCollation))
+	case op.to-op.from == 1 && first.Kind == parse.Number && strings.Trim(first.Text, "0123456789.") == "":
+		return stored(t, value.ParseDecimal(first.Text))
+	case !o.plain(op) || s.over():
+		return value.Null, false
+	}
+	return s.evaluate(o.spelling(op.span), t)
 }

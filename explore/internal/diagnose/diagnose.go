@@ -9,8 +9,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/limit"
@@ -20,6 +23,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/internal/statuslog"
 )
 
 // Case is a log, and what its owner knows besides.
@@ -43,6 +47,7 @@ func Diagnose(ctx context.Context, c Case, o Options) (*result.Diagnosis, error)
 	deadlock := c.Log.last()
 	settings := c.Given.Settings.Over(scenario.Settings{Isolation: c.Application.Settings.Isolation, Set: c.Application.Settings.Set})
 	settings.Engine = cmp.Or(settings.Engine, deadlock.Engine)
+	guesses := setClock(&settings, deadlock)
 	d := &result.Diagnosis{
 		Format: result.Format, File: c.Log.name, Engine: settings.Engine, Time: deadlock.Time, Victim: deadlock.Victim,
 		Explanations: []result.Explanation{},
@@ -78,12 +83,26 @@ func Diagnose(ctx context.Context, c Case, o Options) (*result.Diagnosis, error)
 	s := newSearch(ctx, tables, parties, o)
 	s.victim, s.settings, s.application = deadlock.Victim, settings, own
 	own.load(s.sandbox, c.Application.Setup)
-	w := &writer{search: s, name: c.Log.name, tables: tables, guesses: completeKeys(parties), scenes: o.Scenes}
+	w := &writer{search: s, name: c.Log.name, tables: tables, guesses: slices.Concat(guesses, tables.guesses(), completeKeys(parties)), scenes: o.Scenes}
 	w.reproduce(ctx, d)
 	return d, nil
 }
 
 const maxParties = 16
+
+var readsClock = regexp.MustCompile(`(?i)\b(now|sysdate|curdate|curtime|(current|utc|unix)_(date|time|timestamp)|localtime(stamp)?)\b`)
+
+// setClock stops the model's clock at the log's time, if a statement reads it. It returns that guess.
+func setClock(settings *scenario.Settings, d *statuslog.Deadlock) []string {
+	const name = "timestamp"
+	at, err := time.Parse(time.DateTime, d.Time)
+	reads := slices.ContainsFunc(d.Transactions, func(t *statuslog.Transaction) bool { return readsClock.MatchString(t.SQL) })
+	if err != nil || !reads || isSet(*settings, name) || at.Unix() < 1 || at.Unix() > math.MaxInt32 {
+		return nil
+	}
+	settings.Set = append(slices.Clip(settings.Set), scenario.Variable{Name: name, Value: fmt.Sprint(at.Unix())})
+	return []string{"The clock stands at the log's time, in the sessions' time zone."}
+}
 
 // unplaced reports whether the schema lacks the table or the index that a party waits on.
 func (p *party) unplaced() bool {
@@ -176,7 +195,8 @@ func stop(ctx context.Context, covered string) *result.Stop {
 // describe adds what else the log has.
 func (l *Log) describe(d *result.Diagnosis) {
 	var alike int
-	if d.Others, alike = l.others(); alike > 1 {
+	d.Others, alike = l.others()
+	if alike > 1 {
 		d.Notes = append(d.Notes, fmt.Sprintf("The log has this deadlock %s times, with the same statements and waits.", phrase.Grouped(alike)))
 	}
 	if l.broken > 0 {

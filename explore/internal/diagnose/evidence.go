@@ -116,11 +116,16 @@ func (s *search) judgeWait(f *fit, state *innodb.State, who int) {
 		if record.Marked != logged.Marked {
 			f.differ(otherStateCost, "The record that %s waits at is %s in the log, and here it is %s.", p.name, liveness(logged.Marked), liveness(record.Marked))
 		}
-		writer := slices.IndexFunc(s.parties, func(p *party) bool { return p.ID == logged.writer })
+		writer := s.writerOf(logged)
 		if logged.writer != "" && writer != record.Writer {
 			f.differ(otherStateCost, "In the log %s has changed the row that %s waits at, and here %s has.", s.nameOf(writer), p.name, s.nameOf(record.Writer))
 		}
 	}
+}
+
+// writerOf returns the party that has changed a logged row, or -1.
+func (s *search) writerOf(e *entry) int {
+	return slices.IndexFunc(s.parties, func(p *party) bool { return p.ID == e.writer })
 }
 
 func liveness(marked bool) string {

@@ -2,7 +2,6 @@ package diagnose
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -10,16 +9,13 @@ import (
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
-	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/world"
-	"github.com/nextkey-go/nextkey/spec"
 )
 
 const (
 	maxExplanations = 3
-	maxAlternatives = 4
 	// rivalCost is how much less likely than the first an explanation may be, and still be shown.
 	rivalCost    = 12
 	outsiderName = "other"
@@ -34,9 +30,15 @@ type writer struct {
 	scenes  bool
 }
 
+// candidate is a trial with what else its parties may have done.
+type candidate struct {
+	*trial
+	alternatives [][][]*guess // for each part of each party's guess
+}
+
 func (w *writer) explanations(ctx context.Context) []result.Explanation {
 	explanations := []result.Explanation{}
-	var shown []*finding
+	var shown []candidate
 	for _, f := range w.found {
 		if len(shown) == maxExplanations || len(shown) > 0 && f.cost() > shown[0].cost()+rivalCost {
 			break
@@ -44,76 +46,49 @@ func (w *writer) explanations(ctx context.Context) []result.Explanation {
 		if slices.ContainsFunc(shown, f.coveredBy) {
 			continue
 		}
-		if e, ok := w.explanation(ctx, &finding{w.simplified(f.trial), f.alternatives}); ok {
-			explanations, shown = append(explanations, e), append(shown, f)
+		c := w.candidate(f)
+		if e, ok := w.explanation(ctx, candidate{w.simplified(f.trial), c.alternatives}); ok {
+			explanations, shown = append(explanations, e), append(shown, c)
 		}
 	}
 	return explanations
 }
 
+// candidate finds, for each guessed statement, one of each other kind that gives the logged locks as well.
+func (w *writer) candidate(f *finding) candidate {
+	c, st := candidate{f.trial, make([][][]*guess, len(f.guesses))}, w.stageFor(f.setting)
+	for who, chosen := range f.guesses {
+		for i, part := range chosen.parts() {
+			kept := []*guess{part}
+			for _, g := range f.pool[who] {
+				alike := func(other *guess) bool { return other.kind == g.kind || other.queries[0].sql == g.queries[0].sql }
+				if len(g.parts()) != 1 || slices.ContainsFunc(kept, alike) {
+					continue
+				}
+				if t := st.try(f.replacing(who, chosen.with(i, g)), f.pause > 0); t != nil && t.fit.locks <= f.fit.locks {
+					kept = append(kept, g)
+				}
+			}
+			c.alternatives[who] = append(c.alternatives[who], kept[1:])
+		}
+	}
+	return c
+}
+
 // coveredBy reports whether a finding adds nothing to another and its alternatives.
-func (f *finding) coveredBy(other *finding) bool {
+func (f *finding) coveredBy(other candidate) bool {
 	for who, g := range f.guesses {
 		sameKind := func(o *guess) bool { return o.kind == g.kind }
-		if !sameKind(other.guesses[who]) && !slices.ContainsFunc(other.alternatives[who], sameKind) {
+		if !sameKind(other.guesses[who]) && !slices.ContainsFunc(slices.Concat(other.alternatives[who]...), sameKind) {
 			return false
 		}
 	}
 	return f.outsider.end == other.outsider.end
 }
 
-// simplified drops the rows and the index directives that a trial fits the log as well without.
-func (w *writer) simplified(t *trial) *trial {
-	attempt := func(change func(*setting, []*guess)) {
-		set, candidate := *t.setting, *t
-		set.rows, set.logged, candidate.guesses = slices.Clone(set.rows), slices.Clone(set.logged), slices.Clone(t.guesses)
-		change(&set, candidate.guesses)
-		if st := w.stageFor(&set); st != nil {
-			if again := st.again(&candidate); again != nil && again.fit.cost <= t.fit.cost && st.finishes(t) {
-				t = again
-			}
-		}
-	}
-	for range 2 { // a parent can go only after its children
-		for _, r := range slices.Backward(slices.Clone(t.rows)) {
-			attempt(func(set *setting, _ []*guess) {
-				set.rows = slices.DeleteFunc(set.rows, func(other *row) bool { return other == r && !slices.Contains(set.deleted, r) })
-			})
-		}
-	}
-	for who, g := range t.guesses {
-		attempt(func(set *setting, _ []*guess) { set.logged[who].index = "" })
-		if len(g.queries) == 1 && g.own == nil {
-			attempt(func(_ *setting, guesses []*guess) {
-				guesses[who] = &guess{queries: []query{{sql: g.queries[0].sql}}, kind: g.kind, cost: g.cost}
-			})
-		}
-	}
-	return t
-}
-
-// finishes reports whether the logged statements, each run alone after its party's guess, fail no more than they do
-// in another trial's setting. A missing parent would not change the deadlock, but would spoil the scenario for fix.
-func (st *stage) finishes(before *trial) bool {
-	alone := func(on *stage, who int) (finished bool, affected int64, rows int) {
-		on.reset(&on.start)
-		finished = on.actor.run(who, append(before.guesses[who].opening(), on.logged[who])...)
-		return finished, min(on.actor.result.Affected, 1), min(len(on.actor.result.Rows), 1)
-	}
-	original := st.stageFor(before.setting)
-	for who := range st.parties {
-		did, affected, rows := alone(original, who)
-		does, affects, finds := alone(st, who)
-		if did && (!does || affects < affected || finds < rows) {
-			return false
-		}
-	}
-	return true
-}
-
 // explanation writes a finding as a file, and keeps it only if that file plays to the logged waits.
-func (w *writer) explanation(ctx context.Context, f *finding) (e result.Explanation, ok bool) {
-	e.Guesses = w.sentences(f)
+func (w *writer) explanation(ctx context.Context, f candidate) (e result.Explanation, ok bool) {
+	e.Guesses, e.Alternatives = w.sentences(f.trial), w.alternatives(f)
 	file := w.scenario(f.trial)
 	file.Comment = "A schedule that ends in the deadlock of " + w.name + ". It guesses what the log does not show:\n* " + strings.Join(e.Guesses, "\n* ")
 	e.Scenario = file.String()
@@ -177,7 +152,7 @@ func (w *writer) scenario(t *trial) *scenario.Scenario {
 	}
 	send(outsiderName, t.prelude()...)
 	for _, who := range t.early {
-		send(w.parties[who].name, t.guesses[who].opening()...)
+		send(w.parties[who].name, t.opening(who, t.guesses[who])...)
 	}
 	first := w.parties[t.order[0]].name
 	if t.pause > 0 {
@@ -211,76 +186,4 @@ func gathered(statements []string) (setup []source.Text) {
 		setup, last = append(setup, source.Text{SQL: sql}), target
 	}
 	return setup
-}
-
-// sentences names each thing in a finding that the log doesn't show.
-func (w *writer) sentences(f *finding) (sentences []string) {
-	say := func(format string, args ...any) { sentences = append(sentences, fmt.Sprintf(format, args...)) }
-	for who, g := range f.guesses {
-		name := w.parties[who].name
-		switch {
-		case g.own != nil:
-			say("%s is the application's %s, with values from the log.", name, g.own.name())
-		case len(g.queries) == 0:
-			say("%s needs no earlier statement: its logged one is in the other's way.", name)
-		default:
-			say("%s first ran %s (%s).%s", name, clipped(g.queries[0].sql), g.kind, instead(f.alternatives[who]))
-		}
-	}
-	for _, r := range f.deleted {
-		say("The row of %s where %s was deleted before, and not yet purged.", r.table.Name, clipped(r.identity()))
-	}
-	if f.outsider.sql != "" {
-		say("A transaction that the log does not show ran %s, and its %s woke the others together.", clipped(f.outsider.sql), f.outsider.end)
-	}
-	if f.pause > 0 {
-		say("The statements raced: %s's had taken only some of its locks when the next began.", w.parties[f.order[0]].name)
-	}
-	for who, r := range f.cast {
-		if sentences = append(sentences, r.guesses...); f.logged[who].index != "" {
-			say("%s's statement has the plan \"index: %s\". Check it with EXPLAIN.", w.parties[who].name, f.logged[who].index)
-		}
-	}
-	sentences = append(sentences, w.guesses...)
-	if len(f.rows) > 0 {
-		say("The rows have the values of the logged records and the statements. The rest is made up.")
-	}
-	for _, v := range f.server.set {
-		say("The server has %s = %s.", v.Name, v.Value)
-	}
-	if w.settings.Isolation == 0 {
-		say("The isolation level is %s.%s", f.server.level, w.otherLevels(f.trial))
-	}
-	if len(w.parties) == 2 && w.base.Profile.Deadlocks.FollowsEveryEdge {
-		say("The cycle has no more members: this server prints only two.")
-	}
-	return sentences
-}
-
-func instead(alternatives []*guess) string {
-	var statements []string
-	for _, g := range alternatives {
-		if len(g.queries) == 1 && len(statements) < maxAlternatives {
-			statements = append(statements, clipped(g.queries[0].sql))
-		}
-	}
-	if statements == nil {
-		return ""
-	}
-	return " The same lock could come from: " + strings.Join(statements, "; or ") + "."
-}
-
-func (w *writer) otherLevels(t *trial) string {
-	var levels []string
-	for _, level := range []spec.Isolation{spec.ReadCommitted, spec.RepeatableRead, spec.Serializable} {
-		set := *t.setting
-		set.server.level = level
-		if st := w.stageFor(&set); level != t.server.level && st != nil && st.again(t) != nil {
-			levels = append(levels, level.String())
-		}
-	}
-	if levels == nil {
-		return ""
-	}
-	return " This schedule gives the same waits at " + phrase.Listed(levels, "and") + "."
 }

@@ -14,6 +14,34 @@ type guess struct {
 	kind    string // in words; guesses of one kind differ only in their keys
 	cost    int
 	own     *transaction // the application's, if it is taken from one
+	steps   []*guess     // if it is several guesses, one after another
+}
+
+var nothing = &guess{kind: "nothing"}
+
+func (g *guess) empty() bool { return len(g.queries) == 0 }
+
+// parts returns the made-up statements of a guess, each as a guess.
+func (g *guess) parts() []*guess {
+	if g.own == nil && len(g.queries) == 1 {
+		return []*guess{g}
+	}
+	return g.steps
+}
+
+// with returns a guess that has another in the place of one of its parts.
+func (g *guess) with(i int, part *guess) *guess {
+	steps := slices.Clone(g.parts())
+	steps[i] = part
+	return sequence(steps...)
+}
+
+func sequence(steps ...*guess) *guess {
+	all := &guess{steps: steps}
+	for _, g := range steps {
+		all.queries, all.kind, all.cost = append(all.queries, g.queries...), all.kind+g.kind, all.cost+g.cost
+	}
+	return all
 }
 
 // What makes an explanation less likely. A thing that the log contradicts is priced in evidence.go.
@@ -40,7 +68,7 @@ type target struct {
 }
 
 func (p *population) guessesFor(who int) []*guess {
-	g := &guesser{population: p, who: who, guesses: []*guess{{kind: "nothing"}}, known: map[query]bool{}}
+	g := &guesser{population: p, who: who, guesses: []*guess{{kind: nothing.kind}}, known: map[query]bool{}}
 	var all []target
 	for waiter, party := range p.parties {
 		if waiter == who || party.waits.index == nil {
@@ -56,6 +84,7 @@ func (p *population) guessesFor(who int) []*guess {
 		g.sweep(party.waits)
 		all = append(all, targets...)
 	}
+	g.retake()
 	if own := g.ownTransactions(all); own != nil {
 		for _, other := range g.guesses {
 			other.cost += foreignCost
@@ -105,7 +134,7 @@ func (g *guesser) targets(waiter int) (targets []target) {
 // repeat guesses the party's own statement, and the waiter's, on another key.
 func (g *guesser) repeat(t target, waiter int) {
 	if sql := rekeyed(g.cast[g.who].outline, t.row).String(); sql != g.cast[g.who].String() {
-		g.add(t.cost, "its own statement, on another key", query{sql: sql})
+		g.add(t.cost, "its own statement on another key", query{sql: sql})
 	}
 	g.add(t.cost+2, "the other's statement", query{sql: rekeyed(g.cast[waiter].outline, t.row).String()})
 }
@@ -132,6 +161,9 @@ func (g *guesser) read(cost int, kind string, ix *schema.Index, where string) {
 	}
 	g.add(cost, "a locking read"+kind, query{"SELECT * FROM " + from + " " + lockingClause(spec.X), directive})
 	g.add(cost, "a shared read"+kind, query{"SELECT * FROM " + from + " " + lockingClause(spec.S), directive})
+	if ix.ID != 0 { // this leaves the row itself unlocked
+		g.add(cost+1, "a shared read of the index alone", query{"SELECT COUNT(*) FROM " + from + " " + lockingClause(spec.S), directive})
+	}
 }
 
 func directiveFor(ix *schema.Index) string {
@@ -161,7 +193,7 @@ func (g *guesser) lookUp(t target, wait *claim) {
 		directive := directiveFor(ix)
 		g.read(cost, "", ix, where)
 		if c := spareColumn(t.table); c != nil {
-			g.add(cost, "an update", query{fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, g.change(t.row, c), where), directive})
+			g.add(cost, "an update", query{fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, change(t.row, c), where), directive})
 		}
 		g.add(cost+1, "a delete", query{fmt.Sprintf("DELETE FROM %s WHERE %s", table, where), directive})
 	}
@@ -171,7 +203,7 @@ func (g *guesser) lookUp(t target, wait *claim) {
 	}
 	last := t.table.Columns[columns[len(columns)-1]]
 	if wait.index.ID != 0 && !wait.entering() && last.Generated == nil {
-		g.add(t.cost+2, "an update of the key", query{sql: fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, g.change(t.row, last), t.identity())})
+		g.add(t.cost+2, "an update of the key", query{sql: fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, change(t.row, last), t.identity())})
 	}
 	prefix := t.where(columns[:len(columns)-1])
 	if prefix != "" {
@@ -185,12 +217,8 @@ func (g *guesser) lookUp(t target, wait *claim) {
 }
 
 // change returns an assignment that gives a column of a row another value.
-func (g *guesser) change(r *row, c *schema.Column) string {
-	v := satisfying(&c.Type, r.values[c.ID], "<>")
-	if v.IsNull() {
-		v = newInventor().invent(r.table, c)
-	}
-	return quoted(c.Name) + " = " + v.Literal()
+func change(r *row, c *schema.Column) string {
+	return quoted(c.Name) + " = " + different(r.table, c, r.values[c.ID]).Literal()
 }
 
 // write guesses inserts: of the row, of a duplicate of it, and of a child.
@@ -233,6 +261,23 @@ func (p *population) twin(r *row, ix *schema.Index) *row {
 	return twin
 }
 
+// retake guesses statements that take the locks that the party is shown to hold, also where nobody waits for them.
+func (g *guesser) retake() {
+	const cost = 3
+	for _, c := range g.parties[g.who].holds {
+		for _, e := range ends(c.entries, 2) {
+			s := g.slotOf(e.row)
+			if s == nil || c.Waiting {
+				continue
+			}
+			g.lookUp(target{s.row, cost}, c)
+			if before := s.beside(c.index, -1); before != nil && c.OnGap() {
+				g.read(cost, " of a missing key", c.index, before.where(declared(c.index)))
+			}
+		}
+	}
+}
+
 // sweep guesses reads of all the records that the party is shown to hold, and of the whole index.
 func (g *guesser) sweep(wait *claim) {
 	for _, c := range g.parties[g.who].holds {
@@ -255,28 +300,4 @@ func (g *guesser) sweep(wait *claim) {
 		g.read(3, " of a range", c.index, fmt.Sprintf("%s BETWEEN %s AND %s", quoted(column.Name), keys[0], keys[len(keys)-1]))
 	}
 	g.read(5, " of every row", wait.index, "")
-}
-
-// outsider is a transaction that makes the parties wait, and whose end wakes them together.
-type outsider struct {
-	query
-	end  string
-	cost int
-}
-
-// outsiders lists none, and then those that insert or delete the key that all parties insert.
-func (p *population) outsiders() []outsider {
-	found := []outsider{{}}
-	ix := p.parties[0].waits.index
-	for _, r := range p.written[0] {
-		shared := ix != nil && ix.Unique && !slices.ContainsFunc(p.written[1:], func(rows []*row) bool {
-			return !slices.ContainsFunc(rows, func(other *row) bool { return other.shares(r, declared(ix)) })
-		})
-		if shared && p.cast[0].inserts() {
-			return append(found,
-				outsider{query{sql: p.twin(r, ix).insert("INSERT")}, "ROLLBACK", 1},
-				outsider{query{sql: fmt.Sprintf("DELETE FROM %s WHERE %s", quoted(r.table.Name), r.where(declared(ix)))}, "COMMIT", 1})
-		}
-	}
-	return found
 }

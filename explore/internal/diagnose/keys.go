@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
@@ -16,6 +17,11 @@ func completeKeys(parties []*party) (guesses []string) {
 	for _, p := range parties { // a record that a statement waits for is likely to have that statement's key
 		if !p.waits.entering() {
 			k.complete(p.waits, constants(p))
+		}
+	}
+	for _, p := range parties {
+		if p.waits.entering() {
+			k.inserted = append(k.inserted, constants(p)...)
 		}
 	}
 	for _, p := range parties {
@@ -37,9 +43,10 @@ func constants(p *party) (found []string) {
 }
 
 type keyEnds struct {
-	done    map[*entry]bool
-	earlier []*entry
-	guesses []string
+	done     map[*entry]bool
+	earlier  []*entry
+	inserted []string // the constants of the statements that wait for a gap
+	guesses  []string
 }
 
 func (k *keyEnds) complete(c *claim, constants []string) {
@@ -77,14 +84,34 @@ func (k *keyEnds) completePart(e *entry, i int, constants []string) {
 	if part.Type.Kind == value.Char && strings.HasSuffix(field.Bytes, " ") {
 		return // only its padding was cut
 	}
-	if !slices.ContainsFunc(constants, fits) {
-		origin = "the rest is made up"
-		for _, filler := range "fedcba9876543210" { // high, as a key is more often cut in the record after a gap
-			if fits(start + strings.Repeat(string(filler), min(field.Length-len(field.Bytes), part.Type.KeyBytes(part.Prefix)))) {
-				break
-			}
+	for n, whole := range slices.Concat(constants, k.madeUp(start, part, field.Length)) {
+		if n == len(constants) {
+			origin = "the rest is made up"
+		}
+		if fits(whole) {
+			break
 		}
 	}
 	k.guesses = appendNew(k.guesses, fmt.Sprintf("The log cuts the key %s after %d bytes: %s.",
 		clipped(e.row.values[part.Column].LockData()), len(field.Bytes), origin))
+}
+
+// madeUp lists keys of a length with a start. They come after those that are being inserted, since a record that no
+// statement names is most often the end of a gap.
+func (k *keyEnds) madeUp(start string, part schema.Part, length int) (keys []string) {
+	length = min(length, part.Type.KeyBytes(part.Prefix))
+	highest := start
+	for _, constant := range k.inserted {
+		if strings.HasPrefix(constant, start) && constant > highest {
+			highest = constant
+		}
+	}
+	for kept := len(start); kept <= min(len(highest), length-1) && len(keys) < 32; kept++ {
+		for _, filler := range "fzyxedcba" {
+			if key := highest[:kept] + strings.Repeat(string(filler), length-kept); key > highest {
+				keys = append(keys, key)
+			}
+		}
+	}
+	return append(keys, highest)
 }

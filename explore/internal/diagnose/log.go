@@ -32,7 +32,8 @@ func ReadLog(name string, data []byte) (*Log, error) {
 	}
 	log := &Log{name: name}
 	for _, d := range statuslog.Deadlocks(text) {
-		if log.broken = d.Line; d.Whole() {
+		log.broken = d.Line
+		if d.Whole() {
 			log.deadlocks, log.broken = append(log.deadlocks, d), 0
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"vitess.io/vitess/go/vt/sqlparser"
+
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
@@ -229,6 +231,28 @@ func (r *row) parents() (keys []*row) {
 		}
 	}
 	return keys
+}
+
+// sources guesses the columns that a row's generated values come from: each has that same value, if it can. That is
+// right for the usual LOWER(email), DATE(created) and IF(deleted, NULL, name).
+func (r *row) sources() *row {
+	found := newRow(r.table)
+	for _, c := range r.table.Columns {
+		generated, known := r.values[c.ID]
+		if c.Generated == nil || !known || generated.IsNull() {
+			continue
+		}
+		for _, w := range sqlf("%s", sqlparser.String(r.table.Definition.Columns[c.ID].Generated)) {
+			source := r.table.Column(w.Text)
+			if source == nil || !w.IsName() || source.Type.IsString() != c.Type.IsString() || source.Type.IsNumber() != c.Type.IsNumber() {
+				continue
+			}
+			if v, ok := stored(&source.Type, generated); ok {
+				found.values[source.ID] = v
+			}
+		}
+	}
+	return found
 }
 
 // keyColumns lists the columns that some index has.

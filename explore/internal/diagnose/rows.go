@@ -11,10 +11,12 @@ import (
 type slot struct {
 	*row
 	origin origin
-	absent bool   // more likely than not
-	others []*row // what it may have been before an uncommitted change
-	marked bool   // the log shows it deleted
-	locked []int  // the parties that hold or await the record itself, and not only a gap before it
+	absent bool     // more likely than not
+	others []*row   // what it may have been before an uncommitted change
+	doomed bool     // a logged statement deletes it
+	marked bool     // the log shows it deleted
+	writer *reading // the statement of the party that has changed it, if the log shows that
+	locked []int    // the parties that hold or await the record itself, and not only a gap before it
 }
 
 // origin is why a row is thought of.
@@ -25,6 +27,7 @@ const (
 	sought          // a statement's condition asks for it
 	entering        // a statement writes it
 	bounding        // it ends a gap
+	passed          // a scan has gone by it
 	parent
 	given // by the application's file
 )
@@ -81,6 +84,9 @@ func (s *search) populate(cast []*reading) *population {
 		p.addSought(who)
 	}
 	p.unite()
+	for _, s := range p.slots {
+		p.addUnchanged(s)
+	}
 	p.complete()
 	for who := range cast {
 		p.addWritten(who)
@@ -141,7 +147,11 @@ func (p *population) addRecord(e *entry, who int, locked bool) {
 		s.others = append(s.others, s.with(e.row))
 	}
 	s.learn(e.row)
-	if s.marked = s.marked || e.Marked; locked {
+	if writer := p.writerOf(e); writer >= 0 {
+		s.writer = p.cast[writer]
+	}
+	s.marked = s.marked || e.Marked
+	if locked {
 		s.locked = appendNew(s.locked, who)
 	}
 }
@@ -154,12 +164,49 @@ func ends[T any](items []T, most int) []T {
 	return slices.Concat(items[:most/2], items[len(items)-(most+1)/2:])
 }
 
+// addUnchanged lets a row start without the values that its writer's statement sets, since the log has them as set.
+func (p *population) addUnchanged(s *slot) {
+	if s.writer == nil {
+		return
+	}
+	before := s.clone()
+	for _, op := range s.writer.operands {
+		now, known := s.values[op.column.ID]
+		if op.role != assigned || op.table != s.table || !known || inUniqueKey(s.table, op.column.ID) {
+			continue
+		}
+		if v, constant := p.constant(s.writer.outline, op); !constant && !s.writer.at(op.from).Is("CASE") || constant && op.column.Type.Compare(v, now) != 0 {
+			continue
+		}
+		before.values[op.column.ID] = different(s.table, op.column, now)
+	}
+	if !before.agrees(s.row) {
+		s.others = append(s.others, before)
+	}
+}
+
+// addPassed allows for a row that a statement has found before the one that it waits for, and so has locked or copied.
+func (p *population) addPassed(who int, d *demand) {
+	party := p.parties[who]
+	wait := party.waits
+	if party.State != "fetching rows" || wait.table != d.table || wait.row() == nil {
+		return
+	}
+	before := wait.row().beside(wait.index, -1)
+	if before != nil && d.admits(before) && p.find(func(s *slot) bool { return s.has(before) }) == nil {
+		before.learn(d.inRange(d.keys()[0]))
+		p.add(before, passed).absent = true
+	}
+}
+
 // addSought makes sure that each table of a statement has a row that it finds, and that those rows join.
 func (p *population) addSought(who int) {
 	o, found := p.cast[who].outline, map[*mention]*slot{}
 	for i, m := range o.mentions {
 		if i > 0 || !o.inserts() {
-			found[m] = p.satisfy(who, p.demandOf(o, m))
+			d := p.demandOf(o, m)
+			found[m] = p.satisfy(who, d)
+			p.addPassed(who, d)
 		}
 	}
 	for _, invents := range []bool{false, false, true} {
@@ -203,6 +250,7 @@ func (p *population) satisfy(who int, d *demand) (first *slot) {
 			s = p.add(key, sought)
 			s.absent = p.cast[who].inserts() && p.cast[who].mentions[0].table == d.table // as in INSERT ... WHERE NOT EXISTS
 		}
+		s.doomed = s.doomed || p.cast[who].at(0).Is("DELETE")
 		s.learn(d.inRange(key))
 		p.inventor.avoid(s.row)
 		first = cmp.Or(first, s)
@@ -263,10 +311,27 @@ func (p *population) complete() {
 	}
 	for i := 0; i < len(p.slots); i++ {
 		s := p.slots[i]
+		p.adopt(s)
 		p.addParents(p.inventor.complete(s.row))
 		for _, other := range s.others {
 			other.learn(s.row)
 			p.addParents(other)
+		}
+	}
+}
+
+// adopt makes a row the child of one that a statement deletes, where nothing says whose it is and the delete would cascade.
+func (p *population) adopt(child *slot) {
+	for _, key := range child.table.ForeignKeys {
+		if key.Parent == nil || key.OnDelete == schema.Restrict || child.origin == given {
+			continue
+		}
+		doomed := p.find(func(s *slot) bool { return s.doomed && s != child && s.table == key.Parent.Table })
+		if doomed == nil || child.doomed {
+			continue
+		}
+		if reference := doomed.across(key.Parent, key.Child, key.Parts); reference != nil {
+			child.learn(reference)
 		}
 	}
 }

@@ -38,10 +38,14 @@ const (
 
 func (b *budget) spend(states int) {
 	before := b.states
-	if b.states += int64(max(states, 1)); b.progress != nil && before/progressEvery != b.states/progressEvery {
+	b.states += int64(max(states, 1))
+	if b.progress != nil && before/progressEvery != b.states/progressEvery {
 		b.progress(b.states)
 	}
 }
+
+// allow ends the search after some more states, if the limit is not reached before.
+func (b *budget) allow(states int64) { b.max = min(b.limit, b.states+states) }
 
 func (b *budget) over() bool { return b.states >= b.max || limit.Err(b.ctx) != nil }
 
@@ -60,6 +64,12 @@ type compiled struct {
 }
 
 func (s *sandbox) catalog() *schema.Catalog { return s.base.Data.Catalog() }
+
+func (s *sandbox) noteRefusal(err error) {
+	if _, refused := errors.AsType[*sqlerr.Refusal](err); refused && s.refusal == nil {
+		s.refusal = err
+	}
+}
 
 // prepare compiles a statement for the rows of a state.
 func (s *sandbox) prepare(q query, rows *innodb.State) compiled {
@@ -146,9 +156,7 @@ func (s *sandbox) filled(statements []string) *innodb.State {
 	a := s.actor(innodb.Config{Profile: s.base.Profile, SettingUp: true}, s.base.Data)
 	for _, sql := range append(statements, "COMMIT") {
 		if !a.run(0, query{sql: sql}) {
-			if _, refused := errors.AsType[*sqlerr.Refusal](a.Err); refused && s.refusal == nil {
-				s.refusal = a.Err
-			}
+			s.noteRefusal(a.Err)
 			return nil
 		}
 	}

@@ -7,17 +7,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/innodb"
 )
 
-// setting is one choice of all that is fixed before the parties begin.
-type setting struct {
-	server   server
-	cast     []*reading
-	logged   []query // the cast, with plans
-	rows     []*row
-	deleted  []*row // of the rows, those that are deleted and not purged
-	outsider outsider
-	cost     int
-}
-
 // trial is a setting with what each party did before, and a schedule.
 type trial struct {
 	*setting
@@ -40,6 +29,13 @@ func (t *trial) cost() int {
 		cost += raceCost
 	}
 	return cost
+}
+
+// replacing returns the trial's guesses with another for one party.
+func (t *trial) replacing(who int, g *guess) []*guess {
+	guesses := slices.Clone(t.guesses)
+	guesses[who] = g
+	return guesses
 }
 
 // better returns the likelier of two trials, either of which may be nil; of equals, the first.
@@ -94,10 +90,13 @@ func (s *setting) prelude() (queries []query) {
 }
 
 // opening is all that a party sends before its logged statement.
-func (g *guess) opening() []query {
+func (s *setting) opening(who int, g *guess) []query {
 	var settings []query
+	if level, differs := s.server.own[who]; differs {
+		settings = []query{{sql: "SET SESSION TRANSACTION ISOLATION LEVEL " + level.String()}}
+	}
 	if g.own != nil {
-		settings = g.own.settings
+		settings = append(settings, g.own.settings...)
 	}
 	return slices.Concat(settings, []query{begin}, g.queries)
 }
@@ -115,7 +114,7 @@ func (st *stage) open(guesses []*guess) []int {
 	}
 	for range 2 {
 		st.reset(&st.start)
-		if !slices.ContainsFunc(order, func(who int) bool { return !st.actor.run(who, guesses[who].opening()...) }) {
+		if !slices.ContainsFunc(order, func(who int) bool { return !st.actor.run(who, st.opening(who, guesses[who])...) }) {
 			return order
 		}
 		slices.Reverse(order)
@@ -135,7 +134,8 @@ func (st *stage) collide(order []int, pause int) (paused bool) {
 			st.noteRefusal(st.actor.Err)
 			return paused
 		}
-		if paused = paused || who == held && st.actor.Status(who) == innodb.Runnable; st.deadlock || st.actor.Status(who) == innodb.Idle {
+		paused = paused || who == held && st.actor.Status(who) == innodb.Runnable
+		if st.deadlock || st.actor.Status(who) == innodb.Idle {
 			return paused // a statement that has finished will not wait
 		}
 		st.wake(held)
@@ -176,13 +176,15 @@ func (st *stage) try(guesses []*guess, races bool) (best *trial) {
 	st.actor.Save(&opened)
 	play := func(order []int, pause int) (paused bool) {
 		st.reset(&opened)
-		if paused = st.collide(order, pause); st.fit != nil {
+		paused = st.collide(order, pause)
+		if st.fit != nil {
 			best = better(best, &trial{st.setting, slices.Clone(guesses), early, order, pause, st.fit})
 		}
 		return paused
 	}
 	for _, order := range st.orders {
-		if play(order, 0); best != nil && best.fit.cost == 0 {
+		play(order, 0)
+		if best != nil && best.fit.cost == 0 {
 			return best
 		}
 	}
@@ -200,37 +202,52 @@ func (st *stage) again(t *trial) *trial {
 	if st.open(t.guesses) == nil {
 		return nil
 	}
-	if st.collide(t.order, t.pause); st.fit == nil {
+	st.collide(t.order, t.pause)
+	if st.fit == nil {
 		return nil
 	}
 	return &trial{st.setting, t.guesses, t.early, t.order, t.pause, st.fit}
 }
 
-// blocking keeps the guesses that make another party wait as logged, and those of no statement. The ones that take
-// the logged locks come first.
-func (st *stage) blocking(who int, guesses []*guess) (kept []*guess) {
+// promising keeps the guesses that can be played, or only those that are in another party's way; and always the one
+// of no statement. The ones that take the logged locks come first.
+func (st *stage) promising(who int, guesses []*guess, blocking bool) (kept []*guess) {
 	costs := map[*guess]int{}
-	var opened innodb.State
 	for _, g := range guesses {
-		if len(g.queries) == 0 || g.own != nil && g.cost == 0 {
+		if g.empty() || g.own != nil && g.cost == 0 {
 			kept = append(kept, g)
 			continue
 		}
-		if st.reset(&st.start); st.outsider.sql != "" || st.over() || !st.actor.run(who, g.opening()...) {
+		st.reset(&st.start)
+		if st.outsider.sql != "" || st.over() || !st.actor.run(who, st.opening(who, g)...) {
 			continue
 		}
-		st.actor.Save(&opened)
-		for waiter := range st.parties {
-			st.reset(&opened)
-			if waiter != who && st.actor.run(waiter, begin) && st.actor.send(waiter, st.logged[waiter], innodb.Unlimited) && st.waitsAsLogged(&st.actor.State, waiter) {
-				var f fit
-				st.judgeWait(&f, &st.actor.State, waiter)
-				st.judgeHolds(&f, &st.actor.State, who, false)
-				kept, costs[g] = append(kept, g), g.cost+f.cost
-				break
-			}
+		if blocked := st.blocks(who); blocked != nil {
+			kept, costs[g] = append(kept, g), g.cost+blocked.cost
+		} else if !blocking {
+			kept, costs[g] = append(kept, g), g.cost+missingLockCost
 		}
 	}
 	slices.SortStableFunc(kept, func(a, b *guess) int { return costs[a] - costs[b] })
 	return kept
+}
+
+// blocks returns how well it fits the log if another party now waits for one as logged, or else nil.
+func (st *stage) blocks(who int) *fit {
+	var opened innodb.State
+	st.actor.Save(&opened)
+	for waiter := range st.parties {
+		st.reset(&opened)
+		if waiter == who || !st.actor.run(waiter, st.opening(waiter, nothing)...) {
+			continue
+		}
+		st.actor.send(waiter, st.logged[waiter], innodb.Unlimited)
+		if st.waitsAsLogged(&st.actor.State, waiter) {
+			f := &fit{}
+			st.judgeWait(f, &st.actor.State, waiter)
+			st.judgeHolds(f, &st.actor.State, who, false)
+			return f
+		}
+	}
+	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -19,11 +20,13 @@ import (
 type tables struct {
 	definitions []source.Text
 	base        *world.Base // after them, without rows
+	partitioned []string    // the tables that are defined here without their partitions
 }
 
 var (
 	fillsTable    = regexp.MustCompile(`(?i)^\s*(INSERT|REPLACE)\b`)
 	ansiTable     = regexp.MustCompile(`(?i)^\s*CREATE TABLE (IF NOT EXISTS )?"`)
+	partitions    = regexp.MustCompile(`(?is)^(\s*CREATE TABLE (?:IF NOT EXISTS )?(\S+) .*?\)[^()]*?)\s(?:/\*!\d+ )?PARTITION BY\b.*`)
 	noForeignKeys = source.Text{SQL: "SET foreign_key_checks = 0"}
 )
 
@@ -48,12 +51,16 @@ func define(ctx context.Context, settings scenario.Settings, setup []source.Text
 		if ansiTable.MatchString(statement.SQL) {
 			statement.SQL = parse.Backticked(statement.SQL)
 		}
+		if match := partitions.FindStringSubmatch(statement.SQL); match != nil {
+			statement.SQL, t.partitioned = match[1], append(t.partitioned, strings.Trim(match[2], "`"))
+		}
 		if !fillsTable.MatchString(statement.SQL) {
 			t.definitions = append(t.definitions, statement)
 		}
 	}
 	var err error
-	if t.base, err = setUp(ctx, settings, t.definitions); err == nil {
+	t.base, err = setUp(ctx, settings, t.definitions)
+	if err == nil {
 		return t, nil
 	}
 	t.definitions = slices.Concat([]source.Text{noForeignKeys}, t.definitions, []source.Text{{SQL: "SET foreign_key_checks = 1"}})
@@ -62,6 +69,16 @@ func define(ctx context.Context, settings scenario.Settings, setup []source.Text
 }
 
 func (t *tables) catalog() *schema.Catalog { return t.base.Data.Catalog() }
+
+// guesses has a sentence for each way in which the tables are simpler than the schema's.
+func (t *tables) guesses() (sentences []string) {
+	for _, name := range t.partitioned {
+		if t.catalog().Table(name) != nil {
+			sentences = append(sentences, "The partitions of "+name+", which are not modelled, make no difference.")
+		}
+	}
+	return sentences
+}
 
 // named lists the tables whose names a text has, in its order.
 func (t *tables) named(statement text) (found []*schema.Table) {
@@ -116,6 +133,7 @@ func (t *tables) narrowed(ctx context.Context, keep []*schema.Table) *tables {
 	if err != nil || slices.ContainsFunc(keep, func(table *schema.Table) bool { return !alike(table, narrow.catalog().Table(table.Name)) }) {
 		return t
 	}
+	narrow.partitioned = t.partitioned
 	return narrow
 }
 

@@ -103,7 +103,8 @@ type span struct{ from, to int }
 func (t text) items(from int, stops ...string) (items []span) {
 	for stops = append(stops, ","); ; {
 		to := t.until(from, stops...)
-		if items = append(items, span{min(from, to), to}); !t.at(to).Is(",") {
+		items = append(items, span{min(from, to), to})
+		if !t.at(to).Is(",") {
 			return items
 		}
 		from = to + 1
@@ -131,13 +132,40 @@ func (t text) edited(edits []edit) text {
 			continue
 		}
 		write(e.from)
-		if sql.WriteString(e.sql); strings.HasSuffix(t[e.to-1].spelling, " ") || t.at(e.to).Kind == parse.Word {
+		sql.WriteString(e.sql)
+		if strings.HasSuffix(t[e.to-1].spelling, " ") || t.at(e.to).Kind == parse.Word {
 			sql.WriteByte(' ')
 		}
 		next = e.to
 	}
 	write(len(t))
 	return sqlf("%s", sql.String())
+}
+
+// callAt returns the call of a function, if its name stands at a place.
+func (t text) callAt(i int, name string) (call span, ok bool) {
+	if !strings.EqualFold(t.at(i).Text, name) || !t.at(i+1).Is("(") {
+		return call, false
+	}
+	call = span{i, t.until(i+2) + 1}
+	if i >= 2 && t.at(i-1).Is(".") {
+		call.from -= 2
+	}
+	return call, call.to <= len(t)
+}
+
+// withoutNamedConstants has v for each NAME_CONST('name', v), which is how a server prints a stored program's variable.
+func (t text) withoutNamedConstants() text {
+	var edits []edit
+	for i := range t {
+		if call, ok := t.callAt(i, "NAME_CONST"); ok && t.at(i+3).Is(",") {
+			edits = append(edits, edit{call, t[i+4 : t.until(i+4, "COLLATE")].String()})
+		}
+	}
+	if edits == nil {
+		return t
+	}
+	return t.edited(edits)
 }
 
 // holeAt measures what stands for a value that the log doesn't show: a placeholder, a variable, a trigger's NEW.col,

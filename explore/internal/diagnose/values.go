@@ -72,6 +72,14 @@ func sameClass(a, b rune) bool {
 	})
 }
 
+// different returns another value of a column.
+func different(t *schema.Table, c *schema.Column, v value.Value) value.Value {
+	if near := satisfying(&c.Type, v, "<>"); !near.IsNull() {
+		return near
+	}
+	return newInventor().invent(t, c)
+}
+
 // inventor makes up the values that nothing shows.
 type inventor struct {
 	used map[*schema.Column][]value.Value
@@ -129,6 +137,7 @@ var lexingCollation = value.DefaultCollation(&lexingProfile.Values)
 // complete gives a row all that an INSERT needs, and a place in each index.
 func (in *inventor) complete(r *row) *row {
 	t := r.table
+	r.learn(r.sources())
 	for _, c := range t.Columns {
 		if _, known := r.values[c.ID]; known || c.Generated != nil {
 			continue

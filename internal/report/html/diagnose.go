@@ -15,7 +15,7 @@ type diagnosisView struct {
 	Ask          string // for the Needs
 	Needs        []string
 	Explanations []explanationView
-	Others       []otherView
+	Others       []statementsView
 }
 
 type loggedView struct {
@@ -27,12 +27,13 @@ type loggedView struct {
 type explanationView struct {
 	Title, Collision     string
 	Guesses, Differences []string
+	Alternatives         []statementsView
 	Story                *story
 }
 
-type otherView struct {
-	When string
-	SQL  []string
+type statementsView struct {
+	Title string
+	SQL   []string
 }
 
 // Diagnosis writes the page of a deadlock log.
@@ -49,7 +50,12 @@ func Diagnosis(w io.Writer, d *result.Diagnosis) error {
 		view.Logged = append(view.Logged, loggedView{p.session(t.Session), report.Excerpt(t.SQL), report.Logged(d, i)})
 	}
 	for i, e := range d.Explanations {
-		shown := explanationView{fmt.Sprint("Explanation ", i+1), report.Collision(d, e), e.Guesses, e.Differences, p.played(e.Run)}
+		shown := explanationView{
+			Title: fmt.Sprint("Explanation ", i+1), Collision: report.Collision(d, e), Guesses: e.Guesses, Differences: e.Differences, Story: p.played(e.Run),
+		}
+		for _, a := range e.Alternatives {
+			shown.Alternatives = append(shown.Alternatives, statementsView{report.InsteadOf(e, a), report.Excerpts(a.SQL)})
+		}
 		if i == 0 {
 			view.Tone, shown.Title = bad, "The likeliest explanation"
 		}
@@ -57,11 +63,7 @@ func Diagnosis(w io.Writer, d *result.Diagnosis) error {
 		view.Explanations = append(view.Explanations, shown)
 	}
 	for _, other := range d.Others {
-		shown := otherView{When: report.Occurrences(other)}
-		for _, sql := range other.SQL {
-			shown.SQL = append(shown.SQL, report.Excerpt(sql))
-		}
-		view.Others = append(view.Others, shown)
+		view.Others = append(view.Others, statementsView{report.Occurrences(other), report.Excerpts(other.SQL)})
 	}
 	return write(w, d.File+": "+view.Status, "diagnose", view)
 }
