@@ -21,6 +21,26 @@ var (
 	showCreatePattern  = regexp.MustCompile(`^(?i:show\s+create\s+table)\b`)
 )
 
+var (
+	batchHeaderPattern     = regexp.MustCompile(`(?m)^Table\tCreate Table$`)
+	batchDefinitionPattern = regexp.MustCompile(`(?m)^[\w$-]+\tCREATE TABLE .+ \((?:\\n.+|(?:\n  .*)+\n\) ENGINE=[^;\n]*)$`)
+	batchEscapes           = strings.NewReplacer(`\\`, `\`, `\n`, " ", `\t`, "\t")
+)
+
+// withoutBatchForm makes statements of what SHOW CREATE TABLE prints into a file or a pipe. Lines keep their numbers.
+func withoutBatchForm(text string) string {
+	if !strings.Contains(text, "\tCREATE TABLE ") {
+		return text
+	}
+	return batchDefinitionPattern.ReplaceAllStringFunc(batchHeaderPattern.ReplaceAllString(text, ""), func(row string) string {
+		_, definition, _ := strings.Cut(row, "\t")
+		if !strings.Contains(definition, "\n") {
+			definition = batchEscapes.Replace(definition)
+		}
+		return definition + ";"
+	})
+}
+
 // skipPrompt moves past a prompt. One that a user has set, such as T1>, names a session.
 func (s *splitter) skipPrompt() bool {
 	if s.take(promptPattern) != nil {

@@ -54,7 +54,7 @@ func parse(name string, data []byte, schemaOnly bool) (*Scenario, error) {
 		return nil, err
 	}
 	p := &parser{Scenario: Scenario{Name: name}, schemaOnly: schemaOnly, sessions: map[string]*session{}}
-	if p.items, err = split(name, text); err != nil {
+	if p.items, err = split(name, withoutBatchForm(text)); err != nil {
 		return nil, err
 	}
 	applyTags(p.items, schemaOnly)

@@ -12,7 +12,7 @@ func Deadlocks(text string) []*Deadlock {
 	for line := range strings.Lines(text) {
 		r.line++
 		for part := range strings.SplitSeq(unescaped(strings.TrimSuffix(line, "\n")), "\n") {
-			r.read(part)
+			r.read(plainSpaces(part))
 		}
 	}
 	r.finish()
@@ -27,6 +27,18 @@ func unescaped(line string) string {
 		return escapes.Replace(line)
 	}
 	return line
+}
+
+// plainSpaces undoes the no-break spaces of a web page, but not inside a statement's strings.
+func plainSpaces(line string) string {
+	if !strings.Contains(line, "\u00a0") {
+		return line
+	}
+	parts := strings.Split(line, "'")
+	for i := 0; i < len(parts); i += 2 {
+		parts[i] = strings.ReplaceAll(parts[i], "\u00a0", " ")
+	}
+	return strings.Join(parts, "'")
 }
 
 // The most that is kept of one deadlock. No server prints as much.

@@ -39,6 +39,11 @@ type entry struct {
 
 func (c *claim) entering() bool { return c.Index != "" && c.Kind == spec.InsertIntention }
 
+// checksDuplicate reports whether a lock could be that of a write which meets its new key in a unique index.
+func (c *claim) checksDuplicate() bool {
+	return c.index != nil && c.index.Unique && c.Mode == spec.S && c.OnRecord()
+}
+
 // row returns the row under a lock on one record, or nil.
 func (c *claim) row() *row {
 	if len(c.entries) == 0 {

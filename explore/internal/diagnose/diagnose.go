@@ -54,11 +54,11 @@ func Diagnose(ctx context.Context, c Case, o Options) (*result.Diagnosis, error)
 	}
 	own := &application{transactions: transactionsOf(&c.Application)}
 	decoder := &decoder{catalog: &schema.Catalog{}}
-	tables, err := readTables(ctx, settings, c.Given.Setup, c.Application.Setup)
+	tables, err := readTables(ctx, settings, c.Given.Setup, c.Application.Setup, deadlock)
 	_, stopped := limit.Reached(err)
 	switch {
 	case err == nil:
-		tables = tables.narrowed(ctx, tables.involved(deadlock, own.texts()))
+		tables = tables.narrowed(ctx, tables.involved(append(own.texts(), loggedTexts(deadlock)...)))
 		decoder.catalog = tables.catalog()
 	case !stopped:
 		return nil, err

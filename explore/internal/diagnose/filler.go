@@ -36,7 +36,8 @@ func (s *search) fillers(who int) []*filler {
 	case ix == nil:
 		fillers = []*filler{{}}
 	case p.waits.entering():
-		for cost, gap := range s.gapRows(who) {
+		for rank, gap := range s.gapRows(who) {
+			cost := min(rank, 1)
 			fillers = append(fillers, &filler{sought: held, written: gap, cost: cost}, &filler{written: gap, cost: cost + 1})
 		}
 	case awaited == nil:
@@ -73,7 +74,11 @@ func (s *search) gapRows(who int) []*row {
 	c := s.parties[who].waits
 	if after := c.row(); after != nil {
 		own := cmp.Or(after.beside(c.index, who-len(s.parties)), after.beside(c.index, -1))
-		return []*row{own, after.beside(c.index, -1), after.only(declared(c.index))}
+		rows := []*row{own, after.beside(c.index, -1), after.only(declared(c.index))}
+		if group := after.apart(c.index, -1); group != nil { // for a statement that sets the later columns itself
+			rows = slices.Insert(rows, 1, group)
+		}
+		return rows
 	}
 	last := s.madeUpKey(c.index, len(s.parties))
 	for _, r := range s.loggedRows() {

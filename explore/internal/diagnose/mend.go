@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/spec"
@@ -23,31 +24,59 @@ func isSyntaxError(err error) bool {
 const maxDropped = 24
 
 // mendings returns readings of a statement whose end is lost, or all of it.
-func (s *search) mendings(who int, logged text) (found []*reading) {
+func (s *search) mendings(who int, logged text, whole bool) (found []*reading) {
 	p := s.parties[who]
 	if p.SQL == "" {
 		sentence := fmt.Sprintf("The log has no statement for %s. This one is made up to ask for the logged lock.", p.name)
 		found, _ = s.fillings(who, &reading{outlineOf(standIn(p.waits), s.catalog()), 0, []string{sentence}})
 		return found
 	}
-	if !p.AtLimit && !looksCut(p.SQL, logged) {
+	if !p.AtLimit && whole && !looksCut(p.SQL, logged) {
 		return nil
 	}
 	sentence := fmt.Sprintf("The log cuts %s's statement. Its end is made up to reach the logged record.", p.name)
-	for kept := len(logged) - 1; kept >= max(len(logged)-maxDropped, 2) && len(found) == 0; kept-- { // the last word may be half of one
-		for cost, ending := range endings(outlineOf(logged[:kept], s.catalog()), p.waits) {
-			filled, _ := s.fillings(who, &reading{outlineOf(ending, s.catalog()), min(cost, 1), []string{sentence}})
-			found = append(found, filled...)
+	end := func(start text, cost int) (ended []*reading) {
+		for rank, ending := range endings(outlineOf(start, s.catalog()), p.waits) {
+			filled, _ := s.fillings(who, &reading{outlineOf(ending, s.catalog()), cost + min(rank, 1), []string{sentence}})
+			ended = append(ended, filled...)
+		}
+		return ended
+	}
+	kept, cost := len(logged), 0
+	if whole {
+		kept-- // the last word may be half of one
+	} else if closed := closedString(p); closed.endsInPayload() {
+		found = end(closed, 0)
+		cost = min(len(found), 1)
+	}
+	for ; kept >= max(len(logged)-maxDropped, 2); kept-- {
+		if ended := end(logged[:kept], cost); ended != nil {
+			return append(found, ended...)
 		}
 	}
 	return found
 }
 
+// closedString returns a statement that is cut inside a string with that string closed, or else nil.
+func closedString(p *party) text {
+	closed, whole := split(strings.TrimRight(strings.ToValidUTF8(p.SQL, ""), `\`)+"'", p.Waits.ANSIQuotes)
+	if !whole {
+		return nil
+	}
+	return closed
+}
+
+// endsInPayload reports whether the last word is a string so long that it is more likely a text than a key.
+func (t text) endsInPayload() bool {
+	const longestKey = 64
+	last := t.at(len(t) - 1)
+	return last.Kind == parse.String && len(last.Text) > longestKey
+}
+
 // looksCut tells a statement that a person or another server has cut from one with syntax that the model lacks.
 func looksCut(sql string, logged text) bool {
 	const leastLimit = 250 // of any server
-	_, whole := split(sql, false)
-	return !whole || len(logged.opened()) > 0 || len(sql) >= leastLimit || strings.HasSuffix(sql, "...") || logged.at(len(logged)-1).Is(",", "=")
+	return len(logged.opened()) > 0 || len(sql) >= leastLimit || strings.HasSuffix(sql, "...") || logged.at(len(logged)-1).Is(",", "=")
 }
 
 // opened lists the parentheses that are still open at the end.
@@ -78,6 +107,8 @@ func endings(o *outline, wait *claim) []text {
 		starts = append(starts, start.String()+", "+placeholdersLike(start, open[last]+1)+closing)
 	} else if last := len(start) - 1; start.at(last).Is("=") {
 		starts = append(starts, start.String()+" ?"+closing)
+	} else if _, isColumn := o.fieldAt(last); isColumn && start.at(0).Is("UPDATE") && !start.has("WHERE", "=") {
+		starts = append(starts, start.String()+" = ?"+closing)
 	}
 	starts = append(starts, start.String()+closing)
 	var whole []text
@@ -102,8 +133,8 @@ func placeholders(n int) string {
 func insertEndings(start text, table *schema.Table, wait *claim) []text {
 	values := start.until(0, "VALUES", "VALUE")
 	width := len(table.Columns)
-	if list := slices.IndexFunc(start[:values], func(w word) bool { return w.Is("(") }); list >= 0 {
-		width = len(start.items(list + 1))
+	if columns := slices.IndexFunc(start[:values], func(w word) bool { return w.Is("(") }); columns >= 0 {
+		width = len(start.items(columns + 1))
 	}
 	var sql string
 	switch open := start.opened(); {
@@ -111,6 +142,9 @@ func insertEndings(start text, table *schema.Table, wait *claim) []text {
 		items := start.items(values + 2)
 		kept := min(len(items), width) - 1
 		sql = start[:items[kept].from].String() + placeholders(width - kept)[1:]
+		if len(open) == 1 && start.endsInPayload() {
+			sql = start.String() + strings.Repeat(", ?", width-kept-1) + ")"
+		}
 	case len(open) > 0:
 		sql = start[:open[0]].String() + placeholders(width)
 	case len(start) == values+1:

@@ -30,7 +30,7 @@ func (s *search) readings(who int) (found []*reading, why error) {
 			why = cmp.Or(why, err)
 		}
 		if p.AtLimit || len(found) == 0 && (err == nil || isSyntaxError(err)) {
-			found = append(s.mendings(who, logged), found...)
+			found = append(s.mendings(who, logged, whole), found...)
 		}
 		if len(found) > 0 {
 			slices.SortStableFunc(found, func(a, b *reading) int { return a.cost - b.cost })
@@ -57,6 +57,9 @@ func (s *search) fillings(who int, r *reading) (found []*reading, why error) {
 		guesses := r.guesses
 		if sql != r.String() && guesses == nil {
 			guesses = []string{fmt.Sprintf("The log does not show the values in %s's statement. They come from the logged records, or are made up.", s.parties[who].name)}
+		}
+		if r.inTrigger() {
+			guesses = append(slices.Clip(guesses), fmt.Sprintf("%s's statement is a trigger's. Here it is sent by itself, without the one that fired it.", s.parties[who].name))
 		}
 		found = append(found, &reading{outlineOf(filled, s.catalog()), r.cost + f.cost, guesses})
 	}

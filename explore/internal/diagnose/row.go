@@ -127,6 +127,14 @@ func (r *row) beside(ix *schema.Index, steps int) *row {
 	return nil
 }
 
+// apart is like beside, but it steps the index's first column, and leaves the rest open.
+func (r *row) apart(ix *schema.Index, steps int) *row {
+	if ix.Declared < 2 {
+		return nil
+	}
+	return r.only(declared(ix)[:1]).beside(ix, steps)
+}
+
 // declared lists the columns that an index was declared with.
 func declared(ix *schema.Index) (columns []int) {
 	for _, part := range ix.Parts[:ix.Declared] {

@@ -1,7 +1,6 @@
 package diagnose
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -83,6 +82,7 @@ func (s *search) populate(cast []*reading) *population {
 	for who := range cast {
 		p.addSought(who)
 	}
+	p.addReached()
 	p.unite()
 	for _, s := range p.slots {
 		p.addUnchanged(s)
@@ -185,106 +185,6 @@ func (p *population) addUnchanged(s *slot) {
 	}
 }
 
-// addPassed allows for a row that a statement has found before the one that it waits for, and so has locked or copied.
-func (p *population) addPassed(who int, d *demand) {
-	party := p.parties[who]
-	wait := party.waits
-	if party.State != "fetching rows" || wait.table != d.table || wait.row() == nil {
-		return
-	}
-	before := wait.row().beside(wait.index, -1)
-	if before != nil && d.admits(before) && p.find(func(s *slot) bool { return s.has(before) }) == nil {
-		before.learn(d.inRange(d.keys()[0]))
-		p.add(before, passed).absent = true
-	}
-}
-
-// addSought makes sure that each table of a statement has a row that it finds, and that those rows join.
-func (p *population) addSought(who int) {
-	o, found := p.cast[who].outline, map[*mention]*slot{}
-	for i, m := range o.mentions {
-		if i > 0 || !o.inserts() {
-			d := p.demandOf(o, m)
-			found[m] = p.satisfy(who, d)
-			p.addPassed(who, d)
-		}
-	}
-	for _, invents := range []bool{false, false, true} {
-		for _, op := range o.operands {
-			if op.link != nil && op.role == tested && op.op == "=" && found[op.mention] != nil && found[op.link.mention] != nil {
-				p.join(found[op.mention].row, op.column, found[op.link.mention].row, op.link.column, invents)
-			}
-		}
-	}
-}
-
-func (p *population) join(a *row, inA *schema.Column, b *row, inB *schema.Column, invents bool) {
-	va, hasA := a.values[inA.ID]
-	vb, hasB := b.values[inB.ID]
-	if !hasA && !hasB && invents {
-		va, hasA = p.inventor.invent(a.table, inA), true
-		a.values[inA.ID] = va
-	}
-	if v, ok := stored(&inB.Type, va); ok && hasA && !hasB {
-		b.values[inB.ID] = v
-	}
-	if v, ok := stored(&inA.Type, vb); ok && hasB && !hasA {
-		a.values[inA.ID] = v
-	}
-	p.inventor.avoid(a)
-	p.inventor.avoid(b)
-}
-
-// satisfy returns a slot whose row a demand admits. It prefers one that the party has locked.
-func (p *population) satisfy(who int, d *demand) (first *slot) {
-	keys := d.keys()
-	p.lengthen(d)
-	for _, key := range keys {
-		fits := func(s *slot) bool { return s.table == d.table && d.admits(s.row) && s.agrees(key) }
-		s := cmp.Or(
-			p.find(func(s *slot) bool { return fits(s) && s.under(p.parties[who].waits) }),
-			p.find(func(s *slot) bool { return fits(s) && (slices.Contains(s.locked, who) || s.collides(key)) }),
-			p.find(func(s *slot) bool { return fits(s) && (s.locked != nil || s.origin == sought && p.undumped(d.table)) }),
-		)
-		if s == nil {
-			s = p.add(key, sought)
-			s.absent = p.cast[who].inserts() && p.cast[who].mentions[0].table == d.table // as in INSERT ... WHERE NOT EXISTS
-		}
-		s.doomed = s.doomed || p.cast[who].at(0).Is("DELETE")
-		s.learn(d.inRange(key))
-		p.inventor.avoid(s.row)
-		first = cmp.Or(first, s)
-	}
-	for _, s := range p.slots {
-		if s.table != d.table || s.locked == nil {
-			continue
-		}
-		if s.under(p.parties[who].waits) && d.admits(s.row) {
-			s.learn(d.inRange(keys[0]))
-		}
-		if adapted := d.adapted(s.row); adapted != nil && (!s.agrees(adapted) || len(adapted.values) > len(s.values)) {
-			s.others = append(s.others, adapted)
-		}
-	}
-	return first
-}
-
-// under reports whether a claim is on the slot's record.
-func (s *slot) under(c *claim) bool { return c.OnRecord() && c.row() != nil && s.is(c.row()) }
-
-// lengthen completes the values that the log has only the start of, from a prefix index or a cut field.
-func (p *population) lengthen(d *demand) {
-	for _, s := range p.slots {
-		for column, options := range d.equal {
-			for _, whole := range options {
-				if s.table == d.table && s.origin == logged && isPrefix(s.values[column], whole) && mayBeCut(s.table, column, s.values[column]) {
-					s.values[column] = whole
-				}
-			}
-		}
-	}
-}
-
 // undumped reports whether someone waits on a table for a record that the log leaves out.
 func (p *population) undumped(t *schema.Table) bool {
 	return slices.ContainsFunc(p.parties, func(party *party) bool { return party.waits.table == t && len(party.waits.entries) == 0 })
@@ -340,92 +240,6 @@ func (p *population) addParents(child *row) {
 	for _, wanted := range child.parents() {
 		if p.find(func(s *slot) bool { return s.has(wanted) }) == nil && len(p.slots) < maxSlots {
 			p.add(wanted, parent)
-		}
-	}
-}
-
-// addWritten notes the rows that a statement writes. One that it inserts may be there already, as a duplicate.
-func (p *population) addWritten(who int) {
-	r := p.cast[who]
-	q := query{sql: r.String()}
-	rows := p.sandbox.written(q, p.base.Data)
-	if rows == nil {
-		if state := p.filled(loading(p.likeliest())); state != nil {
-			rows = p.sandbox.written(q, state)
-		}
-	}
-	for _, written := range rows {
-		p.addParents(written)
-	}
-	rows = p.nearWait(who, rows)
-	for _, written := range rows {
-		if auto := written.table.AutoColumn; auto != nil && r.inserts() && !p.supplies(r.outline, auto) {
-			delete(written.values, auto.ID)
-		}
-		if r.inserts() && p.find(func(s *slot) bool { return s.collides(written) }) == nil {
-			p.add(written, entering).absent = true
-		}
-	}
-	for _, written := range rows {
-		p.inventor.complete(written)
-	}
-	p.written = append(p.written, rows)
-}
-
-// supplies reports whether an INSERT has a value of its own for an auto-increment column.
-func (p *population) supplies(o *outline, auto *schema.Column) bool {
-	return slices.ContainsFunc(o.operands, func(op *operand) bool {
-		if op.role != inserted || op.column != auto {
-			return false
-		}
-		v, constant := p.constant(o, op)
-		return v.IsTrue() || !constant && !o.at(op.from).Is("DEFAULT")
-	})
-}
-
-// nearWait keeps a few of the rows that a statement writes, the one nearest below its awaited record first.
-func (p *population) nearWait(who int, rows []*row) (kept []*row) {
-	if wait := p.parties[who].waits; wait.row() != nil {
-		var nearest *row
-		for _, r := range rows {
-			if r.table == wait.table && r.orderIn(wait.index, wait.row()) <= 0 && (nearest == nil || r.orderIn(wait.index, nearest) > 0) {
-				nearest = r
-			}
-		}
-		if nearest != nil {
-			kept = append(kept, nearest)
-		}
-	}
-	for _, r := range ends(rows, maxWanted) {
-		kept = appendNew(kept, r)
-	}
-	return kept
-}
-
-// addBound ends the gap that a party waits for, where the log has left that record out.
-func (p *population) addBound(who int) {
-	wait := p.parties[who].waits
-	if !wait.entering() || wait.OnSupremum || wait.row() != nil {
-		return
-	}
-	var own, highest *row
-	for writer, rows := range p.written {
-		for _, r := range rows {
-			if r.table == wait.table && (highest == nil || r.orderIn(wait.index, highest) > 0) {
-				highest = r
-			}
-			if r.table == wait.table && writer == who {
-				own = r
-			}
-		}
-	}
-	if own == nil {
-		return
-	}
-	const wellAfter = 5
-	for i, after := range []*row{cmp.Or(highest.beside(wait.index, wellAfter), highest.beside(wait.index, 1)), own.beside(wait.index, 1)} {
-		if after != nil && p.find(func(s *slot) bool { return s.has(after) }) == nil {
-			p.add(after, bounding).absent = i > 0
 		}
 	}
 }

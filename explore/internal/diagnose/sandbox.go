@@ -91,10 +91,14 @@ func (s *sandbox) prepare(q query, rows *innodb.State) compiled {
 // check says why a statement cannot be played, if it cannot.
 func (s *sandbox) check(sql string) error {
 	c := s.prepare(query{sql: sql}, s.base.Data)
-	if c.err == nil && (!c.Plan.Kind.Executes() || len(c.Plan.Tables) == 0) && c.Plan.Kind != plan.LockTables && c.Plan.Kind != plan.Define {
-		return errors.New("it reads and writes no table")
+	if c.err != nil {
+		return c.err
 	}
-	return c.err
+	switch kind := c.Plan.Kind; {
+	case kind == plan.Call, kind == plan.LockTables, kind == plan.Define, kind.Executes() && len(c.Plan.Tables) > 0:
+		return nil
+	}
+	return errors.New("it reads and writes no table")
 }
 
 // actor moves sessions on a machine, a statement at a time.

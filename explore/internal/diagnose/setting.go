@@ -119,23 +119,35 @@ type access struct {
 	cost int
 }
 
-// plans lists the planner's own choice, and then each other index for one of the tables; a logged one is likelier.
+// plans lists the planner's own choice, and then each that differs in one decision. A logged index is likelier.
 func (s *search) plans(r *reading) []access {
 	plans := []access{{query: query{sql: r.String()}}}
-	scans := s.prepare(plans[0].query, s.base.Data).Plan.Scans
-	for _, scan := range scans {
-		for _, index := range s.indexesFor(scan) {
-			a := access{query{r.String(), index}, 2}
-			if s.shows(scan.Index.Table, index) {
-				a.cost = 1
-			}
-			if len(scans) > 1 {
-				a.index = scan.Alias + "." + index
-			}
-			if !slices.Contains(plans, a) && s.prepare(a.query, s.base.Data).err == nil {
-				plans = append(plans, a)
-			}
+	offer := func(directive string, cost int) {
+		q := query{r.String(), directive}
+		if !slices.ContainsFunc(plans, func(a access) bool { return a.query == q }) && s.prepare(q, s.base.Data).err == nil {
+			plans = append(plans, access{q, cost})
 		}
+	}
+	usual := s.prepare(plans[0].query, s.base.Data).Plan
+	for _, scan := range usual.Scans {
+		for _, index := range s.indexesFor(scan) {
+			cost := 2
+			if s.shows(scan.Index.Table, index) {
+				cost = 1
+			}
+			if len(usual.Scans) > 1 {
+				index = scan.Alias + "." + index
+			}
+			offer(index, cost)
+		}
+	}
+	for _, a := range usual.Choices.Alternatives {
+		if a.Kind == plan.Intersection || a.Kind.Reorders() {
+			offer(a.Entry, 1)
+		}
+	}
+	for _, order := range usual.Choices.Orders { // with rows, the planner may take another
+		offer(order, 1)
 	}
 	return plans
 }

@@ -24,10 +24,11 @@ type tables struct {
 }
 
 var (
-	fillsTable    = regexp.MustCompile(`(?i)^\s*(INSERT|REPLACE)\b`)
-	ansiTable     = regexp.MustCompile(`(?i)^\s*CREATE TABLE (IF NOT EXISTS )?"`)
-	partitions    = regexp.MustCompile(`(?is)^(\s*CREATE TABLE (?:IF NOT EXISTS )?(\S+) .*?\)[^()]*?)\s(?:/\*!\d+ )?PARTITION BY\b.*`)
-	noForeignKeys = source.Text{SQL: "SET foreign_key_checks = 0"}
+	fillsTable     = regexp.MustCompile(`(?i)^\s*(INSERT|REPLACE)\b`)
+	definesNothing = regexp.MustCompile(`(?i)^\s*(DO|SELECT|CALL|UPDATE|DELETE|LOCK|UNLOCK)\b`)
+	ansiTable      = regexp.MustCompile(`(?i)^\s*CREATE TABLE (IF NOT EXISTS )?"`)
+	partitions     = regexp.MustCompile(`(?is)^(\s*CREATE TABLE (?:IF NOT EXISTS )?(\S+) .*?\)[^()]*?)\s(?:/\*!\d+ )?PARTITION BY\b.*`)
+	noForeignKeys  = source.Text{SQL: "SET foreign_key_checks = 0"}
 )
 
 func setUp(ctx context.Context, settings scenario.Settings, setup []source.Text) (*world.Base, error) {
@@ -35,13 +36,48 @@ func setUp(ctx context.Context, settings scenario.Settings, setup []source.Text)
 }
 
 // readTables runs the schema, and the application's own set-up after it. If that has the tables too, it runs alone.
-func readTables(ctx context.Context, settings scenario.Settings, given, own []source.Text) (*tables, error) {
-	t, err := define(ctx, settings, slices.Concat(given, own))
-	const tableExists = 1050
-	if failure, ok := errors.AsType[*sqlerr.Error](err); ok && failure.Number == tableExists && len(own) > 0 && len(given) > 0 {
-		return define(ctx, settings, own)
+// A definition that cannot be read is left out, unless it is of one of the logged tables.
+func readTables(ctx context.Context, settings scenario.Settings, given, own []source.Text, d *statuslog.Deadlock) (*tables, error) {
+	const tableExists, maxSkipped = 1050, 50
+	setup := slices.Concat(given, own)
+	for skipped := 0; ; skipped++ {
+		t, err := define(ctx, settings, setup)
+		if failure, ok := errors.AsType[*sqlerr.Error](err); ok && failure.Number == tableExists && len(own) > 0 && len(given) > 0 {
+			return readTables(ctx, settings, nil, own, d)
+		}
+		at := culprit(setup, err)
+		if at < 0 || skipped == maxSkipped || concerns(setup[at], d) {
+			return t, err
+		}
+		setup = slices.Delete(setup, at, at+1)
 	}
-	return t, err
+}
+
+// culprit returns the place of the statement that an error lies in, or -1.
+func culprit(setup []source.Text, err error) int {
+	placed, ok := errors.AsType[*source.Error](err)
+	if !ok {
+		return -1
+	}
+	for i, statement := range slices.Backward(setup) {
+		if statement.Pos.File == placed.Pos.File && statement.Pos.Line <= placed.Pos.Line {
+			return i
+		}
+	}
+	return -1
+}
+
+// concerns reports whether a statement may define a table that a log names. One that is no definition at all may.
+func concerns(statement source.Text, d *statuslog.Deadlock) bool {
+	words, _ := split(statement.SQL, false)
+	if !words.at(0).Is("CREATE", "ALTER", "DROP", "SET") {
+		return true
+	}
+	names := slices.Concat(loggedTexts(d)...)
+	head := words[:words.until(0, "(", "ADD")]
+	return head.has("TABLE", "INDEX") && slices.ContainsFunc(head, func(w word) bool {
+		return w.IsName() && slices.ContainsFunc(names, func(name word) bool { return strings.EqualFold(name.Text, w.Text) })
+	})
 }
 
 // define runs a set-up without its rows. Tables that were pasted one by one may come before their parents.
@@ -54,7 +90,7 @@ func define(ctx context.Context, settings scenario.Settings, setup []source.Text
 		if match := partitions.FindStringSubmatch(statement.SQL); match != nil {
 			statement.SQL, t.partitioned = match[1], append(t.partitioned, strings.Trim(match[2], "`"))
 		}
-		if !fillsTable.MatchString(statement.SQL) {
+		if !fillsTable.MatchString(statement.SQL) && !definesNothing.MatchString(statement.SQL) {
 			t.definitions = append(t.definitions, statement)
 		}
 	}
@@ -90,16 +126,21 @@ func (t *tables) named(statement text) (found []*schema.Table) {
 	return found
 }
 
-// involved lists the tables that the log and some more statements name, their children, and the parents of all.
-func (t *tables) involved(d *statuslog.Deadlock, more []text) (found []*schema.Table) {
+// loggedTexts returns each logged statement, followed by the names of its transaction's locked tables.
+func loggedTexts(d *statuslog.Deadlock) (texts []text) {
 	for _, logged := range d.Transactions {
 		statement, _ := split(logged.SQL, logged.Waits.ANSIQuotes)
 		for _, lock := range append([]*statuslog.Lock{logged.Waits}, logged.Holds...) {
 			statement = append(statement, word{Token: parse.Token{Kind: parse.Name, Text: lock.Table}})
 		}
-		more = append(more, statement)
+		texts = append(texts, statement)
 	}
-	for _, table := range t.named(slices.Concat(more...)) {
+	return texts
+}
+
+// involved lists the tables that some statements name, their children, and the parents of all.
+func (t *tables) involved(statements []text) (found []*schema.Table) {
+	for _, table := range t.named(slices.Concat(statements...)) {
 		found = appendNew(found, table)
 		for _, key := range table.ReferencedBy {
 			found = appendNew(found, key.Child.Table)

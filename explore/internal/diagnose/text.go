@@ -184,6 +184,16 @@ func (t text) holeAt(i int) int {
 	return 0
 }
 
+// inTrigger reports whether a statement reads a trigger's row.
+func (t text) inTrigger() bool {
+	for i := range t {
+		if t.holeAt(i) > 1 {
+			return true
+		}
+	}
+	return false
+}
+
 // receives reports whether a variable is a later one of an INTO list.
 func (t text) receives(i int) bool {
 	for t.at(i-1).Is(",") && t.at(i-2).Kind == parse.Variable {

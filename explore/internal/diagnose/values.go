@@ -134,6 +134,17 @@ func nth(c *schema.Column, n int) value.Value {
 
 var lexingCollation = value.DefaultCollation(&lexingProfile.Values)
 
+// child returns a row that has a parent through each of its foreign keys.
+func (in *inventor) child(t *schema.Table) *row {
+	r := newRow(t)
+	for _, key := range t.ForeignKeys {
+		for _, part := range key.Child.Parts[:key.Parts] {
+			r.values[part.Column] = in.invent(t, t.Columns[part.Column])
+		}
+	}
+	return r
+}
+
 // complete gives a row all that an INSERT needs, and a place in each index.
 func (in *inventor) complete(r *row) *row {
 	t := r.table
