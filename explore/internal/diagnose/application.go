@@ -29,9 +29,16 @@ func (t *transaction) name() string {
 
 // transactionsOf returns a transaction for each statement of a file.
 func transactionsOf(file *scenario.Scenario) (found []*transaction) {
+	if file.Workload != nil {
+		for _, template := range file.Workload.Templates {
+			found = append(found, walk(template.Name, template.Entries)...)
+		}
+	}
 	for _, session := range file.Sessions {
-		entries := slices.DeleteFunc(slices.Clone(file.Timeline), func(e scenario.Entry) bool { return e.Session != session })
-		found = append(found, walk(session, entries)...)
+		if file.Workload == nil || !slices.Contains(file.Workload.Clients, session) {
+			entries := slices.DeleteFunc(slices.Clone(file.Timeline), func(e scenario.Entry) bool { return e.Session != session })
+			found = append(found, walk(session, entries)...)
+		}
 	}
 	return found
 }

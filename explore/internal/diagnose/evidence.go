@@ -27,6 +27,8 @@ type fit struct {
 	// locks is the part of the cost that is for other keys and missing locks.
 	locks       int
 	differences []string
+	// began lists the parties of which the log counts more than their waiting statements can have done.
+	began []int
 }
 
 func (f *fit) differ(cost int, format string, args ...any) {
@@ -175,6 +177,9 @@ func (s *search) judgeCounts(f *fit, state *innodb.State, who int) {
 	p, here := s.parties[who], state.Counts(who)
 	if !p.Counted {
 		return
+	}
+	if p.State == "starting index read" && (p.UndoEntries > here.UndoEntries || p.RowLocks > here.RowLocks) {
+		f.began = append(f.began, who)
 	}
 	var logged, ours []string
 	cost := 0

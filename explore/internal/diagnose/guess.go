@@ -47,6 +47,7 @@ func sequence(steps ...*guess) *guess {
 // What makes an explanation less likely. A thing that the log contradicts is priced in evidence.go.
 const (
 	statementCost = 10 // an earlier statement of the likeliest kind
+	omissionCost  = 7  // none, where the counts show that there was one
 	outsiderCost  = 14 // a transaction that the log doesn't show
 	raceCost      = 6  // a switch in the middle of a statement
 	choiceCost    = 2  // each step away from the likeliest rows, plans, values and level

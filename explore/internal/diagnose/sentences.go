@@ -13,7 +13,7 @@ import (
 func (w *writer) sentences(t *trial) (sentences []string) {
 	say := func(format string, args ...any) { sentences = append(sentences, fmt.Sprintf(format, args...)) }
 	for who, g := range t.guesses {
-		say("%s %s.", w.parties[who].name, g.words())
+		sentences = append(sentences, w.parties[who].name+" "+ended(g.words()))
 	}
 	for _, r := range t.deleted {
 		say("The row of %s where %s was deleted before, and not yet purged.", r.table.Name, clipped(r.identity()))

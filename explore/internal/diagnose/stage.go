@@ -19,8 +19,11 @@ type trial struct {
 
 func (t *trial) cost() int {
 	cost := choiceCost*t.setting.cost + t.fit.cost
-	for _, g := range t.guesses {
+	for who, g := range t.guesses {
 		cost += g.cost
+		if g.empty() && slices.Contains(t.fit.began, who) {
+			cost += omissionCost
+		}
 	}
 	if t.outsider.sql != "" {
 		cost += outsiderCost - choiceCost*t.outsider.cost

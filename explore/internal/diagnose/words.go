@@ -132,4 +132,7 @@ func clipped(sql string) string {
 	return sql
 }
 
+// ended puts a full stop after words, unless they end in the dots of a clipped statement.
+func ended(words string) string { return strings.TrimSuffix(words, ".") + "." }
+
 func list(items []string) string { return "(" + strings.Join(items, ", ") + ")" }
