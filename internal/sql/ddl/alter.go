@@ -206,9 +206,13 @@ func (a *alteration) alterClause() {
 		name := a.Name("a constraint's name")
 		unenforced := a.Accept("NOT")
 		a.Expect("ENFORCED")
-		if i := checkNamed(a.d.Checks, name.Text); i < 0 {
+		i := checkNamed(a.d.Checks, name.Text)
+		if i < 0 {
 			a.Reject(name, 3821, "the table %s has no check %s", a.d.Name, name.Text)
-		} else if a.d.Checks[i].Unenforced = unenforced; !unenforced {
+			break
+		}
+		a.d.Checks[i].Unenforced = unenforced
+		if !unenforced {
 			a.needs = copying
 		}
 	default:

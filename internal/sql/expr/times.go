@@ -194,8 +194,11 @@ func addTime(sign int64) function {
 		}
 		if a.Kind == value.Time {
 			a.Clock += sign * b.Clock
-		} else if a.Kind, a.Moment = value.DateTime, a.Add(sign*b.Clock); !a.IsValid() {
-			return f.dateOverflow()
+		} else {
+			a.Kind, a.Moment = value.DateTime, a.Add(sign*b.Clock)
+			if !a.IsValid() {
+				return f.dateOverflow()
+			}
 		}
 		return f.shifted(a, max(f.fraction(0), f.fraction(1)))
 	}}

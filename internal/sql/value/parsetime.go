@@ -173,8 +173,11 @@ func parseMoment(s string, rules *dialect.ValueRules) Reading {
 	}
 	if shift >= 0 && shift < Second {
 		r.Clock += shift
-	} else if r.Moment = r.Add(shift); !r.IsValid() {
-		return unreadable
+	} else {
+		r.Moment = r.Add(shift)
+		if !r.IsValid() {
+			return unreadable
+		}
 	}
 	if rest != "" {
 		r.Loss = Trailing
