@@ -81,7 +81,7 @@ func isPart(of reflect.Type) bool {
 
 func busySession(p phase) *session {
 	r := &running{cursors: make([]cursor, 1), tasks: []task{{table: &schema.Table{}}}}
-	r.statement, r.phase, r.ids.next = &Statement{}, p, 1
+	r.statement, r.phase, r.ids.next, r.caller = &Statement{}, p, 1, &frame{}
 	saved := (*chain.List[savepoint])(nil).Push(savepoint{}, digest.Sum{})
 	return &session{txn: transaction{view: &View{}, savepoints: saved}, run: r}
 }

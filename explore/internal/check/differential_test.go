@@ -40,6 +40,8 @@ func TestReducedSearchAlone(t *testing.T) { forMixedPrograms(t, compareSearches)
 
 // Each of these stands where a reduction must hold back. Generated programs seldom do.
 func TestReducedSearchAloneAtTheEdges(t *testing.T) {
+	defer func(usual int64) { *maxStates = usual }(*maxStates)
+	*maxStates = 50_000 // none of these may be passed over
 	forEachFile(t, "testdata/edges.txtar", func(t *testing.T, text string) {
 		if err := compareSearches(t.Context(), text, rand.New(rand.NewPCG(1, 1))); err != nil {
 			t.Fatal(err)
