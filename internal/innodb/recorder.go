@@ -113,6 +113,12 @@ func (rec *recorder) usedAutoIncLock(table int, mode footprint.Mode) {
 // dependsOnAll notes a step that any step of another session could have changed.
 func (rec *recorder) dependsOnAll() { rec.Everything = true }
 
+// dependsOnWaits notes a step that a wait anywhere could have changed, even one for a mutex.
+func (rec *recorder) dependsOnWaits() {
+	rec.needs(WithWaits)
+	rec.dependsOnAll()
+}
+
 // dependsOnQueueOrder notes a step that went by the order of granted locks, or of waits on different records.
 func (rec *recorder) dependsOnQueueOrder() { rec.needs(Exact) }
 
@@ -135,13 +141,11 @@ func (rec *recorder) waited() {
 
 func (rec *recorder) woke() { rec.Enables = true }
 
-// weighedWaiters notes a choice among the waiters for a record. If they exclude each other, a wait anywhere could
-// have changed it, even one for a mutex.
+// weighedWaiters notes a choice among the waiters for a record. It matters if they exclude each other.
 func (rec *recorder) weighedWaiters(r *record, waiters []lock) {
 	for _, l := range waiters {
 		if slices.ContainsFunc(waiters, func(o lock) bool { return r.blocks(o, int(l.owner), l.Lock) }) {
-			rec.needs(WithWaits)
-			rec.dependsOnAll()
+			rec.dependsOnWaits()
 		}
 	}
 }

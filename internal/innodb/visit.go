@@ -132,7 +132,7 @@ func (w *walk) passLocked() outcome {
 func (w *walk) readSemiConsistently(r *record, want request) outcome {
 	queues := w.Profile.Searches.SemiConsistentQueues
 	if queues {
-		w.note.dependsOnAll() // whether this closes a cycle depends on who has begun to wait
+		w.note.dependsOnWaits() // this may close a cycle
 	}
 	if queues && w.waiters > 0 {
 		want.try, w.stage = false, redoing

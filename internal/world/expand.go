@@ -125,11 +125,26 @@ func (s *Stepper) try(i int) *prospect {
 	case c.busy:
 		s.tryOption(p, i, 0)
 	default:
-		for option := range c.point.Options {
-			s.tryOption(p, i, option)
-		}
+		s.tryOptions(p, i)
 	}
 	return p
+}
+
+// tryOptions makes a move for each option of a client's point. If a choice leads into a transaction that the others
+// can interrupt, it is a move of its own: the sooner it is made, the less of the client's future they must reckon with.
+func (s *Stepper) tryOptions(p *prospect, i int) {
+	c := &s.expansion.from.clients[i]
+	for option := range c.point.Options {
+		s.tryOption(p, i, option)
+	}
+	if !c.chooses() || !slices.ContainsFunc(p.worlds, func(w *World) bool { return w.midway }) {
+		return
+	}
+	s.free = append(s.free, p.worlds...)
+	p.reset()
+	for option := range c.point.Options {
+		s.tryMove(p, Move{Client: int8(i), Option: int32(option), Steps: 1})
+	}
 }
 
 func (s *Stepper) tryOption(p *prospect, i, option int) {
@@ -140,6 +155,11 @@ func (s *Stepper) tryOption(p *prospect, i, option int) {
 	} else {
 		x.behind = s.waitingBehind(i)
 	}
+	s.tryMove(p, move)
+}
+
+func (s *Stepper) tryMove(p *prospect, move Move) {
+	x := &s.expansion
 	next := s.Apply(x.from, move)
 	if next.overshot {
 		move.Steps = next.Move.Steps - 1

@@ -199,7 +199,7 @@ func (s *Stepper) step(i, option int) {
 		if c.leaving && point != s.model.release {
 			s.next.Left |= s.alike(i, who)
 		}
-		if s.scout != nil && len(point.Options) > 1 && point.Entries[0].Kind == scenario.Choose {
+		if s.scout != nil && c.chooses() {
 			c.choose(c.place, option)
 		}
 		c.busy, c.inside = true, m.InTransaction(who)

@@ -32,6 +32,7 @@ type contention struct {
 	rivals     uint64 // they may yet take a step that doesn't commute with it
 	everything bool   // all of them may
 	blockers   uint64 // one of the rivals, which holds a mutex that it came to; it is then no move
+	midway     bool   // it stopped inside a transaction, at a step that is no mere use of a mutex
 	overshot   bool   // its last step met a record, which purge must get its chance to remove first
 }
 
@@ -67,6 +68,7 @@ func (s *Stepper) stride(i int, move Move) {
 			rivals.Mutex = 0
 		}
 		noticed := w.everything || (rivals.Other|rivals.Mutex)&^s.expansion.behind != 0
+		w.midway = rivals.Other != 0 && m.Engaged(who)
 		enables := m.Enables || view != nil && m.View(who) != view
 		switch {
 		case w.Move.Steps == move.Steps || !s.canGoOn(c):
@@ -105,6 +107,10 @@ func (s *Stepper) canGoOn(c *client) bool {
 		return s.machine.Status(int(c.session)) == innodb.Runnable
 	}
 	return len(c.point.Options) == 1
+}
+
+func (c *client) chooses() bool {
+	return !c.busy && len(c.point.Options) > 1 && c.point.Entries[0].Kind == scenario.Choose
 }
 
 func (s *Stepper) holdsAnything(i int) bool {

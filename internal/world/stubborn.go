@@ -17,7 +17,7 @@ func (s *Stepper) stubbornSet() uint64 {
 			if set, moves, ok := s.closure(seed, fewest); ok {
 				best, fewest = set, moves
 			}
-			if fewest <= 1 {
+			if fewest <= 1 || best == 1<<seed {
 				return best
 			}
 		}

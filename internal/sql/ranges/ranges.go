@@ -118,17 +118,15 @@ func (k Key) place(column int) int {
 
 // Ranges returns sorted, disjoint ranges that hold every row of which p is true. There are none if p cannot be true.
 func (k Key) Ranges(p *Predicate, env *expr.Env) ([]Range, error) {
-	if found, ok := k.point(p, env); ok {
-		return found, nil
-	}
-	t, err := k.grow(p, env)
+	prefix, rest := k.equalPrefix(p, env)
+	t, err := k.grow(rest, env)
 	switch {
 	case err != nil || t.empty():
 		return nil, err
-	case t == nil || t.part > 0:
-		return []Range{{}}, nil
+	case t == nil || t.part > len(prefix):
+		return []Range{{Low: prefix, High: prefix, Equal: prefix != nil}}, nil
 	}
-	found := k.flatten(nil, t, nil)
+	found := k.flatten(nil, t, prefix)
 	if len(found) > maxRanges {
 		return nil, sqlerr.Refuse("a search of more than 100,000 ranges of an index")
 	}
@@ -138,36 +136,52 @@ func (k Key) Ranges(p *Predicate, env *expr.Env) ([]Range, error) {
 // maxRanges bounds the product of the lists on a key's parts.
 const maxRanges = 100_000
 
-// point is the short way for the commonest search of all: one equality for each of the first parts.
-func (k Key) point(p *Predicate, env *expr.Env) ([]Range, bool) {
+// equalPrefix is the short way for the commonest searches, which a join repeats for every row. It returns the values
+// that plain equalities give to the key's first parts, and what else p says.
+func (k Key) equalPrefix(p *Predicate, env *expr.Env) (prefix []value.Value, rest *Predicate) {
 	tests := []*Predicate{p}
 	if p != nil && p.Op == And {
 		tests = p.Terms
 	}
-	var parts uint64
-	for _, test := range tests {
-		if test == nil || test.Op != Equal || k.place(test.Column) < 0 {
-			return nil, false
+	if slices.ContainsFunc(tests, func(test *Predicate) bool { return test == nil || test.Op <= When }) {
+		return nil, p
+	}
+	for part := range k.Parts {
+		v, ok := k.onlyValue(k.Parts[part], tests, env)
+		if !ok {
+			break
 		}
-		parts |= 1 << k.place(test.Column)
+		prefix = append(slices.Grow(prefix, len(tests)-part), v)
 	}
-	if parts != 1<<len(tests)-1 || len(tests) == 0 || len(tests) > len(k.Parts) {
-		return nil, false
-	}
-	key := make([]value.Value, len(tests))
+	var others []*Predicate
 	for _, test := range tests {
-		part := k.place(test.Column)
+		if k.place(test.Column) >= len(prefix) {
+			others = append(others, test)
+		}
+	}
+	return slices.Clip(prefix), All(others...)
+}
+
+// onlyValue returns a part's value, if it has tests and each is an equality with just that.
+func (k Key) onlyValue(part schema.Part, tests []*Predicate, env *expr.Env) (only value.Value, ok bool) {
+	for _, test := range tests {
+		if test.Column != part.Column {
+			continue
+		}
+		if test.Op != Equal || part.Prefix > 0 {
+			return only, false
+		}
 		v, err := test.Values[0].Eval(env)
-		if err != nil || v.IsNull() || k.Parts[part].Prefix > 0 {
-			return nil, false
+		if err != nil || v.IsNull() {
+			return only, false
 		}
-		var fit value.Fit
-		key[part], fit = k.Parts[part].Type.Key(v)
-		if fit != value.Exact {
-			return nil, false
+		key, fit := part.Type.Key(v)
+		if fit != value.Exact || ok && key != only {
+			return only, false
 		}
+		only, ok = key, true
 	}
-	return []Range{{Low: key, High: key, Equal: true}}, true
+	return only, ok
 }
 
 // flatten appends the ranges of t, whose earlier parts are equal to prefix. It stops once there are too many.
