@@ -67,7 +67,7 @@ A: INSERT INTO t VALUES (5, 0, 0);`, false)
 	for _, s := range run.Steps {
 		got = append(got, fmt.Sprint(s.Assigned, s.Columns, s.Message))
 	}
-	want := []string{"[@c = 5 @d = 5] []", "[] []", "[@c = 5 @d = 'x'] []", "[] [amount]", "[] []Duplicate entry '5' for key 'PRIMARY'"}
+	want := []string{"[@c = 5 @d = 5] []", "[] []", "[@c = 5 @d = 'x'] []", "[] [amount]", "[] []Duplicate entry '5' for key 't.PRIMARY'"}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}

@@ -70,7 +70,7 @@ func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) out
 	case !met.marked:
 		t.at = met.key
 		w.emitCheck(Check{Index: ix, Key: met.key.Values[:ix.Declared]}, met.key)
-		return r.failRow(duplicateError(t, ix, met.key))
+		return r.failRow(w.duplicateError(t, ix))
 	case ix.ID == 0:
 		return w.place(r, t, keyOf(ix, t.new))
 	}
@@ -78,15 +78,24 @@ func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) out
 	return done
 }
 
-func duplicateError(t *task, ix *schema.Index, key *value.Row) *sqlerr.Error {
+// duplicateError names the key as the server does, since applications look for that in the message.
+func (w *writer) duplicateError(t *task, ix *schema.Index) *sqlerr.Error {
 	if t.via != nil {
 		return sqlerr.New(sqlerr.CascadeDuplicate, "Foreign key constraint would lead to a duplicate entry in table '%s', key '%s'", t.table.Name, ix.Name)
 	}
-	parts := make([]string, ix.Declared)
-	for i := range parts {
-		parts[i] = key.Values[i].String()
+	name := ix.Name
+	if w.Profile.Schema.DataDictionary {
+		name = t.table.Name + "." + name
 	}
-	return sqlerr.New(sqlerr.DuplicateKey, "Duplicate entry '%s' for key '%s'", strings.Join(parts, "-"), ix.Name)
+	return duplicateEntry(name, keyOf(ix, t.new).Values[:ix.Declared])
+}
+
+func duplicateEntry(index string, key []value.Value) *sqlerr.Error {
+	parts := make([]string, len(key))
+	for i := range parts {
+		parts[i] = key[i].String()
+	}
+	return sqlerr.New(sqlerr.DuplicateKey, "Duplicate entry '%s' for key '%s'", strings.Join(parts, "-"), index)
 }
 
 // place reuses a marked record with the whole key, or else inserts one if the gap is free.

@@ -105,7 +105,7 @@ func (b *builder) load(ix *schema.Index, row *value.Row) error {
 	r := newRecord(ix, keyOf(ix, row))
 	unique := r.key.Values[:ix.Declared]
 	if ix.Unique && !slices.ContainsFunc(unique, value.Value.IsNull) && compareKey(ix, b.roots[ix.ID].first(ix, unique, false).key, unique) == 0 {
-		return duplicateError(&task{}, ix, r.key)
+		return duplicateEntry(ix.Name, unique)
 	}
 	if ix.ID == 0 {
 		r.row, r.committed = row, row
