@@ -76,8 +76,8 @@ func (a *app) checkCommand() *cobra.Command {
 }
 
 func (c *checker) checkAll(ctx context.Context, args []string) error {
-	if c.strict && !c.searcher.risks {
-		return errStrictWithoutRisks
+	if err := c.searcher.validateStrict(c.strict); err != nil {
+		return err
 	}
 	c.junit.Strict = c.strict
 	c.searcher.scenes = c.format.name == "html"

@@ -44,8 +44,8 @@ func (a *app) fixCommand() *cobra.Command {
 	save := cmd.Flags().String("save", "", "write each fixed file into this `directory`")
 	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if *strict && !searcher.risks {
-			return errStrictWithoutRisks
+		if err := searcher.validateStrict(*strict); err != nil {
+			return err
 		}
 		file := args[0]
 		var target *original

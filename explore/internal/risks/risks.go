@@ -21,9 +21,13 @@ import (
 
 // The budgets, in states. Whoever has a violation to mend needs only a glance at what comes after it.
 const (
-	fullBudget     = 60_000
-	violatedBudget = 4_000
+	fullBudget     = 40_000
+	violatedBudget = 1_500
 )
+
+// warnedShare divides the budget once a deadlock is among the risks. The further ones tell a user less, and
+// nearly all are found early or never.
+const warnedShare = 5
 
 // shown is how many risks a report has, unless more properties are at risk.
 const shown = 3

@@ -137,15 +137,26 @@ func (n *neighbourhood) goesOn() bool {
 	if reason, reached := limit.Reached(limit.Err(n.ctx)); reached {
 		n.stopped = string(reason)
 	}
-	return n.stopped == "" && n.spent < n.budget
+	return n.stopped == "" && n.left() > 0
+}
+
+// left returns how many states the search may still take.
+func (n *neighbourhood) left() int64 {
+	if slices.ContainsFunc(n.hits, func(h hit) bool { return h.property == monitor.DeadlockFree }) {
+		return n.budget/warnedShare - n.spent
+	}
+	return n.budget - n.spent
 }
 
 // compileCost is about what one entry of a timeline costs to compile again, in states.
 const compileCost = 2
 
+// leastAllowance keeps a small budget from going to attempts that are all cut short.
+const leastAllowance = 400
+
 // allowance is how many states an attempt may take.
 func (n *neighbourhood) allowance(round int) int64 {
-	return max(1, min(n.budget/16<<(2*round), n.budget-n.spent))
+	return max(1, min(max(n.budget/16, leastAllowance)<<(2*round), n.left()))
 }
 
 // try searches a variant, and reports whether nothing more is to be learnt from it.
