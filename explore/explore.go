@@ -36,6 +36,9 @@ type Options struct {
 	Scenes bool
 	// Progress, if set, is called a few times a second, from one goroutine at a time.
 	Progress func(states int64)
+	// Estimate, if set, is called during a long search with a rough guess, from 0 to 1, at how much of it is done.
+	// 0 withdraws the guess. It is never called during Progress.
+	Estimate func(done float64)
 }
 
 // Check explores every interleaving and judges each of the scenario's properties.

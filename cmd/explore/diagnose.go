@@ -153,7 +153,7 @@ func (d *diagnoser) search(ctx context.Context, label string, log *explore.Log) 
 	defer cancel()
 	options := explore.Options{MaxStates: int64(d.maxStates), Scenes: d.format.name == "html"}
 	if line := newProgressLine(d.stderr); line != nil {
-		options.Progress = func(states int64) { line.draw(report.Progress(label, states, time.Since(line.start), line.columns)) }
+		options.Progress = func(states int64) { line.draw(report.Progress(label, states, 0, time.Since(line.start), line.columns)) }
 		defer line.erase()
 	}
 	return explore.Diagnose(ctx, log, options)

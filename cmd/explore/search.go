@@ -67,10 +67,12 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 	exec := explore.Exec{Commands: s.commands, Patience: time.Duration(s.patience)}
 	if line := newProgressLine(s.app.stderr); line != nil {
 		var reached int64
+		var done float64
 		shown := label
+		options.Estimate = func(share float64) { done = share }
 		options.Progress = func(states int64) {
 			reached = states
-			line.draw(report.Progress(shown, states, time.Since(line.start), line.columns))
+			line.draw(report.Progress(shown, states, done, time.Since(line.start), line.columns))
 		}
 		exec.Progress = func(runs int) {
 			shown = phrase.Counted(runs, "run") + " of the commands, " + label

@@ -44,6 +44,7 @@ type Trail struct {
 	Accesses   []footprint.Access
 	Everything bool   // any step of another session could have changed these
 	Enables    bool   // another session may now do what it couldn't
+	Inserted   bool   // there is a new record
 	Published  uint64 // a bit for each table with newly committed rows; see TableBit
 	HeldBack   uint64 // the sessions whose read views keep purge from a record that was met
 

@@ -213,7 +213,7 @@ func (rec *recorder) inserted(ix *schema.Index, r *record) {
 	if rec.Footprints == nil {
 		return
 	}
-	r.added = true
+	r.added, rec.Inserted = true, true
 	if ix.Unique && r.origin == chosenKey {
 		rec.access(chosenKeysIn.object(indexTag(ix)), footprint.Alter)
 	}

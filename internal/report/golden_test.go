@@ -126,7 +126,7 @@ func TestUsersTextStaysText(t *testing.T) {
 			t.Errorf("%s:\n%q", name, text)
 		}
 	}
-	if line := Progress(hostile, 1, time.Second, 80); obeyed(line) {
+	if line := Progress(hostile, 1, 0.5, time.Second, 80); obeyed(line) {
 		t.Errorf("progress: %q", line)
 	}
 }

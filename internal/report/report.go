@@ -19,11 +19,15 @@ type Style struct {
 	InTest bool // the report is the message of a Go test
 }
 
-// Progress returns a line on a running search, short enough not to wrap.
-func Progress(label string, states int64, elapsed time.Duration, columns int) string {
+// Progress returns a line on a running search, short enough not to wrap. Done is the share of it, or 0 if unknown.
+func Progress(label string, states int64, done float64, elapsed time.Duration, columns int) string {
 	rate := int64(float64(states) / max(elapsed, time.Millisecond).Seconds())
-	line := fmt.Sprintf("%s in %s (%s a second): %s",
-		phrase.Counted(states, "state"), elapsed.Round(time.Second), phrase.Grouped(rate), Safe(label))
+	pace := phrase.Grouped(rate) + " a second"
+	if done > 0 && done < 1 {
+		left := time.Duration(float64(elapsed) * (1 - done) / done)
+		pace = fmt.Sprintf("about %.0f%%, %s left", max(1, 100*done), max(left.Round(time.Second), time.Second))
+	}
+	line := fmt.Sprintf("%s in %s (%s): %s", phrase.Counted(states, "state"), elapsed.Round(time.Second), pace, Safe(label))
 	return clip(line, cmp.Or(columns, defaultWidth)-1)
 }
 

@@ -9,8 +9,8 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
-// Fan is what follows a state.
-type Fan struct {
+// Successors are what follows a state.
+type Successors struct {
 	// Next is valid until the stepper's next Expand. The caller owns the states in it.
 	Next []*World
 	// Ends is set if no client can move, and Violated then says what that breaks.
@@ -43,7 +43,7 @@ type prospect struct {
 func (p *prospect) reset() { *p = prospect{worlds: p.worlds[:0], met: p.met[:0]} }
 
 // Expand returns the states that a search must visit after w.
-func (s *Stepper) Expand(w *World) Fan {
+func (s *Stepper) Expand(w *World) Successors {
 	x := &s.expansion
 	woken := s.survey(w)
 	chosen := x.enabled
@@ -63,17 +63,17 @@ func (s *Stepper) Expand(w *World) Fan {
 	}
 	stuck := len(x.next) == 0
 	s.addOptionalMoves(w, woken)
-	fan := Fan{Next: x.next, Ends: stuck}
+	successors := Successors{Next: x.next, Ends: stuck}
 	switch {
 	case !stuck:
 	case x.enabled != 0: // all want a mutex, which with real queues is a deadlock
-		s.Needs, fan.Ends = max(s.Needs, innodb.WithWaits), false
+		s.Needs, successors.Ends = max(s.Needs, innodb.WithWaits), false
 	case x.waiting != 0:
-		fan.Violated = s.judgeEnd(w, monitor.Deadlocked)
+		successors.Violated = s.judgeEnd(w, monitor.Deadlocked)
 	default:
-		fan.Violated = s.judgeEnd(w, monitor.AllDone)
+		successors.Violated = s.judgeEnd(w, monitor.AllDone)
 	}
-	return fan
+	return successors
 }
 
 // survey sorts the clients by whether they can move. At statement grain, woken sessions go before all others.
@@ -161,7 +161,7 @@ func (s *Stepper) tryOption(p *prospect, i, option int) {
 func (s *Stepper) tryMove(p *prospect, move Move) {
 	x := &s.expansion
 	next := s.Apply(x.from, move)
-	if next.overshot {
+	if next.overshot && move.Steps == 0 {
 		move.Steps = next.Move.Steps - 1
 		s.Release(next)
 		next = s.Apply(x.from, move)

@@ -13,6 +13,10 @@ import (
 // Acquiring a mutex doesn't end a stride either, while no one waits and all transactions take it in one order with
 // the others. It is then a right-mover in Lipton's sense: whatever others do next, they could have done first.
 
+// Two kinds of step are not joined to those before them. One meets a deleted record, which purge must get its chance
+// to remove first. The other can be noticed, and follows an insert: only by coming in between can a rival show that
+// it conflicts with the uncommitted record.
+
 // A long stride is cut, to bound the work that is lost when it is tried and not taken. The cuts go by what a step
 // touches, so that strides from different places in one scan end in the same state.
 const (
@@ -33,7 +37,7 @@ type contention struct {
 	everything bool   // all of them may
 	blockers   uint64 // one of the rivals, which holds a mutex that it came to; it is then no move
 	midway     bool   // it stopped inside a transaction, at a step that is no mere use of a mutex
-	overshot   bool   // its last step met a record, which purge must get its chance to remove first
+	overshot   bool   // its last step must begin a stride of its own
 }
 
 // stride takes the steps of a move: as many as it says, or else a whole stride.
@@ -41,34 +45,24 @@ func (s *Stepper) stride(i int, move Move) {
 	w, m := s.next, s.machine
 	c := &w.clients[i]
 	mayDefer := c.busy || len(c.point.Options) == 1 || !s.holdsAnything(i) // else its other options would hide a deadlock
+	inserted := false
 	w.Move.Steps = 0
 	for option := int(move.Option); ; option = 0 {
 		who, needed := int(c.session), m.Needs
 		view := m.View(who)
 		rivals := s.judged(i, func() { s.stepWithLocals(i, option) })
-		switch {
-		case !s.waitsForMutex(who):
-		case !mayDefer:
-			m.Needs = innodb.WithWaits
-		case move.Kind == Sacrifice:
-			m.Needs = needed
-			w.Move.Steps++
-			s.judged(i, func() { m.Sacrifice(who) })
-			return
-		default:
-			m.Needs, w.blockers = needed, s.obstaclesOf(&m.State, who)
-			w.rivals |= w.blockers
-			return
-		}
 		w.Move.Steps++
-		w.rivals |= rivals.Mutex | rivals.Other | s.clientsOf(m.HeldBack)
-		w.everything = w.everything || m.Everything || s.question.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
-		w.overshot = len(m.Met) > 0 && w.Move.Steps > 1
-		if s.mutexesMoveRight && s.scout.IsOrdered(m.Acquired) {
-			rivals.Mutex = 0
+		if s.waitsForMutex(who) && mayDefer {
+			m.Needs, w.overshot = needed, inserted
+			s.stopAtMutex(i, move.Kind)
+			return
+		} else if s.waitsForMutex(who) {
+			m.Needs = innodb.WithWaits
 		}
-		noticed := w.everything || (rivals.Other|rivals.Mutex)&^s.expansion.behind != 0
+		noticed := s.contend(rivals, !inserted)
 		w.midway = rivals.Other != 0 && m.Engaged(who)
+		w.overshot = w.Move.Steps > 1 && len(m.Met) > 0 || inserted && noticed
+		inserted = inserted || m.Inserted
 		enables := m.Enables || view != nil && m.View(who) != view
 		switch {
 		case w.Move.Steps == move.Steps || !s.canGoOn(c):
@@ -77,6 +71,29 @@ func (s *Stepper) stride(i int, move Move) {
 			return
 		}
 	}
+}
+
+// contend adds a step's rivals to its stride's, and reports whether one of them could come in after the step.
+func (s *Stepper) contend(rivals footprint.Rivals, mayMoveRight bool) (noticed bool) {
+	w, m := s.next, s.machine
+	w.rivals |= rivals.Mutex | rivals.Other | s.clientsOf(m.HeldBack)
+	w.everything = w.everything || m.Everything || s.question.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
+	if mayMoveRight && s.mutexesMoveRight && s.scout.IsOrdered(m.Acquired) {
+		rivals.Mutex = 0
+	}
+	return w.everything || (rivals.Other|rivals.Mutex)&^s.expansion.behind != 0
+}
+
+// stopAtMutex ends a stride that has come to a mutex which is held.
+func (s *Stepper) stopAtMutex(i int, kind MoveKind) {
+	w, m := s.next, s.machine
+	who := int(w.clients[i].session)
+	if kind == Sacrifice {
+		s.judged(i, func() { m.Sacrifice(who) })
+		return
+	}
+	w.blockers = s.obstaclesOf(&m.State, who)
+	w.rivals |= w.blockers
 }
 
 // judged has a client take a step, and finds who could notice it.

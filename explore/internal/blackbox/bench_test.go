@@ -85,8 +85,8 @@ func BenchmarkExecution(b *testing.B) {
 				w = next
 			}
 		}
-		if fan := stepper.Expand(w); !fan.Ends || fan.Violated != 0 || stepper.Err != nil {
-			b.Fatalf("the execution ends in %+v, %v", fan, stepper.Err)
+		if successors := stepper.Expand(w); !successors.Ends || successors.Violated != 0 || stepper.Err != nil {
+			b.Fatalf("the execution ends in %+v, %v", successors, stepper.Err)
 		}
 	}
 	b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "executions/s")
@@ -118,11 +118,11 @@ func interleavings(s *world.Stepper, from *world.World, known map[digest.Sum]flo
 	if paths, ok := known[key]; ok {
 		return paths
 	}
-	fan := s.Expand(from)
-	if fan.Ends {
+	successors := s.Expand(from)
+	if successors.Ends {
 		paths = 1
 	}
-	for _, next := range append([]*world.World(nil), fan.Next...) {
+	for _, next := range append([]*world.World(nil), successors.Next...) {
 		paths += interleavings(s, next, known)
 	}
 	known[key] = paths

@@ -91,14 +91,14 @@ func (a *audit) walk(random *rand.Rand) error {
 	follower, followed := a.model.NewStepper(withAnswers)
 	var moves []world.Move
 	for patience := 1 + random.IntN(8); ; {
-		key, fan := stepper.Key(w, -1), stepper.Expand(w)
+		key, successors := stepper.Key(w, -1), stepper.Expand(w)
 		if stepper.Err != nil || stepper.Needs > a.question.Precision {
 			return stepper.Err
 		}
-		if err := agree(a, a.futures, key, sighting{futureOf(stepper, fan), moves}, "successors"); err != nil || len(fan.Next) == 0 {
+		if err := agree(a, a.futures, key, sighting{futureOf(stepper, successors), moves}, "successors"); err != nil || len(successors.Next) == 0 {
 			return err
 		}
-		w = pickNext(fan.Next, w.Move.Client, patience, random)
+		w = pickNext(successors.Next, w.Move.Client, patience, random)
 		client := int(w.Move.Client)
 		known := len(followed.Results(client))
 		followed, moves = follower.Apply(followed, w.Move), append(moves, w.Move)
@@ -123,9 +123,9 @@ func pickNext(next []*world.World, last int8, patience int, random *rand.Rand) *
 	return picked
 }
 
-func futureOf(stepper *world.Stepper, fan world.Fan) digest.Sum {
-	future := digest.Sum{Lo: uint64(fan.Violated)}
-	for _, next := range fan.Next {
+func futureOf(stepper *world.Stepper, successors world.Successors) digest.Sum {
+	future := digest.Sum{Lo: uint64(successors.Violated)}
+	for _, next := range successors.Next {
 		future = future.Plus(stepper.Key(next, -1).Tagged(digest.Sum{}, uint64(next.Violated)))
 	}
 	return future

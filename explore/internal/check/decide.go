@@ -2,13 +2,11 @@ package check
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/internal/search"
 	"github.com/nextkey-go/nextkey/internal/monitor"
-	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
@@ -32,7 +30,7 @@ type Verdicts struct {
 	stopped  search.Stop
 	missed   []monitor.Goal // those that no path reaches
 	left     uint64
-	cleared  int // every schedule that costs less was explored; see search.Shallowest
+	coverage
 }
 
 // refute looks for a path that violates each of a model's properties. Each one that falls is left out of the searches that
@@ -44,7 +42,7 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		v.simplest = v.Violated
 		return v, err
 	}
-	if _, err := v.take(search.Shallowest(ctx, within(typable(v.task(v.Undecided)), glanceStates))); err != nil {
+	if err := v.glance(ctx, glanceStates); err != nil {
 		return nil, err
 	}
 	v.simplest = v.Violated
@@ -102,14 +100,23 @@ func (v *Verdicts) take(found *search.Found, err error) (*search.Found, error) {
 		v.paths[property] = found.Paths[property]
 	}
 	v.Violated, v.Undecided, v.stopped = v.Violated|found.Violated, v.Undecided&^found.Violated, found.Stopped
-	v.States, v.left = max(v.States, found.States), v.left|found.Left
+	v.States, v.ends, v.left = max(v.States, found.States), max(v.ends, found.Ends), v.left|found.Left
 	return found, nil
+}
+
+// glance looks at the schedules of whole statements, those with few switches first.
+func (v *Verdicts) glance(ctx context.Context, states int64) error {
+	found, err := v.take(search.Shallowest(ctx, within(typable(v.task(v.Undecided)), states)))
+	if err == nil {
+		v.typed, v.typedAll = max(v.typed, found.Cleared), v.typedAll || found.Stopped == ""
+	}
+	return err
 }
 
 // probe looks at the schedules with few switches, where most bugs are.
 func (v *Verdicts) probe(ctx context.Context) error {
 	if v.model.Settings.Grain == scenario.LockGrain && v.Undecided != 0 {
-		if _, err := v.take(search.Shallowest(ctx, within(typable(v.task(v.Undecided)), shallowStates))); err != nil {
+		if err := v.glance(ctx, shallowStates); err != nil {
 			return err
 		}
 	}
@@ -123,27 +130,6 @@ func (v *Verdicts) probe(ctx context.Context) error {
 	return err
 }
 
-func statesExplored(n int64) string {
-	if n == 1 {
-		return "1 state was explored"
-	}
-	return phrase.Grouped(n) + " states were explored"
-}
-
-func (v *Verdicts) covered() string {
-	explored := statesExplored(v.States) + ", "
-	switch {
-	case v.stopped == search.Sampled:
-		return fmt.Sprintf("%s random schedules were played, from seed %d.", phrase.Grouped(v.options.RandomRuns), v.options.Seed)
-	case v.cleared == 0:
-		return explored + "which is not all of them."
-	case v.cleared == 1:
-		return explored + "among them every schedule that interrupts no transaction."
-	}
-	return explored + fmt.Sprintf("among them every schedule with fewer than %d interruptions "+
-		"(one inside a statement, a purge or a timeout counts twice).", v.cleared)
-}
-
 // Witness returns the simplest path that it can find to a violation: one that a person can type if there is one,
 // then the one with the fewest switches. It doesn't depend on which path the parallel search happened to find.
 func (v *Verdicts) Witness(ctx context.Context, property monitor.Set) (world.Path, error) {
@@ -151,7 +137,7 @@ func (v *Verdicts) Witness(ctx context.Context, property monitor.Set) (world.Pat
 		return v.paths[property], nil
 	}
 	full := v.task(property)
-	full.Workers, full.Progress = 1, nil
+	full.Workers, full.Progress, full.Estimate = 1, nil, nil
 	var tried []world.Question
 	for _, grain := range []scenario.Grain{scenario.StatementGrain, full.Question.Grain} {
 		for _, purge := range []bool{false, full.Question.Purge} {

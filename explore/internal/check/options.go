@@ -21,6 +21,7 @@ type Options struct {
 	Risks      bool
 	Scenes     bool
 	Progress   func(states int64)
+	Estimate   func(done float64)
 }
 
 const progressEvery = 200 * time.Millisecond
@@ -28,7 +29,7 @@ const progressEvery = 200 * time.Millisecond
 // task returns the full search for a question.
 func (o *Options) task(m *world.Model, q world.Question) search.Task {
 	t := search.Task{
-		Model: m, Question: q, MaxStates: o.MaxStates,
+		Model: m, Question: q, MaxStates: o.MaxStates, Estimate: o.Estimate,
 		MaxMemory: cmp.Or(o.MaxMemory, limit.DefaultMemory()), Workers: cmp.Or(o.Workers, runtime.GOMAXPROCS(0)),
 	}
 	if o.Progress != nil {

@@ -54,14 +54,14 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		}
 		w := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		fan := stepper.Expand(w.World)
+		successors := stepper.Expand(w.World)
 		if stepper.Err != nil {
 			return nil, false, stepper.Err
 		}
-		if fan.Ends {
+		if successors.Ends {
 			all.add(w.World, origins, f.storage.ofServer(&w.Server))
 		}
-		for _, next := range fan.Next {
+		for _, next := range successors.Next {
 			who := int(next.Move.Client)
 			outOfTurn := w.running >= 0 && who != w.running || elders[who] >= 0 && w.Place(elders[who]) == world.Place{} && len(w.Results(elders[who])) == 0
 			if outOfTurn || next.Server.Status(who) == innodb.Waiting {

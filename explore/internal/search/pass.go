@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -15,13 +16,16 @@ import (
 )
 
 // soloStates is how far the first worker goes alone, so that small searches pay nothing for the others.
-const soloStates = 1000
+const soloStates = 500
 
 // ground is what the passes since the last fresh start have covered.
 type ground struct {
 	visited visited
 	states  atomic.Int64
+	ends    atomic.Int64
 	journal journal
+
+	estimatedAt int64 // the states at the last estimate
 }
 
 // pass is one search of all states, on one set of assumptions. Its workers hand each other states when one runs out.
@@ -67,7 +71,10 @@ func (p *pass) run(ctx context.Context, from []*trail) {
 	p.work(ctx, stepper, stack)
 	p.workers.Wait()
 	p.journal.leave(p.shared)
-	p.found.States = p.states.Load()
+	if p.estimatedAt > 0 {
+		p.task.Estimate(0)
+	}
+	p.found.States, p.found.Ends = p.states.Load(), p.ends.Load()
 }
 
 func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending) {
@@ -100,16 +107,16 @@ func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending
 }
 
 func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []pending {
-	var fan world.Fan
+	var successors world.Successors
 	if stepper.Err == nil {
-		fan = stepper.Expand(from.world)
+		successors = stepper.Expand(from.world)
 	}
 	if stepper.Err != nil || stepper.Needs > p.task.Question.Precision {
-		p.abandon(stepper, from, fan)
+		p.abandon(stepper, from, successors)
 		return stack
 	}
 	var added int64
-	for _, next := range slices.Backward(fan.Next) {
+	for _, next := range slices.Backward(successors.Next) {
 		isNew := p.visited.add(stepper.Key(next, -1))
 		if next.Violated != 0 || next.Left != 0 {
 			p.note(next, &trail{next.Move, from.trail})
@@ -120,7 +127,7 @@ func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []p
 			stepper.Release(next)
 		}
 	}
-	if !fan.Ends || !p.noteEnd(from, fan) {
+	if !successors.Ends || !p.noteEnd(from, successors) {
 		stepper.Release(from.world)
 	}
 	if limit := p.task.MaxStates; added > 0 && p.states.Add(added) > limit && limit > 0 {
@@ -142,21 +149,22 @@ func (p *pass) note(w *world.World, at *trail) {
 }
 
 // noteEnd reports whether the state is kept as an outcome.
-func (p *pass) noteEnd(end pending, fan world.Fan) bool {
-	if fan.Violated == 0 && !p.task.Question.Outcomes {
+func (p *pass) noteEnd(end pending, successors world.Successors) bool {
+	p.ends.Add(1)
+	if successors.Violated == 0 && !p.task.Question.Outcomes {
 		return false
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.found.violate(p.task, fan.Violated, end.trail) {
+	if p.found.violate(p.task, successors.Violated, end.trail) {
 		p.stop(Satisfied)
 	}
 	return p.task.Question.Outcomes && p.found.end(p.task, end.world, end.trail)
 }
 
 // abandon ends a pass at an error, or at a move that needs a finer precision. What that move violates is real.
-func (p *pass) abandon(stepper *world.Stepper, from pending, fan world.Fan) {
-	for _, next := range fan.Next {
+func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Successors) {
+	for _, next := range successors.Next {
 		if stepper.Err == nil {
 			p.note(next, &trail{next.Move, from.trail})
 		}
@@ -226,6 +234,10 @@ func (p *pass) poll(ctx context.Context) {
 	states := p.states.Load()
 	if reason := p.task.poll(ctx, states, p.visited.bytes.Load()); reason != "" {
 		p.stop(reason)
+	}
+	if p.task.Estimate != nil && states > p.estimatedAt+max(estimateEvery, p.estimatedAt/64) {
+		p.estimatedAt = states
+		p.task.Estimate(p.estimate(rand.New(rand.NewPCG(1, 1))))
 	}
 	if pause := p.task.Pause; pause != nil && p.task.PauseDue(states) && !p.over.Load() {
 		p.task.Pause = nil

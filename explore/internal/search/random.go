@@ -44,23 +44,23 @@ func Random(ctx context.Context, t Task, walks int64, seed uint64) (*Found, erro
 
 // wander takes one step of a walk. At an end it returns no state.
 func (f *Found) wander(t *Task, stepper *world.Stepper, from pending, pick func([]*world.World) int) (to pending) {
-	fan := stepper.Expand(from.world)
-	if fan.Ends {
+	successors := stepper.Expand(from.world)
+	if successors.Ends {
 		if t.Question.Outcomes {
 			f.end(t, from.world, from.trail)
 		}
-		if f.violate(t, fan.Violated, from.trail) {
+		if f.violate(t, successors.Violated, from.trail) {
 			f.Stopped = Satisfied
 		}
 		return to
 	}
-	chosen := pick(fan.Next)
-	for i, next := range fan.Next {
+	chosen := pick(successors.Next)
+	for i, next := range successors.Next {
 		if i != chosen {
 			stepper.Release(next)
 		}
 	}
-	to = pending{fan.Next[chosen], &trail{fan.Next[chosen].Move, from.trail}}
+	to = pending{successors.Next[chosen], &trail{successors.Next[chosen].Move, from.trail}}
 	f.Left |= to.world.Left
 	if f.violate(t, to.world.Violated, to.trail) {
 		f.Stopped = Satisfied

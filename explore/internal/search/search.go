@@ -37,6 +37,8 @@ type Task struct {
 	Workers   int
 	// Progress, if set, is called every so many states, from one goroutine at a time.
 	Progress func(states int64)
+	// Estimate, if set, is called like Progress with a guess at the share of an exhaustive search that is done.
+	Estimate func(done float64)
 	// Pause, if set, is called once, when PauseDue first says so of an exhaustive search. It can declare the search satisfied.
 	Pause    func() (satisfied bool, err error)
 	PauseDue func(states int64) bool
@@ -45,7 +47,8 @@ type Task struct {
 // Found is what a search has found.
 type Found struct {
 	States   int64
-	Stopped  Stop // empty if every state was seen
+	Ends     int64 // of those, the ones in which a schedule ends; only Exhaustive counts them
+	Stopped  Stop  // empty if every state was seen
 	Violated monitor.Set
 	Paths    map[monitor.Set]world.Path // one for each violated property
 	Outcomes map[digest.Sum]Outcome     // if the question asks for them

@@ -71,12 +71,12 @@ func (s *shallows) visit(at waypoint) bool {
 	if s.best[at.key] < s.found.Cleared {
 		return false
 	}
-	fan := s.stepper.Expand(at.world)
-	s.pushAll(fan.Next, at)
-	if !fan.Ends || !s.task.Question.Outcomes || !s.found.end(s.task, at.world, at.trail) {
+	successors := s.stepper.Expand(at.world)
+	s.pushAll(successors.Next, at)
+	if !successors.Ends || !s.task.Question.Outcomes || !s.found.end(s.task, at.world, at.trail) {
 		s.stepper.Release(at.world)
 	}
-	return s.found.violate(s.task, fan.Violated, at.trail)
+	return s.found.violate(s.task, successors.Violated, at.trail)
 }
 
 // pushAll keeps the successors' order, so that of equally simple schedules the file's first session goes first.

@@ -47,6 +47,13 @@ func (v *visited) add(key digest.Sum) bool {
 	return true
 }
 
+func (v *visited) has(key digest.Sum) bool {
+	s := &v.shards[key.Hi>>56]
+	s.Lock()
+	defer s.Unlock()
+	return s.count > 0 && *s.slot(key) == key
+}
+
 // slot returns where a key is, or would go.
 func (s *shard) slot(key digest.Sum) *digest.Sum {
 	mask := uint64(len(s.slots) - 1)
