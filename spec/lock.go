@@ -51,6 +51,7 @@ const (
 	RecordOnly                  // 10
 	Gap                         // (5, 10)
 	InsertIntention             // one point in (5, 10), which an insert waits for
+	Predicate                   // no record, but a Region of a spatial index
 )
 
 // Lock is a record lock.
@@ -103,5 +104,8 @@ func (l Lock) Listed(supremum bool) string {
 	if supremum && l.Kind == InsertIntention {
 		return "X,INSERT_INTENTION"
 	}
-	return l.Mode.String() + [...]string{"", ",REC_NOT_GAP", ",GAP", ",GAP,INSERT_INTENTION"}[l.Kind]
+	if l == SpatialInsertLock().Lock {
+		return "X,INSERT_INTENTION,PREDICATE"
+	}
+	return l.Mode.String() + [...]string{"", ",REC_NOT_GAP", ",GAP", ",GAP,INSERT_INTENTION", ",PREDICATE"}[l.Kind]
 }

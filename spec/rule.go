@@ -25,12 +25,13 @@ const (
 	RuleDuplicateCheck  // a unique key's check
 	RuleForeignKey      // a foreign key's check or cascade
 	RuleInherited       // a gap lock passed on when a record came or went
+	RulePredicate       // a search of a spatial index guards its region
 )
 
 var ruleNames = [...]string{
 	"next-key", "visited", "unique-equality", "equality-end", "range-overshoot",
 	"range-end", "descending-start", "read-committed", "insert-intention", "implicit", "write",
-	"duplicate-check", "foreign-key", "inherited",
+	"duplicate-check", "foreign-key", "inherited", "predicate",
 }
 
 // String returns the rule's name in flags and reports.

@@ -184,10 +184,13 @@ type SearchRules struct {
 	SkipsCommittedMarks bool
 	// SemiConsistentQueues: a semi-consistent read queues, and so can deadlock, before it backs out.
 	SemiConsistentQueues bool
+	// AllRectanglesMeet: predicate locks take any two rectangles to meet. So the lock of a search for those that meet
+	// its own keeps out every insert, and that of a search for those apart keeps out none.
+	AllRectanglesMeet bool
 }
 
 var (
-	mysql57Searches = SearchRules{Unlocking: UnlockBothWithRow, SemiConsistentQueues: true}
+	mysql57Searches = SearchRules{Unlocking: UnlockBothWithRow, SemiConsistentQueues: true, AllRectanglesMeet: true}
 	mysql80Searches = SearchRules{Unlocking: UnlockEachNew}
-	mariadbSearches = SearchRules{Unlocking: UnlockNeither, UniqueSecondaryLocksGap: true, SkipsCommittedMarks: true}
+	mariadbSearches = SearchRules{Unlocking: UnlockNeither, UniqueSecondaryLocksGap: true, SkipsCommittedMarks: true, AllRectanglesMeet: true}
 )

@@ -131,6 +131,8 @@ func (c waitCycle) cure() string {
 		return "The sessions take their named locks in different orders. The usual cure is one order for all, or one name for both."
 	case !c.some(conflict.inInnoDB):
 		return "A transaction keeps its metadata locks until it ends, and DDL or LOCK TABLES that waits for it holds up everyone who comes later. The usual cure is to run DDL with a short lock_wait_timeout and to retry it."
+	case c.all(func(w conflict) bool { return w.want.Kind == innodb.PredicateLock }):
+		return "Predicate locks do not exclude each other, even with FOR UPDATE, but each keeps the others from inserting into its rectangle. The usual cure is to queue first on a row that exists, such as one for the area."
 	case !c.all(func(w conflict) bool { return w.want.Kind == innodb.RecordLock }):
 		return ""
 	case c.some(func(w conflict) bool { return w.held.Rule == spec.RuleForeignKey && w.held.Lock.Mode == spec.S }):

@@ -54,6 +54,9 @@ func Lock(server *innodb.State, session string, l innodb.Lock) result.Lock {
 	case l.Kind == innodb.RecordLock:
 		lock.Index, lock.Mode, lock.Data = l.Index.Name, l.Lock.Listed(l.Key == nil), innodb.LockData(l.Index, l.Key)
 		lock.Rule, lock.Interval = l.Rule.String(), interval(server, l.Index, l.Key, l.Lock.Kind)
+	case l.Kind == innodb.PredicateLock:
+		lock.Index, lock.Mode, lock.Data = l.Index.Name, l.Lock.Listed(false), regionText(l)
+		lock.Rule, lock.Interval = l.Rule.String(), regionText(l)
 	case l.Kind == innodb.TableLock:
 		lock.Mode = l.Lock.Mode.String()
 	case l.Kind == innodb.MetadataLock:
@@ -72,6 +75,14 @@ func Lock(server *innodb.State, session string, l innodb.Lock) result.Lock {
 		lock.Mode = "global intention to commit"
 	}
 	return lock
+}
+
+// regionText writes what a predicate lock covers: "inside BOX(0 0,9 9)", or an insert's "POINT(1 2)".
+func regionText(l innodb.Lock) string {
+	if l.Rule == spec.RuleInsertIntention {
+		return value.RectangleText(l.Region.Rectangle)
+	}
+	return l.Region.Relation.String() + " " + value.RectangleText(l.Region.Rectangle)
 }
 
 // interval writes what a kind of lock on a record covers. It shows an index's declared columns only,

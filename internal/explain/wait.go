@@ -106,6 +106,8 @@ func (n *narrator) holding(c conflict) string {
 		return "is ahead in the queue, waiting for " + n.lockName(held)
 	case held.Kind == innodb.NamedLock:
 		return "took " + n.lockName(held) + ", which lasts until it is released"
+	case held.Kind == innodb.PredicateLock:
+		return "took a predicate lock on all that is " + regionText(held) + " in spatial " + n.indexName(held.Index)
 	case held.Kind == innodb.RecordLock:
 		return n.holdingRecord(c)
 	case held.Kind == innodb.TableLock && held.Lock.Mode == spec.AutoInc:
@@ -176,6 +178,10 @@ func (n *narrator) purpose(c conflict) string {
 	switch {
 	case c.want.Kind == innodb.CommitLock && c.want.Metadata == spec.GlobalIntention:
 		return " (no write can commit under it)"
+	case c.want.Kind == innodb.PredicateLock && !c.held.Region.Finds(c.want.Region.Rectangle):
+		return " (on this engine, such a lock keeps out every new entry, even " + regionText(c.want) + ")"
+	case c.want.Kind == innodb.PredicateLock:
+		return " (the new entry, " + regionText(c.want) + ", falls there)"
 	case c.want.Kind != innodb.RecordLock:
 		return ""
 	case c.want.Rule == spec.RuleDuplicateCheck:

@@ -62,7 +62,19 @@ const (
 	Autocommits  // the second session begins no transaction
 	Disconnects  // a session may end inside a transaction
 
+	// These are the code that lives in the database, and its like. Mixed scenarios have none of them.
+
+	Triggers
+	Functions
+	Procedures // with handlers, loops, cursors and transactions of their own
+	NamedLocks
+	Temporaries // temporary tables, made from queries
+	Shapes      // a table with a spatial index
+
 	lastFeature = Disconnects
+
+	// Programs are the features from Triggers on.
+	Programs = Shapes<<1 - Triggers
 
 	// Statements are the features that make up ordinary transactions.
 	Statements = TableLocks - 1
@@ -148,6 +160,7 @@ func (d drawer) scenario() string {
 		tables = append(tables, d.table(n, tables))
 		lines = append(lines, tables[n].setup()...)
 	}
+	lines = append(lines, d.storedPrograms(tables)...)
 	if d.has(Batons) {
 		lines = append(lines, "CREATE TABLE baton (id INT PRIMARY KEY);", "INSERT INTO baton VALUES (1);")
 	}

@@ -10,6 +10,8 @@ import (
 // logic draws a piece of one of the features that need several lines; nil if it is to be a plain statement.
 func (d drawer) logic(t, other *table) []string {
 	switch {
+	case d.may(Programs, 2):
+		return d.usePrograms(t)
 	case d.may(Branches, 3):
 		return d.branch(t)
 	case d.may(Variables, 3):

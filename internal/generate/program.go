@@ -41,6 +41,9 @@ func (d drawer) pieces(tables []*table) [][]string {
 	}
 	piece := rapid.Custom(func(t *rapid.T) []string {
 		d := drawer{t, d.Options, d.session}
+		if d.may(Programs, 2) {
+			return d.usePrograms(oneOf(d, tables...))
+		}
 		if d.may(Branches, 3) {
 			return d.branch(oneOf(d, tables...))
 		}

@@ -164,6 +164,10 @@ func (l lockStruct) word() uint64 {
 
 func (m *Machine) structsFingerprint(txn *transaction) (sum digest.Sum) {
 	for i, l := range txn.structs {
+		if l.region != nil {
+			sum = sum.Plus(regionFingerprint(&l.region.Region).Tagged(digest.Sum{}, l.word()))
+			continue
+		}
 		if m.Precision < WithWeights && !isAutoInc(l) {
 			continue
 		}
@@ -289,6 +293,9 @@ func rangesFingerprint(ranges []plan.Range) digest.Sum {
 	var h digest.Hasher
 	for _, r := range ranges {
 		h.Add(value.Digest(r.Low).Tagged(value.Digest(r.High), digest.Flags(r.LowOpen, r.HighOpen, r.Equal, r.Forward, r.Single)))
+		if r.Region != nil {
+			h.Add(regionFingerprint(r.Region))
+		}
 	}
 	return h.Sum()
 }

@@ -25,8 +25,12 @@ func (ls *lockSystem) releaseLocks(who int) {
 		return
 	}
 	for _, waiter := range ls.waitersInOrder() {
-		if w := ls.sessions[waiter].wait; w != nil && w.kind == forRecord {
+		switch w := ls.sessions[waiter].wait; {
+		case w == nil:
+		case w.kind == forRecord:
 			ls.grantWaiters(w.index, ls.storage.find(w.address), who)
+		case w.kind == forRegion:
+			ls.grantRegion(waiter)
 		}
 	}
 	ls.grantTables()
@@ -142,7 +146,7 @@ func (ls *lockSystem) resume(who int) {
 func (ls *lockSystem) withdraw(who int, w *wait) {
 	txn := &ls.edit(who).txn
 	txn.structs = without(txn.structs, func(l lockStruct) bool { return l.waiting })
-	if w.kind == forTable {
+	if w.kind != forRecord {
 		ls.grantTables()
 		return
 	}

@@ -26,7 +26,7 @@ func (ls *lockSystem) removeRecord(ix *schema.Index, r *record) {
 	}
 	successor := ls.storage.seek(ix, r.key.Values, true)
 	for _, l := range r.locks {
-		if ls.Profile.Inherits(l.Lock, ls.sessions[l.owner].heir()) {
+		if !ix.Spatial && ls.Profile.Inherits(l.Lock, ls.sessions[l.owner].heir()) {
 			successor = ls.addLock(ix, successor, l.inherited(successor))
 		}
 	}

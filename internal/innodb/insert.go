@@ -110,7 +110,11 @@ func (w *writer) place(r *running, t *task, key *value.Row) outcome {
 	} else {
 		w.note.enteredGap(ix, key, next)
 	}
-	if w.lockRecord(ix, next, implicitRequestFor(want)) == blocked {
+	if ix.Spatial && !reuses {
+		if w.await(w.locks.enterRegion(ix, key.Values[0].Rectangle())) == stopped {
+			return t.restartAt(checkingParents)
+		}
+	} else if w.lockRecord(ix, next, implicitRequestFor(want)) == blocked {
 		return t.restartAt(checkingParents)
 	}
 	w.emitCheck(Check{Index: ix, Key: key.Values[:ix.Declared]}, nil)

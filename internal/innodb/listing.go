@@ -13,9 +13,10 @@ import (
 // LockKind is what a Lock is on.
 type LockKind uint8
 
-// The kinds of lock. The first two are InnoDB's.
+// The kinds of lock. The first three are InnoDB's.
 const (
 	RecordLock LockKind = iota
+	PredicateLock
 	TableLock
 	MetadataLock
 	GlobalLock
@@ -37,7 +38,8 @@ type Lock struct {
 	Lock     spec.Lock
 	Rule     spec.Rule
 	Metadata spec.MetadataMode
-	Name     string // of a named lock
+	Region   spec.Region // of a predicate lock, which also has Index and Rule
+	Name     string      // of a named lock
 
 	serial uint32
 }
@@ -50,18 +52,25 @@ func (l lock) listed(p address) Lock {
 }
 
 func (l lockStruct) listed(owner int) Lock {
-	return Lock{Session: owner, Kind: TableLock, Waiting: l.waiting, Stamp: l.stamp, Table: l.index.Table, Lock: l.lock, serial: l.serial}
+	listed := Lock{Session: owner, Kind: TableLock, Waiting: l.waiting, Stamp: l.stamp, Table: l.index.Table, Lock: l.lock, serial: l.serial}
+	if l.region != nil {
+		listed.Kind, listed.Index, listed.Region, listed.Rule = PredicateLock, l.index, l.region.Region, spec.RulePredicate
+	}
+	if inserts := spec.SpatialInsertLock(); l.lock == inserts.Lock {
+		listed.Rule = inserts.Rule
+	}
+	return listed
 }
 
 func (t ticket) listed(owner int, waiting bool) Lock {
 	return Lock{Session: owner, Kind: t.kind, Waiting: waiting, Table: t.table, Metadata: t.mode, Name: t.name}
 }
 
-// Locks lists a session's explicit InnoDB locks: on tables first, then by index and key.
+// Locks lists a session's explicit InnoDB locks: on tables and regions first, then by index and key.
 func (s *State) Locks(who int) (locks []Lock) {
 	txn := &s.sessions[who].txn
 	for _, l := range txn.structs {
-		if l.onTable {
+		if l.onTable || l.region != nil {
 			locks = append(locks, l.listed(who))
 		}
 	}
@@ -109,7 +118,7 @@ func (s *State) Awaited(who int) Lock {
 	case forRecord:
 		locks := s.find(w.address).locks
 		return locks[slices.IndexFunc(locks, func(l lock) bool { return l.serial == w.since })].listed(w.address)
-	case forTable:
+	case forRegion, forTable:
 		return session.txn.structs[session.txn.waitingStruct()].listed(who)
 	case forMetadata:
 		return w.ticket.listed(who, true)
@@ -139,6 +148,9 @@ func LockData(ix *schema.Index, key *value.Row) string {
 
 // KeyPart prints one part of a key, as LockData does.
 func KeyPart(ix *schema.Index, part int, v value.Value) string {
+	if ix.Spatial && part == 0 {
+		return value.RectangleText(v.Rectangle())
+	}
 	if ix.Parts[part].Column == len(ix.Table.Columns) {
 		return "#" + v.LockData()
 	}

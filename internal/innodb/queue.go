@@ -41,6 +41,7 @@ type lock struct {
 // Their count weighs a transaction, and their order is the order of a queue.
 type lockStruct struct {
 	index   *schema.Index // for a table lock, the clustered index
+	region  *lockedRegion // nil unless it is a predicate lock
 	lock    spec.Lock
 	onTable bool
 	waiting bool

@@ -18,6 +18,9 @@ func (w *walk) step() outcome {
 	if w.stage == atRow {
 		return w.visitRow()
 	}
+	if w.span.Region != nil {
+		return w.gather()
+	}
 	return w.visit()
 }
 
@@ -56,7 +59,7 @@ func (w *walk) visit() outcome {
 		w.newEntryLock = false
 	}
 	w.at, w.stage, w.rowKey, w.row, w.newRowLock = r.key, movingOn, nil, nil, false
-	if w.reading.Locks() {
+	if w.reading.Locks() && !w.index.Spatial { // there, gather has locked it
 		next, reads := w.lockEntry(r, v)
 		w.note.left()
 		if !reads {

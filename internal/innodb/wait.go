@@ -10,7 +10,7 @@ import (
 // wait is what a session waits for. It is immutable.
 type wait struct {
 	kind    waitKind
-	address        // forRecord; for forTable, the clustered index
+	address        // forRecord; forRegion and forTable have only an index
 	ticket  ticket // forMetadata and forFlush
 	since   uint32 // also the serial of an InnoDB request's struct
 	blocker int    // the one edge that some deadlock detectors follow
@@ -20,6 +20,7 @@ type waitKind uint8
 
 const (
 	forRecord waitKind = iota
+	forRegion
 	forTable
 	forMetadata
 	forFlush
@@ -78,6 +79,8 @@ func (s *State) obstacles(who int) (found []Obstacle) {
 			}
 		}
 		return found
+	case forRegion:
+		return s.awaitedRegionObstacles(who)
 	case forTable:
 		return s.awaitedTableObstacles(who)
 	default:

@@ -144,7 +144,7 @@ func (w *writer) retire(r *running, t *task) outcome {
 	if ix.ID == 0 {
 		return w.rewrite(r, t, moves)
 	}
-	if !moves {
+	if !moves || ix.Spatial && t.new != nil && describes(ix, keyOf(ix, t.old), t.new) {
 		return t.nextIndex()
 	}
 	if !w.turn(true) {

@@ -38,6 +38,9 @@ func TestDifferential(t *testing.T) {
 			if n%5 == 0 {
 				options.Features |= generate.TableLocks | generate.Branches
 			}
+			if n%3 == 1 {
+				options.Features |= generate.Triggers << (n / 3 % 6)
+			}
 			s := mustParse(t, generate.Example(options, *seed, n))
 			found, _ := j.examine(s)
 			if counts[found]++; found == differs || found == listsOtherLocks {

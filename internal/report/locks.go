@@ -49,6 +49,8 @@ func (g LockGroup) Kind() string {
 		return g.Mode + " table"
 	case strings.Contains(flags, "INSERT_INTENTION"):
 		return "insert intention"
+	case flags == "PREDICATE":
+		return mode + " predicate"
 	case flags == "REC_NOT_GAP":
 		return mode + " record"
 	case flags == "GAP":

@@ -125,6 +125,13 @@ type ValueRules struct {
 	LastUnixTime int64
 	// LogarithmError is a write's error for the logarithm of a number that has none.
 	LogarithmError int
+	// LooseGeometry: MBRContains takes in a rectangle's edge, MBRTouches tests the shapes themselves, and
+	// text that is no shape gives NULL and not error 3037.
+	LooseGeometry bool
+	// ShapeError is the error for a shape of another kind than its column's, and NullShapeError that for a missing one.
+	ShapeError, NullShapeError int
+	// ColumnsFixSRID: a spatial column may declare its reference system, and its index is searched only if it does.
+	ColumnsFixSRID bool
 	// GroupConcatBytes is group_concat_max_len.
 	GroupConcatBytes int
 }
@@ -140,6 +147,7 @@ var (
 		MissingFunctions:  []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like"},
 		MissingCasts:      []string{"float", "double", "real"},
 		RoundFixesDoubles: true, PosixRegexp: true, DecodingWarns: true,
+		ShapeError: 1416, NullShapeError: 1048,
 		LastUnixTime: 1<<31 - 1, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mysql80Value = ValueRules{
@@ -157,6 +165,7 @@ var (
 			"tx_isolation", "tx_read_only", "query_cache_type", "storage_engine", "max_statement_time", "check_constraint_checks",
 			"binlog_annotate_row_events", "gtid_domain_id", "gtid_seq_no", "gtid_slave_pos", "note_verbosity",
 		},
+		ShapeError: 1416, NullShapeError: 3673, ColumnsFixSRID: true,
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{
@@ -166,10 +175,11 @@ var (
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,
 		NoNegativeZero: true, TrailingInDecimalError: 1265, TextInDoubleError: 1366, WrongValueIsDataException: true,
 		ZeroDates: true, DatesBeatNumbers: true, TruncatesSeconds: true,
-		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value"},
+		MissingFunctions:   []string{"uuid_to_bin", "bin_to_uuid", "is_uuid", "regexp_like", "any_value", "mbrcovers", "mbrcoveredby"},
 		MissingCasts:       []string{"json", "real"},
 		BranchesShareScale: true, RoundFixesDoubles: true, TextKeepsItsFraction: true,
 		TimeToSecKeepsFraction: true, UnixTimeOutOfRangeIsNull: true,
+		ShapeError: 1366, NullShapeError: 1048, LooseGeometry: true,
 		LastUnixTime: 1<<31 - 1, LogarithmError: 1365, GroupConcatBytes: 1 << 20,
 	}
 )

@@ -23,6 +23,7 @@ var rulePhrases = map[string]string{
 	spec.RuleDuplicateCheck.String():  "a unique key is checked under lock",
 	spec.RuleForeignKey.String():      "a foreign key is checked under lock",
 	spec.RuleInherited.String():       "passed on when a record came or went",
+	spec.RulePredicate.String():       "a search of a spatial index guards its rectangle",
 }
 
 func ruleOf(name string) rule { return rule{name, rulePhrases[name]} }

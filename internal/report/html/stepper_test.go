@@ -183,7 +183,7 @@ func TestSnapshotBesideTheCommittedRows(t *testing.T) {
 }
 
 func TestEveryRuleHasAPhrase(t *testing.T) {
-	for r := spec.RuleNextKey; r <= spec.RuleInherited; r++ {
+	for r := spec.RuleNextKey; r <= spec.RulePredicate; r++ {
 		if ruleOf(r.String()).Phrase == "" {
 			t.Errorf("%s has none", r)
 		}

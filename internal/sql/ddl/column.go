@@ -17,6 +17,7 @@ type column struct {
 	declared   sqlparser.ColumnType
 	saysNull   bool
 	computed   bool // its default is in parentheses
+	srid       *uint32
 	unmodelled error
 }
 
@@ -73,7 +74,9 @@ func (e *editor) attribute(c *column) bool {
 		c.Stored = !at.Is("VIRTUAL")
 	case e.Accept("INVISIBLE", "VISIBLE"):
 		c.Invisible = at.Is("INVISIBLE")
-	case e.Accept("COMMENT", "COLUMN_FORMAT", "STORAGE", "SRID", "REF_SYSTEM_ID", "ENGINE_ATTRIBUTE", "SECONDARY_ENGINE_ATTRIBUTE"):
+	case e.Accept("SRID"):
+		c.srid = new(uint32(e.Uint(32)))
+	case e.Accept("COMMENT", "COLUMN_FORMAT", "STORAGE", "REF_SYSTEM_ID", "ENGINE_ATTRIBUTE", "SECONDARY_ENGINE_ATTRIBUTE"):
 		e.optionValue()
 	case e.Accept("COMPRESSED", "NOT SECONDARY"):
 	default:
@@ -123,6 +126,9 @@ func (e *editor) settle(d *draft, c column, earlier []schema.ColumnDefinition) s
 		c.unmodelled = e.postpone(c.Pos, err)
 		bytes := sqlparser.ColumnType{Type: "varbinary", Length: new(255), Options: &sqlparser.ColumnTypeOptions{}}
 		c.Type, _ = value.ColumnType(&bytes, d.Collation, &e.Profile.Values)
+	}
+	if e.Profile.Values.ColumnsFixSRID {
+		c.Type.SRID = c.srid
 	}
 	if c.unmodelled != nil {
 		d.Unmodelled, c.Default = cmp.Or(d.Unmodelled, c.unmodelled), nil

@@ -13,7 +13,7 @@ const hiddenIndex = "GEN_CLUST_INDEX"
 
 var rowID = value.Type{Kind: value.BigInt, Unsigned: true}
 
-// buildIndexes makes InnoDB's B-trees from the settled keys.
+// buildIndexes makes InnoDB's trees from the settled keys.
 func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 	if t.HiddenKey = len(d.Keys) == 0 || rank(d, d.Keys[0]) > wholeUnique; t.HiddenKey {
 		parts := []schema.Part{{Column: len(t.Columns), Type: &rowID}}
@@ -26,7 +26,7 @@ func (e *editor) buildIndexes(d *draft, t *schema.Table) {
 		case key.Invisible && len(t.Indexes) == 0:
 			e.rejectAt(key.Pos, 3522, "the clustered index %s cannot be invisible", key.Name)
 			return
-		case key.Kind <= schema.PlainKey: // the other kinds take locks only for searches that are refused
+		case key.Kind != schema.FullTextKey: // that takes locks only for searches that are refused
 			t.Indexes = append(t.Indexes, newIndex(t, key))
 		}
 	}
@@ -47,6 +47,9 @@ func newIndex(t *schema.Table, key schema.Key) *schema.Index {
 		index.Parts = append(index.Parts, schema.Part{
 			Column: column.ID, Type: &column.Type, Prefix: part.Prefix, Descending: part.Descending,
 		})
+	}
+	if key.Kind == schema.SpatialKey {
+		index.Spatial, index.Parts[0].Type, index.Parts[0].Prefix = true, &value.BoundsType, value.BoundsBytes
 	}
 	if len(t.Indexes) > 0 {
 		for _, part := range t.Indexes[0].Parts {

@@ -104,6 +104,9 @@ func (e *editor) settleParts(d *draft, key *schema.Key) {
 		if slices.ContainsFunc(key.Parts[:i], func(p schema.KeyPart) bool { return p.Column == column.Name }) {
 			e.rejectAt(key.Pos, 1060, "the key has the column %s twice", column.Name)
 		}
+		if key.Kind == schema.SpatialKey {
+			e.checkSpatial(key, column)
+		}
 		column.NotNull = column.NotNull || key.Kind == schema.PrimaryKey
 		if key.Kind <= schema.PlainKey && !column.Functional { // the length of an expression's text is not worked out
 			bytes += e.settlePrefix(key, part, &column.Type)
@@ -112,6 +115,17 @@ func (e *editor) settleParts(d *draft, key *schema.Key) {
 	key.Hashed = key.Kind == schema.UniqueKey && e.rules.LongUniqueKeys && (key.Hashed || bytes > maxKeyBytes)
 	if bytes > maxKeyBytes && !key.Hashed && d.Unmodelled == nil {
 		e.rejectAt(key.Pos, 1071, "the key takes %d bytes, and the limit is %d", bytes, maxKeyBytes)
+	}
+}
+
+func (e *editor) checkSpatial(key *schema.Key, column *schema.ColumnDefinition) {
+	switch {
+	case len(key.Parts) > 1:
+		e.rejectAt(key.Pos, 1070, "a spatial key has one part")
+	case column.Type.Kind != value.Geometry:
+		e.rejectAt(key.Pos, 1687, "a spatial key needs a spatial column, which %s is not", column.Name)
+	case !column.NotNull:
+		e.rejectAt(key.Pos, 1252, "the column %s of a spatial key must be NOT NULL", column.Name)
 	}
 }
 

@@ -69,7 +69,7 @@ var functions = func() map[string]function {
 			return literal(value.Str(v.Value, value.DefaultCollation(c.Rules))), nil
 		}},
 	}
-	for _, group := range []map[string]function{numberFunctions, stringFunctions, encodingFunctions, dateFunctions, timeFunctions} {
+	for _, group := range []map[string]function{numberFunctions, stringFunctions, encodingFunctions, dateFunctions, timeFunctions, boundsTests} {
 		maps.Copy(all, group)
 	}
 	return all

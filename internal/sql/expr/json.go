@@ -55,7 +55,7 @@ func (c *Compiler) jsonSyntax(node sqlparser.Expr) (Expr, error) {
 	case *sqlparser.JSONObjectExpr:
 		return c.buildJSON("{}", inTurn(n.Params), document)
 	}
-	return nil, reject(node)
+	return c.geometrySyntax(node)
 }
 
 func inTurn(pairs []*sqlparser.JSONObjectParam) (nodes []sqlparser.Expr) {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"vitess.io/vitess/go/vt/sqlparser"
+
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -45,6 +47,8 @@ type chooser struct {
 	constant, joined *ranges.Predicate
 	order            []ordering // wanted of this table; nil if none is
 	reads            []int      // its columns that the query reads
+	conditions       []sqlparser.Expr
+	known            tableSet // the tables that are read earlier
 }
 
 func (ch *chooser) choose() access {
@@ -92,6 +96,8 @@ func (ch *chooser) unordered() path {
 func (ch *chooser) useful(p *path) bool {
 	h, q := ch.table.hints, ch.query
 	switch {
+	case p.index.Spatial:
+		return p.region != nil
 	case h.directed:
 		return slices.Contains(h.search, p.index)
 	case p.shape.Narrows():
@@ -112,7 +118,12 @@ func (ch *chooser) useful(p *path) bool {
 // pathOn returns the best way to read an index. Values of outer rows serve equalities, and ranges only for want of better.
 func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 	p := path{index: ix, key: searchKey(ix), fixed: true, ranges: []Range{{}}, shape: ranges.Shape{Count: 1, Exactly: true}}
-	if searchable {
+	switch {
+	case ix.Spatial && searchable:
+		return ch.spatialPath(p)
+	case ix.Spatial:
+		return p
+	case searchable:
 		p = ch.searchBy(p, ch.constant)
 	}
 	if searchable && ch.joined != nil && len(p.ranges) > 0 == p.fixed && p.class() != uniqueKey {

@@ -14,19 +14,28 @@ type open struct {
 	scan     *Scan
 	key      ranges.Key
 	search   *ranges.Predicate // nil if the scan's ranges are fixed
+	region   *regionSearch
 	style    rangeStyle
 	nullLast bool // of a key and NULL, search for the key first
 	empty    *label
 }
 
+func (in *open) ranges(env *expr.Env) ([]Range, error) {
+	switch {
+	case in.scan.Fixed:
+		return in.scan.Ranges, nil
+	case in.region != nil:
+		return in.region.ranges(env)
+	}
+	found, err := in.key.Ranges(in.search, env)
+	in.style.apply(found)
+	return found, err
+}
+
 func (in *open) request(x *Execution) (Request, error) {
-	found := in.scan.Ranges
-	if !in.scan.Fixed {
-		var err error
-		if found, err = in.key.Ranges(in.search, &x.env); err != nil {
-			return Request{}, err
-		}
-		in.style.apply(found)
+	found, err := in.ranges(&x.env)
+	if err != nil {
+		return Request{}, err
 	}
 	if len(found) == 0 {
 		x.jump(in.empty)

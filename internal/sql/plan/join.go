@@ -194,7 +194,9 @@ func (j *joiner) accessOf(t *table, read tableSet, order []ordering) access {
 	if len(order) > 0 {
 		ch.order = order
 	}
-	if a.known = read | j.query.outerTables(); j.tablesOf(conditions...)&a.known&^j.constant != 0 {
+	a.known = read | j.query.outerTables()
+	ch.conditions, ch.known = conditions, a.known&^t.bit()
+	if j.tablesOf(conditions...)&a.known&^j.constant != 0 {
 		ch.joined = a.all(conditions)
 	}
 	chosen := ch.choose()

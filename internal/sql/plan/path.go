@@ -16,6 +16,7 @@ type path struct {
 	fixed  bool
 	ranges []Range // if fixed
 	shape  ranges.Shape
+	region *regionSearch // in place of search, on a spatial index
 
 	joined   bool // the search takes values from an outer row
 	orNull   bool // it is a look-up of a key, and then of the same with NULL

@@ -40,13 +40,17 @@ func (c *compiler) newScan(q *query, step placed) *open {
 		scan.pushed = c.pushed(step, lookup && !asRange)
 		scan.Pushdown = scan.pushed != nil
 	}
-	if t.scan = scan; t.base.Temporary {
+	if step.region != nil {
+		c.noteSpatial(scan)
+	}
+	t.scan = scan
+	if t.base.Temporary {
 		scan.temporary = c.newRegister()
 	} else {
 		s.Scans = append(s.Scans, scan)
 	}
 
-	in := &open{scan: scan, key: step.key, search: step.search, nullLast: step.orNull}
+	in := &open{scan: scan, key: step.key, search: step.search, region: step.region, nullLast: step.orNull}
 	if in.style.loose = step.end || step.backward && !lookup; in.style.loose && !step.end && !step.sortsBySuffix() {
 		in.style.forward = step.index.Declared
 	}
@@ -134,6 +138,8 @@ func (a *access) describe() string {
 	switch class := a.class(); {
 	case a.impossible || a.fixed && len(a.ranges) == 0:
 		return "no search, since the condition cannot be true"
+	case a.region != nil:
+		return "search of spatial " + index
 	case a.end:
 		return "one end of " + index
 	case class == uniqueKey:

@@ -8,6 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // Range is a stretch of an index, in the index's own order. A bound is a prefix of the index's parts,
@@ -20,6 +21,8 @@ type Range struct {
 	// Single is set where the SQL layer asks for no more rows after the first that it gets from this range,
 	// although the engine's search is not a unique one.
 	Single bool
+	// Region is set, with no bounds, for a search of a spatial index.
+	Region *spec.Region
 }
 
 // Op is the kind of a Predicate.

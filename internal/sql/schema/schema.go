@@ -78,7 +78,7 @@ type Check struct {
 	Expr expr.Expr
 }
 
-// Index is a B-tree index.
+// Index is a B-tree, unless it is Spatial.
 type Index struct {
 	ID     int // its place in Table.Indexes; 0 is the clustered index
 	Name   string
@@ -89,6 +89,8 @@ type Index struct {
 	Parts     []Part
 	Declared  int
 	Invisible bool // kept up to date, but not used for searches
+	// Spatial marks an R-tree, taken to have one page. Its one declared part is a shape's bounding rectangle.
+	Spatial bool
 }
 
 // Part is one field of an index's key.

@@ -2,6 +2,7 @@ package value
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"vitess.io/vitess/go/sqltypes"
@@ -56,6 +57,8 @@ func ColumnType(def *sqlparser.ColumnType, table *Collation, rules *dialect.Valu
 		err = t.defineString(def)
 	case t.Kind == Enum || t.Kind == Set:
 		err = t.defineMembers(def.EnumValues)
+	case t.Kind == Geometry:
+		t.shape = ShapeKind(slices.Index(shapeNames[:], strings.ToUpper(def.Type)))
 	case t.Kind == JSON && rules.JSONIsText:
 		t.Kind, t.Length, t.Collation, t.holdsJSON = Text, longText, jsonCollation, true
 	}

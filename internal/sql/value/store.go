@@ -42,8 +42,12 @@ func (t *Type) Store(v Value, to Target) (Value, error) {
 		return t.member(0), nil
 	case v.IsNull() && to.Ignore:
 		return t.Zero(), nil
+	case v.IsNull() && t.Kind == Geometry:
+		return v, sqlerr.New(t.engine().NullShapeError, "Column '%s' cannot be null", to.Column)
 	case v.IsNull():
 		return v, sqlerr.New(1048, "Column '%s' cannot be null", to.Column)
+	case t.Kind == Geometry:
+		return t.storeShape(v, to.Column)
 	}
 	stored, trouble := t.underDateModes(v, to).convert(v)
 	switch {
@@ -195,11 +199,9 @@ func (t *Type) endOfRoom(text string) int {
 	return len(text)
 }
 
-// toGeometry takes bytes that start as a geometry does: a reference system, a byte order and a shape's number.
 func toGeometry(v Value) (Value, trouble) {
-	bytes := v.Bytes()
-	if len(bytes) < 13 || bytes[4] != 1 || bytes[5] < 1 || bytes[5] > 7 {
+	if _, ok := v.Shape(); !ok {
 		return Str("", Binary), badGeometry
 	}
-	return Str(bytes, Binary), none
+	return Str(v.Bytes(), Binary), none
 }

@@ -64,7 +64,10 @@ type Type struct {
 	zeroFill   uint8 // the width that ZEROFILL pads to
 	// Width is the display width that an integer column was declared with. Clients take TINYINT(1) for a boolean.
 	Width     uint8
-	holdsJSON bool // text that a CHECK keeps valid, where JSON is no type of its own
+	holdsJSON bool      // text that a CHECK keeps valid, where JSON is no type of its own
+	bounds    bool      // see BoundsType
+	shape     ShapeKind // that a Geometry column is for
+	SRID      *uint32   // the reference system that a Geometry column declares, or nil
 	// Length counts characters for Char and VarChar, bytes for Text, bits for Bit and digits for Decimal.
 	// For Float and Double it counts digits, and is 0 unless their Scale is fixed.
 	Length int
@@ -94,6 +97,9 @@ func (t *Type) IsString() bool { return t.Kind >= Char && t.Kind <= Text }
 
 // Name returns the bare SQL name in upper case, such as INT or VARBINARY.
 func (t *Type) Name() string {
+	if t.Kind == Geometry {
+		return t.shape.String()
+	}
 	name := kindNames[t.Kind]
 	if t.Collation == Binary {
 		name = strings.NewReplacer("CHAR", "BINARY", "TEXT", "BLOB").Replace(name)
@@ -237,6 +243,9 @@ func (t *Type) Zero() Value {
 
 // Prefix cuts v to the n characters or bytes that a prefix index keeps.
 func (t *Type) Prefix(v Value, n int) Value {
+	if t.bounds {
+		return boundsKey(v)
+	}
 	if n > 0 && v.class() == textClass {
 		v.s = v.s[:v.Collation().Offset(v.s, n)]
 	}
