@@ -10,6 +10,7 @@
 //  3. mvcc.go: which version of a row a read returns ([Reading.Picks]).
 //  4. rule.go and search.go: the five rules, which give a search its lock on each record ([Profile.Decide]).
 //  5. write.go: the locks of inserts, unique keys and foreign keys, and who inherits a lock when its record goes.
+//     predicate.go has what a spatial index takes in place of gap locks ([Profile.Guards]).
 //  6. queue.go and deadlock.go: the order of a queue, and a deadlock's victim ([DeadlockRules.Victim]).
 //  7. table.go and metadata.go: the locks on whole tables, in InnoDB and in the server above it.
 //  8. profile.go: a [Profile] is one engine, as a list of the behaviours in which the engines differ.

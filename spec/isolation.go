@@ -99,6 +99,15 @@ func (p *Profile) Reads(intent Intent, level Isolation, autocommit bool) Reading
 	return SnapshotRead
 }
 
+// ReadsWrittenTable is how a trigger or a function reads a table that it also writes. The server has opened that for
+// writing, so all is read FOR UPDATE, but by a SELECT that would lock nothing (ha_innobase::start_stmt).
+func ReadsWrittenTable(otherwise Reading, isSelect bool) Reading {
+	if isSelect && !otherwise.Locks() {
+		return otherwise
+	}
+	return ExclusiveRead
+}
+
 // ReadsLockedTable is Reads under LOCK TABLES, whose own mode stands for all but a plain read (ha_innobase::start_stmt).
 func ReadsLockedTable(intent Intent, level Isolation, write bool) Reading {
 	switch plain := intent == PlainRead && level != Serializable; {

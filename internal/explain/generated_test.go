@@ -23,7 +23,7 @@ func TestEveryViolationIsExplained(t *testing.T) {
 		level := rapid.SampledFrom([]string{"rc", "rr", "ru"}).Draw(t, "level")
 		options := generate.Options{
 			Engine: rapid.SampledFrom(spec.Profiles()).Draw(t, "engine").Name, Sessions: 3, Rows: 3,
-			Features: rapid.SampledFrom([]generate.Feature{generate.Everything, generate.Ranges | generate.Inserts | generate.Deletes | generate.Branches}).Draw(t, "features"),
+			Features: rapid.SampledFrom([]generate.Feature{generate.Everything, generate.Programs | generate.Inserts | generate.Transactions, generate.Ranges | generate.Inserts | generate.Deletes | generate.Branches}).Draw(t, "features"),
 		}
 		s, err := explore.Parse("test.sql", []byte("-- check: all\n-- isolation: "+level+"\n"+generate.Scenario(options).Draw(t, "scenario")))
 		if err != nil {

@@ -70,7 +70,10 @@ func (st *statement) partThatTook(l innodb.Lock) *statement {
 }
 
 func (st *statement) mayTake(l innodb.Lock) bool {
-	scans := slices.ContainsFunc(st.plan.Scans, func(s *plan.Scan) bool { return s.Index.Table.ID == l.Table.ID })
+	scans := slices.ContainsFunc(st.plan.Scans, func(s *plan.Scan) bool {
+		onlyReads := st.plan.Kind == plan.Select && s.Intent == spec.PlainRead && !st.inside
+		return s.Index.Table.ID == l.Table.ID && (!onlyReads || l.Lock.Mode != spec.X)
+	})
 	return scans || slices.ContainsFunc(st.plan.Writes, func(w *plan.Write) bool {
 		return w.Table.ID == l.Table.ID || len(w.Table.ForeignKeys)+len(w.Table.ReferencedBy) > 0 && l.Rule == spec.RuleForeignKey
 	})

@@ -66,15 +66,24 @@ func (st *statement) keywords() string {
 	case plan.Delete:
 		return "DELETE"
 	case plan.Call:
-		if !strings.HasPrefix(sql, "CALL") && !strings.HasPrefix(sql, "CREATE") {
-			return "loop"
-		}
+		return programVerb(sql)
 	case plan.LockTables:
 		return "LOCK TABLES"
 	case plan.FlushReadLock:
 		return "FLUSH TABLES WITH READ LOCK"
 	}
 	return leadingKeywords.FindString(sql)
+}
+
+// programVerb names a statement that runs others.
+func programVerb(sql string) string {
+	switch first := leadingKeywords.FindString(sql); {
+	case strings.HasPrefix(first, "CREATE"):
+		return "CREATE TABLE ... SELECT"
+	case strings.HasPrefix(first, "CALL"), strings.HasPrefix(first, "DROP"), strings.HasPrefix(first, "TRUNCATE"):
+		return first
+	}
+	return "loop"
 }
 
 var leadingKeywords = regexp.MustCompile(`^[A-Z]*(?: (?:UNIQUE )?(?:TABLES?|INDEX|TRANSACTION)\b)?`)

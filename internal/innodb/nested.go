@@ -7,6 +7,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // A trigger, a function or a procedure runs each of its statements as a statement of its own, while the one that
@@ -30,6 +31,16 @@ type nesting struct {
 
 // isWhole reports whether a statement commits or fails as one. A CALL does not, but each of its statements does.
 func (r *running) isWhole() bool { return !r.inside && r.plan.Kind != plan.Call }
+
+// isOpenToWrite reports whether the triggers and functions that a statement is among have a scan's table only for writing.
+func (r *running) isOpenToWrite(scan *plan.Scan) bool {
+	asksForLock := r.plan.Kind == plan.Select && scan.Intent == spec.ShareRead // which a table open for plain reads won't give
+	for r.inside {
+		r = r.caller.run
+	}
+	at := bestLock(r.plan.Prelocked, plan.Mention{TableUse: plan.TableUse{Table: scan.Index.Table, Write: asksForLock}, Alias: scan.Alias})
+	return at >= 0 && r.plan.Prelocked[at].Write
+}
 
 // nested returns one of the statements that s may run.
 func (s *Statement) nested(n *plan.Nested) *Statement {

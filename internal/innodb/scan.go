@@ -63,7 +63,11 @@ func (rd *reader) readingOf(scan *plan.Scan) spec.Reading {
 		at := bestLock(s.lockedAs, plan.Mention{TableUse: plan.TableUse{Table: scan.Index.Table, Write: scan.Intent == spec.UpdateRead}, Alias: scan.Alias})
 		return spec.ReadsLockedTable(scan.Intent, s.txn.level, at >= 0 && s.lockedAs[at].Write)
 	}
-	return rd.Profile.Reads(scan.Intent, s.txn.level, s.txn.single)
+	reading := rd.Profile.Reads(scan.Intent, s.txn.level, s.txn.single)
+	if s.run.inside && s.run.isOpenToWrite(scan) {
+		return spec.ReadsWrittenTable(reading, s.run.plan.Kind == plan.Select)
+	}
+	return reading
 }
 
 // open starts a scan.

@@ -81,6 +81,7 @@ func TestTranscripts(t *testing.T) {
 // unplayable are the scenarios that a server shared with other tests cannot confirm, by a prefix of their names.
 var unplayable = map[string]string{
 	"global-":       "the global read lock would stop the other tests",
+	"program-named": "named locks belong to the whole server",
 	"inherit-purge": "a client cannot time a purge",
 }
 

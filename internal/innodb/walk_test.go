@@ -32,6 +32,9 @@ func TestRandomWalks(t *testing.T) {
 		options := generate.Options{
 			Engine: profiles[n%len(profiles)].Name, Features: generate.Statements | generate.TableLocks, Sessions: 3, Statements: 4,
 		}
+		if n%8 == 7 {
+			options.Features |= generate.Programs
+		}
 		s, err := scenario.Parse("generated", []byte(generate.Example(options, *seed, n)))
 		if err != nil {
 			t.Fatal(err)
@@ -114,6 +117,8 @@ func conflict(a, b innodb.Lock) bool {
 	case innodb.RecordLock:
 		return a.Table.ID == b.Table.ID && a.Index.ID == b.Index.ID && a.Key != nil && b.Key != nil &&
 			sameKey(a.Index.Parts, a.Key, b.Key) && a.Lock.OnRecord() && b.Lock.OnRecord() && a.Lock.Mode.Conflicts(b.Lock.Mode)
+	case innodb.PredicateLock:
+		return false
 	case innodb.TableLock:
 		return a.Table.ID == b.Table.ID && a.Lock.Mode.Conflicts(b.Lock.Mode)
 	}

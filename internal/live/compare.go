@@ -132,7 +132,7 @@ var (
 // lockTexts lists a session's locks, sorted, in a form that the model and every server can agree on.
 func lockTexts(locks []result.Lock, session string) (texts []string) {
 	for _, lock := range locks {
-		if lock.Session != session {
+		if lock.Session != session || strings.HasSuffix(lock.Mode, "PREDICATE") { // no server says what those are on
 			continue
 		}
 		text := lock.Mode + " on " + lock.Table

@@ -38,8 +38,8 @@ func TestDifferential(t *testing.T) {
 			if n%5 == 0 {
 				options.Features |= generate.TableLocks | generate.Branches
 			}
-			if n%3 == 1 {
-				options.Features |= generate.Triggers << (n / 3 % 6)
+			if n%3 == 1 { // named locks are the whole server's, which other tests share
+				options.Features |= generate.Triggers << (n / 3 % 6) &^ generate.NamedLocks
 			}
 			s := mustParse(t, generate.Example(options, *seed, n))
 			found, _ := j.examine(s)

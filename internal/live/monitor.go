@@ -95,7 +95,7 @@ const (
 )
 
 var (
-	serverWaitPattern = regexp.MustCompile(`^Waiting for (?:.* lock|table flush)$`)
+	serverWaitPattern = regexp.MustCompile(`^(?:Waiting for (?:.* lock|table flush)|User lock)$`)
 	innoDBWaitPattern = regexp.MustCompile(`(?m)^LOCK WAIT `)
 )
 

@@ -2,9 +2,8 @@ package dialect
 
 // ProgramRules are the ways in which the engines differ in stored programs, named locks and temporary tables.
 type ProgramRules struct {
-	// AssignmentsLock: the subqueries of a procedure's SET, IF and WHILE take shared locks, and so do those of a
-	// function that a SET or a DO calls. Otherwise they read a snapshot.
-	AssignmentsLock bool
+	// SourcesIgnoreCaller: in a trigger or a function, INSERT ... SELECT locks no more than it would outside.
+	SourcesIgnoreCaller bool
 	// CallsAddUp: a CALL has affected the rows of all its statements. Otherwise those of its last.
 	CallsAddUp bool
 
@@ -22,6 +21,6 @@ type ProgramRules struct {
 
 var (
 	mysql57Programs = ProgramRules{LockNamesAreChecked: true, NamedDeadlockError: 3058}
-	mysql80Programs = ProgramRules{AssignmentsLock: true, LockNamesAreChecked: true, NamedDeadlockError: 3058}
-	mariadbPrograms = ProgramRules{AssignmentsLock: true, CallsAddUp: true, NamedDeadlockError: 1213, ReopensTemporary: true, KeepsFirstRows: true}
+	mysql80Programs = ProgramRules{SourcesIgnoreCaller: true, LockNamesAreChecked: true, NamedDeadlockError: 3058}
+	mariadbPrograms = ProgramRules{CallsAddUp: true, NamedDeadlockError: 1213, ReopensTemporary: true, KeepsFirstRows: true}
 )

@@ -24,6 +24,7 @@ import (
 var (
 	programs     = flag.Int("programs", 150, "how many mixed programs are compared")
 	firstProgram = flag.Int("first", 0, "the number of the first of them")
+	onlyStored   = flag.Bool("stored", false, "generate only programs with triggers, routines and their like")
 	programSeed  = flag.Int("seed", 1, "their seed")
 	maxFailures  = flag.Int("failures", 3, "how many of them may fail before the test ends")
 )
@@ -58,6 +59,9 @@ func forMixedPrograms(t *testing.T, check func(ctx context.Context, text string,
 			return check(t.Context(), text, rand.New(rand.NewPCG(uint64(*programSeed), uint64(n))))
 		}
 		text := generate.Mixed(*programSeed, n)
+		if n%12 == 11 || *onlyStored {
+			text = generate.WithPrograms(*programSeed, n)
+		}
 		err := try(text)
 		_, refusal := errors.AsType[*sqlerr.Refusal](err)
 		switch {

@@ -12,6 +12,7 @@ import (
 type Object struct {
 	Verb, Kind string // in upper case, such as CREATE and VIEW
 	Name       string
+	Table      string // of a trigger that is created
 }
 
 var objectKinds = strings.Fields("TABLE TABLES INDEX VIEW TRIGGER PROCEDURE FUNCTION EVENT PACKAGE SEQUENCE " +
@@ -27,10 +28,16 @@ func ObjectOf(text source.Text, profile *spec.Profile) Object {
 	r.Until(objectKinds...)
 	kind := r.Next()
 	r.Accept("IF EXISTS", "IF NOT EXISTS")
-	return Object{strings.ToUpper(verb.Text), strings.ToUpper(kind.Text), r.TableName().Text}
+	o := Object{Verb: strings.ToUpper(verb.Text), Kind: strings.ToUpper(kind.Text), Name: r.TableName().Text}
+	if verb.Is("CREATE") && kind.Is("TRIGGER") {
+		r.Until("ON")
+		r.Next()
+		o.Table = r.TableName().Text
+	}
+	return o
 }
 
-// Portable returns a table's or a view's definition without what ties it to the server that it was dumped from:
+// Portable returns a definition without what ties it to the server that it was dumped from:
 // its tablespace, its directories and its definer.
 func Portable(text source.Text, profile *spec.Profile) string {
 	r := NewReader(text, profile)
@@ -39,10 +46,10 @@ func Portable(text source.Text, profile *spec.Profile) string {
 	}
 	var cuts []Edit
 	cut := func(from Token) { cuts = append(cuts, Edit{Span{int(from.Offset), r.lastEnd()}, ""}) }
-	r.Until("DEFINER", "VIEW", "TABLE")
+	r.Until(append([]string{"DEFINER"}, objectKinds...)...)
 	switch first := r.Peek(); {
 	case r.Accept("DEFINER ="):
-		r.Until("SQL", "VIEW")
+		r.Until("SQL", "VIEW", "TRIGGER", "PROCEDURE", "FUNCTION")
 		if !r.Done() {
 			cut(first)
 		}

@@ -1,6 +1,7 @@
 package parse
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -16,8 +17,9 @@ import (
 
 // Reach reports whether a statement, sent to a real server, could touch anything outside the scratch
 // database and its own session, and if so why, as a phrase that starts with a verb. Whatever it does not
-// know to stay inside counts as outside.
-func Reach(text source.Text) (reason string, outside bool) {
+// know to stay inside counts as outside. Functions are the names, in lower case, that the caller knows to be no
+// loadable function's, and so at most a stored function's.
+func Reach(text source.Text, functions ...string) (reason string, outside bool) {
 	// Each version in a version comment makes another reading of the text.
 	versions := []int{0}
 	for _, mark := range versionMarks.FindAllStringSubmatch(text.SQL, -1) {
@@ -35,7 +37,7 @@ func Reach(text source.Text) (reason string, outside bool) {
 	for _, version := range versions {
 		for _, mariadb := range []bool{false, true} {
 			rules := dialect.SchemaRules{Version: version, MariaDBComments: mariadb, NoWait: true, WaitSeconds: true, LockOf: true}
-			if reason := reach(NewReader(text, &spec.Profile{Schema: rules})); reason != "" {
+			if reason := scratch(functions).reach(NewReader(text, &spec.Profile{Schema: rules})); reason != "" {
 				return reason, true
 			}
 		}
@@ -48,9 +50,15 @@ var versionMarks = regexp.MustCompile(`/\*M?!(\d{5,6})`)
 // neverVersion marks the first line of a MariaDB dump, which is for the client.
 const neverVersion = 999999
 
-func reach(r *Reader) string {
+// scratch is the names of the scratch database's functions.
+type scratch []string
+
+func (s scratch) reach(r *Reader) string {
 	if r.err != nil {
 		return unreadable
+	}
+	if r.Accept("CREATE TRIGGER", "CREATE PROCEDURE", "CREATE FUNCTION", "CREATE OR REPLACE TRIGGER", "CREATE OR REPLACE PROCEDURE") {
+		return s.reachOfProgram(r)
 	}
 	if reason := reachOfTokens(r.tokens); reason != "" {
 		return reason
@@ -63,15 +71,20 @@ func reach(r *Reader) string {
 	case r.at > 0:
 		return "is a compound statement"
 	case r.Sees("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "DO", "WITH", "("):
-		return reachOfTree(r, r.Query().AST)
+		return s.reachOfTree(r, r.Query().AST)
+	case r.Accept("CALL"):
+		return s.reachOfCall(r)
+	case r.Accept("DROP FUNCTION IF EXISTS", "DROP FUNCTION"):
+		return cmp.Or(s.reachOfFunction(r.Peek().Text), s.reachOfDefinition(r))
 	case r.Accept("SET"):
-		return reachOfSet(r)
+		return s.reachOfSet(r)
 	case r.Sees("LOCK TABLE", "LOCK TABLES", "CREATE TABLE", "CREATE OR REPLACE TABLE", "CREATE INDEX", "CREATE UNIQUE INDEX",
 		"CREATE FULLTEXT INDEX", "CREATE SPATIAL INDEX", "ALTER TABLE", "DROP TABLE", "DROP TABLES", "DROP INDEX",
-		"DROP VIEW", "RENAME TABLE", "TRUNCATE", "ANALYZE TABLE"):
-		return reachOfDefinition(r)
+		"DROP VIEW", "DROP TRIGGER", "DROP PROCEDURE", "CREATE TEMPORARY TABLE", "DROP TEMPORARY TABLE",
+		"RENAME TABLE", "TRUNCATE", "ANALYZE TABLE"):
+		return s.reachOfDefinition(r)
 	case r.Sees("CREATE VIEW", "CREATE OR REPLACE VIEW", "CREATE ALGORITHM", "CREATE OR REPLACE ALGORITHM", "CREATE SQL SECURITY"):
-		return reachOfView(r)
+		return s.reachOfView(r)
 	case r.Sees("USE"):
 		return "switches to another schema"
 	case r.Sees("FLUSH TABLES WITH READ LOCK", "FLUSH TABLE WITH READ LOCK"):
@@ -105,7 +118,7 @@ func reachOfTokens(tokens []Token) string {
 
 func namesSchema(name string) string { return fmt.Sprintf("names the schema %.64q", name) }
 
-func reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
+func (s scratch) reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
 	if r.Err() != nil {
 		return unreadable
 	}
@@ -118,11 +131,18 @@ func reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
 		if !call.Qualifier.IsEmpty() {
 			return namesSchema(call.Qualifier.String())
 		}
-		if !slices.Contains(pureFunctions, call.Name.Lowered()) {
-			return fmt.Sprintf("calls %.64q, which is not known to stay in one database", call.Name.String())
+		if reason := s.reachOfFunction(call.Name.String()); reason != "" {
+			return reason
 		}
 	}
 	return ""
+}
+
+func (s scratch) reachOfFunction(name string) string {
+	if lower := strings.ToLower(name); slices.Contains(pureFunctions, lower) || slices.Contains(s, lower) {
+		return ""
+	}
+	return fmt.Sprintf("names the function %.64q, which is not known to stay in one database", name)
 }
 
 // pureFunctions are the built-in functions that vitess has no node of their own for. Any other name could be
@@ -132,19 +152,20 @@ var pureFunctions = strings.Fields(`abs acos adddate addtime ascii asin atan ata
 	curdate current_date current_time current_user curtime database date date_format datediff day dayname dayofmonth
 	dayofweek dayofyear degrees elt exp export_set field find_in_set floor format found_rows from_base64 from_days
 	from_unixtime greatest hex hour if ifnull inet6_aton inet6_ntoa inet_aton inet_ntoa instr isnull last_day
-	last_insert_id lcase least left length ln log log10 log2 lower lpad make_set makedate maketime md5 microsecond mid
+	last_insert_id lcase least left length ln log log10 log2 lower lpad make_set makedate maketime
+	mbrcontains mbrdisjoint mbrequals mbrintersects mbroverlaps mbrtouches mbrwithin md5 microsecond mid
 	minute mod month monthname nullif nvl oct octet_length ord period_add period_diff pi pow power quarter quote radians
 	rand repeat replace reverse right round row_count rpad schema sec_to_time second sha sha1 sha2 sign sin sleep soundex
 	space sqrt str_to_date strcmp subdate substring_index subtime tan time time_format time_to_sec timediff timestamp
 	to_base64 to_days to_seconds truncate ucase unhex unix_timestamp upper user utc_date uuid uuid_short uuid_to_bin
 	version week weekday weekofyear year yearweek`)
 
-func reachOfSet(r *Reader) string {
+func (s scratch) reachOfSet(r *Reader) string {
 	if r.Accept("TRANSACTION", "SESSION TRANSACTION", "LOCAL TRANSACTION") {
 		return ""
 	}
 	for more := true; more; more = r.Accept(",") {
-		r.Accept("SESSION", "LOCAL")
+		r.Accept("SESSION", "LOCAL", "NEW .")
 		target := r.Next()
 		scope, name, scoped := strings.Cut(strings.ToLower(target.Text), ".")
 		if !scoped {
@@ -164,7 +185,7 @@ func reachOfSet(r *Reader) string {
 		case target.Kind == Variable && savedByDump(target) && (len(value) != 1 || !lexingSettings.MatchString(value[0].String())):
 			return "gives another value to a variable in which a dump saves a setting"
 		case assigns && len(value) > 1:
-			if reason := reachOfTree(r, r.Expr(value)); reason != "" {
+			if reason := s.reachOfTree(r, r.Expr(value)); reason != "" {
 				return reason
 			}
 		}
@@ -203,15 +224,15 @@ func savedByDump(variable Token) bool {
 	return slices.Contains([]string{"old_sql_mode", "saved_sql_mode", "old_character_set_client", "saved_cs_client"}, strings.ToLower(variable.Text))
 }
 
-func reachOfDefinition(r *Reader) string {
+func (s scratch) reachOfDefinition(r *Reader) string {
 	for last := (Token{}); !r.Done(); last = r.Next() {
 		switch {
 		case r.Sees("."):
 			return namesSchema(last.Text)
 		case r.Sees("DATA DIRECTORY", "INDEX DIRECTORY", "TABLESPACE"):
 			return "uses a file of the server"
-		case r.Sees("SELECT"):
-			return "defines a table by a query, which is not checked"
+		case r.Sees("SELECT", "( SELECT"):
+			return s.reachOfTree(r, r.Query().AST)
 		case last.Is("ENGINE") && (r.Accept("=") || !r.Sees(",", ")") && !isTypeName(r.Peek())):
 			if engine := strings.ToLower(r.Peek().Text); engine != "innodb" && engine != "myisam" && engine != "memory" && engine != "aria" {
 				return fmt.Sprintf("uses the storage engine %.64q", r.Peek().Text)
@@ -221,13 +242,13 @@ func reachOfDefinition(r *Reader) string {
 	return ""
 }
 
-func reachOfView(r *Reader) string {
+func (s scratch) reachOfView(r *Reader) string {
 	r.Until("VIEW", "DEFINER")
 	if r.Accept("DEFINER") && r.Sees("=") {
 		return "acts for another account"
 	}
 	r.Until("VIEW")
-	if reason := reachOfDefinition(r.over(r.Until("AS"))); reason != "" {
+	if reason := s.reachOfDefinition(r.over(r.Until("AS"))); reason != "" {
 		return reason
 	}
 	r.Expect("AS")
@@ -237,7 +258,7 @@ func reachOfView(r *Reader) string {
 			query = query[:n-1]
 		}
 	}
-	return reachOfTree(r, r.query(query).AST)
+	return s.reachOfTree(r, r.query(query).AST)
 }
 
 // isTypeName tells a column named engine from the table option.

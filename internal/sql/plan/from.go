@@ -152,10 +152,13 @@ func (c *compiler) locking(lock sqlparser.Lock) (Intent, Contention) {
 	case sqlparser.ForUpdateLockSkipLocked:
 		return spec.UpdateRead, SkipLocked
 	}
-	if c.Inside.inherits && c.statement.Kind != Select {
-		return c.Inside.reads, Wait
+	switch {
+	case !c.Inside.inherits, c.statement.Kind == Select:
+		return c.nested, Wait
+	case c.nested == spec.SourceRead && c.rules.Programs.SourcesIgnoreCaller:
+		return min(c.nested, c.Inside.reads), Wait
 	}
-	return c.nested, Wait
+	return c.Inside.reads, Wait
 }
 
 func (b fromBinder) join(n *sqlparser.JoinTableExpr) from {

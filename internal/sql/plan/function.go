@@ -11,7 +11,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
-	"github.com/nextkey-go/nextkey/spec"
 )
 
 // body is a compiled function or trigger. It has local variables of its own.
@@ -58,11 +57,8 @@ func (c *compiler) bodyOf(kind string, program *schema.Program, header func(*scr
 
 // inheritedReads is how the statement's triggers and functions read, where they have no SELECT of their own.
 func (c *compiler) inheritedReads() Intent {
-	switch {
-	case c.Inside.inherits:
+	if c.Inside.inherits {
 		return c.Inside.reads
-	case c.statement.Kind == Assign && !c.rules.Programs.AssignmentsLock:
-		return spec.PlainRead
 	}
 	return c.nested
 }

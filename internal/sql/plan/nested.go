@@ -191,8 +191,26 @@ func (c *compiler) useNestedTables() {
 		for _, use := range n.Plan.Tables {
 			c.openTable(use.Table, use.Write)
 		}
+		if n.Plan.Kind == Call {
+			s.Prelocked = append(s.Prelocked, n.Plan.mergedMentions()...)
+		}
 	}
 	s.summarise()
+}
+
+// mergedMentions returns the tables that a program's own statements name. Each is opened once under each of its
+// aliases, and for writing if any of them writes it.
+func (s *Statement) mergedMentions() (merged []Mention) {
+	for _, n := range s.Nested {
+		for _, m := range n.Plan.Mentions {
+			at := slices.IndexFunc(merged, func(o Mention) bool { return o.Table.ID == m.Table.ID && o.Alias == m.Alias })
+			if at < 0 {
+				at, merged = len(merged), append(merged, m)
+			}
+			merged[at].Write = merged[at].Write || m.Write
+		}
+	}
+	return merged
 }
 
 // summarise adds to a statement what its nested ones read and do.

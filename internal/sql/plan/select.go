@@ -64,9 +64,6 @@ func (c *compiler) notNull(node sqlparser.Expr) bool {
 
 func (c *compiler) compileSet(ast *sqlparser.Set) {
 	c.statement.Kind, c.nested = Assign, spec.ShareRead
-	if len(c.Inside.callers) > 0 && !c.rules.Programs.AssignmentsLock {
-		c.nested = spec.PlainRead
-	}
 	in, s := &setVariables{into: none}, c.newScope(nil, nil, nil)
 	var nodes []sqlparser.Expr
 	for _, set := range ast.Exprs {

@@ -82,6 +82,8 @@ type Statement struct {
 	// Nested are the statements that it may run: a Call's own, and the bodies of another's triggers and functions.
 	// What those touch is among its Tables, but not among its Scans and Writes.
 	Nested []*Nested
+	// Prelocked are the tables that it opens for its triggers and functions.
+	Prelocked []Mention
 	// Opaque: Scans and Writes don't tell all that it does, or that later statements will do because of it.
 	Opaque        bool
 	CallsWriter   bool // a Nested statement writes
