@@ -228,7 +228,7 @@ func (h *history) search(e *innodb.Event, st *statement) *read {
 		earlier.stop(h.now)
 	}
 	r := h.newRead(st, e.Table)
-	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, columnsOf(st.plan, e.Search.Scan)
+	r.scan, r.reading, r.columns = e.Search.Scan, e.Search.Reading, columnsOf(e.Plan, e.Search.Scan)
 	r.execution.CopyFrom(e.Search.Execution)
 	if view := e.Search.View; view != nil {
 		_, r.view = view.Opened()

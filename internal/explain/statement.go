@@ -45,7 +45,11 @@ func (st *statement) verb() string {
 	if st.entry.Kind == scenario.If {
 		return "IF"
 	}
-	if st.caller != nil && st.prepared.Within != "" {
+	switch {
+	case st.caller == nil:
+	case st.prepared.Text.Pos == st.entry.Text.Pos:
+		return st.caller.verb()
+	case st.prepared.Within != "":
 		return st.keywords() + " in " + st.prepared.Within
 	}
 	return st.keywords()

@@ -103,7 +103,11 @@ func (d drawer) procedureStep(t *table) string {
 	return d.write(t) + "; "
 }
 
-func (d drawer) write(t *table) string { return oneOf(d, d.update, d.update, d.insert, d.delete)(t) }
+// write draws one without IGNORE, which is refused under some handlers.
+func (d drawer) write(t *table) string {
+	insert := func(t *table) string { return "INSERT " + d.newRows(t) }
+	return oneOf(d, d.update, d.update, insert, d.delete)(t)
+}
 
 // usePrograms draws a piece for one of the features in Programs.
 func (d drawer) usePrograms(t *table) []string {
@@ -137,7 +141,7 @@ func (d drawer) shapeStatement(key int) string {
 	box := fmt.Sprintf("ST_GeomFromText('POLYGON((%[1]d %[2]d, %[3]d %[2]d, %[3]d %[4]d, %[1]d %[4]d, %[1]d %[2]d))')", x, y, x+5, y+5)
 	search := fmt.Sprintf("place FORCE INDEX (near) WHERE %s(%s, at)", oneOf(d, "MBRContains", "MBRContains", "MBRIntersects"), box)
 	return oneOf(d,
-		"SELECT id FROM "+search+" ORDER BY id + 0"+d.lockingClause(), "SELECT COUNT(*) FROM "+search+" FOR UPDATE",
+		"SELECT id FROM "+search+" ORDER BY id + 0"+oneOf(d, "", " FOR UPDATE", " LOCK IN SHARE MODE"), "SELECT COUNT(*) FROM "+search+" FOR UPDATE",
 		fmt.Sprintf("INSERT INTO place VALUES (%d, %s, 0)", key+1+d.below(9), point),
 		fmt.Sprintf("INSERT INTO place VALUES (%d, %s, 0)", key+1+d.below(9), point),
 		fmt.Sprintf("UPDATE place SET %s WHERE id = %d", oneOf(d, "at = "+point, "v = v + 1"), key),

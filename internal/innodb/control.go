@@ -5,15 +5,17 @@ import (
 
 	"github.com/nextkey-go/nextkey/internal/chain"
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 )
 
 type savepoint struct {
-	name    string
-	mark    *chain.List[undo]
-	engaged bool
-	tickets int // how many of the transaction's metadata locks are older
+	name      string
+	mark      *chain.List[undo]
+	engaged   bool
+	temporary expr.Tables
+	tickets   int // how many of the transaction's metadata locks are older
 }
 
 // controller runs the statements that steer a session: those of transactions, savepoints, settings and table locks.
@@ -92,10 +94,18 @@ func (c *controller) setSavepoint(name string) {
 	}
 	older := s.txn.savepoints.Slice()
 	s.txn.savepoints = nil
-	added := savepoint{name, s.txn.undo, s.txn.engaged, len(s.transactionTickets())}
+	added := savepoint{name, s.txn.undo, s.txn.engaged, s.env.Temporary, len(s.transactionTickets())}
 	for _, p := range append(without(older, func(p savepoint) bool { return p.name == name }), added) {
-		s.txn.savepoints = s.txn.savepoints.Push(p, digest.Of(p.name).Tagged(p.mark.Sum(), uint64(p.tickets)<<1|digest.Flags(p.engaged)))
+		s.txn.savepoints = s.txn.savepoints.Push(p, p.fingerprint())
 	}
+}
+
+func (p savepoint) fingerprint() digest.Sum {
+	sum := digest.Of(p.name).Tagged(p.mark.Sum(), uint64(p.tickets)<<1|digest.Flags(p.engaged))
+	if p.temporary != nil {
+		sum = sum.Then(p.temporary.Fingerprint())
+	}
+	return sum
 }
 
 func (c *controller) returnToSavepoint(r *running) outcome {
@@ -110,13 +120,12 @@ func (c *controller) returnToSavepoint(r *running) outcome {
 	case r.plan.Kind == plan.ReleaseSavepoint:
 		txn.savepoints = at.Older
 		return done
-	case plan.ChangedTemporary(&c.self().env):
-		return c.refuse(r, sqlerr.Refuse("ROLLBACK TO in a transaction that has changed a temporary table"))
 	}
 	if !c.turn(true) {
 		return stopped
 	}
 	txn.savepoints = at
+	plan.ReturnTo(&c.self().env, at.Newest.temporary)
 	c.txns.undoTo(c.me, at.Newest.mark, at.Newest.engaged)
 	if !at.Newest.engaged { // InnoDB never heard of the savepoint, so its whole transaction goes
 		c.locks.releaseLocks(c.me)

@@ -93,7 +93,7 @@ func (h *handler) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
 	if c.reading == spec.SnapshotRead {
 		search.View = h.self().view()
 	}
-	h.events.emit(Event{Kind: kind, Session: h.me, Statement: r.statement, Search: search, Table: scan.Index.Table, Row: c.row})
+	h.events.emit(Event{Kind: kind, Session: h.me, Statement: r.statement, Plan: r.plan, Search: search, Table: scan.Index.Table, Row: c.row})
 }
 
 // emitCheck reports a check's answer: the key of the entry that it met, or nil.

@@ -10,9 +10,9 @@ import (
 // Features says what the sessions' statements can make use of. The machine doesn't keep what no one can read,
 // and doesn't stop between steps that no one can tell apart.
 type Features struct {
-	TableLocks bool // LOCK TABLES, the global read lock or DDL
-	// Opaque: a statement does more than its scans and writes tell, as by a trigger or a named lock. It implies TableLocks,
-	// under which any step may depend on any other.
+	// TableLocks: LOCK TABLES, the global read lock, DDL, named locks or predicate locks, of which the recorder hears nothing.
+	TableLocks bool
+	// Opaque: a statement does more than its Scans and Writes tell, as by a trigger. So only what steps report is known.
 	Opaque            bool
 	DirtyReads        bool // READ UNCOMMITTED
 	EarlyUnlocks      bool // a search may unlock the rows that it rejects
@@ -49,7 +49,10 @@ func (f *Features) Note(p *spec.Profile, s *plan.Statement) {
 	if s.Opaque && s.Kind == plan.Define { // a new trigger may read anything
 		f.RowCount, f.LastInsertID, f.UUID = true, true, true
 	}
-	f.TableLocks = f.TableLocks || s.Opaque || s.Kind == plan.LockTables || s.Kind == plan.FlushReadLock || s.Kind == plan.Define
+	f.TableLocks = f.TableLocks || locksUnreported(s)
+	for n := range s.AllNested() {
+		f.TableLocks = f.TableLocks || locksUnreported(n.Plan)
+	}
 	f.RowCount = f.RowCount || s.ReadsRowCount
 	f.LastInsertID = f.LastInsertID || s.ReadsLastInsertID
 	f.UUID = f.UUID || s.UsesUUID
@@ -61,4 +64,9 @@ func (f *Features) Note(p *spec.Profile, s *plan.Statement) {
 			f.SnapshotIsolation = f.SnapshotIsolation || setting.On
 		}
 	}
+}
+
+func locksUnreported(s *plan.Statement) bool {
+	return s.Kind == plan.LockTables || s.Kind == plan.FlushReadLock || s.Kind == plan.Define || s.NamesLocks ||
+		slices.ContainsFunc(s.Scans, func(scan *plan.Scan) bool { return scan.Index.Spatial })
 }

@@ -83,7 +83,7 @@ func (c *controller) lockTables(r *running) outcome {
 		}
 	}
 	c.metadata.lengthen(untilUnlock, func(ticket) bool { return true })
-	s.lockedBy, s.lockedAs = r.statement, slices.Concat(r.plan.Mentions, c.opener.impliedMentions(r.plan))
+	s.lockedBy, s.lockedAs = r.statement, slices.Concat(r.plan.Mentions, r.plan.Prelocked, c.opener.impliedMentions(r.plan))
 	return done
 }
 

@@ -94,7 +94,7 @@ func (ml *metadataLocks) useNamed(call *plan.NamedLock) value.Value {
 		s.tickets = slices.Concat(s.tickets[:at], s.tickets[at+1:])
 		ml.grant()
 	}
-	return value.Bool(call.Verb == plan.IsUsedLock || held == itself)
+	return value.Bool(held == itself)
 }
 
 // failNamedWait ends a deadlock among named locks. Only the victim's statement fails: its transaction and its locks stay.

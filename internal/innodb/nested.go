@@ -95,8 +95,6 @@ func (e *executor) mayNest(r *running) error {
 	switch p := r.plan; {
 	case !r.inside:
 		return nil
-	case e.self().locksTables():
-		return sqlerr.Refuse("a trigger or a stored function under LOCK TABLES")
 	case p.Columns != nil && !r.caller.run.x.OpensCursor():
 		return sqlerr.New(1415, "Not allowed to return a result set from a trigger or a function")
 	case p.Kind == plan.Begin || p.Kind == plan.Commit || p.Kind == plan.Rollback || p.Kind == plan.Define:
@@ -111,7 +109,7 @@ func (e *executor) mayNest(r *running) error {
 			}
 		}
 	}
-	return nil
+	return e.opener.mayUse(r.plan)
 }
 
 // leave ends a nested statement, and lets the one that asked for it go on.

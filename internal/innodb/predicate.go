@@ -11,8 +11,8 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// A predicate lock is in no record's queue: it is a lock struct with a region. A statement that searches a spatial
-// index is opaque, so the recorder need not hear of these locks.
+// A predicate lock is in no record's queue: it is a lock struct with a region. The recorder need not hear of
+// these, since a search of a spatial index sets Features.TableLocks.
 
 // gather is the first step of a search of a spatial index. It locks the region and every entry in it, and leaves
 // the cursor with a range for each of those. After a wait it starts again.

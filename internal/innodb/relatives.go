@@ -34,6 +34,11 @@ func Opened(rules *spec.MetadataRules, p *plan.Statement) []plan.TableUse {
 			found.follow(use.Table, plan.UpdateRow)
 		}
 	}
+	if p.Kind == plan.LockTables {
+		for _, m := range p.Prelocked {
+			own = append(own, m.TableUse)
+		}
+	}
 	return append(own, found.uses...)
 }
 

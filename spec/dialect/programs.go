@@ -4,6 +4,9 @@ package dialect
 type ProgramRules struct {
 	// SourcesIgnoreCaller: in a trigger or a function, INSERT ... SELECT locks no more than it would outside.
 	SourcesIgnoreCaller bool
+	// LocksForTriggers: LOCK TABLES ... WRITE locks the tables of a table's triggers as if it named them.
+	// Otherwise it locks them as it does those that foreign keys lead to.
+	LocksForTriggers bool
 	// CallsAddUp: a CALL has affected the rows of all its statements. Otherwise those of its last.
 	CallsAddUp bool
 
@@ -20,7 +23,7 @@ type ProgramRules struct {
 }
 
 var (
-	mysql57Programs = ProgramRules{LockNamesAreChecked: true, NamedDeadlockError: 3058}
-	mysql80Programs = ProgramRules{SourcesIgnoreCaller: true, LockNamesAreChecked: true, NamedDeadlockError: 3058}
+	mysql57Programs = ProgramRules{LocksForTriggers: true, LockNamesAreChecked: true, NamedDeadlockError: 3058}
+	mysql80Programs = ProgramRules{SourcesIgnoreCaller: true, LocksForTriggers: true, LockNamesAreChecked: true, NamedDeadlockError: 3058}
 	mariadbPrograms = ProgramRules{CallsAddUp: true, NamedDeadlockError: 1213, ReopensTemporary: true, KeepsFirstRows: true}
 )

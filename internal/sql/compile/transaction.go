@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
@@ -76,6 +77,7 @@ func (c *compiler) tableLocks() *plan.Statement {
 		for more := true; more; more = c.Accept(",") {
 			c.lockTable(s)
 		}
+		c.lockForTriggers(s)
 		if c.Sees("NOWAIT", "WAIT") {
 			c.Refuse(c.Peek(), "LOCK TABLES with NOWAIT or WAIT")
 		}
@@ -114,11 +116,31 @@ func (c *compiler) lockTable(s *plan.Statement) {
 	if slices.ContainsFunc(s.Mentions, func(m plan.Mention) bool { return m.Alias == alias.Text }) {
 		c.Reject(alias, 1066, "the table %s is named twice", alias.Text)
 	}
-	use := plan.TableUse{Table: table, Write: write}
-	s.Mentions = append(s.Mentions, plan.Mention{TableUse: use, Alias: alias.Text})
-	if at := slices.IndexFunc(s.Tables, func(u plan.TableUse) bool { return u.Table == table }); at < 0 {
-		s.Tables = append(s.Tables, use)
-	} else if write {
-		s.Tables[at] = use
+	addLock(s, plan.Mention{TableUse: plan.TableUse{Table: table, Write: write}, Alias: alias.Text})
+}
+
+func addLock(s *plan.Statement, m plan.Mention) {
+	s.Mentions = append(s.Mentions, m)
+	if at := slices.IndexFunc(s.Tables, func(u plan.TableUse) bool { return u.Table == m.Table }); at < 0 {
+		s.Tables = append(s.Tables, m.TableUse)
+	} else if m.Write {
+		s.Tables[at] = m.TableUse
+	}
+}
+
+func (c *compiler) lockForTriggers(s *plan.Statement) {
+	for _, use := range slices.Clone(s.Tables) {
+		if !use.Write || c.options.Setup || c.Err() != nil {
+			continue
+		}
+		used, err := plan.TablesOfTriggers(use.Table, c.catalog, c.Profile, c.inside)
+		c.Fail(parse.Token{}, err)
+		if !c.Profile.Planner.Programs.LocksForTriggers {
+			s.Prelocked = append(s.Prelocked, used...)
+			continue
+		}
+		for _, m := range used {
+			addLock(s, m)
+		}
 	}
 }

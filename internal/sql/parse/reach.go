@@ -165,7 +165,11 @@ func (s scratch) reachOfSet(r *Reader) string {
 		return ""
 	}
 	for more := true; more; more = r.Accept(",") {
-		r.Accept("SESSION", "LOCAL", "NEW .")
+		r.Accept("SESSION", "LOCAL")
+		if strings.EqualFold(r.Peek().Text, "NEW") && r.Ahead(1).Is(".") { // a trigger's row
+			r.Next()
+			r.Next()
+		}
 		target := r.Next()
 		scope, name, scoped := strings.Cut(strings.ToLower(target.Text), ".")
 		if !scoped {

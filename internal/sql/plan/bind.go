@@ -107,6 +107,10 @@ func (c *compiler) bindNode(s *scope, node sqlparser.SQLNode) sqlparser.Expr {
 		if s.clause == whereClause {
 			return c.withGeneratedColumns(n)
 		}
+	case *sqlparser.FuncExpr:
+		if slices.Contains(c.ownIDs, sqlparser.Expr(n)) {
+			return sqlparser.NewIntLiteral("1")
+		}
 	case *sqlparser.LockingFunc:
 		return asPlainCall(n)
 	case *sqlparser.AnyValue:

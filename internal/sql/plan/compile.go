@@ -55,6 +55,7 @@ type compiler struct {
 	orders    [][]*table                   // of base tables, as the index directive has them
 	views     []*sqlparser.CommonTableExpr // being bound
 	temporary []*schema.Table              // those that it names
+	ownIDs    []sqlparser.Expr             // the calls of CONNECTION_ID() that IS_USED_LOCK is tested against
 	assigned  []string                     // the variables that := sets
 	nested    Intent                       // of a table that is neither changed nor under a locking clause
 	ending    finish

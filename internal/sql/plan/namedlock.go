@@ -21,7 +21,7 @@ const (
 	ReleaseLock                     // 1, 0 for another's lock, or NULL for a free one
 	ReleaseAllLocks                 // how many there were
 	IsFreeLock                      // 1 or 0
-	IsUsedLock                      // 1 or NULL
+	IsUsedLock                      // 1 for its own lock, 0 for another's, or NULL
 )
 
 var lockVerbs = map[string]LockVerb{
@@ -36,13 +36,39 @@ type NamedLock struct {
 	Waits bool // its timeout is not 0
 }
 
-// guardHolder refuses a use of IS_USED_LOCK that could tell which connection holds the lock.
-func (c *compiler) guardHolder(node, parent sqlparser.SQLNode) {
-	if call, ok := node.(*sqlparser.LockingFunc); !ok || call.Type != sqlparser.IsUsedLock {
-		return
+func isUsedLock(node sqlparser.SQLNode) bool {
+	call, ok := node.(*sqlparser.LockingFunc)
+	return ok && call.Type == sqlparser.IsUsedLock
+}
+
+func isConnectionID(node sqlparser.SQLNode) bool {
+	call, ok := node.(*sqlparser.FuncExpr)
+	return ok && call.Name.EqualString("connection_id")
+}
+
+// holderTest returns the CONNECTION_ID() that a node tests an IS_USED_LOCK against, or nil.
+func holderTest(node sqlparser.SQLNode) sqlparser.Expr {
+	test, ok := node.(*sqlparser.ComparisonExpr)
+	switch {
+	case !ok || !slices.Contains([]sqlparser.ComparisonExprOperator{sqlparser.EqualOp, sqlparser.NotEqualOp, sqlparser.NullSafeEqualOp}, test.Operator):
+	case isUsedLock(test.Left) && isConnectionID(test.Right):
+		return test.Right
+	case isUsedLock(test.Right) && isConnectionID(test.Left):
+		return test.Left
 	}
-	if _, tested := parent.(*sqlparser.IsExpr); !tested {
-		c.refuse("IS_USED_LOCK", "the connection's id that IS_USED_LOCK() gives, other than under IS NULL or IS NOT NULL,")
+	return nil
+}
+
+// guardHolder refuses a use of IS_USED_LOCK that shows the holder's id. The model only knows whether that is the
+// session's own, and takes it to be 1 then.
+func (c *compiler) guardHolder(node, parent sqlparser.SQLNode) {
+	if id := holderTest(node); id != nil {
+		c.ownIDs = append(c.ownIDs, id)
+	}
+	test, tested := parent.(*sqlparser.IsExpr)
+	tested = tested && (test.Right == sqlparser.IsNullOp || test.Right == sqlparser.IsNotNullOp)
+	if isUsedLock(node) && !tested && holderTest(parent) == nil {
+		c.refuse("IS_USED_LOCK", "the id that IS_USED_LOCK() gives, unless it is tested for NULL or against CONNECTION_ID(),")
 	}
 }
 

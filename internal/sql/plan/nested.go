@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 	"strings"
+	"sync"
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
@@ -27,6 +28,9 @@ type Nested struct {
 	Plan    *Statement
 	Catalog *schema.Catalog
 	Compile func(*schema.Catalog) (*Statement, error)
+
+	compileWith func(catalog *schema.Catalog, limits map[int]int64) (*Statement, error)
+	limited     sync.Map // a Sum to the *Nested that withLimits has made
 }
 
 // AllNested yields each statement that s may run, however deep, once.
@@ -68,9 +72,10 @@ type Inside struct {
 	// CreatesOnly: of a CREATE TABLE ... SELECT, only the making of the empty table is wanted.
 	CreatesOnly bool
 
-	locals  []*local // those in scope, the innermost last
-	size    int      // how many places for local variables are taken
-	callers []string // the programs that are running, the outermost first
+	locals  []*local      // those in scope, the innermost last
+	size    int           // how many places for local variables are taken
+	callers []string      // the programs that are running, the outermost first
+	limits  map[int]int64 // the values of the variables that LIMITs name, by place
 	// In a trigger or a function, a read that is no SELECT of its own locks as those of the outermost statement do.
 	inherits bool
 	reads    Intent

@@ -131,6 +131,11 @@ func (s *script) nest(text source.Text, quiet bool, compile compileFunc) *Nested
 	}
 	inside.bodies = nil
 	n.Compile = func(catalog *schema.Catalog) (*Statement, error) { return compile(catalog, inside) }
+	n.compileWith = func(catalog *schema.Catalog, limits map[int]int64) (*Statement, error) {
+		own := inside
+		own.limits = limits
+		return compile(catalog, own)
+	}
 	if after := n.Plan.Leaves(n.Catalog); after != n.Catalog {
 		s.catalogs = append(s.catalogs, after)
 	}

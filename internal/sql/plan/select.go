@@ -207,8 +207,8 @@ func (c *compiler) rowCount(node sqlparser.Expr) int64 {
 			return int64(min(n, uint64(unlimited-1)))
 		}
 	}
-	if len(c.Inside.locals) > 0 {
-		c.refuse("LIMIT", "a LIMIT by a variable")
+	if name, ok := node.(*sqlparser.ColName); ok && c.Inside.find(name) != nil {
+		return c.limitBy(c.Inside.find(name))
 	}
 	c.reject("LIMIT", 1064, "LIMIT takes whole numbers, not %s", sqlparser.String(node))
 	return 0

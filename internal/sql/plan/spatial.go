@@ -53,7 +53,7 @@ func (c *compiler) noteSpatial(scan *Scan) {
 	if scan.Contention != Wait {
 		c.refuse("", "NOWAIT or SKIP LOCKED in a search of a spatial index")
 	}
-	scan.KeepsRejected, scan.Pushdown, c.statement.Opaque = true, false, true
+	scan.KeepsRejected, scan.Pushdown = true, false
 }
 
 // ranges returns none for a shape that is NULL.

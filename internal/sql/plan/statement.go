@@ -92,8 +92,9 @@ type Statement struct {
 	// KeepsClaims marks the Define of a CREATE TABLE ... SELECT, whose table is its own until that is filled.
 	KeepsClaims bool
 
-	leaves func(*schema.Catalog) *schema.Catalog
-	code   program
+	limitedBy []*local
+	leaves    func(*schema.Catalog) *schema.Catalog
+	code      program
 }
 
 // Column is a column of a result set.

@@ -19,7 +19,10 @@ type run struct {
 	adds   bool // its affected rows add to those so far, and do not replace them
 }
 
-func (in *run) request(*Execution) (Request, error) { return Request{Op: Run, Nested: in.nested}, nil }
+func (in *run) request(x *Execution) (Request, error) {
+	nested, err := in.nested.withLimits(&x.env.Session)
+	return Request{Op: Run, Nested: nested}, err
+}
 
 func (in *run) returned(x *Execution, result Result, p *Statement, session expr.Session) {
 	x.env.Session = session

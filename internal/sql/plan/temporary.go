@@ -83,9 +83,17 @@ func EndTransaction(s *expr.Session, commits bool) {
 	ts.store(s)
 }
 
-// ChangedTemporary reports whether a session's transaction has changed a temporary table.
-func ChangedTemporary(s *expr.Session) bool {
-	return slices.ContainsFunc(temporariesOf(s), func(t temporary) bool { return t.rows.sum != t.kept.sum })
+// ReturnTo takes back what a session has done to its temporary tables since they were as saved.
+func ReturnTo(s *expr.Session, saved expr.Tables) {
+	ts, before := slices.Clone(temporariesOf(s)), temporariesOf(&expr.Session{Temporary: saved})
+	for i := range ts {
+		t := &ts[i]
+		t.rows = t.kept
+		if at := before.index(t.def.Name); at >= 0 && before[at].def.Sum == t.def.Sum && before[at].kept.sum == t.kept.sum {
+			t.rows = before[at].rows
+		}
+	}
+	ts.store(s)
 }
 
 func (c *compiler) useTemporary(t *schema.Table) {

@@ -7,6 +7,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
+	"github.com/nextkey-go/nextkey/spec"
 )
 
 // The events that fire triggers.
@@ -169,4 +170,23 @@ func (in *fire) returned(x *Execution, result Result, _ *Statement, session expr
 		values[auto.ID] = value.Null
 	}
 	x.env.Rows[in.updated] = value.NewRow(values)
+}
+
+// TablesOfTriggers returns what a table's triggers use, which LOCK TABLES ... WRITE locks along with it.
+func TablesOfTriggers(t *schema.Table, catalog *schema.Catalog, profile *spec.Profile, inside Inside) (used []Mention, err error) {
+	c := &compiler{Options: Options{Profile: profile, Inside: inside}, catalog: catalog, rules: &profile.Planner, statement: &Statement{}}
+	defer func() {
+		switch stopped := recover().(type) {
+		case nil:
+		case abort:
+			err = stopped.err
+		default:
+			panic(stopped)
+		}
+	}()
+	for i := range t.Definition.Triggers {
+		c.triggerBody(t, &t.Definition.Triggers[i])
+	}
+	c.useNestedTables()
+	return c.statement.Prelocked, nil
 }
