@@ -23,6 +23,7 @@ import (
 	"runtime/debug"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/collector"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
 
@@ -49,7 +50,7 @@ type app struct {
 }
 
 func main() {
-	tuneCollector()
+	collector.Tune()
 	ctx := untilSignal()
 	a := &app{stdin: interruptible{ctx, os.Stdin}, stdout: os.Stdout, stderr: os.Stderr}
 	os.Exit(int(a.execute(ctx, os.Args[1:])))

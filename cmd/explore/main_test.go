@@ -11,9 +11,12 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/nextkey-go/nextkey/internal/collector"
 )
 
 func TestMain(m *testing.M) {
+	collector.Tune()
 	testscript.Main(m, map[string]func(){"explore": main, "withdraw": withdraw})
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/explore"
+	"github.com/nextkey-go/nextkey/internal/collector"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/report"
 )
@@ -58,7 +59,7 @@ func search[R any](ctx context.Context, s *searcher, label string, scenario *exp
 	ctx, cancel := s.timeout.bound(ctx)
 	defer cancel()
 	if s.maxMemory > 0 {
-		limitMemory(int64(s.maxMemory))
+		collector.Limit(int64(s.maxMemory))
 	}
 	options := explore.Options{
 		MaxStates: int64(s.maxStates), MaxMemory: int64(s.maxMemory), Workers: int(min(s.workers, maxWorkers)),

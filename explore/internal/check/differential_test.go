@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"testing"
@@ -52,7 +51,6 @@ func TestReducedSearchAloneAtTheEdges(t *testing.T) {
 
 // forMixedPrograms checks generated programs until enough of them have been small enough, and shrinks those that fail.
 func forMixedPrograms(t *testing.T, check func(ctx context.Context, text string, random *rand.Rand) error) {
-	defer debug.SetGCPercent(debug.SetGCPercent(1000)) // the heap is tiny, and would be collected all the time
 	var checked, large, refused, failed int
 	for n := *firstProgram; checked < *programs && failed < *maxFailures; n++ {
 		try := func(text string) error {

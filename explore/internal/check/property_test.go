@@ -14,6 +14,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/search"
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/collector"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/generate"
 	"github.com/nextkey-go/nextkey/internal/monitor"
@@ -26,6 +27,7 @@ func TestMain(m *testing.M) {
 	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40")); err != nil {
 		panic(err)
 	}
+	collector.Tune()
 	os.Exit(m.Run())
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/rogpeppe/go-internal/txtar"
 
 	"github.com/nextkey-go/nextkey/explore/internal/shrink"
+	"github.com/nextkey-go/nextkey/internal/collector"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -24,6 +25,7 @@ func TestMain(m *testing.M) {
 	if err := flag.Set("rapid.seed", "1"); err != nil { // the command line, parsed later, outranks this
 		panic(err)
 	}
+	collector.Tune()
 	os.Exit(m.Run())
 }
 

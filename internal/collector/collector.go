@@ -1,4 +1,6 @@
-package main
+// Package collector tunes Go's garbage collector for searches. The settings are the whole process's, so only
+// the command and tests use it, and the library does not.
+package collector
 
 import (
 	"os"
@@ -15,20 +17,20 @@ const (
 	smallestHeap = 4 << 20 // the runtime scales its own minimum by the percent too
 )
 
-// tuneCollector makes the garbage collector lazy while the heap is small and thrifty once it is large,
+// Tune makes the garbage collector lazy while the heap is small and thrifty once it is large,
 // unless the user has chosen with GOGC.
-func tuneCollector() {
+func Tune() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	debug.SetGCPercent(gcPercent(live[0].Value.Uint64()))
-	runtime.AddCleanup(new(*int), func(struct{}) { tuneCollector() }, struct{}{}) // again after the next cycle
+	runtime.AddCleanup(new(*int), func(struct{}) { Tune() }, struct{}{}) // again after the next cycle
 }
 
 func gcPercent(live uint64) int { return max(leanPercent, int(100*headroom/max(live, smallestHeap))) }
 
-// limitMemory keeps garbage from carrying the process far past --max-memory, which the search applies to what is
+// Limit keeps garbage from carrying the process far past --max-memory, which the search applies to what is
 // live. The slack lets the search reach its limit before the collector starts to thrash.
-func limitMemory(bytes int64) { debug.SetMemoryLimit(bytes + bytes/8 + headroom) }
+func Limit(bytes int64) { debug.SetMemoryLimit(bytes + bytes/8 + headroom) }
