@@ -88,6 +88,7 @@ func (c *connection) Send(sql string) (*blackbox.Answer, error) {
 	}
 	c.next = nil
 	q.after = c.settings
+	c.run.noteRequest()
 	select {
 	case c.run.requests <- q:
 	case <-c.run.over:

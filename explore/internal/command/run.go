@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
@@ -12,7 +13,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/source"
 )
 
-// run is a process and its server. The channels lead from the connections' goroutines; all else is the search's.
+// run is a process and its server. The channels and atomics lead from the connections' goroutines; all else is the search's.
 type run struct {
 	runner  *runner
 	name    string
@@ -20,12 +21,13 @@ type run struct {
 	server  *wire.Server
 	started time.Time
 
+	firstAsked, lastAsked atomic.Pointer[time.Time] // when it sent the search a request
+
 	requests chan *request
 	gone     chan struct{} // closed once the process has exited and all that it sent is answered
 	over     chan struct{} // closed when the run is ended
 
 	ended   bool
-	since   time.Time  // from when it has waited
 	pending []*request // in the order in which they came
 	lanes   lanes
 	current *request
@@ -35,7 +37,6 @@ type run struct {
 
 func (r *runner) launch(line string) (*run, error) {
 	x := &run{runner: r, started: time.Now(), requests: make(chan *request), gone: make(chan struct{}), over: make(chan struct{})}
-	x.since = x.started
 	var err error
 	if x.server, err = wire.Listen(r.base, x.connect); err != nil {
 		return nil, err
@@ -55,9 +56,26 @@ func (r *runner) launch(line string) (*run, error) {
 // Started implements blackbox.Run.
 func (x *run) Started() time.Time { return x.started }
 
-// Waits implements blackbox.Run. A process that has exited while it waited has met some timeout of its own.
+// A run that has waited long may have met a timeout of its own, and is not used again. One that is slow to start
+// may wait longer, or else two such would take turns to outwait each other.
+const (
+	shortestWait = 4 * time.Second
+	waitInStarts = 8
+)
+
+// Waits implements blackbox.Run.
 func (x *run) Waits() bool {
-	return !x.ended && !x.process.exited.Load() && time.Since(x.since) < maxWait
+	if x.ended || x.process.exited.Load() {
+		return false
+	}
+	last := x.lastAsked.Load()
+	return last == nil || time.Since(*last) < max(shortestWait, waitInStarts*x.firstAsked.Load().Sub(x.started))
+}
+
+func (x *run) noteRequest() {
+	now := time.Now()
+	x.firstAsked.CompareAndSwap(nil, &now)
+	x.lastAsked.Store(&now)
 }
 
 // Answer implements blackbox.Run.
@@ -93,7 +111,7 @@ func (x *run) next(expected blackbox.Expected) (act blackbox.Act, err error) {
 	}
 	act, x.queue = x.queue[0], x.queue[1:]
 	x.sent++
-	act.Text.Pos, x.since = source.Pos{File: x.name, Line: x.sent, Column: 1}, time.Now()
+	act.Text.Pos = source.Pos{File: x.name, Line: x.sent, Column: 1}
 	return act, nil
 }
 

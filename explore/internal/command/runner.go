@@ -12,12 +12,8 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-const (
-	// maxParked bounds the processes that wait for an answer, and so their memory.
-	maxParked = 16
-	// maxWait is how long one may have waited and still be used. Clients' own timeouts start at about 30 s.
-	maxWait = 20 * time.Second
-)
+// maxParked bounds the processes that wait for an answer, and so their memory.
+const maxParked = 16
 
 // runner starts and ends the runs of one variant. Most of a run is its start, which needs no answer. So while the
 // search drives one run, the other cores start the next ones: the spares.
