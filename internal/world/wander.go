@@ -9,8 +9,9 @@ import (
 func (s *Stepper) Wander(rng *rand.Rand) (strides int) {
 	w := s.Start()
 	patience := 1 << rng.IntN(4) // some things happen only after many switches, others only after a long run without
+	fashion := rng.Uint64()
 	for ; s.Err == nil; strides++ {
-		next := s.anyMove(w, rng, rng.IntN(patience) > 0)
+		next := s.anyMove(w, rng, rng.IntN(patience) > 0, fashion)
 		s.Release(w)
 		if next == nil {
 			break
@@ -21,7 +22,7 @@ func (s *Stepper) Wander(rng *rand.Rand) (strides int) {
 }
 
 // anyMove returns a random successor, or nil at an end.
-func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool) *World {
+func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool, fashion uint64) *World {
 	x := &s.expansion
 	s.survey(w)
 	for left := x.enabled; left != 0; {
@@ -32,7 +33,7 @@ func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool) *World {
 		left &^= 1 << i
 		option := 0
 		if c := &w.clients[i]; !c.busy {
-			option = rng.IntN(len(c.point.Options))
+			option = c.anyOption(rng, fashion)
 		}
 		p := &x.clients[i]
 		p.reset()
@@ -52,6 +53,14 @@ func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool) *World {
 		return nil
 	}
 	return x.next[rng.IntN(len(x.next))]
+}
+
+// anyOption mostly follows a walk's fashion, since clients that choose alike meet in the most ways.
+func (c *client) anyOption(rng *rand.Rand, fashion uint64) int {
+	if rng.IntN(3) == 0 {
+		return rng.IntN(len(c.point.Options))
+	}
+	return int(bits.RotateLeft64(fashion, 7*int(c.place.At)) % uint64(len(c.point.Options)))
 }
 
 func nth(set uint64, n int) int {

@@ -60,32 +60,3 @@ func refine(q *world.Question, needs innodb.Precision, violated monitor.Set) {
 		q.AnyVictim, q.Precision = true, innodb.LocksOnly
 	}
 }
-
-// scoutingShare is how many states of a pass pay for one stride of scouting after it.
-const scoutingShare = 4
-
-// scoutAhead learns from random walks, which is cheaper than to learn from a pass that must then be repeated.
-// It stops once some walks, and a number of strides, have gone by with no news.
-func scoutAhead(ctx context.Context, t *Task, rng *rand.Rand, strides int64) error {
-	const quietWalks = 3
-	q := &t.Question
-	if !q.Prune {
-		return nil
-	}
-	stepper, _ := t.Model.NewStepper(*q)
-	for walks, quiet := 0, int64(0); (walks < quietWalks || quiet < strides) && ctx.Err() == nil; {
-		walks, quiet = walks+1, quiet+int64(stepper.Wander(rng))+1
-		if stepper.Needs > q.Precision {
-			return nil // the next pass will see that too, with the violation that may come with it
-		}
-		if stepper.Err != nil {
-			return stepper.Err
-		}
-		if stepper.Scout().Surprised {
-			q.Futures.Learn(stepper.Scout())
-			walks, quiet = 0, 0
-		}
-	}
-	q.Futures.Learn(stepper.Scout())
-	return nil
-}

@@ -1,0 +1,46 @@
+package search
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/nextkey-go/nextkey/internal/innodb"
+)
+
+const (
+	// scoutingShare is how many states of a pass pay for one stride of scouting after it.
+	scoutingShare = 2
+	// The walks that must bring no news are as many as half the last one's strides, since longer paths mean
+	// far more states. These are the bounds.
+	fewestWalks, mostWalks = 3, 32
+)
+
+// scoutAhead learns from random walks, which is cheaper than to learn from a pass that must then be repeated.
+// It stops once some walks, and a number of strides, have gone by with no news.
+func scoutAhead(ctx context.Context, t *Task, rng *rand.Rand, strides int64) error {
+	q := &t.Question
+	if !q.Prune {
+		return nil
+	}
+	stepper, _ := t.Model.NewStepper(*q)
+	for walks, quiet, enough := 0, int64(0), false; !enough && ctx.Err() == nil; {
+		length := stepper.Wander(rng)
+		walks, quiet = walks+1, quiet+int64(length)+1
+		enough = walks >= min(max(length/2, fewestWalks), mostWalks) && quiet >= strides
+		switch {
+		case stepper.Needs > max(q.Precision, innodb.WithWaits):
+			return nil // a pass must see that itself, since the violation that may come with it can spare the weights
+		case stepper.Needs > q.Precision:
+			q.Futures.Learn(stepper.Scout())
+			q.Precision = stepper.Needs
+			return scoutAhead(ctx, t, rng, strides)
+		case stepper.Err != nil:
+			return stepper.Err
+		case stepper.Scout().Surprised:
+			q.Futures.Learn(stepper.Scout())
+			walks, quiet, enough = 0, 0, false
+		}
+	}
+	q.Futures.Learn(stepper.Scout())
+	return nil
+}
