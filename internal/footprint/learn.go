@@ -79,12 +79,12 @@ func (f *Futures) addUse(key useKey, n note, news *News) {
 	if key.mode == Open {
 		s.opening.guards = u.guards
 		for _, commit := range s.publishers {
-			news.conflict(anyObject, s, f.inOrder[commit.stage])
+			news.sightline(s, f.inOrder[commit.stage])
 		}
 	}
 	f.sightlines(key, &note{u.columns, u.guards}, func(l sightline) {
 		if f.link(l) {
-			news.conflict(anyObject, f.stage(l.opener), f.stage(l.publisher))
+			news.sightline(f.stage(l.opener), f.stage(l.publisher))
 		}
 	})
 }

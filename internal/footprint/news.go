@@ -64,6 +64,12 @@ func (n *News) conflict(o Object, a, b *stage) {
 	n.conflicts[gain{b, o}] |= a.id.bit()
 }
 
+// sightline notes a conflict between the opening of a view and a commit, which is filed under their stages.
+func (n *News) sightline(opener, commit *stage) {
+	n.conflicts[gain{opener, Object(commit.id)}] = anyStage
+	n.conflicts[gain{commit, Object(opener.id)}] = anyStage
+}
+
 // Any reports whether there is news.
 func (n *News) Any() bool { return n.Sweeping || len(n.conflicts) > 0 }
 

@@ -104,6 +104,9 @@ func (s *Scout) Judge(step *Step) (r Rivals) {
 			r.Mutex = s.rivalsFor(o, a, step, r.Mutex)
 		}
 	}
+	if opens || publishes {
+		s.judged.add(Object(step.Stage.ID))
+	}
 	at := step.Stage.known
 	if at != nil && opens {
 		for i := range at.publishers {

@@ -58,7 +58,7 @@ func (j *journal) revisit(news *footprint.News) (trails []*trail, ok bool) {
 		}
 		return stale
 	})
-	ok = len(trails) <= all/2
+	ok = len(trails) <= all/4*3
 	trails, j.left = append(j.left, trails...), nil
 	return trails, ok
 }
