@@ -107,7 +107,7 @@ type Access struct {
 	Opener  StageID // for SeeLater
 }
 
-// Guards are the first few records that a transaction has locked exclusively. While one client holds such a lock,
+// Guards are the first few rows that a transaction has locked exclusively. While one client holds such a lock,
 // no other can take a step that it only ever takes under that lock.
 type Guards [6]Object
 

@@ -100,7 +100,7 @@ func (ls *lockSystem) lockRecord(ix *schema.Index, r *record, want request) answ
 		want.Lock = rules.BeyondRecord(want.Lock)
 	}
 	if r.holds(ls.me, want.Lock) {
-		ls.note.secured(r, want.Lock)
+		ls.note.secured(ix, r, want.Lock)
 		return held
 	}
 	if rules.TableLockCoversRecords && ls.self().txn.holdsTable(ix.Table.ID, want.Mode) {
@@ -115,7 +115,7 @@ func (ls *lockSystem) lockRecord(ix *schema.Index, r *record, want request) answ
 		return blocked
 	case !want.implicit || passes:
 		ls.addLock(ix, r, lock{Lock: want.Lock, owner: int8(ls.me), rule: want.rule, stamp: ls.self().run.stamp, fleeting: ls.note.visit == passing})
-		ls.note.secured(r, want.Lock)
+		ls.note.secured(ix, r, want.Lock)
 	}
 	return granted
 }

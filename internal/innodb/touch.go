@@ -138,8 +138,8 @@ func (rec *recorder) queuedInsert(ix *schema.Index, above *record) {
 }
 
 // secured notes that the moving session holds an explicit lock which it asked for.
-func (rec *recorder) secured(r *record, l spec.Lock) {
-	if rec.Footprints != nil && modeOf(l) == footprint.Write && r.key != nil && r.origin == settled && !r.marked {
+func (rec *recorder) secured(ix *schema.Index, r *record, l spec.Lock) {
+	if rec.Footprints != nil && ix.ID == 0 && modeOf(l) == footprint.Write && r.key != nil && r.origin == settled && !r.marked {
 		rec.table.self().txn.guards.Add(r.object())
 	}
 }
