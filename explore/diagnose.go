@@ -54,8 +54,8 @@ func (l *Log) With(directive, value string) (*Log, error) {
 }
 
 // Diagnose decodes the last deadlock of a log, and searches for the fewest earlier statements that lead to it.
-// Of the options, MaxStates, Scenes and Progress apply. Without MaxStates the search has a budget of its own, so it
-// always ends, and with the same answer. The error is for a schema that cannot be read.
+// Of the options, MaxStates, Scenes and Progress apply. Without MaxStates the search has a budget of its own. Only the
+// context ends a logged statement that is endless, so give it a deadline. The error is for a schema that cannot be read.
 func Diagnose(ctx context.Context, l *Log, o Options) (*result.Diagnosis, error) {
 	return diagnose.Diagnose(ctx, l.known, diagnose.Options{MaxStates: o.MaxStates, Scenes: o.Scenes, Progress: o.Progress})
 }

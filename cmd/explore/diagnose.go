@@ -28,6 +28,9 @@ deadlocks, the last is taken. Nothing in it is run outside the model.
 
 Exit status: 0 explained, 2 bad input, 3 decoded but not reproduced.`
 
+// diagnoseTimeout is well beyond what the usual budget of states takes. It ends a logged statement that has no end.
+const diagnoseTimeout = duration(15 * time.Second)
+
 // diagnoser is the diagnose command.
 type diagnoser struct {
 	*app
@@ -66,7 +69,7 @@ func (a *app) diagnoseCommand() *cobra.Command {
 			completeFlag(cmd, f.name, f.complete)
 		}
 	}
-	flags.Var(&d.timeout, "timeout", "give up after this `time`, such as 30s")
+	flags.Var(&d.timeout, "timeout", "give up after this `time`, such as 1m (default 15s, or none with --max-states)")
 	flags.Var(&d.maxStates, "max-states", "give up after `N` states (default 3000000)")
 	d.format = formatFlag(cmd, "html")
 	flags.StringVar(&d.save, "save", "", "write each explanation into this `directory`, as a scenario")
@@ -149,6 +152,9 @@ func readAs[T any](a *app, file string, parse func(name string, data []byte) (*T
 }
 
 func (d *diagnoser) search(ctx context.Context, label string, log *explore.Log) (*result.Diagnosis, error) {
+	if d.timeout == 0 && d.maxStates == 0 {
+		d.timeout = diagnoseTimeout
+	}
 	ctx, cancel := d.timeout.bound(ctx)
 	defer cancel()
 	options := explore.Options{MaxStates: int64(d.maxStates), Scenes: d.format.name == "html"}

@@ -30,7 +30,7 @@ func TestManual(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range []string{"README.md", "docs/tutorial.md", "docs/scenarios.md", "docs/anomalies.md", "docs/library.md", "docs/fix.md", "docs/workloads.md"} {
+	for _, name := range []string{"README.md", "docs/tutorial.md", "docs/scenarios.md", "docs/anomalies.md", "docs/diagnose.md", "docs/library.md", "docs/fix.md", "docs/workloads.md"} {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(root, name)
 			page := readText(t, path)

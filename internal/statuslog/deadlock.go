@@ -109,6 +109,9 @@ func (d *Deadlock) attribute(lock *Lock) {
 
 func (t *Transaction) atLimit(engine string) bool {
 	const slack = 8 // for line ends and a cut character
+	if len(t.SQL) == maxStatement {
+		return true
+	}
 	switch engine {
 	case mysql57:
 		return t.threadLine+len(t.SQL) >= 1023-slack && t.threadLine+len(t.SQL) <= 1023+slack

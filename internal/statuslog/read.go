@@ -45,6 +45,7 @@ func plainSpaces(line string) string {
 const (
 	maxTransactions = 256
 	maxLocks        = 1024
+	maxStatement    = 8 << 10 // bytes
 )
 
 // heading is what the lock lines that follow are.
@@ -195,7 +196,8 @@ func (r *reader) endStatement() {
 			lines = append(lines, line)
 		}
 	}
-	r.last().SQL = strings.TrimSpace(strings.Join(lines, "\n"))
+	sql := strings.TrimSpace(strings.Join(lines, "\n"))
+	r.last().SQL = sql[:min(len(sql), maxStatement)]
 	r.inStatement, r.statement = false, nil
 }
 

@@ -148,11 +148,12 @@ func (w *writer) reproduce(ctx context.Context, d *result.Diagnosis) {
 	}
 	d.States = w.states
 	if limit.Err(ctx) != nil || len(w.found) == 0 && w.over() {
-		d.Stopped = stop(ctx, "It had tried the likeliest guesses")
+		d.Stopped = stop(ctx, "It tries the likeliest guesses first")
 	}
-	d.Explanations = w.explanations(context.WithoutCancel(ctx)) // that is short, and what was found should not be lost
+	w.ctx = context.WithoutCancel(ctx) // the rest is short, and what was found should not be lost
+	d.Explanations = w.explanations(w.ctx)
 	switch {
-	case len(d.Explanations) > 0 || !playable:
+	case len(d.Explanations) > 0 || !playable || d.Stopped != nil && w.refusal == nil:
 	case w.refusal != nil:
 		d.Notes = append(d.Notes, fmt.Sprintf("No guess leads to the logged waits, and some could not be played: %s.", cause(w.refusal)))
 	default:

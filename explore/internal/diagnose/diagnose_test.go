@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/txtar"
@@ -279,6 +280,21 @@ func TestAStoppedSearchStillDecodes(t *testing.T) {
 		if err != nil || d.Stopped == nil || len(d.Explanations) > 0 || d.Transactions[0].Waits.Data != "19" {
 			t.Errorf("with %+v: %+v, %v", o, d, err)
 		}
+	}
+}
+
+func TestADeadlineEndsAnEndlessStatement(t *testing.T) {
+	endless := "SELECT COUNT(*) FROM account"
+	for i := range 40 {
+		endless += fmt.Sprint(", account a", i)
+	}
+	files := recorded(t, "transfer")
+	log := strings.Replace(files["mysql-8.0"], "UPDATE account SET balance = balance + 25 WHERE id = 7", endless+" FOR UPDATE", 1)
+	ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	d, err := Diagnose(ctx, caseOf(t, log, files["schema.sql"]), Options{})
+	if err != nil || d.Stopped == nil {
+		t.Errorf("%+v, %v", d, err)
 	}
 }
 

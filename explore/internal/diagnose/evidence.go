@@ -105,7 +105,7 @@ func (s *search) judgeWait(f *fit, state *innodb.State, who int) {
 	}
 	logged := p.waits.entries[0]
 	if !logged.has(l.Key) {
-		f.differ(otherKeyCost, "%s waits at the key (%s), and in the log at (%s).", p.name, clipped(innodb.LockData(l.Index, l.Key)), clipped(logged.data()))
+		f.differ(otherKeyCost, "%s waits at the key (%s), and in the log for %s.", p.name, clipped(innodb.LockData(l.Index, l.Key)), p.waits.words(logged))
 		return
 	}
 	if logged.row == nil {
@@ -144,6 +144,9 @@ func (s *search) nameOf(who int) string {
 	return s.parties[who].name
 }
 
+// maxJudged is how many records of one lock are looked for. An explanation never has rows for those between.
+const maxJudged = 2 * maxHeldRows
+
 // judgeHolds looks for the locks that the log shows a party with; for its queued request too, or not.
 func (s *search) judgeHolds(f *fit, state *innodb.State, who int, queued bool) {
 	p, locks := s.parties[who], state.Locks(who)
@@ -155,8 +158,8 @@ func (s *search) judgeHolds(f *fit, state *innodb.State, who int, queued bool) {
 			return slices.ContainsFunc(locks, func(l innodb.Lock) bool { return c.sameKind(l) && l.Waiting == c.Waiting && (e == nil || e.has(l.Key)) })
 		}
 		var first *entry
-		missing := 0
-		for _, e := range c.entries {
+		missing, entries := 0, ends(c.entries, maxJudged)
+		for _, e := range entries {
 			if !holds(e) {
 				missing++
 				first = cmp.Or(first, e)
@@ -165,10 +168,10 @@ func (s *search) judgeHolds(f *fit, state *innodb.State, who int, queued bool) {
 		switch {
 		case c.Index == "" && c.Mode <= spec.IX && !holds(nil):
 			f.differ(lessCost, "In the log %s also holds %s.", p.name, c.words(nil))
-		case !holds(nil), missing > 0 && missing == len(c.entries):
+		case !holds(nil), missing > 0 && missing == len(entries):
 			f.differ(missingLockCost, "In the log %s holds %s, and here it does not.", p.name, c.words(first))
 		case missing > 0:
-			f.differ(lessCost+min(missing, 2), "In the log %s holds the same lock on %s more.", p.name, phrase.Counted(missing, "record"))
+			f.differ(lessCost+min(missing, 2), "In the log %s holds the same lock on %s more.", p.name, phrase.Counted(missing+len(c.entries)-len(entries), "record"))
 		}
 	}
 }

@@ -86,6 +86,7 @@ func (s *search) populate(cast []*reading) *population {
 	p.unite()
 	for _, s := range p.slots {
 		p.addUnchanged(s)
+		p.keepOutOfGaps(s)
 	}
 	p.complete()
 	for who := range cast {

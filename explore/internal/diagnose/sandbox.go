@@ -112,6 +112,7 @@ type actor struct {
 }
 
 func (s *sandbox) actor(c innodb.Config, rows *innodb.State) *actor {
+	c.Context = s.ctx
 	c.Precision, c.Features.RowCount, c.Features.LastInsertID = innodb.Exact, true, true
 	a := &actor{Machine: innodb.New(c), sandbox: s, rows: rows, counted: map[query]compiled{}}
 	a.Observe = func(e *innodb.Event) {

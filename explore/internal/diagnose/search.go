@@ -163,7 +163,9 @@ func (s *search) extend() {
 				}
 			}
 		}
-		s.record(&finding{s.stageFor(f.setting).improve(f.trial, longer), f.pool})
+		if st := s.stageFor(f.setting); st != nil {
+			s.record(&finding{st.improve(f.trial, longer), f.pool})
+		}
 	}
 }
 

@@ -93,6 +93,26 @@ func (p *population) lengthen(d *demand) {
 	}
 }
 
+// keepOutOfGaps puts a row after all logged records of an index with an awaited gap, where nothing says what its key
+// there is. A made-up key could split that gap.
+func (p *population) keepOutOfGaps(s *slot) {
+	for _, party := range p.parties {
+		wait := party.waits
+		if !wait.entering() || wait.row() == nil || wait.table != s.table || len(s.only(declared(wait.index)).values) > 0 {
+			continue
+		}
+		last := wait.row()
+		for _, other := range p.slots {
+			if other.table == s.table && other.orderIn(wait.index, last) > 0 {
+				last = other.row
+			}
+		}
+		if after := last.beside(wait.index, 1); after != nil {
+			s.learn(after)
+		}
+	}
+}
+
 // addPassed allows for a row that a statement has found before the one that it waits for, and so has locked or copied.
 func (p *population) addPassed(who int, d *demand) {
 	party := p.parties[who]
