@@ -207,10 +207,10 @@ func (p *population) unite() {
 
 // complete fills in every slot, and adds the parents that they need.
 func (p *population) complete() {
-	for i := 0; i < len(p.slots); i++ {
+	for i := 0; i < len(p.slots); i++ { //nolint:intrange // the parents that it adds need the same
 		p.addParents(p.slots[i].row)
 	}
-	for i := 0; i < len(p.slots); i++ {
+	for i := 0; i < len(p.slots); i++ { //nolint:intrange // the parents that it adds need the same
 		s := p.slots[i]
 		p.adopt(s)
 		p.addParents(p.inventor.complete(s.row))
