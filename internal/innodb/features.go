@@ -23,6 +23,7 @@ type Features struct {
 	LastInsertID      bool
 	UUID              bool
 	RealTime          bool // an observer cares when transactions begin and end
+	Logged            bool // one cares for the order of commits, even of those that hold no lock
 }
 
 // AllFeatures is for sessions that may send anything.

@@ -135,7 +135,7 @@ func (ts *transactions) commit() {
 // endIsVisible reports whether anyone could tell that the moving session's transaction has ended.
 func (ts *transactions) endIsVisible() bool {
 	s := ts.self()
-	return len(s.txn.structs) > 0 || len(s.tickets) > 0 || ts.Features.RealTime
+	return len(s.txn.structs) > 0 || len(s.tickets) > 0 || ts.Features.RealTime || ts.Features.Logged
 }
 
 // publish makes a transaction's versions the committed ones. Where no one waits, it drops its locks on them in the

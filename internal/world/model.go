@@ -148,6 +148,7 @@ func (m *Model) machine(properties monitor.Set, c innodb.Config) (*innodb.Machin
 	c.Profile, c.Features, c.History = m.Profile, m.Features, c.History || properties.NeedsRecords()
 	c.Context = m.ctx
 	c.Features.RealTime = properties.Has(monitor.StrictSerializable)
+	c.Features.Logged = properties.Has(monitor.BinlogConsistent)
 	c.Searches = c.Searches || properties.Has(monitor.PhantomFree) && (m.repeats == nil || len(m.repeats) > 0)
 	machine := innodb.New(c)
 	machine.Load(m.Data)
