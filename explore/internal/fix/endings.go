@@ -28,16 +28,12 @@ func (e endings) without(o endings) endings {
 // through, which no property notices if the user checks only for deadlocks. A draft is refused if it can end in rows
 // that the user's scenario cannot, and ranked low if it can meet another error.
 func (f *fixer) admits(d *draft) bool {
-	own, _ := f.endingsOf(d)
-	novel := own.without(f.serial.endings)
-	if novel.stored == nil && novel.errors == nil {
-		return true
-	}
 	before, complete := f.endings()
 	if !complete {
 		return true
 	}
-	novel = novel.without(before)
+	own, _ := f.endingsOf(d)
+	novel := own.without(before)
 	if novel.errors != nil {
 		last := &d.edits[len(d.edits)-1]
 		d.failsAnew = true

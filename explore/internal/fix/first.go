@@ -125,20 +125,11 @@ func lockingRead(claims []claim) string {
 	table := claims[0].table
 	var conditions []string
 	several := false
-	for i, cl := range claims {
-		merged := make([][]string, len(cl.columns))
-		for _, other := range claims {
-			for k := range merged {
-				if slices.Equal(other.columns, cl.columns) && differInOne(claims, cl.columns) {
-					merged[k] = appendNew(merged[k], texts(other.values[k])...)
-				}
-				merged[k] = appendNew(merged[k], texts(claims[i].values[k])...)
-			}
-		}
+	for _, group := range listable(claims) {
 		var terms []string
-		for k, values := range merged {
-			slices.SortFunc(values, func(a, b string) int { return compareKeys([]tokens{{{typed: a}}}, []tokens{{{typed: b}}}) })
-			terms = append(terms, oneOf(cl.columns[k], values))
+		for k, column := range group[0].columns {
+			values := valuesAt(group, k)
+			terms = append(terms, oneOf(column, values))
 			several = several || len(values) > 1
 		}
 		conditions = appendNew(conditions, strings.Join(terms, " AND "))
@@ -152,21 +143,34 @@ func lockingRead(claims []claim) string {
 	return fmt.Sprintf("SELECT %s FROM %s WHERE %s%s FOR UPDATE", key, quoted(table.Name), strings.Join(conditions, " OR "), order)
 }
 
-// differInOne reports whether the claims on some columns differ in at most one of them, so that IN can list them.
-func differInOne(claims []claim, columns []*schema.Column) bool {
-	varying := 0
-	for k := range columns {
-		var values []string
-		for _, cl := range claims {
-			if slices.Equal(cl.columns, columns) {
-				values = appendNew(values, texts(cl.values[k])...)
+// listable groups the claims that one condition can name: those on the same columns, if they differ in at most one.
+func listable(claims []claim) (groups [][]claim) {
+	for len(claims) > 0 {
+		columns := claims[0].columns
+		alike := filter(claims, func(cl claim) bool { return slices.Equal(cl.columns, columns) })
+		claims = filter(claims, func(cl claim) bool { return !slices.Equal(cl.columns, columns) })
+		varying := 0
+		for k := range columns {
+			if len(valuesAt(alike, k)) > 1 {
+				varying++
 			}
 		}
-		if len(values) > 1 {
-			varying++
+		size := len(alike)
+		if varying > 1 {
+			size = 1
 		}
+		groups = slices.AppendSeq(groups, slices.Chunk(alike, size))
 	}
-	return varying <= 1
+	return groups
+}
+
+// valuesAt returns the values that some claims have for their k-th column, sorted.
+func valuesAt(claims []claim, k int) (values []string) {
+	for _, cl := range claims {
+		values = append(values, texts(cl.values[k])...)
+	}
+	slices.SortFunc(values, func(a, b string) int { return cmp.Or(compareValues(a, b), cmp.Compare(a, b)) })
+	return slices.Compact(values)
 }
 
 func texts(values []tokens) (all []string) {

@@ -186,13 +186,13 @@ func (bs bindings) key(t *schema.Table) (key []tokens) {
 }
 
 // compareKeys needs no collation: any order will do, if all transactions keep to it.
-func compareKeys(a, b []tokens) int {
-	return slices.CompareFunc(a, b, func(a, b tokens) int {
-		x, errX := strconv.ParseFloat(strings.Trim(a.String(), `'"`), 64)
-		y, errY := strconv.ParseFloat(strings.Trim(b.String(), `'"`), 64)
-		if errX == nil && errY == nil {
-			return cmp.Compare(x, y)
-		}
-		return cmp.Compare(strings.ToLower(a.String()), strings.ToLower(b.String()))
-	})
+func compareKeys(a, b []tokens) int { return slices.CompareFunc(texts(a), texts(b), compareValues) }
+
+func compareValues(a, b string) int {
+	x, errX := strconv.ParseFloat(strings.Trim(a, `'"`), 64)
+	y, errY := strconv.ParseFloat(strings.Trim(b, `'"`), 64)
+	if errX == nil && errY == nil {
+		return cmp.Compare(x, y)
+	}
+	return cmp.Compare(strings.ToLower(a), strings.ToLower(b))
 }

@@ -20,7 +20,6 @@ type serialRuns struct {
 	runs   []serialRun
 	most   map[source.Pos]int // by origin, the most rows that a statement finds
 	states int64
-	endings
 }
 
 type serialRun struct {
@@ -54,7 +53,7 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		}
 		w := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
-		successors := stepper.Expand(w.World)
+		successors := movesOf(m, stepper, w.World, w.running)
 		if stepper.Err != nil {
 			return nil, false, stepper.Err
 		}
@@ -69,16 +68,33 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 				continue
 			}
 			running := runningAfter(m, w.World, next)
-			key := stepper.Key(next, running)
-			if seen[key] {
-				stepper.Release(next)
-				continue
+			if running < 0 {
+				key := stepper.Key(next, running)
+				if seen[key] {
+					stepper.Release(next)
+					continue
+				}
+				seen[key] = true
 			}
-			seen[key] = true
 			stack = append(stack, turn{next, running})
 		}
 	}
 	return all, true, nil
+}
+
+// movesOf spares the other clients' moves while one is between two statements of its turn.
+func movesOf(m *world.Model, stepper *world.Stepper, w *world.World, running int) (successors world.Successors) {
+	if _, what := w.Interrupts(); running < 0 || what == world.ItsStatement {
+		return stepper.Expand(w)
+	}
+	point := m.Clients[running].Program.Point(w.Place(running))
+	if point == nil { // it only disconnects
+		return stepper.Expand(w)
+	}
+	for option := range point.Options {
+		successors.Next = append(successors.Next, stepper.Apply(w, world.Move{Client: int8(running), Steps: 1, Option: int32(option)}))
+	}
+	return successors
 }
 
 // runningAfter returns the client that has moved if it is in the middle of its turn, and otherwise -1.
@@ -121,13 +137,11 @@ func (d *draft) elders() (elders []int) {
 
 func (all *serialRuns) add(w *world.World, origins [][]source.Pos, stored digest.Sum) {
 	run := serialRun{stored: stored}
-	all.stored = append(all.stored, stored)
 	for client := range origins {
 		for _, r := range lastTries(w.Results(client)) {
 			origin := origins[client][r.Position]
 			all.most[origin] = max(all.most[origin], len(r.Rows), int(r.Affected), int(r.Matched))
 			if r.Err != nil {
-				all.errors = appendNew(all.errors, innodb.ErrorNumber(r.Err))
 				run.answers = append(run.answers, answer{client: client, sum: digest.Of(fmt.Sprint(innodb.ErrorNumber(r.Err)))})
 			} else if origin.Line > 0 {
 				run.answers = append(run.answers, answer{client, origin, sumOf(explain.Result(&r.Result, r.Plan), r.Plan.Ordered)})
