@@ -50,6 +50,14 @@ func TestCounterexampleNamesItsTemplates(t *testing.T) {
 	}
 }
 
+func TestClientsThatAFinallyNamesKeepTheirNames(t *testing.T) {
+	s := scenarioOf(counters + "-- clients: 1\n-- finally: @client1.n = 0\n-- template: none\nSET @n = 0;\n-- template: one\nSET @n = 1;")
+	properties := must(explore.Check(t.Context(), s, explore.Options{})).Properties
+	if text := properties[len(properties)-1].Counterexample; !strings.Contains(text, "client1 runs one") || !strings.Contains(text, "client1: SET @n = 1") {
+		t.Errorf("the counterexample is:\n%s", text)
+	}
+}
+
 func TestChoicesAndTemplatesGiveTheseEndings(t *testing.T) {
 	const store = "UPDATE t SET n = @a * 10 + COALESCE(@b, 0) WHERE id = 1;\n"
 	for sessions, want := range map[string]string{

@@ -195,7 +195,7 @@ func (s *Scenario) Cast(roles []Role) *Scenario {
 }
 
 // Resolve makes a plain scenario of a workload's trace: each client keeps only its own template, and with rename
-// takes that template's name, as in deposit2.
+// takes that template's name, as in deposit2. Without, a comment says who runs what.
 func (s *Scenario) Resolve(rename bool) {
 	w := s.Workload
 	if w == nil {
@@ -212,13 +212,21 @@ func (s *Scenario) Resolve(rename bool) {
 	s.Workload = nil
 	s.Timeline = slices.DeleteFunc(slices.Clone(s.Timeline), func(e Entry) bool {
 		if w.frames(e) {
-			return e.Kind != Choose || rename && !reads
+			return e.Kind != Choose || !reads
 		}
 		return e.Template != "" && e.Template != chosen[e.Session]
 	})
 	if rename {
 		s.nameClients(chosen)
+		return
 	}
+	var roles []string
+	for _, client := range s.Sessions {
+		if chosen[client] != "" {
+			roles = append(roles, client+" runs "+quoteName(chosen[client]))
+		}
+	}
+	s.Comment = "Here " + strings.Join(roles, ", ") + "."
 }
 
 func (s *Scenario) nameClients(templates map[string]string) {

@@ -42,6 +42,10 @@ type splice struct {
 	joins  bool       // it makes one transaction of several
 }
 
+func (e edit) wraps() bool {
+	return slices.ContainsFunc(e.splices, func(s splice) bool { return s.joins })
+}
+
 func plainly(splices ...scenario.Splice) (all []splice) {
 	for _, s := range splices {
 		all = append(all, splice{Splice: s})
@@ -85,6 +89,9 @@ func (d *draft) edited(e edit) *draft {
 		}
 	}
 	slices.SortStableFunc(splices, func(a, b splice) int { return cmp.Or(a.From-b.From, a.To-b.To) })
+	if e.wraps() && e.Kind != "transaction" && e.Kind != "named-lock" {
+		e.Summary += " Wrap the statements in a transaction, which keeps the lock."
+	}
 	next := &draft{edits: append(slices.Clip(d.edits), e), origins: map[int]source.Pos{}}
 	var texts []scenario.Splice
 	shift := 0

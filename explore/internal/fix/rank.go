@@ -18,8 +18,9 @@ import (
 type proven struct {
 	*draft
 	result.Fix
-	check *result.Check
-	risk  int // see risks.Weigh
+	check    *result.Check
+	risk     int  // see risks.Weigh
+	riskless bool // it has been weighed, and has none
 }
 
 // The bounds on the search for the risks that fixes leave. It is a glance, where `explore check` takes a full look.
@@ -49,16 +50,19 @@ func (f *fixer) best() (shown []proven) {
 	return shown
 }
 
-// weigh ranks some fixes anew. A variant that cannot be modelled takes nothing from a fix, so errors are ignored.
+// weigh ranks the fixes of one size anew. A variant that cannot be modelled takes nothing from a fix, so errors are ignored.
 func (f *fixer) weigh(fixes []proven) {
 	for i, fix := range fixes {
-		fixes[i].risk, _ = risks.Weigh(f.ctx, fix.model.Scenario, fix.check, riskStates)
+		if rivals := filter(fixes, func(other proven) bool { return other.size() == fix.size() }); len(rivals) > 1 {
+			fixes[i].risk, _ = risks.Weigh(f.ctx, fix.model.Scenario, fix.check, riskStates)
+			fixes[i].riskless = fixes[i].risk == 0
+		}
 	}
 	slices.SortStableFunc(fixes, better)
 }
 
 func (f *fixer) risksOf(fix proven) (summaries []string) {
-	if !f.options.Risks || risks.Add(f.ctx, fix.model.Scenario, fix.check, f.within(riskStates)) != nil {
+	if !f.options.Risks || fix.riskless || risks.Add(f.ctx, fix.model.Scenario, fix.check, f.within(riskStates)) != nil {
 		return nil
 	}
 	for _, risk := range fix.check.Risks {

@@ -12,6 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
@@ -19,6 +20,7 @@ import (
 type serialRuns struct {
 	runs   []serialRun
 	most   map[source.Pos]int // by origin, the most rows that a statement finds
+	elders []int              // see draft.elders; always the original's
 	states int64
 }
 
@@ -36,16 +38,23 @@ type answer struct {
 
 // runSerially is not ok if a limit stopped it.
 func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool, err error) {
+	d, err = d.withFewClients()
+	if err != nil {
+		return nil, false, err
+	}
 	m := d.model
 	q := m.Ask(0, false)
 	q.Outcomes, q.Grain, q.Purge = true, scenario.StatementGrain, false
 	stepper, first := m.NewStepper(q)
-	origins, elders := d.originsByClient(), f.original.elders()
+	origins, elders := d.originsByClient(), d.elders()
+	if f.serial != nil {
+		elders = f.serial.elders
+	}
 	type turn struct {
 		*world.World
 		running int // the client that must go on, or -1
 	}
-	all = &serialRuns{most: map[source.Pos]int{}}
+	all = &serialRuns{most: map[source.Pos]int{}, elders: elders}
 	seen := map[digest.Sum]bool{}
 	for stack := []turn{{first, -1}}; len(stack) > 0; all.states++ {
 		if limit.Err(f.ctx) != nil || all.states > maxStates {
@@ -82,6 +91,24 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 	return all, true, nil
 }
 
+// serialClients bounds the clients of a workload in its serial runs, which multiply with each.
+const serialClients = 3
+
+func (d *draft) withFewClients() (*draft, error) {
+	s := *d.model.Scenario
+	if s.Workload == nil || len(s.Workload.Clients) <= serialClients {
+		return d, nil
+	}
+	isSpare := func(session string) bool { return slices.Contains(s.Workload.Clients[serialClients:], session) }
+	s.Sessions = slices.DeleteFunc(slices.Clone(s.Sessions), isSpare)
+	s.Timeline = slices.DeleteFunc(slices.Clone(s.Timeline), func(e scenario.Entry) bool { return isSpare(e.Session) })
+	s.Finally, s.Sometimes = nil, nil // they may name a spare client
+	few := *d
+	var err error
+	few.model, err = d.model.Compile(&s)
+	return &few, err
+}
+
 // movesOf spares the other clients' moves while one is between two statements of its turn.
 func movesOf(m *world.Model, stepper *world.Stepper, w *world.World, running int) (successors world.Successors) {
 	if _, what := w.Interrupts(); running < 0 || what == world.ItsStatement {
@@ -98,16 +125,20 @@ func movesOf(m *world.Model, stepper *world.Stepper, w *world.World, running int
 }
 
 // runningAfter returns the client that has moved if it is in the middle of its turn, and otherwise -1.
-// A choice or a test of variables belongs to the turn that follows it.
+// What touches nothing shared, such as a choice or a BEGIN, belongs to the turn that follows it.
 func runningAfter(m *world.Model, from, to *world.World) int {
 	who := int(to.Move.Client)
 	program := m.Clients[who].Program
 	sent := program.Point(from.Place(who))
-	decides := sent != nil && sent.Entries[0].Kind != scenario.Statement && len(sent.Options[0].Plan.Tables) == 0
-	if _, what := to.Interrupts(); what != world.Nothing || decides && program.Point(to.Place(who)) != nil {
+	prepares := sent != nil && !from.Server.Engaged(who) && isLocal(sent.Options[0].Plan)
+	if _, what := to.Interrupts(); what != world.Nothing || prepares && program.Point(to.Place(who)) != nil {
 		return who
 	}
 	return -1
+}
+
+func isLocal(p *plan.Statement) bool {
+	return len(p.Tables) == 0 && !p.NamesLocks && (p.Kind.Executes() || p.Kind == plan.Begin || p.Kind == plan.Configure)
 }
 
 // originsByClient has the origin of each client's statements, in their order.
@@ -174,6 +205,7 @@ func sumOf(r result.Result, ordered bool) (sum digest.Sum) {
 }
 
 // outcomes fingerprints each run by what it stores, and by what the statements that a draft keeps return.
+// It does not tell interchangeable copies apart.
 func (all *serialRuns) outcomes(d *draft) map[digest.Sum]bool {
 	kept := map[source.Pos]bool{{}: true}
 	for _, origin := range d.origins {
@@ -181,11 +213,18 @@ func (all *serialRuns) outcomes(d *draft) map[digest.Sum]bool {
 	}
 	sums := map[digest.Sum]bool{}
 	for _, run := range all.runs {
-		sum := run.stored
+		clients := make([]digest.Sum, len(all.elders))
 		for _, a := range run.answers {
 			if kept[a.origin] {
-				sum = sum.Plus(a.sum.Then(digest.Of(fmt.Sprint(a.client, a.origin))))
+				clients[a.client] = clients[a.client].Plus(a.sum.Tagged(digest.Of(a.origin.File), uint64(a.origin.Line)<<32|uint64(a.origin.Column)))
 			}
+		}
+		sum := run.stored
+		for who, answers := range clients {
+			for all.elders[who] >= 0 {
+				who = all.elders[who]
+			}
+			sum = sum.Plus(answers.Tagged(digest.Sum{}, uint64(who)))
 		}
 		sums[sum] = true
 	}
@@ -195,10 +234,7 @@ func (all *serialRuns) outcomes(d *draft) map[digest.Sum]bool {
 // keptBy reports whether a draft's serial runs are these. One that joins transactions has fewer orders to run them in.
 func (all *serialRuns) keptBy(d *draft, own *serialRuns) bool {
 	before, after := all.outcomes(d), own.outcomes(d)
-	joins := slices.ContainsFunc(d.edits, func(e edit) bool {
-		return slices.ContainsFunc(e.splices, func(s splice) bool { return s.joins })
-	})
-	if !joins {
+	if !slices.ContainsFunc(d.edits, edit.wraps) {
 		return maps.Equal(before, after)
 	}
 	for sum := range after {
