@@ -216,8 +216,13 @@ func (t *table) committedRows() (rows []*value.Row) {
 	return rows
 }
 
-// appendTable moves to a catalog that only has one more table.
+// appendTable moves to a catalog that only has one more table, or one more trigger on its last.
 func (st *storage) appendTable(change *schema.Change) {
+	if tables := change.Catalog.Tables; len(change.Named) == 0 {
+		last := tables[len(tables)-1]
+		st.catalog, st.editTable(last.ID).def = change.Catalog, last
+		return
+	}
 	def := change.Named[0]
 	t := newTable(def)
 	st.catalog, st.tables = change.Catalog, append(st.tables[:def.ID], t)

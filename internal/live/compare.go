@@ -82,11 +82,16 @@ func answerAfter(step result.Step, now int) string {
 		return "waits"
 	case *step.Done < now:
 		return ""
+	case step.Affected != nil && callPattern.MatchString(step.SQL): // the driver gives a CALL's rows or its count, not both
+		return "done"
 	}
 	return resultText(step.Result, orderByPattern.MatchString(unquoted(step.SQL)))
 }
 
-var orderByPattern = regexp.MustCompile(`(?i)\border\s+by\b`)
+var (
+	orderByPattern = regexp.MustCompile(`(?i)\border\s+by\b`)
+	callPattern    = regexp.MustCompile(`(?i)^call\b`)
+)
 
 func resultText(r result.Result, ordered bool) string {
 	switch {

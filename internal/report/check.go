@@ -51,7 +51,7 @@ func Check(c *result.Check, style Style, rerun Rerun) string {
 
 // smallerSearch says what may let a search that met a limit finish.
 func (p *page) smallerSearch(c *result.Check) {
-	if c.Stopped == nil || c.Stopped.Reason == "random" || c.Stopped.Reason == "max-plans" {
+	if c.Stopped == nil || c.Stopped.Reason == "random" || c.Stopped.Reason == "max-plans" || c.Stopped.Reason == "max-loops" {
 		return
 	}
 	advice := "Fewer sessions, or fewer rows under the scans, make the search smaller."

@@ -9,6 +9,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/phrase"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 const (
@@ -26,7 +27,19 @@ func literal(value *string) string {
 	case number.MatchString(*value):
 		return *value
 	}
+	if text, ok := shapeText(*value); ok {
+		return text
+	}
 	return "'" + strings.ReplaceAll(*value, "'", "''") + "'"
+}
+
+// shapeText writes a point or a polygon in well-known text, in place of its bytes.
+func shapeText(bytes string) (text string, ok bool) {
+	s, ok := value.Str(bytes, value.Binary).Shape()
+	if !ok || s.Kind != value.PointShape && s.Kind != value.PolygonShape {
+		return "", false
+	}
+	return s.String(), true
 }
 
 // Literals writes each value as SQL would, shortened if it is long.

@@ -194,7 +194,7 @@ func (b *body) nestWord(word, previous, after string) {
 		b.header, b.program = false, true
 	case isOneOf(word, "END"):
 		b.blocks = max(0, b.blocks-1)
-	case b.program && isOneOf(previous, "END"):
+	case b.program && isOneOf(previous, "END"), isOneOf(word, "BEGIN") && transactionStart.MatchString(after):
 	case isOneOf(word, "CASE"), b.program && isOneOf(word, "BEGIN", "LOOP", "WHILE"):
 		b.blocks++
 	case b.program && isOneOf(word, "IF", "REPEAT") && !isCall(after) && !existsClause.MatchString(after):
@@ -203,8 +203,9 @@ func (b *body) nestWord(word, previous, after string) {
 }
 
 var (
-	loopWords    = []string{"LOOP", "WHILE", "REPEAT"}
-	existsClause = regexp.MustCompile(`^(?i:\s+(?:not\s+)?exists\s*[^\s(])`)
+	loopWords        = []string{"LOOP", "WHILE", "REPEAT"}
+	transactionStart = regexp.MustCompile(`^(?i:\s+work)?\s*;`)
+	existsClause     = regexp.MustCompile(`^(?i:\s+(?:not\s+)?exists\s*[^\s(])`)
 )
 
 // isCall reports whether a text starts with a list of several arguments, as follows the functions IF and REPEAT.

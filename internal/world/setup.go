@@ -119,7 +119,9 @@ func (l *loader) note(p *plan.Statement) {
 	}
 	for _, use := range p.Tables {
 		l.excused[use.Table.Name] = l.excused[use.Table.Name] || l.unchecked
-		l.refers = true // the statement may have added one
+	}
+	if len(p.Tables) > 0 && !l.refers {
+		l.refers = slices.ContainsFunc(p.Change.Catalog.Tables, func(t *schema.Table) bool { return len(t.Definition.References) > 0 })
 	}
 	for _, table := range p.Change.Named {
 		l.excused[table.Name] = l.unchecked

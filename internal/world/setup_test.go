@@ -33,13 +33,14 @@ func chain(n int, each string) string {
 func TestForeignKeyNeedsItsParent(t *testing.T) {
 	const parent, child = "CREATE TABLE account (id INT PRIMARY KEY);\n", "CREATE TABLE c (a INT, FOREIGN KEY (a) REFERENCES %s (id));\n"
 	for sql, want := range map[string]string{
-		parent + fmt.Sprintf(child, "acount"):                                            "f:2:24: the foreign key c_ibfk_1 refers to acount, and there is no such table; did you mean account? (error 1824)",
-		fmt.Sprintf(child, "account") + parent:                                           "<nil>",
-		"SET foreign_key_checks = 0;" + fmt.Sprintf(child, "account"):                    "<nil>",
-		chain(40, "") + fmt.Sprintf(child, "account"):                                    "f:42:24: the foreign key c_ibfk_1 refers to account",
-		chain(40, "") + "INSERT INTO t39 VALUES (1);":                                    "f:42:1: the set-up fails: Cannot add or update a child row",
-		chain(40, "INSERT INTO TABLE_NAME VALUES (1);\n"):                                "<nil>",
-		chain(40, "") + "CREATE TABLE c (a BIGINT, FOREIGN KEY (a) REFERENCES t3 (id));": "f:42:27: the foreign key c_ibfk_1 cannot tie",
+		parent + fmt.Sprintf(child, "acount"):                         "f:2:24: the foreign key c_ibfk_1 refers to acount, and there is no such table; did you mean account? (error 1824)",
+		fmt.Sprintf(child, "account") + parent:                        "<nil>",
+		"SET foreign_key_checks = 0;" + fmt.Sprintf(child, "account"): "<nil>",
+		chain(40, "") + fmt.Sprintf(child, "account"):                 "f:42:24: the foreign key c_ibfk_1 refers to account",
+		chain(40, "") + "INSERT INTO t39 VALUES (1);":                 "f:42:1: the set-up fails: Cannot add or update a child row",
+		chain(40, "INSERT INTO TABLE_NAME VALUES (1);\n"):             "<nil>",
+		chain(40, "CREATE TRIGGER on_TABLE_NAME BEFORE INSERT ON TABLE_NAME FOR EACH ROW SET NEW.id = 1;\nINSERT INTO TABLE_NAME VALUES (7);\n"): "<nil>",
+		chain(40, "") + "CREATE TABLE c (a BIGINT, FOREIGN KEY (a) REFERENCES t3 (id));":                                                         "f:42:27: the foreign key c_ibfk_1 cannot tie",
 	} {
 		if _, err := setUp(t, sql); !strings.HasPrefix(fmt.Sprint(err), want) {
 			t.Errorf("...%s: %v, want %s", sql[max(len(sql)-90, 0):], err, want)
@@ -69,7 +70,8 @@ func TestDatabasesStayApart(t *testing.T) {
 
 func BenchmarkSetUpOfManyTables(b *testing.B) {
 	for _, n := range []int{1000, 3000} {
-		sql := "SET foreign_key_checks = 0;\n" + chain(n, "ALTER TABLE TABLE_NAME DISABLE KEYS; INSERT INTO TABLE_NAME VALUES (1);\n")
+		sql := "SET foreign_key_checks = 0;\n" + chain(n, "ALTER TABLE TABLE_NAME DISABLE KEYS; INSERT INTO TABLE_NAME VALUES (1);\n"+
+			"CREATE TRIGGER on_TABLE_NAME BEFORE DELETE ON TABLE_NAME FOR EACH ROW SET @gone = OLD.id;\n")
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {
 				if _, err := setUp(b, sql); err != nil {

@@ -49,7 +49,11 @@ func observe(m *world.Model) (usages []*usage) {
 		usages = append(usages, o[t])
 	}
 	for _, s := range slices.Concat(m.Statements...) {
-		for _, w := range s.Plan.Writes {
+		writes := slices.Clone(s.Plan.Writes)
+		for n := range s.Plan.AllNested() {
+			writes = append(writes, n.Plan.Writes...)
+		}
+		for _, w := range writes {
 			if u := o[w.Table]; u != nil {
 				u.inserts, u.deletes = u.inserts || w.Kind == plan.InsertRow, u.deletes || w.Kind == plan.DeleteRow
 			}

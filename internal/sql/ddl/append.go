@@ -11,7 +11,7 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// Append takes a set-up's statement if it creates a table or does nothing, as most of a dump's DDL does. It copies no
+// Append takes a set-up's statement if it creates a table, adds a trigger to that or does nothing, as most of a dump's DDL does. It copies no
 // other table, so foreign keys and the names of constraints wait for Tie. For any other statement it returns nil,
 // and takes nothing.
 func Append(r *parse.Reader, catalog *schema.Catalog) *schema.Change {
@@ -35,6 +35,8 @@ func Append(r *parse.Reader, catalog *schema.Catalog) *schema.Change {
 		if d := e.newTable(name); d.table != nil {
 			change = e.appended(d.table)
 		}
+	case e.triggersLastTable():
+		change = e.amendLastTable()
 	default:
 		return nil
 	}
@@ -53,6 +55,25 @@ func (e *editor) appended(table *schema.Table) *schema.Change {
 	catalog.Tables, catalog.Databases = append(slices.Clip(catalog.Tables), table), e.databases
 	catalog.Sum, catalog.Untied = catalog.Sum.Then(table.Sum), true
 	return &schema.Change{Catalog: &catalog, Appends: true, Named: []*schema.Table{table}}
+}
+
+// triggersLastTable reports whether the statement gives a trigger with a new name to the table that was last appended.
+func (e *editor) triggersLastTable() bool {
+	o, tables := parse.ObjectOf(e.Text, e.Profile), e.before.Tables
+	hasIt := func(t *schema.Table) bool { return triggerNamed(t.Definition.Triggers, o.Name) >= 0 }
+	return e.before.Untied && len(e.before.Databases) <= 1 && o.Table == tables[len(tables)-1].Name &&
+		!e.Sees("CREATE OR REPLACE") && !slices.ContainsFunc(tables, hasIt)
+}
+
+func (e *editor) amendLastTable() *schema.Change {
+	catalog, at := *e.before, len(e.before.Tables)-1
+	old := catalog.Tables[at]
+	d := &draft{Definition: old.Definition, table: old, id: old.ID, origin: schema.Origin{Table: old}}
+	e.drafts = []*draft{d}
+	e.otherObject(e.Next())
+	catalog.Tables = append(slices.Clone(catalog.Tables[:at]), untied(d.table, old.ID))
+	catalog.Sum = catalog.Sum.Then(d.table.Sum)
+	return &schema.Change{Catalog: &catalog, Appends: true}
 }
 
 // Tie does for an Untied catalog what Append has put off.

@@ -16,6 +16,7 @@ type run struct {
 	nested *Nested
 	guard  guard
 	cursor int  // the register of the cursor that the statement opens, or none
+	inside bool // the program is a trigger or a function, or is called by one
 	adds   bool // its affected rows add to those so far, and do not replace them
 }
 
@@ -37,6 +38,7 @@ func (in *run) returned(x *Execution, result Result, p *Statement, session expr.
 		return
 	case in.nested.Quiet:
 		return
+	case in.adds && in.nested.Plan.Kind == Select && in.inside: // no client hears of its row
 	case in.adds:
 		x.affected += result.Affected + result.within
 	default:

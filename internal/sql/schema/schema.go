@@ -122,7 +122,7 @@ const (
 // Change is the effect of one DDL statement.
 type Change struct {
 	Catalog *Catalog
-	// Appends: Catalog only has one more table, with the next ID, and Origins is nil.
+	// Appends: Catalog only has one more table, with the next ID, or if none is Named a new trigger on its last. Origins is nil.
 	Appends bool
 	// Origins says, for each table of Catalog, where its rows come from.
 	Origins []Origin
