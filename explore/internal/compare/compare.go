@@ -3,6 +3,7 @@ package compare
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -36,6 +37,9 @@ func Programs(ctx context.Context, file *scenario.Scenario, programs Explorer, v
 	}
 	ctx, release := limit.Bound(ctx, o.MaxMemory)
 	defer release()
+	if file.Workload != nil && programs != nil {
+		return nil, errors.New("a workload's templates cannot be compared beside commands; use check, at one level at a time")
+	}
 	if file.Workload != nil {
 		return workload(ctx, file, v, o)
 	}
