@@ -181,7 +181,16 @@ func (s *Stepper) tryMove(p *prospect, move Move) {
 }
 
 func (s *Stepper) mayGuessVictims() bool {
-	return s.scout != nil && s.scout.Mutexes && s.question.AnyVictim && s.oneSessionEach()
+	return s.scout != nil && s.scout.Mutexes && s.question.AnyVictim && s.oneSessionEach() && s.model.hasOnlyScripts()
+}
+
+// hasOnlyScripts is false if some client may retry without limit. A mutex has no queue, so that one could take it back
+// from the deadlock's winner for ever.
+func (m *Model) hasOnlyScripts() bool {
+	return !slices.ContainsFunc(m.Clients, func(c Client) bool {
+		_, isScript := c.Program.(*script)
+		return !isScript
+	})
 }
 
 // addSacrifices adds a move for each client that a deadlock on mutexes could roll back.
