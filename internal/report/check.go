@@ -163,7 +163,7 @@ func (p *page) explanation(property result.Property, earlier []result.Property, 
 		p.text(0, plain.of(words))
 	}
 	for line := range strings.Lines(SafeLines(verbatim)) {
-		p.verbatim(margin, plain.of(strings.TrimSuffix(line, "\n")))
+		p.verbatim(plain.of(strings.TrimSuffix(line, "\n")))
 	}
 }
 

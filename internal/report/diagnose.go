@@ -120,7 +120,7 @@ func Diagnosis(d *result.Diagnosis, style Style, saved string) string {
 		p.text(0, plain.of(Needs))
 	}
 	for _, statement := range d.Needs {
-		p.verbatim(margin, plain.of(statement))
+		p.verbatim(plain.of(statement))
 	}
 	if len(d.Explanations) > 0 {
 		p.explanations(d, saved)
@@ -173,7 +173,7 @@ func (p *page) explanations(d *result.Diagnosis, saved string) {
 		p.text(0, plain.of("To play, replay or fix this, add `--save DIR` and give the file to `explore run`, `replay` or `fix`."))
 	} else {
 		p.text(0, plain.of("Saved as a scenario, for `explore run`, `replay` and `fix`:"))
-		p.verbatim(margin, plain.of("explore fix "+saved))
+		p.verbatim(plain.of("explore fix " + saved))
 	}
 	if len(d.Explanations) > 1 {
 		p.section(bold.of("other explanations"))

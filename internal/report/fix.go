@@ -109,7 +109,7 @@ func Advice(fix result.Fix, style Style) string {
 			"before": "Before " + place + ", send:", "after": "After " + place + ", send:", "instead": "At " + place + ", send instead:",
 			"drop": "At " + place + ", no longer send:", "schema": "Add to the schema:",
 		}[change.Action]))
-		p.verbatim(margin, plain.of(Safe(change.SQL)))
+		p.verbatim(plain.of(Safe(change.SQL)))
 	}
 	p.reasons(fix)
 	p.gap()
@@ -132,17 +132,17 @@ func (p *page) diff(unified string) {
 			continue
 		}
 		if shown >= 0 && shown < i-1 && !strings.HasPrefix(lines[i-1], `\`) {
-			p.verbatim(margin, faint.of("  ..."))
+			p.verbatim(faint.of("  ..."))
 		}
 		shown = i
 		text := strings.TrimRight(line[:1]+" "+strings.ReplaceAll(line[1:], "\t", "    "), " ")
 		switch line[0] {
 		case '+':
-			p.verbatim(margin, green.of(text))
+			p.verbatim(green.of(text))
 		case '-':
-			p.verbatim(margin, red.of(text))
+			p.verbatim(red.of(text))
 		default:
-			p.verbatim(margin, cell{clip(Safe(text), p.width-margin), faint})
+			p.verbatim(cell{clip(Safe(text), p.width-margin), faint})
 		}
 	}
 }

@@ -107,7 +107,7 @@ func (p *page) item(indent int, mark, c cell) {
 }
 
 // verbatim writes a line that must not wrap, because it is there to be copied.
-func (p *page) verbatim(indent int, c cell) { p.line([]int{indent}, []cell{c}) }
+func (p *page) verbatim(c cell) { p.line([]int{margin}, []cell{c}) }
 
 // heading starts a part of a section.
 func (p *page) heading(title string) {
