@@ -35,6 +35,13 @@ type entry struct {
 	basis footprint.Basis
 }
 
+func (j *journal) note(e entry) {
+	if len(j.expanded) == cap(j.expanded) {
+		j.expanded = slices.Grow(j.expanded, len(j.expanded)) // append would copy it far more often
+	}
+	j.expanded = append(j.expanded, e)
+}
+
 func (j *journal) add(o *journal) {
 	j.expanded, j.left, j.full = append(j.expanded, o.expanded...), append(j.left, o.left...), j.full || o.full
 }

@@ -178,7 +178,7 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Su
 // record notes that a state has been expanded.
 func (p *pass) record(scout *footprint.Scout, notes *journal, at *trail) {
 	if p.states.Load() < p.task.journalLimit() {
-		notes.expanded = append(notes.expanded, entry{at, scout.Basis()})
+		notes.note(entry{at, scout.Basis()})
 	} else {
 		*notes = journal{full: true}
 	}
