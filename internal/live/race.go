@@ -93,7 +93,7 @@ func (r *racer) race(ctx context.Context, server *server, limit time.Duration) (
 			return nil, err
 		}
 	}
-	r.tally.Seconds = time.Since(start).Round(time.Millisecond).Seconds()
+	r.tally.Seconds = float64(time.Since(start).Milliseconds()) / 1000
 	return &r.tally, nil
 }
 

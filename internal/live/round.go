@@ -14,8 +14,7 @@ import (
 )
 
 const (
-	// aMoment is enough for a statement to end or to begin its wait. A wrong guess only makes a round another one.
-	aMoment     = 3 * time.Millisecond
+	leastMoment = 3 * time.Millisecond
 	raceTimeout = 1 // in seconds, for a lock
 )
 
@@ -23,6 +22,8 @@ const (
 type round struct {
 	db      *scratch
 	runners []*runner
+	// moment is enough for a statement to end or to begin its wait. A wrong guess only makes a round another one.
+	moment time.Duration
 }
 
 // runner sends one session's entries.
@@ -35,7 +36,7 @@ type runner struct {
 }
 
 func newRound(ctx context.Context, db *scratch, s *scenario.Scenario) (*round, error) {
-	r := &round{db: db}
+	r, start := &round{db: db}, time.Now()
 	for _, name := range s.Sessions {
 		conn, err := db.connectSession(ctx, s.Settings, raceTimeout)
 		if err != nil {
@@ -46,6 +47,8 @@ func newRound(ctx context.Context, db *scratch, s *scenario.Scenario) (*round, e
 		u.idle <- struct{}{}
 		r.runners = append(r.runners, u)
 	}
+	// To connect takes a few round trips, so it shows how far away and how busy the server is.
+	r.moment = max(leastMoment, time.Since(start)/time.Duration(len(s.Sessions)))
 	return r, nil
 }
 
@@ -55,7 +58,7 @@ func (r *round) lineUp(ctx context.Context, order lineUp) {
 		u := r.runners[slices.IndexFunc(r.runners, func(u *runner) bool { return u.name == name })]
 		select {
 		case <-u.idle:
-		case <-time.After(aMoment):
+		case <-time.After(r.moment):
 			continue
 		}
 		done := make(chan struct{})
@@ -64,14 +67,14 @@ func (r *round) lineUp(ctx context.Context, order lineUp) {
 			u.idle <- struct{}{}
 			close(done)
 		}()
-		awaitBriefly(done)
+		r.awaitBriefly(done)
 	}
 }
 
-func awaitBriefly(done <-chan struct{}) {
+func (r *round) awaitBriefly(done <-chan struct{}) {
 	select {
 	case <-done:
-	case <-time.After(aMoment):
+	case <-time.After(r.moment):
 	}
 }
 
@@ -96,10 +99,10 @@ func (r *round) runBehind(ctx context.Context, k *keeper) error {
 	}
 	released := make(chan error)
 	go func() {
-		time.Sleep(2 * aMoment)
+		time.Sleep(2 * r.moment)
 		released <- k.release(ctx)
 	}()
-	err := r.finish(ctx, func() { time.Sleep(rand.N(aMoment)) })
+	err := r.finish(ctx, func() { time.Sleep(rand.N(r.moment)) })
 	return errors.Join(err, <-released)
 }
 
@@ -116,7 +119,7 @@ func (r *round) finish(ctx context.Context, delay func()) error {
 				u.sendNext(ctx)
 			}
 			sending.Done()
-			awaitBriefly(allSent)
+			r.awaitBriefly(allSent)
 			if u.err == nil {
 				u.err = execute(ctx, u.Conn, "ROLLBACK", "UNLOCK TABLES")
 			}
