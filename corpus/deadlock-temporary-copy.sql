@@ -7,11 +7,11 @@
 -- expect: deadlock-free violated, deadlock-free holds at rc
 
 CREATE TABLE account (id INT PRIMARY KEY, balance INT NOT NULL);
-INSERT INTO account VALUES (1, 100), (2, 100);
+INSERT INTO account VALUES (1, 100), (2, 100), (3, 100), (4, 100), (5, 100);
 
 B: BEGIN;
-B: UPDATE account SET balance = balance - 10 WHERE id = 2;
+B: UPDATE account SET balance = balance - 10 WHERE id > 1;
 A: CREATE TEMPORARY TABLE report SELECT * FROM account; -- waits, then error 1213
-B: UPDATE account SET balance = balance + 10 WHERE id = 1; -- waits
+B: UPDATE account SET balance = balance + 40 WHERE id = 1; -- waits
 B: COMMIT;
 A: DROP TEMPORARY TABLE IF EXISTS report;

@@ -126,6 +126,9 @@ func sqlOf(entry scenario.Entry) string {
 	case scenario.If:
 		return "SELECT (" + scenario.OneLine(entry.Text.SQL) + ") IS TRUE"
 	case scenario.Choose:
+		if entry.Values == nil { // the model has yet to answer its query
+			return ""
+		}
 		return scenario.OneLine(entry.Assignment())
 	}
 	return ""

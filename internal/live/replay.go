@@ -88,6 +88,7 @@ func (t *trial) run(ctx context.Context, r *result.Replay) error {
 	if err != nil {
 		return err
 	}
+	t.playable.Timeline = m.Scenario.Timeline // with the values of each choice from a query
 	if r.Predicted, err = explain.Run(m, m.Properties, false); err != nil {
 		return err
 	}

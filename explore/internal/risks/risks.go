@@ -21,7 +21,7 @@ import (
 
 // The budgets, in states. Whoever has a violation to mend needs only a glance at what comes after it.
 const (
-	fullBudget     = 40_000
+	fullBudget     = 30_000
 	violatedBudget = 1_500
 )
 
