@@ -102,10 +102,11 @@ func TestTranscriptsOnServers(t *testing.T) {
 			if name == "counter-timeout" && profile.AutoIncLockMode == 2 {
 				t.Skip("the server has no AUTO_INC lock to wait for")
 			}
+			options := live.Options{DSN: dsn, AllowOutside: name == "sql-saved-settings"} // it takes sql_mode from a variable
 			var report *result.Replay
 			for range 3 { // on a busy machine, a slow statement can pass for a waiting one
 				var err error
-				if report, err = live.Replay(t.Context(), s, live.Options{DSN: dsn}); err != nil {
+				if report, err = live.Replay(t.Context(), s, options); err != nil {
 					t.Fatal(err)
 				} else if report.Agrees {
 					return

@@ -124,8 +124,11 @@ func unquoted(statement string) string { return quotedPattern.ReplaceAllString(s
 func countsRows(statement string) bool {
 	bare := unquoted(statement)
 	return (writePattern.MatchString(bare) || intoPattern.MatchString(bare)) && !returningPattern.MatchString(bare) ||
-		strings.HasPrefix(strings.ToUpper(bare), "ALTER") || strings.HasPrefix(strings.ToUpper(bare), "CREATE")
+		rebuildPattern.MatchString(statement)
 }
+
+// rebuildPattern matches the DDL that may copy rows, also inside a version comment.
+var rebuildPattern = regexp.MustCompile(`(?i)^(?:/\*M?!\d*\s*)?(?:alter|create|drop)\b`)
 
 // answer is what the server said to a session's statement.
 type answer struct {
