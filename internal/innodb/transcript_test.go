@@ -83,6 +83,8 @@ var unplayable = map[string]string{
 	"global-":       "the global read lock would stop the other tests",
 	"program-named": "named locks belong to the whole server",
 	"inherit-purge": "a client cannot time a purge",
+
+	"sql-saved-settings": "replay gives each session lock timeouts of its own, which this reads",
 }
 
 // TestTranscriptsOnServers plays the same scenarios on real servers, under their own settings.
@@ -102,11 +104,10 @@ func TestTranscriptsOnServers(t *testing.T) {
 			if name == "counter-timeout" && profile.AutoIncLockMode == 2 {
 				t.Skip("the server has no AUTO_INC lock to wait for")
 			}
-			options := live.Options{DSN: dsn, AllowOutside: name == "sql-saved-settings"} // it takes sql_mode from a variable
 			var report *result.Replay
 			for range 3 { // on a busy machine, a slow statement can pass for a waiting one
 				var err error
-				if report, err = live.Replay(t.Context(), s, options); err != nil {
+				if report, err = live.Replay(t.Context(), s, live.Options{DSN: dsn}); err != nil {
 					t.Fatal(err)
 				} else if report.Agrees {
 					return
