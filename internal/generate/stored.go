@@ -12,7 +12,9 @@ func WithPrograms(seed, n int) string {
 	return rapid.Custom(func(t *rapid.T) string {
 		d := drawer{t: t}
 		d.Options = d.mix()
-		d.Features |= Triggers<<d.below(6) | Triggers<<d.below(6)
+		for range 2 {
+			d.Features |= Triggers << d.below(6)
+		}
 		d.sizes = oneOf(d, []int{1, 1}, []int{2, 1}, []int{2, 2})
 		d.Features &^= Copies
 		return d.settings() + d.scenario()
