@@ -63,7 +63,8 @@ func (c waitCycle) summary() string {
 	for _, w := range c {
 		names = append(names, w.waiter.session())
 	}
-	if slices.Sort(names); len(c) == 2 {
+	slices.Sort(names)
+	if len(c) == 2 {
 		return listed(names) + " wait for each other"
 	}
 	return listed(names) + " wait for one another in a circle"
@@ -95,7 +96,8 @@ func (n *narrator) victimNote(e *innodb.Event) string {
 	var weights []string
 	ties := 0
 	for i, who := range e.Cycle {
-		if weights = append(weights, fmt.Sprintf("%s weighs %d", n.name(who), e.Weights[i])); e.Weights[i] == e.Weights[place] {
+		weights = append(weights, fmt.Sprintf("%s weighs %d", n.name(who), e.Weights[i]))
+		if e.Weights[i] == e.Weights[place] {
 			ties++
 		}
 	}

@@ -103,7 +103,8 @@ func interval(server *innodb.State, ix *schema.Index, key *value.Row, kind spec.
 		low = tuple(keyParts(ix, below.Values[:parts]))
 	}
 	if key != nil {
-		if high = tuple(keyParts(ix, key.Values[:parts])); kind == spec.NextKey {
+		high = tuple(keyParts(ix, key.Values[:parts]))
+		if kind == spec.NextKey {
 			closing = "]"
 		}
 	}

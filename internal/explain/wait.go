@@ -86,7 +86,8 @@ func (n *narrator) waiting(who int) (text string, holders []string) {
 	for _, c := range conflicts {
 		holders = appendNew(holders, c.holder.session())
 	}
-	if text = n.waitsFor(conflicts[0]); len(holders) > 1 {
+	text = n.waitsFor(conflicts[0])
+	if len(holders) > 1 {
 		text += "; it also waits for " + listed(holders[1:])
 	}
 	return text, holders
@@ -233,7 +234,8 @@ func (n *narrator) pausing(who int) string {
 	}) {
 		text = "pauses after locking "
 	}
-	if text += n.recordName(at.Index, at.Key); at.Activity == innodb.Following {
+	text += n.recordName(at.Index, at.Key)
+	if at.Activity == innodb.Following {
 		text += ", before it turns to the row"
 	}
 	return text

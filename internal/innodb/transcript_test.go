@@ -55,7 +55,8 @@ func TestTranscripts(t *testing.T) {
 		for _, profile := range spec.Profiles() {
 			s.Settings.Engine = profile.Name
 			text := transcript(s)
-			if engines[text] = append(engines[text], profile.Name); len(engines[text]) == 1 {
+			engines[text] = append(engines[text], profile.Name)
+			if len(engines[text]) == 1 {
 				transcripts = append(transcripts, text)
 			}
 		}

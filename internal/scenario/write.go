@@ -121,7 +121,8 @@ func setupLayout(sql string) string {
 	}
 	var lines []string
 	for line := range strings.SplitSeq(lineEnds.Replace(sql), "\n") {
-		if line = strings.TrimRightFunc(line, isSpace); line != "" {
+		line = strings.TrimRightFunc(line, isSpace)
+		if line != "" {
 			lines = append(lines, line)
 		}
 	}

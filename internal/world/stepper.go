@@ -264,7 +264,8 @@ func (s *Stepper) answer(e *innodb.Event) {
 		var err error
 		before := c.place
 		a := Answer{Result: e.Result, Plan: e.Plan, Inside: c.inside, Manual: !s.machine.Autocommits(e.Session), Open: s.machine.InTransaction(e.Session)}
-		if c.place, err = s.model.Clients[i].Program.After(c.place, a); err != nil && s.Err == nil {
+		c.place, err = s.model.Clients[i].Program.After(c.place, a)
+		if err != nil && s.Err == nil {
 			s.Err = err
 		}
 		if givesUp(s.model.Clients[i].Program, before, c.place, a) {
@@ -282,7 +283,8 @@ func (s *Stepper) answer(e *innodb.Event) {
 func (s *Stepper) arrive(i int) {
 	c, model, m := &s.next.clients[i], &s.model.Clients[i], s.machine
 	s.next.stale |= 1 << i
-	if c.point = model.Program.Point(c.place); c.point != nil {
+	c.point = model.Program.Point(c.place)
+	if c.point != nil {
 		c.session = int8(model.Sessions[c.point.Connection])
 		return
 	}
@@ -300,7 +302,8 @@ func (s *Stepper) arrive(i int) {
 			c.point = s.model.release
 			return
 		}
-		if c.leaving = false; !s.model.keepsVariables {
+		c.leaving = false
+		if !s.model.keepsVariables {
 			m.Forget(who)
 		}
 	}

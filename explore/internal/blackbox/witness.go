@@ -111,7 +111,8 @@ func firstBreach(traced *world.Model, property monitor.Set) (broken *monitor.Ass
 			}
 		},
 		Settled: func() {
-			if played++; broken != nil && !settled {
+			played++
+			if broken != nil && !settled {
 				entries, settled = played, true
 			}
 		},

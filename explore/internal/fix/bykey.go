@@ -94,7 +94,8 @@ func (s *statement) variable(name string, n int) string {
 		return '_'
 	}, strings.ToLower(name))
 	earlier := filter(s.program.statements, func(o *statement) bool { return o.shape == s.shape && o.site.From < s.site.From })
-	if n += mostKeys * len(earlier); n > 0 {
+	n += mostKeys * len(earlier)
+	if n > 0 {
 		name += strconv.Itoa(n + 1)
 	}
 	for strings.Contains(strings.ToLower(s.draft.file.Text), name) {

@@ -150,7 +150,8 @@ func (m *Memory) Values(s *Sent) (values []Value) {
 	for i, l := range s.original.literals {
 		v := Value{Literal: spell(s.texts[i], l.form, m.profile)}
 		translated, isTime := readStamp(s.texts[i])
-		if v.IsTime = isTime && l.isTime && s.texts[i] != l.text && !m.tokens[s.original.site(i)]; v.IsTime {
+		v.IsTime = isTime && l.isTime && s.texts[i] != l.text && !m.tokens[s.original.site(i)]
+		if v.IsTime {
 			v.Offset = translated.at.Sub(m.present)
 		}
 		if v.IsTime || m.tokens[s.original.site(i)] && l.form != name {

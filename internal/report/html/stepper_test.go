@@ -82,7 +82,8 @@ func sketchLane(l lane) (line string) {
 		}
 		line += gap + record + " "
 	}
-	if line += l.Session.Name; l.Waiting {
+	line += l.Session.Name
+	if l.Waiting {
 		line += " wants"
 	}
 	return line + " " + l.Rule.Name

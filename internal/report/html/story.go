@@ -79,7 +79,8 @@ func (p *page) finding(f *result.Finding, s *story) finding {
 	for _, edge := range f.Edges {
 		r := reason{From: p.session(edge.From), To: p.session(edge.To), Why: edge.Why}
 		first, last := min(edge.FromStep, edge.ToStep), max(edge.FromStep, edge.ToStep)
-		if r.Steps = s.Stepper.links(first); last != first {
+		r.Steps = s.Stepper.links(first)
+		if last != first {
 			r.Steps = append(r.Steps, s.Stepper.links(last)...)
 		}
 		view.Reasons = append(view.Reasons, r)

@@ -29,7 +29,8 @@ func (e *editor) build(d *draft) {
 		Name: d.Name, AutoStart: d.AutoStart, Definition: d.Definition,
 		RefuseUse: cmp.Or(d.Engine, d.Partitions, d.Unmodelled),
 	}
-	if e.settleKeys(d); e.Err() != nil {
+	e.settleKeys(d)
+	if e.Err() != nil {
 		return
 	}
 	e.buildColumns(d, t)

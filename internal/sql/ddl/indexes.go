@@ -15,7 +15,8 @@ var rowID = value.Type{Kind: value.BigInt, Unsigned: true}
 
 // buildIndexes makes InnoDB's trees from the settled keys.
 func (e *editor) buildIndexes(d *draft, t *schema.Table) {
-	if t.HiddenKey = len(d.Keys) == 0 || rank(d, d.Keys[0]) > wholeUnique; t.HiddenKey {
+	t.HiddenKey = len(d.Keys) == 0 || rank(d, d.Keys[0]) > wholeUnique
+	if t.HiddenKey {
 		parts := []schema.Part{{Column: len(t.Columns), Type: &rowID}}
 		t.Indexes = []*schema.Index{{Name: hiddenIndex, Table: t, Unique: true, Parts: parts, Declared: 1}}
 	}

@@ -31,7 +31,8 @@ func (e *editor) settleKeys(d *draft) {
 		if i == maxKeys {
 			e.rejectAt(key.Pos, 1069, "a table has at most %d keys", maxKeys)
 		}
-		if e.settleParts(d, key); e.Err() != nil {
+		e.settleParts(d, key)
+		if e.Err() != nil {
 			return
 		}
 		e.nameKey(d, key, d.Keys[:i])
@@ -66,7 +67,8 @@ func startsKey(keys []schema.Key, column string) bool {
 func (e *editor) nameKey(d *draft, key *schema.Key, earlier []schema.Key) {
 	switch {
 	case key.Kind == schema.PrimaryKey:
-		if key.Name = primary; keyNamed(earlier, primary) >= 0 {
+		key.Name = primary
+		if keyNamed(earlier, primary) >= 0 {
 			e.rejectAt(key.Pos, 1068, "a table has at most one primary key")
 		}
 	case key.Name == "":

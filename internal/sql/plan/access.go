@@ -70,7 +70,8 @@ func (ch *chooser) choose() access {
 	}
 	// A SELECT looks up a whole unique key before it analyses any range.
 	lookup := slices.ContainsFunc(paths, func(p path) bool { return p.class() == uniqueKey && !p.joined }) && !ch.query.direct
-	if chosen.impossible = impossible && !lookup || ch.contradictory(); chosen.impossible {
+	chosen.impossible = impossible && !lookup || ch.contradictory()
+	if chosen.impossible {
 		chosen.pin = ""
 	}
 	for _, o := range ch.order {
@@ -150,7 +151,8 @@ func isEquality(test *ranges.Predicate) bool {
 
 func (ch *chooser) searchBy(p path, search *ranges.Predicate) path {
 	p.search = search.On(p.key)
-	if p.fixed = p.search.Fixed(); p.fixed {
+	p.fixed = p.search.Fixed()
+	if p.fixed {
 		found, err := p.key.Ranges(p.search, &expr.Env{})
 		if err == nil {
 			p.ranges, p.shape = found, p.key.Measure(found)

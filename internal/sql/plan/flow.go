@@ -109,7 +109,8 @@ func (in *judge) request(x *Execution) (Request, error) {
 		x.registers[in.offered].n = 0
 	}
 	if x.offered && in.scan.SemiConsistent {
-		if x.offered = false; holds && in.offered != none {
+		x.offered = false
+		if holds && in.offered != none {
 			x.registers[in.offered].n = 1
 		} else {
 			x.jump(in.again)

@@ -107,7 +107,8 @@ func (j *joiner) add(p joinPlan, t *table, read tableSet) joinPlan {
 		}
 		rows = t.rows
 	} else if t.base == nil {
-		if rows = j.derivedRows(t); read != j.constant && j.links(t, read) {
+		rows = j.derivedRows(t)
+		if read != j.constant && j.links(t, read) {
 			rows = min(rows, 10) // the server indexes it for the join
 		}
 	} else {
@@ -200,7 +201,8 @@ func (j *joiner) accessOf(t *table, read tableSet, order []ordering) access {
 		ch.joined = a.all(conditions)
 	}
 	chosen := ch.choose()
-	if a.known = j.constant; !chosen.shape.Narrows() && chosen.intersection == nil && !chosen.impossible && !t.optional {
+	a.known = j.constant
+	if !chosen.shape.Narrows() && chosen.intersection == nil && !chosen.impossible && !t.optional {
 		if merge := ch.merge(a, conditions); merge != nil {
 			return access{path: ch.unordered(), merge: merge, sorts: chosen.sorts, others: []Alternative{{Kind: TableScan, Odds: Likely}}}
 		}

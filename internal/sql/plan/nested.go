@@ -40,7 +40,8 @@ func (s *Statement) AllNested() iter.Seq[*Nested] {
 		seen := map[*Nested]bool{}
 		for i := 0; i < len(all); i++ {
 			if n := all[i]; !seen[n] {
-				if seen[n] = true; !yield(n) {
+				seen[n] = true
+				if !yield(n) {
 					return
 				}
 				all = append(all, n.Plan.Nested...)

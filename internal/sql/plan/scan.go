@@ -51,7 +51,8 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	}
 
 	in := &open{scan: scan, key: step.key, search: step.search, region: step.region, nullLast: step.orNull}
-	if in.style.loose = step.end || step.backward && !lookup; in.style.loose && !step.end && !step.sortsBySuffix() {
+	in.style.loose = step.end || step.backward && !lookup
+	if in.style.loose && !step.end && !step.sortsBySuffix() {
 		in.style.forward = step.index.Declared
 	}
 	in.style.loose = in.style.loose || asRange

@@ -50,7 +50,8 @@ func ColumnType(def *sqlparser.ColumnType, table *Collation, rules *dialect.Valu
 	case t.IsNumber():
 		err = t.defineNumber(def)
 	case t.IsTemporal():
-		if t.Scale = orElse(def.Length, 0); t.Scale > MaxFraction {
+		t.Scale = orElse(def.Length, 0)
+		if t.Scale > MaxFraction {
 			err = sqlerr.New(1426, "Too big precision %d specified. Maximum is %d", t.Scale, MaxFraction)
 		}
 	case t.IsString():

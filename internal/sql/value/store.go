@@ -192,7 +192,8 @@ func (t *Type) endOfRoom(text string) int {
 	}
 	bytes := 0
 	for offset, r := range text {
-		if bytes += len(t.Collation.encode(string(r))); bytes > t.Length {
+		bytes += len(t.Collation.encode(string(r)))
+		if bytes > t.Length {
 			return offset
 		}
 	}
