@@ -7,11 +7,16 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/metrics"
+	"sync"
+
+	"github.com/nextkey-go/nextkey/internal/limit"
 )
 
 const (
 	// headroom is how much garbage may always pile up. A search makes it fast, and keeps little of it.
 	headroom = 32 << 20
+	// Where memory is plenty, a few times the live heap may, within these bounds: a search's journal is slow to scan.
+	timesLive, ampleFrom, ampleTo = 4, 64 << 20, 256 << 20
 	// leanPercent bounds the garbage beside a large heap, which is mostly a visited set that needs no scanning.
 	leanPercent  = 40
 	smallestHeap = 4 << 20 // the runtime scales its own minimum by the percent too
@@ -29,7 +34,12 @@ func Tune() {
 	runtime.AddCleanup(new(*int), func(struct{}) { Tune() }, struct{}{}) // again after the next cycle
 }
 
-func gcPercent(live uint64) int { return max(leanPercent, int(100*headroom/max(live, smallestHeap))) }
+var spare = sync.OnceValue(func() uint64 { return uint64(max(headroom, limit.DefaultMemory()/4)) })
+
+func gcPercent(live uint64) int {
+	garbage := min(max(timesLive*live, ampleFrom), ampleTo, spare())
+	return max(leanPercent, int(100*garbage/max(live, smallestHeap)))
+}
 
 // Limit keeps garbage from carrying the process far past --max-memory, which the search applies to what is
 // live. The slack lets the search reach its limit before the collector starts to thrash.

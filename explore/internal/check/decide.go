@@ -75,11 +75,11 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 	return v, nil
 }
 
-// endless returns a test for a search that may not finish: it is large, or has used half of its time.
+// endless returns a test for a search that may not finish: it is large, or has used most of its time.
 func endless(ctx context.Context) func(states int64) bool {
 	deadline, limited := ctx.Deadline()
-	halfTime := time.Until(deadline) / 2
-	return func(states int64) bool { return states > largeStates || limited && time.Until(deadline) < halfTime }
+	reserve := time.Until(deadline) / 5
+	return func(states int64) bool { return states > largeStates || limited && time.Until(deadline) < reserve }
 }
 
 func (v *Verdicts) task(properties monitor.Set) search.Task {
