@@ -5,8 +5,9 @@ import (
 	"math/rand/v2"
 )
 
-// Wander takes random strides to an end, so that the scout sees what the clients do. It returns how many.
-func (s *Stepper) Wander(rng *rand.Rand) (strides int) {
+// Wander takes random strides to an end, so that the scout sees what the clients do. It returns how many, and
+// how many of those were long, as in a scan.
+func (s *Stepper) Wander(rng *rand.Rand) (strides, long int) {
 	w := s.Start()
 	patience := 1 << rng.IntN(4) // some things happen only after many switches, others only after a long run without
 	fashion := rng.Uint64()
@@ -16,9 +17,12 @@ func (s *Stepper) Wander(rng *rand.Rand) (strides int) {
 		if next == nil {
 			break
 		}
+		if next.Move.Steps >= longStride {
+			long++
+		}
 		w = next
 	}
-	return strides
+	return strides, long
 }
 
 // anyMove returns a random successor, or nil at an end.

@@ -12,7 +12,7 @@ const (
 	scoutingShare = 2
 	// mostStrides bounds that, since only one core scouts.
 	mostStrides = 2048
-	// The walks that must bring no news are as many as half the last one's strides, since longer paths mean
+	// The walks that must bring no news are as many as half the last one's short strides, since longer paths mean
 	// far more states. These are the bounds.
 	fewestWalks, mostWalks = 3, 32
 )
@@ -26,9 +26,9 @@ func scoutAhead(ctx context.Context, t *Task, rng *rand.Rand, strides int64) err
 	}
 	stepper, _ := t.Model.NewStepper(*q)
 	for walks, quiet, enough := 0, int64(0), false; !enough && ctx.Err() == nil; {
-		length := stepper.Wander(rng)
+		length, long := stepper.Wander(rng)
 		walks, quiet = walks+1, quiet+int64(length)+1
-		enough = walks >= min(max(length/2, fewestWalks), mostWalks) && quiet >= min(strides, mostStrides)
+		enough = walks >= min(max((length-long)/2, fewestWalks), mostWalks) && quiet >= min(strides, mostStrides)
 		switch {
 		case stepper.Needs > max(q.Precision, innodb.WithWaits):
 			return nil // a pass must see that itself, since the violation that may come with it can spare the weights
