@@ -23,12 +23,18 @@ type side struct {
 	programs bool // some sessions are programs, whose lists of statements differ from side to side
 }
 
-func (v Variants) sides(file *scenario.Scenario) (sides []*side, err error) {
-	engines, err := distinct("engine", v.Engines, func(s scenario.Settings) string { return s.Engine })
+// axes returns the engines and the levels to compare, each once.
+func (v Variants) axes() (engines []string, levels []spec.Isolation, err error) {
+	engines, err = distinct("engine", v.Engines, func(s scenario.Settings) string { return s.Engine })
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	levels, err := distinct("isolation", v.Isolations, func(s scenario.Settings) spec.Isolation { return s.Isolation })
+	levels, err = distinct("isolation", v.Isolations, func(s scenario.Settings) spec.Isolation { return s.Isolation })
+	return engines, levels, err
+}
+
+func (v Variants) sides(file *scenario.Scenario) (sides []*side, err error) {
+	engines, levels, err := v.axes()
 	if err != nil {
 		return nil, err
 	}

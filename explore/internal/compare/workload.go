@@ -27,11 +27,7 @@ func workload(ctx context.Context, file *scenario.Scenario, v Variants, o check.
 	if templates := file.Workload.Templates; len(templates) > mostTemplates {
 		return nil, source.Errorf(templates[mostTemplates].Pos, "compare takes at most %d templates", mostTemplates)
 	}
-	engines, err := distinct("engine", v.Engines, func(s scenario.Settings) string { return s.Engine })
-	if err != nil {
-		return nil, err
-	}
-	levels, err := distinct("isolation", v.Isolations, func(s scenario.Settings) spec.Isolation { return s.Isolation })
+	engines, levels, err := v.axes()
 	if err != nil {
 		return nil, err
 	}
