@@ -66,7 +66,7 @@ func walk(t *testing.T, s *scenario.Scenario, random *rand.Rand) {
 		t.Fatalf("%v\n%s", err, s)
 	}
 	for range *walks {
-		stepper, w := model.NewStepper(model.Ask(0, false))
+		stepper, w := model.NewStepper(model.Options(0, false))
 		for steps := 0; ; steps++ {
 			if err := errors.Join(checkLocks(&w.Server, len(s.Sessions)), checkIndexes(&w.Server)); err != nil || steps > 10_000 {
 				t.Fatalf("after %d steps: %v\n%s", steps, err, s)

@@ -99,7 +99,7 @@ func (s *Stepper) survey(w *World) (woken bool) {
 			s.scout.Place(i, c.stage)
 		}
 	}
-	woken = running != 0 && s.question.Grain == scenario.StatementGrain
+	woken = running != 0 && s.options.Grain == scenario.StatementGrain
 	if woken {
 		x.enabled = 0
 	}
@@ -181,7 +181,7 @@ func (s *Stepper) tryMove(p *prospect, move Move) {
 }
 
 func (s *Stepper) mayGuessVictims() bool {
-	return s.scout != nil && s.scout.Mutexes && s.question.AnyVictim && s.oneSessionEach() && s.model.hasOnlyScripts()
+	return s.scout != nil && s.scout.Mutexes && s.options.AnyVictim && s.oneSessionEach() && s.model.hasOnlyScripts()
 }
 
 // hasOnlyScripts is false if some client may retry without limit. A mutex has no queue, so that one could take it back
@@ -220,10 +220,10 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 			x.next = append(x.next, s.Apply(w, Move{Kind: Timeout, Client: int8(i)}))
 		}
 	}
-	if !s.question.Purge || x.enabled|x.waiting == 0 || s.question.Reduce && s.oneSessionLeft() {
+	if !s.options.Purge || x.enabled|x.waiting == 0 || s.options.Reduce && s.oneSessionLeft() {
 		return
 	}
-	if s.question.Reduce {
+	if s.options.Reduce {
 		x.met = union(x.met, w.Server.Pressing())
 	} else {
 		x.met = x.met[:0]

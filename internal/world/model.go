@@ -45,14 +45,14 @@ func (m *Model) Interchangeable(a, b int) bool { return m.Clients[a].class == m.
 
 // Program decides what a client sends next, from the answers so far.
 type Program interface {
-	// Point returns what is sent at a place, or nil at the end. A program starts at the zero Place.
-	Point(Place) *Point
-	// After returns the place that follows an answer. An error ends the whole search.
-	After(Place, Answer) (Place, error)
+	// Point returns what is sent at a location, or nil at the end. A program starts at the zero Location.
+	Point(Location) *Point
+	// After returns the location that follows an answer. An error ends the whole search.
+	After(Location, Answer) (Location, error)
 }
 
-// Place is all that a program remembers. Equal places must have equal futures.
-type Place struct {
+// Location is all that a program remembers. Equal locations must have equal futures.
+type Location struct {
 	At      int32
 	Begin   int32 // where the transaction began, if it may be retried
 	Tries   int16

@@ -5,8 +5,8 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
-// givesUp reports whether a program that has gone from one place to another will not try its failed statement again.
-func givesUp(p Program, before, after Place, a Answer) bool {
+// givesUp reports whether a program that has gone from one location to another will not try its failed statement again.
+func givesUp(p Program, before, after Location, a Answer) bool {
 	s, ok := p.(*script)
 	if !ok || a.Result.Err == nil {
 		return false

@@ -21,17 +21,17 @@ func (t *traceWriter) catchUp(st stretch) {
 	case st.leaving:
 		t.closeBranches(st.client)
 		return
-	case st.place.Undoing:
+	case st.location.Undoing:
 		w.undoing = true
 		return
-	case w.undoing || st.place.At < w.next:
-		t.leaveBranches(st.client, st.place.At)
+	case w.undoing || st.location.At < w.next:
+		t.leaveBranches(st.client, st.location.At)
 	default:
-		t.copyLines(st.client, st.place.At)
+		t.copyLines(st.client, st.location.At)
 	}
-	w.next, w.undoing = st.place.At+1, false
-	if s.lines[st.place.At].kind == scenario.If {
-		w.open = append(w.open, st.place.At)
+	w.next, w.undoing = st.location.At+1, false
+	if s.lines[st.location.At].kind == scenario.If {
+		w.open = append(w.open, st.location.At)
 	}
 }
 

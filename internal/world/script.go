@@ -7,7 +7,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
-// script is a session's part of a scenario file, as a program. A place's At is one of its lines.
+// script is a session's part of a scenario file, as a program. A location's At is one of its lines.
 type script struct {
 	lines    []line
 	onError  scenario.OnError
@@ -84,7 +84,7 @@ func (s *script) settle(at int32) int32 {
 	return at
 }
 
-func (s *script) Point(p Place) *Point {
+func (s *script) Point(p Location) *Point {
 	switch {
 	case p.Undoing:
 		return s.rollback
@@ -94,7 +94,7 @@ func (s *script) Point(p Place) *Point {
 	return s.lines[p.At].point
 }
 
-func (s *script) After(p Place, a Answer) (Place, error) {
+func (s *script) After(p Location, a Answer) (Location, error) {
 	if p.Undoing {
 		return s.afterRollback(p), nil
 	}
@@ -130,19 +130,19 @@ func isTrue(condition *plan.Result) bool {
 	return len(condition.Rows) > 0 && condition.Rows[0].Values[0].IsTrue()
 }
 
-func (s *script) afterRollback(p Place) Place {
+func (s *script) afterRollback(p Location) Location {
 	if int(p.Tries) < s.onError.Retries {
-		return Place{At: p.Begin, Begin: p.Begin, Tries: p.Tries + 1}
+		return Location{At: p.Begin, Begin: p.Begin, Tries: p.Tries + 1}
 	}
 	if s.ends(p.At) {
-		return Place{At: s.settle(p.At + 1)}
+		return Location{At: s.settle(p.At + 1)}
 	}
 	from := p.At + 1
 	if s.lines[p.At].kind == scenario.If {
 		from = p.At
 	}
 	at, _ := s.transactionEnd(from, int32(len(s.lines)))
-	return Place{At: s.settle(at)}
+	return Location{At: s.settle(at)}
 }
 
 func (s *script) statementKind(at int32) (plan.Kind, bool) {

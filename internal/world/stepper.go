@@ -11,8 +11,8 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 )
 
-// Question is what one search asks of a model, and how it looks.
-type Question struct {
+// Options are what one search asks of a model, and how it looks.
+type Options struct {
 	Properties monitor.Set
 	Outcomes   bool // keep each client's results
 	Grain      scenario.Grain
@@ -27,20 +27,20 @@ type Question struct {
 	AnyVictim bool
 }
 
-// Ask returns the full question for some properties, at the coarsest precision that may do.
-func (m *Model) Ask(properties monitor.Set, reduce bool) Question {
-	q := Question{
+// Options returns those of a full search for some properties, at the coarsest precision that may do.
+func (m *Model) Options(properties monitor.Set, reduce bool) Options {
+	opts := Options{
 		Properties: properties, Grain: m.Settings.Grain, Purge: m.Settings.Purge == scenario.PurgeAny,
 		Reduce: reduce, Precision: innodb.LocksOnly,
 	}
 	// A timeout may come at any moment, and the server's own locks report no accesses.
-	q.Prune = reduce && !m.Features.TableLocks && !m.Settings.LockTimeouts
+	opts.Prune = reduce && !m.Features.TableLocks && !m.Settings.LockTimeouts
 	if !reduce || m.Features.TableLocks {
-		q.Precision = innodb.Exact
-	} else if !q.Prune {
-		q.Precision = innodb.WithWaits
+		opts.Precision = innodb.Exact
+	} else if !opts.Prune {
+		opts.Precision = innodb.WithWaits
 	}
-	return q
+	return opts
 }
 
 // Stepper makes moves. Each goroutine of a search has its own.
@@ -50,7 +50,7 @@ type Stepper struct {
 	Err   error
 
 	model     *Model
-	question  Question
+	options   Options
 	machine   *innodb.Machine
 	observer  *monitor.Observer
 	symmetric bool
@@ -67,20 +67,20 @@ type Stepper struct {
 }
 
 // NewStepper returns a stepper and the first state, on which the invariants have been judged.
-func (m *Model) NewStepper(q Question) (*Stepper, *World) {
-	c := innodb.Config{Precision: q.Precision, Purges: q.Purge, AnyVictim: q.AnyVictim && q.Precision <= innodb.WithWaits}
-	c.LatePurge = q.Purge && q.Reduce && q.Precision <= innodb.WithWaits && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
-	s := &Stepper{model: m, question: q, clientOf: make([]int, len(m.Scenario.Sessions))}
-	if q.Prune && q.Futures != nil {
-		c.Footprints = &innodb.Footprints{Initial: m.Data, Known: q.Futures}
-		s.scout = q.Futures.NewScout()
-		s.scout.Mutexes = q.Precision <= innodb.SomeWaits && q.Grain == scenario.LockGrain
+func (m *Model) NewStepper(opts Options) (*Stepper, *World) {
+	c := innodb.Config{Precision: opts.Precision, Purges: opts.Purge, AnyVictim: opts.AnyVictim && opts.Precision <= innodb.WithWaits}
+	c.LatePurge = opts.Purge && opts.Reduce && opts.Precision <= innodb.WithWaits && !m.Settings.LockTimeouts && len(m.Settings.Without) == 0
+	s := &Stepper{model: m, options: opts, clientOf: make([]int, len(m.Scenario.Sessions))}
+	if opts.Prune && opts.Futures != nil {
+		c.Footprints = &innodb.Footprints{Initial: m.Data, Known: opts.Futures}
+		s.scout = opts.Futures.NewScout()
+		s.scout.Mutexes = opts.Precision <= innodb.SomeWaits && opts.Grain == scenario.LockGrain
 	}
-	if q.Properties.Has(monitor.Asserted) {
+	if opts.Properties.Has(monitor.Asserted) {
 		s.asserted = m.tablesAsserted()
 	}
-	s.symmetric = q.Reduce && !q.Outcomes && !q.Properties.Has(monitor.StrictSerializable)
-	s.machine, s.observer = m.machine(q.Properties, c)
+	s.symmetric = opts.Reduce && !opts.Outcomes && !opts.Properties.Has(monitor.StrictSerializable)
+	s.machine, s.observer = m.machine(opts.Properties, c)
 	s.machine.Observe = s.observe
 	s.next = &s.first
 	s.first.clients = make([]client, len(m.Clients))
@@ -100,7 +100,7 @@ func (s *Stepper) Start() *World {
 	s.load(&s.first)
 	s.next.Move = Move{}
 	if s.scout != nil {
-		s.mutexesMoveRight = s.question.Precision == innodb.LocksOnly && s.oneSessionEach()
+		s.mutexesMoveRight = s.options.Precision == innodb.LocksOnly && s.oneSessionEach()
 		for i := range s.next.clients {
 			if s.next.clients[i].point != nil {
 				s.next.clients[i].stage = s.scout.Stage(s.stageOf(i))
@@ -179,7 +179,7 @@ func (s *Stepper) Apply(from *World, move Move) *World {
 // stepWithLocals takes a client's step, and sends the statements after it that touch nothing shared.
 func (s *Stepper) stepWithLocals(i, option int) {
 	s.step(i, option)
-	for s.question.Reduce && s.Err == nil && s.machine.Err == nil && s.isLocal(i) {
+	for s.options.Reduce && s.Err == nil && s.machine.Err == nil && s.isLocal(i) {
 		s.step(i, 0)
 	}
 }
@@ -188,19 +188,19 @@ func (s *Stepper) step(i, option int) {
 	m, c := s.machine, &s.next.clients[i]
 	who, point := int(c.session), c.point
 	limit := innodb.OneVisible
-	if s.question.Grain == scenario.StatementGrain {
+	if s.options.Grain == scenario.StatementGrain {
 		limit = innodb.Unlimited
 	}
 	var sent stretch
 	if s.log != nil {
-		sent = stretch{session: who, client: i, place: c.place, point: point, option: option, sends: !c.busy, local: s.isLocal(i), leaving: c.leaving}
+		sent = stretch{session: who, client: i, location: c.location, point: point, option: option, sends: !c.busy, local: s.isLocal(i), leaving: c.leaving}
 	}
 	if !c.busy {
 		if c.leaving && point != s.model.release {
 			s.next.Left |= s.alike(i, who)
 		}
 		if s.scout != nil && c.chooses() {
-			c.choose(c.place, option)
+			c.choose(c.location, option)
 		}
 		c.busy, c.inside = true, m.InTransaction(who)
 		m.Send(who, point.Options[option])
@@ -236,7 +236,7 @@ func (s *Stepper) isLocal(i int) bool {
 
 func (s *Stepper) observe(e *innodb.Event) {
 	s.observer.Observe(e)
-	chosen, m := s.question.Properties, s.machine
+	chosen, m := s.options.Properties, s.machine
 	switch e.Kind {
 	case innodb.Finished:
 		s.answer(e)
@@ -257,18 +257,18 @@ func (s *Stepper) observe(e *innodb.Event) {
 func (s *Stepper) answer(e *innodb.Event) {
 	i := s.clientOf[e.Session]
 	c := &s.next.clients[i]
-	if position := c.point.position; s.question.Outcomes && position >= 0 {
+	if position := c.point.position; s.options.Outcomes && position >= 0 {
 		c.results = c.results.Push(Result{position, e.Plan, *e.Result}, innodb.ResultFingerprint(e.Result, e.Plan.Ordered).Tagged(digest.Sum{}, uint64(position)))
 	}
 	if !c.leaving {
 		var err error
-		before := c.place
+		before := c.location
 		a := Answer{Result: e.Result, Plan: e.Plan, Inside: c.inside, Manual: !s.machine.Autocommits(e.Session), Open: s.machine.InTransaction(e.Session)}
-		c.place, err = s.model.Clients[i].Program.After(c.place, a)
+		c.location, err = s.model.Clients[i].Program.After(c.location, a)
 		if err != nil && s.Err == nil {
 			s.Err = err
 		}
-		if givesUp(s.model.Clients[i].Program, before, c.place, a) {
+		if givesUp(s.model.Clients[i].Program, before, c.location, a) {
 			s.observer.GaveUp(e)
 		}
 	}
@@ -283,7 +283,7 @@ func (s *Stepper) answer(e *innodb.Event) {
 func (s *Stepper) arrive(i int) {
 	c, model, m := &s.next.clients[i], &s.model.Clients[i], s.machine
 	s.next.stale |= 1 << i
-	c.point = model.Program.Point(c.place)
+	c.point = model.Program.Point(c.location)
 	if c.point != nil {
 		c.session = int8(model.Sessions[c.point.Connection])
 		return

@@ -77,7 +77,7 @@ func (s *Stepper) stride(i int, move Move) {
 func (s *Stepper) contend(rivals footprint.Rivals, mayMoveRight bool) (noticed bool) {
 	w, m := s.next, s.machine
 	w.rivals |= rivals.Mutex | rivals.Other | s.clientsOf(m.HeldBack)
-	w.everything = w.everything || m.Everything || s.question.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
+	w.everything = w.everything || m.Everything || s.options.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
 	if mayMoveRight && s.mutexesMoveRight && s.scout.IsOrdered(m.Acquired) {
 		rivals.Mutex = 0
 	}
@@ -157,14 +157,14 @@ func (s *Stepper) clientsOf(sessions uint64) (clients uint64) {
 // maxStages bounds the stages of one script, since each has a set of all that follow it.
 const maxStages = 1 << 12
 
-// course is what tells a client's stages apart, beside its place. The finer they are, the smaller their futures.
+// course is what tells a client's stages apart, beside its location. The finer they are, the smaller their futures.
 type course struct {
 	choices uint32 // a hash of the values that it chose last
 	spent   bool   // a transaction has ended since, so the next choice starts afresh
 	sent    uint32 // statements so far, for a program that is no script
 }
 
-func (c *course) choose(at Place, option int) {
+func (c *course) choose(at Location, option int) {
 	if c.spent {
 		*c = course{}
 	}
@@ -184,14 +184,14 @@ func (s *Stepper) advanceStage(i int) {
 	}
 }
 
-// stageOf names where a client stands. A program that is no script has a place for each sequence of answers, too
+// stageOf names where a client stands. A program that is no script has a location for each sequence of answers, too
 // many to learn one by one, so its stages only count its statements.
 func (s *Stepper) stageOf(i int) footprint.StageID {
 	c, model := &s.next.clients[i], &s.model.Clients[i]
 	hash := uint64(c.sent)<<8 | uint64(c.session)<<1
 	if script, ok := model.Program.(*script); ok {
 		choices := c.choices >> 1 % uint32(max(1, maxStages/max(1, len(script.lines))))
-		hash = uint64(c.place.At)<<33 | uint64(choices)<<20 | uint64(uint16(c.place.Tries))<<2 | digest.Flags(false, c.place.Undoing)
+		hash = uint64(c.location.At)<<33 | uint64(choices)<<20 | uint64(uint16(c.location.Tries))<<2 | digest.Flags(false, c.location.Undoing)
 	}
 	return footprint.NewStageID(model.class, hash|digest.Flags(c.leaving))
 }

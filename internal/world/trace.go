@@ -8,17 +8,17 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
-// Path is a sequence of moves from the first state, for the question that they were made under.
+// Path is a sequence of moves from the first state, with the options that they were made under.
 type Path struct {
-	Question Question
-	Moves    []Move
+	Options Options
+	Moves   []Move
 }
 
 // stretch is one session running without a switch, a purge or a timeout.
 type stretch struct {
 	move            Move
 	client, session int
-	place           Place
+	location        Location
 	point           *Point
 	option          int
 	sends           bool // it starts its statement
@@ -57,9 +57,9 @@ func (s *Stepper) note(st stretch, run func() (steps int)) {
 // Trace returns a scenario whose own order is a path, carried on to an end with as few switches as it can.
 // It names the given properties as those to check.
 func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, error) {
-	q := path.Question
-	q.Prune, q.AnyVictim = false, false
-	s, w := m.NewStepper(q)
+	opts := path.Options
+	opts.Prune, opts.AnyVictim = false, false
+	s, w := m.NewStepper(opts)
 	var log []stretch
 	s.log = &log
 	for _, move := range path.Moves {
@@ -90,7 +90,7 @@ func (m *Model) Trace(path Path, properties monitor.Set) (*scenario.Scenario, er
 	}
 	trace.Own = trace.Settings
 	trace.Sessions = sessionsOf(t.entries, m.Scenario.Sessions)
-	trace.Resolve(!q.Outcomes && !m.keepsVariables) // outcomes and assertions know the clients by their own names
+	trace.Resolve(!opts.Outcomes && !m.keepsVariables) // outcomes and assertions know the clients by their own names
 	return &trace, nil
 }
 

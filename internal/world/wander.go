@@ -64,7 +64,7 @@ func (c *client) anyOption(rng *rand.Rand, fashion uint64) int {
 	if rng.IntN(3) == 0 {
 		return rng.IntN(len(c.point.Options))
 	}
-	return int(bits.RotateLeft64(fashion, 7*int(c.place.At)) % uint64(len(c.point.Options)))
+	return int(bits.RotateLeft64(fashion, 7*int(c.location.At)) % uint64(len(c.point.Options)))
 }
 
 func nth(set uint64, n int) int {

@@ -29,12 +29,12 @@ type World struct {
 
 // client is how far a client has come.
 type client struct {
-	place   Place
-	point   *Point // what it sends next, or has sent; nil when it is done
-	session int8   // the point's connection
-	busy    bool
-	inside  bool // the statement was sent inside a transaction
-	leaving bool // its program has ended, and the point only closes a connection
+	location Location
+	point    *Point // what it sends next, or has sent; nil when it is done
+	session  int8   // the point's connection
+	busy     bool
+	inside   bool // the statement was sent inside a transaction
+	leaving  bool // its program has ended, and the point only closes a connection
 	course
 	stage   footprint.Stage // the zero one unless the search prunes
 	results *chain.List[Result]
@@ -48,11 +48,11 @@ type Result struct {
 	plan.Result
 }
 
-// Results returns a client's results in the order in which they came. They are kept only for Question.Outcomes.
+// Results returns a client's results in the order in which they came. They are kept only for Options.Outcomes.
 func (w *World) Results(client int) []Result { return w.clients[client].results.Slice() }
 
-// Place returns where a client's program stands.
-func (w *World) Place(client int) Place { return w.clients[client].place }
+// Location returns where a client's program stands.
+func (w *World) Location(client int) Location { return w.clients[client].location }
 
 // OutcomeSum fingerprints the results and the committed tables.
 func (w *World) OutcomeSum() digest.Sum {
@@ -118,8 +118,8 @@ func (s *Stepper) clientSum(w *World, i int) digest.Sum {
 	if s.symmetric {
 		class = s.model.Clients[i].class
 	}
-	h.Word(uint64(c.place.At)<<32 | uint64(c.place.Begin))
-	h.Word(uint64(class)<<32 | uint64(c.place.Tries)<<16 | digest.Flags(c.place.Undoing, c.busy, c.inside, c.leaving))
+	h.Word(uint64(c.location.At)<<32 | uint64(c.location.Begin))
+	h.Word(uint64(class)<<32 | uint64(c.location.Tries)<<16 | digest.Flags(c.location.Undoing, c.busy, c.inside, c.leaving))
 	if c.results != nil {
 		h.Add(c.results.Sum())
 	}

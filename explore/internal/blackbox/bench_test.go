@@ -68,7 +68,7 @@ func planted(b *testing.B, p gocode.Program) (*blackbox.Explorer, *world.Model) 
 func BenchmarkExecution(b *testing.B) {
 	calls := 0
 	e, m := planted(b, transfers(b, &calls))
-	stepper, start := m.NewStepper(m.Ask(m.Properties, false))
+	stepper, start := m.NewStepper(m.Options(m.Properties, false))
 	calls = 0
 	random := rand.New(rand.NewPCG(1, 2))
 	for b.Loop() {
@@ -76,7 +76,7 @@ func BenchmarkExecution(b *testing.B) {
 			b.Fatal(err)
 		}
 		w := start
-		for m.Clients[0].Program.Point(w.Place(0)) != nil || m.Clients[1].Program.Point(w.Place(1)) != nil {
+		for m.Clients[0].Program.Point(w.Location(0)) != nil || m.Clients[1].Program.Point(w.Location(1)) != nil {
 			if move, ok := blackbox.MoveOf(random.IntN(2), m, w); ok {
 				next := stepper.Apply(w, move)
 				if w != start {
@@ -99,7 +99,7 @@ func BenchmarkExplore(b *testing.B) {
 	calls := 0
 	p := transfers(b, &calls)
 	_, m := planted(b, p)
-	stepper, start := m.NewStepper(m.Ask(m.Properties, false))
+	stepper, start := m.NewStepper(m.Options(m.Properties, false))
 	covered := interleavings(stepper, start, map[digest.Sum]float64{})
 	calls = 0
 	for b.Loop() {

@@ -39,17 +39,17 @@ type choice struct {
 const moveLetters = "stp" // by kind
 
 func encode(m *world.Model, path world.Path, property monitor.Set) string {
-	q := path.Question
+	opts := path.Options
 	flags, _ := binary.Append(nil, binary.BigEndian, mode{
-		m.Features, q.Grain == scenario.StatementGrain, q.Purge, q.Reduce, q.Properties.Has(monitor.StrictSerializable),
+		m.Features, opts.Grain == scenario.StatementGrain, opts.Purge, opts.Reduce, opts.Properties.Has(monitor.StrictSerializable),
 	})
 	var bits uint64
 	for i, flag := range flags {
 		bits |= uint64(flag) << i
 	}
 	word := fmt.Appendf(nil, "%s.%s.", wordFor(property), strconv.FormatUint(bits, 36))
-	q.Prune, q.Precision = false, innodb.Exact
-	stepper, w := m.NewStepper(q)
+	opts.Prune, opts.Precision = false, innodb.Exact
+	stepper, w := m.NewStepper(opts)
 	for _, move := range path.Moves {
 		of := int(move.Client)
 		if move.Kind == world.Purge {
@@ -114,16 +114,16 @@ func decode(word string) (s schedule, err error) {
 // follow returns the schedule as a path of a model. The functions may have changed since it was written, so it
 // leaves out the moves that can no longer be made.
 func (s *schedule) follow(m *world.Model) (world.Path, error) {
-	path := world.Path{Question: world.Question{
+	path := world.Path{Options: world.Options{
 		Properties: s.property, Grain: scenario.LockGrain, Purge: s.Purge, Reduce: s.Reduce, Precision: innodb.Exact,
 	}}
 	if s.StatementGrain {
-		path.Question.Grain = scenario.StatementGrain
+		path.Options.Grain = scenario.StatementGrain
 	}
 	if s.RealTime {
-		path.Question.Properties |= monitor.StrictSerializable
+		path.Options.Properties |= monitor.StrictSerializable
 	}
-	stepper, w := m.NewStepper(path.Question)
+	stepper, w := m.NewStepper(path.Options)
 	for _, c := range s.moves {
 		if move, ok := c.in(m, w); ok && stepper.Err == nil {
 			path.Moves, w = append(path.Moves, move), stepper.Apply(w, move)
@@ -143,7 +143,7 @@ func (c choice) in(m *world.Model, w *world.World) (move world.Move, possible bo
 		return move, false
 	}
 	client := m.Clients[c.of]
-	point := client.Program.Point(w.Place(c.of))
+	point := client.Program.Point(w.Location(c.of))
 	if point == nil {
 		return move, false
 	}

@@ -56,7 +56,7 @@ func (r *run) answer(a *Answer, expected Expected) (Act, error) {
 	return r.Answer(&own, expected)
 }
 
-// finished is the place after the last statement of all.
+// finished is the location after the last statement of all.
 const finished = -1
 
 // errGrown ends a search whose model turns out to lack a feature or a connection, or to have the wrong times.
@@ -71,7 +71,7 @@ func (t *tree) sessionName(connection int) string {
 }
 
 // Point implements world.Program.
-func (t *tree) Point(p world.Place) *world.Point {
+func (t *tree) Point(p world.Location) *world.Point {
 	if p.At == finished {
 		return nil
 	}
@@ -88,8 +88,8 @@ func (t *tree) Statements() []string {
 }
 
 // After implements world.Program. With an error it ends the program, since the model may not cover what follows.
-func (t *tree) After(p world.Place, a world.Answer) (world.Place, error) {
-	e, n, end := t.explorer, t.nodes[p.At], world.Place{At: finished}
+func (t *tree) After(p world.Location, a world.Answer) (world.Location, error) {
+	e, n, end := t.explorer, t.nodes[p.At], world.Location{At: finished}
 	if n.act.Ends || e.err != nil {
 		return end, e.err
 	}
@@ -110,7 +110,7 @@ func (t *tree) After(p world.Place, a world.Answer) (world.Place, error) {
 		return end, errGrown
 	}
 	t.last = t.nodes[child]
-	return world.Place{At: child}, nil
+	return world.Location{At: child}, nil
 }
 
 // stop takes the error of a run. A limit is no fault: it ends a search, and in a trace it only cuts the program short.

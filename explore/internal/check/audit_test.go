@@ -47,12 +47,12 @@ func auditText(ctx context.Context, text string, walks int, random *rand.Rand) e
 	if err != nil {
 		return err
 	}
-	exact, coarse := m.Ask(0, false), m.Ask(monitor.Set(random.Uint64()&random.Uint64())&everyProperty, false)
+	exact, coarse := m.Options(0, false), m.Options(monitor.Set(random.Uint64()&random.Uint64())&everyProperty, false)
 	if !m.Features.TableLocks {
 		coarse.Precision = innodb.WithWeights
 	}
-	for _, q := range []world.Question{exact, coarse} {
-		a := audit{model: m, question: q, futures: map[digest.Sum]sighting{}, answers: map[turn]sighting{}}
+	for _, q := range []world.Options{exact, coarse} {
+		a := audit{model: m, options: q, futures: map[digest.Sum]sighting{}, answers: map[turn]sighting{}}
 		for range walks {
 			if err := a.walk(random); err != nil {
 				return err
@@ -64,10 +64,10 @@ func auditText(ctx context.Context, text string, walks int, random *rand.Rand) e
 
 // audit remembers what followed each fingerprint when it was first seen.
 type audit struct {
-	model    *world.Model
-	question world.Question
-	futures  map[digest.Sum]sighting
-	answers  map[turn]sighting
+	model   *world.Model
+	options world.Options
+	futures map[digest.Sum]sighting
+	answers map[turn]sighting
 }
 
 // turn is a client's move from a fingerprint.
@@ -85,14 +85,14 @@ type sighting struct {
 // walk plays one random schedule. A second stepper follows it to keep the answers, which would tell states apart
 // if the first kept them.
 func (a *audit) walk(random *rand.Rand) error {
-	withAnswers := a.question
+	withAnswers := a.options
 	withAnswers.Outcomes = true
-	stepper, w := a.model.NewStepper(a.question)
+	stepper, w := a.model.NewStepper(a.options)
 	follower, followed := a.model.NewStepper(withAnswers)
 	var moves []world.Move
 	for patience := 1 + random.IntN(8); ; {
 		key, successors := stepper.Key(w, -1), stepper.Expand(w)
-		if stepper.Err != nil || stepper.Needs > a.question.Precision {
+		if stepper.Err != nil || stepper.Needs > a.options.Precision {
 			return stepper.Err
 		}
 		if err := agree(a, a.futures, key, sighting{futureOf(stepper, successors), moves}, "successors"); err != nil || len(successors.Next) == 0 {
@@ -146,7 +146,7 @@ func agree[K comparable](a *audit, seen map[K]sighting, key K, now sighting, wha
 	if !ok || first.followed == now.followed {
 		return nil
 	}
-	one := mismatchAlong(a.model, world.Path{Question: a.question, Moves: first.moves}, 0, "one by")
-	other := mismatchAlong(a.model, world.Path{Question: a.question, Moves: now.moves}, 0, "the other by")
-	return mismatch(fmt.Sprintf("two states have one fingerprint and different %s, under %+v: %v\n%v", what, a.question, one, other))
+	one := mismatchAlong(a.model, world.Path{Options: a.options, Moves: first.moves}, 0, "one by")
+	other := mismatchAlong(a.model, world.Path{Options: a.options, Moves: now.moves}, 0, "the other by")
+	return mismatch(fmt.Sprintf("two states have one fingerprint and different %s, under %+v: %v\n%v", what, a.options, one, other))
 }

@@ -123,7 +123,7 @@ func BenchmarkSearch(b *testing.B) {
 			b.ReportAllocs()
 			runtime.GC()
 			for b.Loop() {
-				found, err := search.Exhaustive(b.Context(), search.Task{Model: m, Question: m.Ask(m.Properties, true)})
+				found, err := search.Exhaustive(b.Context(), search.Task{Model: m, Options: m.Options(m.Properties, true)})
 				if err != nil || found.Stopped != "" {
 					b.Fatal(found.Stopped, err)
 				}

@@ -83,12 +83,12 @@ func endless(ctx context.Context) func(states int64) bool {
 }
 
 func (v *Verdicts) task(properties monitor.Set) search.Task {
-	return v.options.task(v.model, v.model.Ask(properties, !v.options.Unreduced))
+	return v.options.task(v.model, v.model.Options(properties, !v.options.Unreduced))
 }
 
 // typable narrows a task to the schedules that a person can type into two terminals.
 func typable(t search.Task) search.Task {
-	t.Question.Grain, t.Question.Purge = scenario.StatementGrain, false
+	t.Options.Grain, t.Options.Purge = scenario.StatementGrain, false
 	return t
 }
 
@@ -138,16 +138,16 @@ func (v *Verdicts) Witness(ctx context.Context, property monitor.Set) (world.Pat
 	}
 	full := v.task(property)
 	full.Workers, full.Progress, full.Estimate = 1, nil, nil
-	var tried []world.Question
-	for _, grain := range []scenario.Grain{scenario.StatementGrain, full.Question.Grain} {
-		for _, purge := range []bool{false, full.Question.Purge} {
+	var tried []world.Options
+	for _, grain := range []scenario.Grain{scenario.StatementGrain, full.Options.Grain} {
+		for _, purge := range []bool{false, full.Options.Purge} {
 			t := full
-			t.Question.Grain, t.Question.Purge = grain, purge
-			if slices.Contains(tried, t.Question) {
+			t.Options.Grain, t.Options.Purge = grain, purge
+			if slices.Contains(tried, t.Options) {
 				continue
 			}
-			tried = append(tried, t.Question)
-			if path, ok, err := simplestPath(ctx, t, t.Question == full.Question); ok || err != nil {
+			tried = append(tried, t.Options)
+			if path, ok, err := simplestPath(ctx, t, t.Options == full.Options); ok || err != nil {
 				return path, err
 			}
 		}
@@ -157,7 +157,7 @@ func (v *Verdicts) Witness(ctx context.Context, property monitor.Set) (world.Pat
 
 // simplestPath asks the reduced search first, within a budget, since it is the quicker to say that there is none.
 func simplestPath(ctx context.Context, t search.Task, last bool) (path world.Path, ok bool, err error) {
-	property := t.Question.Properties
+	property := t.Options.Properties
 	found, err := search.Exhaustive(ctx, within(t, largeStates))
 	if err != nil || found.Stopped == "" && found.Violated == 0 {
 		return path, false, err

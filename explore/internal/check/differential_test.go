@@ -105,8 +105,8 @@ func compileText(ctx context.Context, text string) (*world.Model, error) {
 
 // searchAlone runs the exhaustive search and nothing else. Only an unreduced one is given up for its size.
 func searchAlone(ctx context.Context, m *world.Model, properties monitor.Set, reduce, outcomes bool) (*search.Found, error) {
-	task := search.Task{Model: m, Question: m.Ask(properties, reduce)}
-	task.Question.Outcomes = outcomes
+	task := search.Task{Model: m, Options: m.Options(properties, reduce)}
+	task.Options.Outcomes = outcomes
 	if !reduce {
 		task.MaxStates = *maxStates
 	}

@@ -26,10 +26,10 @@ type Options struct {
 
 const progressEvery = 200 * time.Millisecond
 
-// task returns the full search for a question.
-func (o *Options) task(m *world.Model, q world.Question) search.Task {
+// task returns the full search with some options.
+func (o *Options) task(m *world.Model, opts world.Options) search.Task {
 	t := search.Task{
-		Model: m, Question: q, MaxStates: o.MaxStates, Estimate: o.Estimate,
+		Model: m, Options: opts, MaxStates: o.MaxStates, Estimate: o.Estimate,
 		MaxMemory: cmp.Or(o.MaxMemory, limit.DefaultMemory()), Workers: cmp.Or(o.Workers, runtime.GOMAXPROCS(0)),
 	}
 	if o.Progress != nil {

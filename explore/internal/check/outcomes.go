@@ -63,9 +63,9 @@ func OutcomesOf(late Overtime, m *world.Model, o Options) (*result.Outcomes, err
 
 // searchOutcomes finds the outcomes, and then simpler paths to those that it can.
 func searchOutcomes(ctx context.Context, m *world.Model, o Options) (*search.Found, error) {
-	q := m.Ask(0, !o.Unreduced)
-	q.Outcomes = true
-	t := o.task(m, q)
+	opts := m.Options(0, !o.Unreduced)
+	opts.Outcomes = true
+	t := o.task(m, opts)
 	if o.RandomRuns > 0 {
 		return search.Random(ctx, t, o.RandomRuns, o.Seed)
 	}
@@ -74,7 +74,7 @@ func searchOutcomes(ctx context.Context, m *world.Model, o Options) (*search.Fou
 		return found, err
 	}
 	simplest, err := search.Shallowest(ctx, within(typable(t), shallowStates))
-	if err == nil && len(simplest.Outcomes) < len(found.Outcomes) && typable(t).Question != t.Question {
+	if err == nil && len(simplest.Outcomes) < len(found.Outcomes) && typable(t).Options != t.Options {
 		var rest *search.Found
 		if rest, err = search.Shallowest(ctx, within(t, shallowStates)); err == nil {
 			maps.Copy(found.Outcomes, rest.Outcomes)

@@ -53,8 +53,8 @@ func forEachShape(t *testing.T, test func(*rapid.T, shape)) {
 }
 
 // exhaust runs the exhaustive search alone, so that no shallow search makes up for what it misses.
-func exhaust(t rapid.TB, m *world.Model, q world.Question, maxStates int64) *search.Found {
-	found, err := search.Exhaustive(context.Background(), search.Task{Model: m, Question: q, MaxStates: maxStates})
+func exhaust(t rapid.TB, m *world.Model, q world.Options, maxStates int64) *search.Found {
+	found, err := search.Exhaustive(context.Background(), search.Task{Model: m, Options: q, MaxStates: maxStates})
 	if err != nil {
 		t.Fatalf("%v\n%s", err, m.Scenario)
 	}
@@ -83,7 +83,7 @@ func TestReductionsKeepVerdictsAndOutcomes(t *testing.T) {
 
 func compareReduced(t rapid.TB, m *world.Model, maxStates int64) {
 	ask := func(properties monitor.Set, reduce, outcomes bool) *search.Found {
-		q := m.Ask(properties, reduce)
+		q := m.Options(properties, reduce)
 		q.Outcomes = outcomes
 		return exhaust(t, m, q, maxStates)
 	}
@@ -111,12 +111,12 @@ func sameOutcomes(t rapid.TB, m *world.Model, who string, some, all *search.Foun
 func TestRandomWalksFindNothingNew(t *testing.T) {
 	forEachShape(t, func(t *rapid.T, shape shape) {
 		m := compile(t, drawScenario(t, shape))
-		q := m.Ask(0, true)
+		q := m.Options(0, true)
 		q.Outcomes = true
-		all, violated := exhaust(t, m, q, *maxStates), exhaust(t, m, m.Ask(everyProperty, true), *maxStates).Violated
-		q = m.Ask(everyProperty&^violated, false)
+		all, violated := exhaust(t, m, q, *maxStates), exhaust(t, m, m.Options(everyProperty, true), *maxStates).Violated
+		q = m.Options(everyProperty&^violated, false)
 		q.Outcomes = true
-		walks, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 30, 1)
+		walks, err := search.Random(t.Context(), search.Task{Model: m, Options: q}, 30, 1)
 		if err != nil || walks.Violated != 0 {
 			t.Fatalf("only a walk breaks %v (%v) in\n%s", names(walks.Violated), err, m.Scenario)
 		}
@@ -159,9 +159,9 @@ func TestRunReproducesWhatCheckPrints(t *testing.T) {
 func TestTracesReplayTheirPaths(t *testing.T) {
 	forEachShape(t, func(t *rapid.T, shape shape) {
 		m := compile(t, drawScenario(t, shape))
-		q := m.Ask(0, rapid.Bool().Draw(t, "reduce"))
+		q := m.Options(0, rapid.Bool().Draw(t, "reduce"))
 		q.Outcomes = true
-		found, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 10, 1)
+		found, err := search.Random(t.Context(), search.Task{Model: m, Options: q}, 10, 1)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -208,7 +208,7 @@ func TestSerializableLevelIsSerializable(t *testing.T) {
 			t.Fatal(err)
 		}
 		m := compile(t, s)
-		found := exhaust(t, m, m.Ask(monitor.Serializable|monitor.PhantomFree, true), 3000)
+		found := exhaust(t, m, m.Options(monitor.Serializable|monitor.PhantomFree, true), 3000)
 		for property, path := range found.Paths {
 			trace, _ := m.Trace(path, property)
 			t.Fatalf("%s", trace)
@@ -220,9 +220,9 @@ func TestSerializableAgreesWithPorcupine(t *testing.T) {
 	verdicts := map[bool]int{}
 	rapid.Check(t, func(t *rapid.T) {
 		m := compile(t, drawScenario(t, varied(generate.Options{Features: generate.Statements | generate.Branches, Sessions: 3, Statements: 4, Rows: 3})))
-		q := m.Ask(0, true)
+		q := m.Options(0, true)
 		q.Outcomes = true
-		found, err := search.Random(t.Context(), search.Task{Model: m, Question: q}, 20, 1)
+		found, err := search.Random(t.Context(), search.Task{Model: m, Options: q}, 20, 1)
 		if err != nil {
 			t.Fatal(err)
 		}

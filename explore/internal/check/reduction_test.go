@@ -9,12 +9,12 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-func countStates(t *testing.T, text string, change func(*world.Question)) int64 {
+func countStates(t *testing.T, text string, change func(*world.Options)) int64 {
 	t.Helper()
 	m := compile(t, parse(t, text))
-	q := m.Ask(m.Properties, true)
+	q := m.Options(m.Properties, true)
 	change(&q)
-	found, err := search.Exhaustive(t.Context(), search.Task{Model: m, Question: q})
+	found, err := search.Exhaustive(t.Context(), search.Task{Model: m, Options: q})
 	if err != nil || found.Stopped != "" {
 		t.Fatal(found.Stopped, err)
 	}
@@ -30,10 +30,10 @@ func TestEachReductionPays(t *testing.T) {
 		{"queue", queue(4), [4]int64{1189, 137, 20, 5}},
 	} {
 		got := [4]int64{
-			countStates(t, c.text, func(q *world.Question) { q.Reduce, q.Prune, q.Precision = false, false, innodb.Exact }),
-			countStates(t, c.text, func(q *world.Question) { q.Prune, q.Precision = false, innodb.WithWaits }),
-			countStates(t, c.text, func(q *world.Question) { q.Precision = innodb.WithWaits }),
-			countStates(t, c.text, func(*world.Question) {}),
+			countStates(t, c.text, func(q *world.Options) { q.Reduce, q.Prune, q.Precision = false, false, innodb.Exact }),
+			countStates(t, c.text, func(q *world.Options) { q.Prune, q.Precision = false, innodb.WithWaits }),
+			countStates(t, c.text, func(q *world.Options) { q.Precision = innodb.WithWaits }),
+			countStates(t, c.text, func(*world.Options) {}),
 		}
 		if got != c.want {
 			t.Errorf("%s: unreduced, merged, pruned and with mutex rows there are %v states, want %v", c.name, got, c.want)
@@ -42,7 +42,7 @@ func TestEachReductionPays(t *testing.T) {
 }
 
 func TestUntouchedRowsAddNoStates(t *testing.T) {
-	asIs := func(*world.Question) {}
+	asIs := func(*world.Options) {}
 	if few, many := countStates(t, indexed(100), asIs), countStates(t, indexed(1000), asIs); few != many {
 		t.Errorf("%d states with 100 rows, %d with 1,000", few, many)
 	}
@@ -52,7 +52,7 @@ func TestPurgeAddsStatesByTheRowNotByTheSubset(t *testing.T) {
 	states := func(deleted int) int64 {
 		return countStates(t, accounts(deleted+2)+fmt.Sprintf(`A: DELETE FROM account WHERE id < %d;
 B: BEGIN; UPDATE account SET balance = 0 WHERE balance > 0; COMMIT;
-C: SELECT * FROM account WHERE id = %[1]d + 1 FOR UPDATE;`, deleted), func(*world.Question) {})
+C: SELECT * FROM account WHERE id = %[1]d + 1 FOR UPDATE;`, deleted), func(*world.Options) {})
 	}
 	if few, many := states(6), states(12); many > 4*few {
 		t.Errorf("%d states with 6 deleted rows, %d with 12", few, many)

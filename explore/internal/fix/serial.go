@@ -43,7 +43,7 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		return nil, false, err
 	}
 	m := d.model
-	q := m.Ask(0, false)
+	q := m.Options(0, false)
 	q.Outcomes, q.Grain, q.Purge = true, scenario.StatementGrain, false
 	stepper, first := m.NewStepper(q)
 	origins, elders := d.originsByClient(), d.elders()
@@ -71,7 +71,7 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		}
 		for _, next := range successors.Next {
 			who := int(next.Move.Client)
-			outOfTurn := w.running >= 0 && who != w.running || elders[who] >= 0 && w.Place(elders[who]) == world.Place{} && len(w.Results(elders[who])) == 0
+			outOfTurn := w.running >= 0 && who != w.running || elders[who] >= 0 && w.Location(elders[who]) == world.Location{} && len(w.Results(elders[who])) == 0
 			if outOfTurn || next.Server.Status(who) == innodb.Waiting {
 				stepper.Release(next)
 				continue
@@ -114,7 +114,7 @@ func movesOf(m *world.Model, stepper *world.Stepper, w *world.World, running int
 	if _, what := w.Interrupts(); running < 0 || what == world.ItsStatement {
 		return stepper.Expand(w)
 	}
-	point := m.Clients[running].Program.Point(w.Place(running))
+	point := m.Clients[running].Program.Point(w.Location(running))
 	if point == nil { // it only disconnects
 		return stepper.Expand(w)
 	}
@@ -129,9 +129,9 @@ func movesOf(m *world.Model, stepper *world.Stepper, w *world.World, running int
 func runningAfter(m *world.Model, from, to *world.World) int {
 	who := int(to.Move.Client)
 	program := m.Clients[who].Program
-	sent := program.Point(from.Place(who))
+	sent := program.Point(from.Location(who))
 	prepares := sent != nil && !from.Server.Engaged(who) && isLocal(sent.Options[0].Plan)
-	if _, what := to.Interrupts(); what != world.Nothing || prepares && program.Point(to.Place(who)) != nil {
+	if _, what := to.Interrupts(); what != world.Nothing || prepares && program.Point(to.Location(who)) != nil {
 		return who
 	}
 	return -1

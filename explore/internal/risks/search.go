@@ -227,13 +227,13 @@ func (n *neighbourhood) note(k *kind, h hit) {
 // look searches a model up to its first violation. Where depth first doesn't finish, the simple schedules get a turn.
 func (n *neighbourhood) look(m *world.Model, properties monitor.Set, round int) (found *search.Found, finished bool) {
 	t := search.Task{
-		Model: m, Question: m.Ask(properties, !n.options.Unreduced), StopAt: properties,
+		Model: m, Options: m.Options(properties, !n.options.Unreduced), StopAt: properties,
 		MaxStates: n.allowance(round), Workers: 1,
 	}
 	found, err := search.Exhaustive(n.ctx, t)
 	if err == nil && found.Stopped == search.MaxStates && found.Violated == 0 && round == 0 {
 		n.count(found.States)
-		t.Question.Grain, t.Question.Purge, t.MaxStates = scenario.StatementGrain, false, max(1, t.MaxStates/2)
+		t.Options.Grain, t.Options.Purge, t.MaxStates = scenario.StatementGrain, false, max(1, t.MaxStates/2)
 		found, err = search.Shallowest(n.ctx, t)
 		if err == nil {
 			found.Stopped = search.MaxStates

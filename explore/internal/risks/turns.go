@@ -69,7 +69,7 @@ func (n *neighbourhood) takeTurns(m *world.Model, known failures) (runs serialRu
 		}
 		return runs.failures[failureOf(e)]
 	})
-	q := m.Ask(m.Properties&monitor.Asserted|monitor.ErrorFree, false)
+	q := m.Options(m.Properties&monitor.Asserted|monitor.ErrorFree, false)
 	q.Grain, q.Purge = scenario.StatementGrain, false
 	stepper, start := m.NewStepper(q)
 	runs.violated = start.Violated

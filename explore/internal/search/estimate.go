@@ -14,7 +14,7 @@ const (
 // estimate guesses how much of a pass is done, by how many of the states on random paths have been visited.
 // It counts the later half of each path, since most states are deep.
 func (p *pass) estimate(rng *rand.Rand) float64 {
-	stepper, _ := p.task.Model.NewStepper(p.task.Question)
+	stepper, _ := p.task.Model.NewStepper(p.task.Options)
 	var sampled, known int
 	for sampled < estimateStates && stepper.Err == nil {
 		seen := p.sample(stepper, rng)

@@ -12,11 +12,11 @@ import (
 // Exhaustive visits every state, depth first. Its reductions start from the boldest assumptions, and each step checks
 // them. It makes one pass after another, each knowing more, until one has gone through with no assumption failing.
 func Exhaustive(ctx context.Context, t Task) (*Found, error) {
-	q, found, rng := &t.Question, &Found{}, rand.New(rand.NewPCG(1, 1))
-	if q.Prune {
-		q.Futures = t.Model.NewFutures()
+	opts, found, rng := &t.Options, &Found{}, rand.New(rand.NewPCG(1, 1))
+	if opts.Prune {
+		opts.Futures = t.Model.NewFutures()
 	}
-	q.AnyVictim = mayGuessVictims(q)
+	opts.AnyVictim = mayGuessVictims(opts)
 	covered, from := new(ground), []*trail{nil}
 	for {
 		p := &pass{ground: covered, task: &t, found: found}
@@ -24,13 +24,13 @@ func Exhaustive(ctx context.Context, t Task) (*Found, error) {
 		if p.panicked != "" {
 			panic(p.panicked)
 		}
-		coarse := p.needs > q.Precision
-		if found.Stopped != "" || !coarse && (p.err != nil || !q.Prune) {
+		coarse := p.needs > opts.Precision
+		if found.Stopped != "" || !coarse && (p.err != nil || !opts.Prune) {
 			return found.endedBy(p.err)
 		}
 		var repairs bool
-		if q.Prune {
-			news := q.Futures.Learn(p.scouts...)
+		if opts.Prune {
+			news := opts.Futures.Learn(p.scouts...)
 			if !coarse && !news.Any() && !p.abandoned {
 				return found, nil
 			}
@@ -40,7 +40,7 @@ func Exhaustive(ctx context.Context, t Task) (*Found, error) {
 			continue
 		}
 		covered, from = new(ground), []*trail{nil}
-		refine(q, p.needs, found.Violated)
+		refine(opts, p.needs, found.Violated)
 		if err := scoutAhead(ctx, &t, rng, found.States/scoutingShare); err != nil {
 			return found.endedBy(err)
 		}
@@ -48,15 +48,15 @@ func Exhaustive(ctx context.Context, t Task) (*Found, error) {
 }
 
 // mayGuessVictims reports whether no more is asked than can be answered for every victim of every deadlock at once.
-func mayGuessVictims(q *world.Question) bool {
-	return q.Prune && !q.Outcomes && !q.Properties.Has(monitor.DeadlockFree|monitor.ErrorFree|monitor.Completes)
+func mayGuessVictims(opts *world.Options) bool {
+	return opts.Prune && !opts.Outcomes && !opts.Properties.Has(monitor.DeadlockFree|monitor.ErrorFree|monitor.Completes)
 }
 
-// refine readies a question for the next pass, which need not look for what has been found.
-func refine(q *world.Question, needs innodb.Precision, violated monitor.Set) {
-	q.Properties &^= violated
-	q.Precision = max(q.Precision, needs)
-	if !q.AnyVictim && mayGuessVictims(q) {
-		q.AnyVictim, q.Precision = true, innodb.LocksOnly
+// refine readies the options for the next pass, which need not look for what has been found.
+func refine(opts *world.Options, needs innodb.Precision, violated monitor.Set) {
+	opts.Properties &^= violated
+	opts.Precision = max(opts.Precision, needs)
+	if !opts.AnyVictim && mayGuessVictims(opts) {
+		opts.AnyVictim, opts.Precision = true, innodb.LocksOnly
 	}
 }

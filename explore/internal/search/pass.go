@@ -57,7 +57,7 @@ type pending struct {
 // run searches on from the ends of some trails. The first state is at the end of the nil one.
 func (p *pass) run(ctx context.Context, from []*trail) {
 	p.offered.L, p.started = &p.mu, 1
-	stepper, start := p.task.Model.NewStepper(p.task.Question)
+	stepper, start := p.task.Model.NewStepper(p.task.Options)
 	p.states.CompareAndSwap(0, 1)
 	stack := make([]pending, len(from))
 	for i, t := range from {
@@ -111,7 +111,7 @@ func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []p
 	if stepper.Err == nil {
 		successors = stepper.Expand(from.world)
 	}
-	if stepper.Err != nil || stepper.Needs > p.task.Question.Precision {
+	if stepper.Err != nil || stepper.Needs > p.task.Options.Precision {
 		p.abandon(stepper, from, successors)
 		return stack
 	}
@@ -151,7 +151,7 @@ func (p *pass) note(w *world.World, at *trail) {
 // noteEnd reports whether the state is kept as an outcome.
 func (p *pass) noteEnd(end pending, successors world.Successors) bool {
 	p.ends.Add(1)
-	if successors.Violated == 0 && !p.task.Question.Outcomes {
+	if successors.Violated == 0 && !p.task.Options.Outcomes {
 		return false
 	}
 	p.mu.Lock()
@@ -159,7 +159,7 @@ func (p *pass) noteEnd(end pending, successors world.Successors) bool {
 	if p.found.violate(p.task, successors.Violated, end.trail) {
 		p.stop(Satisfied)
 	}
-	return p.task.Question.Outcomes && p.found.end(p.task, end.world, end.trail)
+	return p.task.Options.Outcomes && p.found.end(p.task, end.world, end.trail)
 }
 
 // abandon ends a pass at an error, or at a move that needs a finer precision. What that move violates is real.
@@ -249,7 +249,7 @@ func (p *pass) poll(ctx context.Context) {
 	}
 	for ; states > soloStates && p.started < p.task.Workers; p.started++ {
 		p.workers.Go(func() {
-			stepper, _ := p.task.Model.NewStepper(p.task.Question)
+			stepper, _ := p.task.Model.NewStepper(p.task.Options)
 			p.work(ctx, stepper, nil)
 		})
 	}

@@ -11,8 +11,8 @@ import (
 
 // Random walks some schedules to their ends. The same seed gives the same walks. States counts each step.
 func Random(ctx context.Context, t Task, walks int64, seed uint64) (*Found, error) {
-	t.Question.Prune, t.Question.Precision = false, innodb.Exact
-	stepper, start := t.Model.NewStepper(t.Question)
+	t.Options.Prune, t.Options.Precision = false, innodb.Exact
+	stepper, start := t.Model.NewStepper(t.Options)
 	found, rng := &Found{}, rand.New(rand.NewPCG(seed, 0))
 	if found.violate(&t, start.Violated, nil) {
 		found.Stopped = Satisfied
@@ -46,7 +46,7 @@ func Random(ctx context.Context, t Task, walks int64, seed uint64) (*Found, erro
 func (f *Found) wander(t *Task, stepper *world.Stepper, from pending, pick func([]*world.World) int) (to pending) {
 	successors := stepper.Expand(from.world)
 	if successors.Ends {
-		if t.Question.Outcomes {
+		if t.Options.Outcomes {
 			f.end(t, from.world, from.trail)
 		}
 		if f.violate(t, successors.Violated, from.trail) {

@@ -20,29 +20,29 @@ const (
 // scoutAhead learns from random walks, which is cheaper than to learn from a pass that must then be repeated.
 // It stops once some walks, and a number of strides, have gone by with no news.
 func scoutAhead(ctx context.Context, t *Task, rng *rand.Rand, strides int64) error {
-	q := &t.Question
-	if !q.Prune {
+	opts := &t.Options
+	if !opts.Prune {
 		return nil
 	}
-	stepper, _ := t.Model.NewStepper(*q)
+	stepper, _ := t.Model.NewStepper(*opts)
 	for walks, quiet, enough := 0, int64(0), false; !enough && ctx.Err() == nil; {
 		length, long := stepper.Wander(rng)
 		walks, quiet = walks+1, quiet+int64(length)+1
 		enough = walks >= min(max((length-long)/2, fewestWalks), mostWalks) && quiet >= min(strides, mostStrides)
 		switch {
-		case stepper.Needs > max(q.Precision, innodb.WithWaits):
+		case stepper.Needs > max(opts.Precision, innodb.WithWaits):
 			return nil // a pass must see that itself, since the violation that may come with it can spare the weights
-		case stepper.Needs > q.Precision:
-			q.Futures.Learn(stepper.Scout())
-			q.Precision = stepper.Needs
+		case stepper.Needs > opts.Precision:
+			opts.Futures.Learn(stepper.Scout())
+			opts.Precision = stepper.Needs
 			return scoutAhead(ctx, t, rng, strides)
 		case stepper.Err != nil:
 			return stepper.Err
 		case stepper.Scout().Surprised:
-			q.Futures.Learn(stepper.Scout())
+			opts.Futures.Learn(stepper.Scout())
 			walks, quiet, enough = 0, 0, false
 		}
 	}
-	q.Futures.Learn(stepper.Scout())
+	opts.Futures.Learn(stepper.Scout())
 	return nil
 }

@@ -28,9 +28,9 @@ const (
 
 // Task is one search.
 type Task struct {
-	Model    *world.Model
-	Question world.Question
-	// StopAt are the properties whose violation ends the search. So does a violation of all the question's.
+	Model   *world.Model
+	Options world.Options
+	// StopAt are the properties whose violation ends the search. So does a violation of all that it judges.
 	StopAt    monitor.Set
 	MaxStates int64 // 0 for no limit
 	MaxMemory int64 // in bytes; 0 for no limit
@@ -51,7 +51,7 @@ type Found struct {
 	Stopped  Stop  // empty if every state was seen
 	Violated monitor.Set
 	Paths    map[monitor.Set]world.Path // one for each violated property
-	Outcomes map[digest.Sum]Outcome     // if the question asks for them
+	Outcomes map[digest.Sum]Outcome     // if the options ask for them
 	Left     uint64                     // the sessions that disconnect on some path; see world.World.Left
 	// Cleared is set by Shallowest: no schedule that costs less was left out.
 	Cleared int
@@ -69,7 +69,7 @@ type trail struct {
 	back *trail
 }
 
-func (t *trail) path(q world.Question) world.Path {
+func (t *trail) path(opts world.Options) world.Path {
 	var moves []world.Move
 	for ; t != nil; t = t.back {
 		for range t.move.Steps - 1 { // a path has single steps, which need no futures to be taken again
@@ -80,8 +80,8 @@ func (t *trail) path(q world.Question) world.Path {
 		moves = append(moves, first)
 	}
 	slices.Reverse(moves)
-	q.Futures = nil
-	return world.Path{Question: q, Moves: moves}
+	opts.Futures = nil
+	return world.Path{Options: opts, Moves: moves}
 }
 
 // violate notes violations, and reports whether the search is satisfied.
@@ -90,10 +90,10 @@ func (f *Found) violate(t *Task, violated monitor.Set, at *trail) bool {
 		if f.Paths == nil {
 			f.Paths = map[monitor.Set]world.Path{}
 		}
-		f.Paths[property] = at.path(t.Question)
+		f.Paths[property] = at.path(t.Options)
 	}
 	f.Violated |= violated
-	return f.Violated.Has(t.StopAt) || f.Violated != 0 && t.Question.Properties&^f.Violated == 0
+	return f.Violated.Has(t.StopAt) || f.Violated != 0 && t.Options.Properties&^f.Violated == 0
 }
 
 // end notes an outcome, and reports whether it keeps the state.
@@ -105,7 +105,7 @@ func (f *Found) end(t *Task, w *world.World, at *trail) bool {
 	if f.Outcomes == nil {
 		f.Outcomes = map[digest.Sum]Outcome{}
 	}
-	f.Outcomes[sum] = Outcome{w, at.path(t.Question)}
+	f.Outcomes[sum] = Outcome{w, at.path(t.Options)}
 	return true
 }
 

@@ -32,7 +32,7 @@ func newTask(t *testing.T, text string, workers int) Task {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Task{Model: m, Question: m.Ask(monitor.Invariant, true), Workers: workers}
+	return Task{Model: m, Options: m.Options(monitor.Invariant, true), Workers: workers}
 }
 
 func exhaust(ctx context.Context, t *testing.T, task Task) *Found {
@@ -47,7 +47,7 @@ func exhaust(ctx context.Context, t *testing.T, task Task) *Found {
 func TestWorkersEndOnlyWhenEveryStateIsSeen(t *testing.T) {
 	for _, workers := range []int{1, 2, 3, 16} {
 		task := newTask(t, tangle(3, 3, ""), workers)
-		task.Question.Outcomes = true
+		task.Options.Outcomes = true
 		if found := exhaust(t.Context(), t, task); found.Stopped != "" || len(found.Outcomes) != 1680 { // 9! / 3!³
 			t.Errorf("%d workers find %d outcomes, and stop for %q", workers, len(found.Outcomes), found.Stopped)
 		}
@@ -100,14 +100,14 @@ late: SELECT v INTO @v FROM t WHERE id = 1; IF @v = 4005 THEN UPDATE t SET v = 1
 func TestALateSurpriseLosesNoOutcome(t *testing.T) {
 	text := tangle(3, 2, lateConflict)
 	unpruned := newTask(t, text, 1)
-	unpruned.Question.Outcomes, unpruned.Question.Prune, unpruned.Question.Properties = true, false, 0
+	unpruned.Options.Outcomes, unpruned.Options.Prune, unpruned.Options.Properties = true, false, 0
 	want := exhaust(t.Context(), t, unpruned).Outcomes
 	for _, workers := range []int{1, 4} {
 		task := newTask(t, text, workers)
 		if exhaust(t.Context(), t, task).Violated == 0 {
 			t.Errorf("%d workers miss the violation", workers)
 		}
-		task.Question.Outcomes, task.Question.Properties = true, 0
+		task.Options.Outcomes, task.Options.Properties = true, 0
 		got := exhaust(t.Context(), t, task).Outcomes
 		if !maps.EqualFunc(got, want, func(_, _ Outcome) bool { return true }) {
 			t.Errorf("%d workers find %d outcomes, want %d", workers, len(got), len(want))

@@ -14,8 +14,8 @@ import (
 // for each that interrupts a statement, each purge and each timeout. Sending a statement with another plan or value
 // than its first costs 1.
 func Shallowest(ctx context.Context, t Task) (*Found, error) {
-	t.Question.Prune, t.Question.Precision = false, innodb.Exact
-	stepper, start := t.Model.NewStepper(t.Question)
+	t.Options.Prune, t.Options.Precision = false, innodb.Exact
+	stepper, start := t.Model.NewStepper(t.Options)
 	s := shallows{task: &t, stepper: stepper, best: map[digest.Sum]int{}, levels: [][]waypoint{{{pending: pending{world: start}}}}}
 	s.found.States = 1
 	for expanded := int64(0); s.found.Cleared < len(s.levels); expanded++ {
@@ -73,7 +73,7 @@ func (s *shallows) visit(at waypoint) bool {
 	}
 	successors := s.stepper.Expand(at.world)
 	s.pushAll(successors.Next, at)
-	if !successors.Ends || !s.task.Question.Outcomes || !s.found.end(s.task, at.world, at.trail) {
+	if !successors.Ends || !s.task.Options.Outcomes || !s.found.end(s.task, at.world, at.trail) {
 		s.stepper.Release(at.world)
 	}
 	return s.found.violate(s.task, successors.Violated, at.trail)

@@ -58,7 +58,7 @@ func (v *variant) judge(ctx context.Context, p program, o check.Options) (broken
 // canWait searches for a state in which a session waits. It prunes no orders of moves, since a wait that ends
 // leaves no trace in the states that pruning preserves. Without history and queues, the states are few.
 func canWait(m *world.Model, reduce bool) (bool, error) {
-	q := m.Ask(0, false)
+	q := m.Options(0, false)
 	q.Reduce = reduce
 	stepper, start := m.NewStepper(q)
 	seen := map[digest.Sum]bool{}

@@ -111,7 +111,7 @@ func TestReadsAndFolding(t *testing.T) {
 		"NOW() - INTERVAL 1 + 1 DAY": {folded: true},
 		"1 / 0":                      {},
 		"CASE WHEN neg > i THEN ABS(i) ELSE @X END": {
-			reads: expr.Reads{Slots: 1, Columns: []expr.Place{{Place: 1}, {Place: 0}}, Variables: []string{"x"}},
+			reads: expr.Reads{Slots: 1, Columns: []expr.ColumnRef{{Place: 1}, {Place: 0}}, Variables: []string{"x"}},
 		},
 		"@y := ROW_COUNT()":                {reads: expr.Reads{Assigns: []string{"y"}, RowCount: true}},
 		"LAST_INSERT_ID(LAST_INSERT_ID())": {reads: expr.Reads{LastInsertID: true, SetsInsertID: true}},

@@ -2,15 +2,15 @@ package expr
 
 import "slices"
 
-// Place names a column of a slot.
-type Place struct{ Slot, Place int }
+// ColumnRef names a column of a slot.
+type ColumnRef struct{ Slot, Place int }
 
 // Reads is what an expression depends on and what it changes.
 type Reads struct {
-	Slots        uint64   // bit i is set if slot i is read
-	Columns      []Place  // without repeats
-	Variables    []string // the user variables read
-	Assigns      []string // the user variables set with :=
+	Slots        uint64      // bit i is set if slot i is read
+	Columns      []ColumnRef // without repeats
+	Variables    []string    // the user variables read
+	Assigns      []string    // the user variables set with :=
 	RowCount     bool
 	Session      bool // FOUND_ROWS() or a setting
 	LastInsertID bool // LAST_INSERT_ID()
@@ -39,7 +39,7 @@ func (r *Reads) gather(exprs []Expr) {
 		switch e := e.(type) {
 		case nil, *Constant:
 		case *Column:
-			r.Add(Reads{Slots: 1 << e.Slot, Columns: []Place{{e.Slot, e.Place}}})
+			r.Add(Reads{Slots: 1 << e.Slot, Columns: []ColumnRef{{e.Slot, e.Place}}})
 		case composite:
 			r.gather(e.operands())
 		default:
