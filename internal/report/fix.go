@@ -28,8 +28,7 @@ func Repair(r *result.Repair, style Style, closing string) string {
 	p.failures(r.Failures)
 	p.gap()
 	if len(r.Fixes) == 0 {
-		p.text(0, plain.of("None of the edits, up to three at once, makes every property hold and keeps what the serial runs do. "+
-			"`explore check` explains the violation. If it also happens when the sessions take turns, it is no race."))
+		p.text(0, plain.of(whyUnfixed(r)))
 		return p.String()
 	}
 	p.text(0, faint.of("Each fix was checked for "+phrase.Listed(r.Properties, "and")+" in every interleaving of these statements on these rows, "+
@@ -39,6 +38,15 @@ func Repair(r *result.Repair, style Style, closing string) string {
 		p.text(0, plain.of(closing))
 	}
 	return p.String()
+}
+
+// whyUnfixed ends a report that has no fix. Only a search that ran to its end can say that no edit works.
+func whyUnfixed(r *result.Repair) string {
+	if r.Stopped != nil {
+		return "There may be a fix that the search did not reach. `explore check` explains the violation."
+	}
+	return "None of the edits, up to three at once, makes every property hold and keeps what the serial runs do. " +
+		"`explore check` explains the violation. If it also happens when the sessions take turns, it is no race."
 }
 
 var stepMention = regexp.MustCompile(` \(step \d+\)`)
@@ -54,6 +62,8 @@ func (p *page) repairHeadline(r *result.Repair) {
 		p.title(green, r.File, "holds, and needs no fix")
 	case r.Finding == nil:
 		p.title(yellow, r.File, "INCOMPLETE")
+	case len(r.Fixes) == 0 && r.Stopped != nil:
+		p.title(yellow, r.File, r.Finding.Anomaly+", STOPPED before a fix was found")
 	case len(r.Fixes) == 0:
 		p.title(red, r.File, r.Finding.Anomaly+", NO FIX FOUND")
 	case r.Fixes[0].LastResort():
