@@ -173,7 +173,7 @@ func FindingOf(property result.Property) *result.Finding {
 }
 
 func (p *page) schedule(run *result.Run, shrunk bool) {
-	p.startingRows(run, "No rows are needed at the start.")
+	p.startingRows(run, noRowsNeeded)
 	if shrunk {
 		p.heading("Schedule, cut down to what matters")
 	} else {

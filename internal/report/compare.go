@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -107,30 +106,19 @@ func (p *page) verdictGrid(c *result.Comparison) {
 	}
 }
 
-// stepReference points into a counterexample, which a comparison does not show.
-var stepReference = regexp.MustCompile(` \(step \d+\)`)
-
 // summaries says in a sentence what each violation is, once for the variants that agree on it.
 func (p *page) summaries(c *result.Comparison) {
-	var sentences []string
-	labels := map[string][]string{}
+	var sentences labelled
 	for _, v := range c.Variants {
 		for _, property := range v.Check.Properties {
-			if property.Finding == nil {
-				continue
-			}
-			text := phrase.Sentence(stepReference.ReplaceAllString(property.Finding.Summary, ""))
-			if labels[text] == nil {
-				sentences = append(sentences, text)
-			}
-			if !slices.Contains(labels[text], v.Label) {
-				labels[text] = append(labels[text], v.Label)
+			if property.Finding != nil {
+				sentences.add(withoutSteps(property.Finding.Summary), v.Label)
 			}
 		}
 	}
 	p.gap()
-	for _, text := range sentences {
-		p.item(margin, faint.of("-"), plain.of(sidesOf(c, labels[text])+": "+text))
+	for _, text := range sentences.texts {
+		p.item(margin, faint.of("-"), plain.of(sidesOf(c, sentences.labels[text])+": "+text))
 	}
 }
 
@@ -154,7 +142,8 @@ func GroupDifferences(all []result.Difference) (groups []Differences) {
 		sides := "with " + phrase.Listed(d.Possible, "or") + ", never with " + phrase.Listed(d.Impossible, "or")
 		at := slices.IndexFunc(groups, func(g Differences) bool { return g.Title == sides })
 		if at < 0 {
-			at, groups = len(groups), append(groups, Differences{Title: sides})
+			at = len(groups)
+			groups = append(groups, Differences{Title: sides})
 		}
 		groups[at].Outcomes = append(groups[at].Outcomes, d)
 	}
@@ -196,7 +185,7 @@ func (p *page) oneSidedOutcome(d result.Difference, number int) {
 	p.heading(title)
 	p.steps(d.Run, false)
 	p.gap()
-	p.endings(ChangedTables(d.Run), d.Run.Columns, d.Run.Initial, "at the start")
+	p.finalRows(ChangedTables(d.Run), d.Run.Columns, d.Run.Initial, "at the start")
 }
 
 func (p *page) statementLocks(statements []result.StatementLocks, labels []string) {

@@ -68,13 +68,15 @@ func (p *page) versionsAbreast(columns []string, versions []Version) bool {
 		for len(lines) <= n {
 			starts, lines = append(starts, nil), append(lines, nil)
 		}
-		starts[n], lines[n] = append(starts[n], at[:len(cells)]...), append(lines[n], cells...)
+		starts[n] = append(starts[n], at[:len(cells)]...)
+		lines[n] = append(lines[n], cells...)
 	}
 	left := margin
 	for _, v := range versions {
 		grid := v.grid(columns)
 		widths := columnWidths(grid)
-		label, remark, inset := plain.of(v.Label), faint.of(v.Remark()), left+len("*")+gutter
+		label, remark := plain.of(v.Label), faint.of(v.Remark())
+		inset := left + len("*") + gutter
 		right := max(left+span(widths), inset+width(label.text), inset+width(remark.text))
 		if right > p.width {
 			return false

@@ -97,11 +97,11 @@ func Occurrences(o result.OtherDeadlock) string {
 // Diagnosis returns the report on a deadlock log. Saved is the first explanation's file as a shell's word, or empty.
 func Diagnosis(d *result.Diagnosis, style Style, saved string) string {
 	p := newPage(style)
-	if len(d.Explanations) > 0 {
-		p.title(bold, d.File, DiagnosisStatus(d))
-	} else {
-		p.title(yellow, d.File, DiagnosisStatus(d))
+	tone := bold
+	if len(d.Explanations) == 0 {
+		tone = yellow
 	}
+	p.title(tone, d.File, DiagnosisStatus(d))
 	p.text(0, faint.of(strings.Join(DiagnosisFacts(d), ", ")))
 	p.heading("The log shows")
 	for i, t := range d.Transactions {
@@ -161,7 +161,7 @@ func (p *page) explanations(d *result.Diagnosis, saved string) {
 		p.list(InsteadOf(first, a), Excerpts(a.SQL[:min(len(a.SQL), maxAlternatives)]))
 	}
 	p.list("Where it differs from the log", first.Differences)
-	p.startingRows(first.Run, "No rows are needed at the start.")
+	p.startingRows(first.Run, noRowsNeeded)
 	p.heading("Schedule")
 	p.steps(first.Run, false)
 	for i := range first.Run.Findings {
@@ -179,21 +179,9 @@ func (p *page) explanations(d *result.Diagnosis, saved string) {
 		p.section(bold.of("other explanations"))
 	}
 	for i, e := range d.Explanations[1:] {
-		p.list(fmt.Sprintf("Explanation %d guesses instead", i+2), absentFrom(first.Guesses, e.Guesses))
+		guesses := slices.DeleteFunc(slices.Clone(e.Guesses), func(guess string) bool { return slices.Contains(first.Guesses, guess) })
+		p.list(fmt.Sprintf("Explanation %d guesses instead", i+2), guesses)
 	}
-}
-
-func absentFrom(known, sentences []string) (rest []string) {
-	seen := map[string]bool{}
-	for _, sentence := range known {
-		seen[sentence] = true
-	}
-	for _, sentence := range sentences {
-		if !seen[sentence] {
-			rest = append(rest, sentence)
-		}
-	}
-	return rest
 }
 
 func (p *page) list(title string, sentences []string) {

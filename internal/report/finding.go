@@ -2,7 +2,7 @@ package report
 
 import (
 	"fmt"
-	"slices"
+	"regexp"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/phrase"
@@ -38,24 +38,13 @@ func edgeSteps(edge result.Edge) string {
 	if edge.FromStep < 0 || edge.ToStep < 0 || edge.FromStep == edge.ToStep {
 		return ""
 	}
-	steps := []int{edge.FromStep, edge.ToStep}
-	return fmt.Sprintf(" (Steps %s and %s.)", stepNumber(slices.Min(steps)), stepNumber(slices.Max(steps)))
+	first, last := min(edge.FromStep, edge.ToStep), max(edge.FromStep, edge.ToStep)
+	return fmt.Sprintf(" (Steps %s and %s.)", stepNumber(first), stepNumber(last))
 }
 
-const noStartingRows = "There are no rows at the start."
+var stepMention = regexp.MustCompile(` \(step \d+\)`)
 
-// startingRows writes the tables that have rows when a run starts, or a sentence if none has.
-func (p *page) startingRows(run *result.Run, ifNone string) {
-	if filled := tablesWhere(run.Initial, func(name string) bool { return len(run.Initial[name]) > 0 }); len(filled) > 0 {
-		p.heading("Rows at the start")
-		p.tables(filled, run.Columns)
-	} else {
-		p.gap()
-		p.text(0, plain.of(ifNone))
-	}
-}
-
-// ChangedTables returns the final rows of the tables that a run changed.
-func ChangedTables(run *result.Run) result.Tables {
-	return tablesWhere(run.Final, func(name string) bool { return !sameRows(run.Initial[name], run.Final[name]) })
+// withoutSteps makes a sentence of a finding's words, for a report that doesn't show its schedule.
+func withoutSteps(words string) string {
+	return phrase.Sentence(stepMention.ReplaceAllString(words, ""))
 }

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
@@ -49,13 +48,6 @@ func whyUnfixed(r *result.Repair) string {
 		"`explore check` explains the violation. If it also happens when the sessions take turns, it is no race."
 }
 
-var stepMention = regexp.MustCompile(` \(step \d+\)`)
-
-// withoutSteps makes a sentence of a finding's words, for a report that doesn't show its schedule.
-func withoutSteps(words string) string {
-	return phrase.Sentence(stepMention.ReplaceAllString(words, ""))
-}
-
 func (p *page) repairHeadline(r *result.Repair) {
 	switch {
 	case r.Verdict == result.NoFixNeeded:
@@ -94,7 +86,8 @@ func (p *page) fixTitle(name string, fix result.Fix) {
 func (p *page) reasons(fix result.Fix) {
 	var why, cost []string
 	for _, e := range fix.Edits {
-		why, cost = append(why, e.Why), append(cost, e.Cost)
+		why = append(why, e.Why)
+		cost = append(cost, e.Cost)
 	}
 	rows := [][]cell{{faint.of("Why"), plain.of(strings.Join(why, " "))}, {faint.of("Cost"), plain.of(strings.Join(cost, " "))}}
 	if fix.Concurrency != fix.ConcurrencyBefore {
@@ -119,7 +112,7 @@ func Advice(fix result.Fix, style Style) string {
 			"before": "Before " + place + ", send:", "after": "After " + place + ", send:", "instead": "At " + place + ", send instead:",
 			"drop": "At " + place + ", no longer send:", "schema": "Add to the schema:",
 		}[change.Action]))
-		p.verbatim(plain.of(Safe(change.SQL)))
+		p.verbatim(plain.of(change.SQL))
 	}
 	p.reasons(fix)
 	p.gap()

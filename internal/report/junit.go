@@ -83,7 +83,7 @@ func (j *JUnit) risks(c *result.Check) []junitCase {
 	switch {
 	case j.Strict && len(c.Risks) > 0:
 		test.Failure = &junitProblem{"risk", Safe(c.Risks[0].Summary), p.String()}
-	case j.Strict && RisksCutShort(c):
+	case j.Strict && risksCutShort(c):
 		test.Error = &junitProblem{"incomplete", "a limit ended the search for risks", p.String()}
 	default:
 		test.Output = &junitOutput{p.String()}

@@ -24,7 +24,8 @@ func GroupLocks(locks []result.Lock) (groups []LockGroup) {
 		lock.Interval, lock.Data, lock.Step = "", "", 0
 		at := slices.IndexFunc(groups, func(g LockGroup) bool { return g.Lock == lock })
 		if at < 0 {
-			at, groups = len(groups), append(groups, LockGroup{Lock: lock})
+			at = len(groups)
+			groups = append(groups, LockGroup{Lock: lock})
 		}
 		if interval != "" {
 			groups[at].Intervals = append(groups[at].Intervals, interval)

@@ -59,7 +59,7 @@ func (p *page) outcomes(o *result.Outcomes) {
 	if len(fixed) > 0 || len(fixedTables) > 0 {
 		p.section(bold.of("in every outcome"))
 		p.results(fixed, first)
-		p.endings(fixedTables, o.Columns, nil, "")
+		p.finalRows(fixedTables, o.Columns, nil, "")
 	}
 	p.gap()
 	p.text(0, faint.of("--format json has each outcome in full, with a schedule for `explore run`."))
@@ -72,9 +72,9 @@ func (p *page) distinctions(o *result.Outcomes, varying []statement, fixedTables
 		changing := tablesWhere(outcome.Final, func(name string) bool { _, same := fixedTables[name]; return !same })
 		p.results(varying, outcome)
 		if i == 0 {
-			p.endings(changing, o.Columns, nil, "")
+			p.finalRows(changing, o.Columns, nil, "")
 		} else {
-			p.endings(changing, o.Columns, o.Outcomes[0].Final, "in outcome 1")
+			p.finalRows(changing, o.Columns, o.Outcomes[0].Final, "in outcome 1")
 		}
 		if turns := turnsOf(outcome.Schedule); turns != "" {
 			p.item(margin, faint.of("order of statements:"), faint.of(turns))
@@ -134,7 +134,8 @@ func turnsOf(schedule string) string {
 		switch {
 		case entry.Kind != scenario.Statement:
 		case entry.Session != last:
-			turns, last, count = append(turns, entry.Session), entry.Session, 1
+			turns = append(turns, entry.Session)
+			last, count = entry.Session, 1
 		default:
 			count++
 			turns[len(turns)-1] = fmt.Sprintf("%s ×%d", last, count)

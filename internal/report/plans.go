@@ -15,29 +15,23 @@ const (
 
 // plans writes the assumed access paths, those that are alike on one line.
 func (p *page) plans(title string, plans []result.Plan) {
-	var paths []string
-	lines := map[string][]string{}
-	for _, plan := range plans {
-		path, line := AccessPath(plan), place(plan.File, plan.Line)
-		if lines[path] == nil {
-			paths = append(paths, path)
-		}
-		if !slices.Contains(lines[path], line) {
-			lines[path] = append(lines[path], line)
-		}
-	}
-	if len(paths) == 0 {
+	if len(plans) == 0 {
 		return
 	}
+	var paths labelled
+	for _, plan := range plans {
+		paths.add(AccessPath(plan), place(plan.File, plan.Line))
+	}
 	var rows [][]cell
-	for _, path := range paths {
+	for _, path := range paths.texts {
+		lines := paths.labels[path]
 		label := "line "
 		if plans[0].File != "" {
 			label = ""
-		} else if len(lines[path]) > 1 {
+		} else if len(lines) > 1 {
 			label = "lines "
 		}
-		rows = append(rows, []cell{faint.of(label + strings.Join(phrase.AtMost(maxPlanLines, lines[path]), ", ")), plain.of(path)})
+		rows = append(rows, []cell{faint.of(label + strings.Join(phrase.AtMost(maxPlanLines, lines), ", ")), plain.of(path)})
 	}
 	p.heading(title)
 	p.table(margin, rows)

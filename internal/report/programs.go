@@ -89,23 +89,16 @@ func VolatileValue(v result.Volatile) string {
 
 // volatile writes the volatile values, those that are alike on one line.
 func (p *page) volatile(values []result.Volatile) {
-	var words []string
-	places := map[string][]string{}
-	for _, v := range values {
-		value, at := VolatileValue(v), place(v.File, v.Line)
-		if places[value] == nil {
-			words = append(words, value)
-		}
-		if !slices.Contains(places[value], at) {
-			places[value] = append(places[value], at)
-		}
-	}
-	if len(words) == 0 {
+	if len(values) == 0 {
 		return
 	}
+	var words labelled
+	for _, v := range values {
+		words.add(VolatileValue(v), place(v.File, v.Line))
+	}
 	var rows [][]cell
-	for _, value := range words {
-		rows = append(rows, []cell{faint.of(strings.Join(phrase.AtMost(maxPlanLines, places[value]), ", ")), plain.of(value)})
+	for _, value := range words.texts {
+		rows = append(rows, []cell{faint.of(strings.Join(phrase.AtMost(maxPlanLines, words.labels[value]), ", ")), plain.of(value)})
 	}
 	p.heading(VolatileTitle)
 	p.table(margin, rows)

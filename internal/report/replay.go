@@ -122,7 +122,7 @@ func (p *page) predictedAndObserved(r *result.Replay) {
 				number, theirs.tone = red.of(stepNumber(i)+" !"), red
 			}
 		}
-		rows = append(rows, []cell{number, plain.of(clip(Safe(predicted.Session), maxSessionWidth) + ": " + oneLine(predicted.SQL)), ours, theirs})
+		rows = append(rows, []cell{number, plain.of(sessionName(predicted.Session) + ": " + oneLine(predicted.SQL)), ours, theirs})
 	}
 	if len(rows) > 1 {
 		p.gap()
@@ -142,7 +142,6 @@ func course(step result.Step, index int) string {
 }
 
 func (p *page) difference(title string, d *result.Departure, r *result.Replay) {
-	labels := [2]string{"predicted", "observed"}
 	var where string
 	switch d.Aspect {
 	case live.Order:
@@ -153,9 +152,13 @@ func (p *page) difference(title string, d *result.Departure, r *result.Replay) {
 			where += ", after step " + stepNumber(d.After)
 		}
 	case live.Locks:
-		where, labels = fmt.Sprintf("%s's locks after step %s", d.Of, stepNumber(d.After)), [2]string{"only predicted", "only observed"}
+		where = fmt.Sprintf("%s's locks after step %s", d.Of, stepNumber(d.After))
 	case live.Rows:
-		where, labels = "The final rows of "+d.Of, [2]string{"only predicted", "only observed"}
+		where = "The final rows of " + d.Of
+	}
+	labels := [2]string{"predicted", "observed"}
+	if d.Aspect == live.Locks || d.Aspect == live.Rows {
+		labels = [2]string{"only predicted", "only observed"}
 	}
 	var rows [][]cell
 	for side, texts := range [2][]string{d.Predicted, d.Observed} {

@@ -8,8 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/phrase"
 )
 
-// RisksTitle heads a list of risks.
-const RisksTitle = "Risks (no verdict: what breaks if production differs a little)"
+const risksTitle = "Risks (no verdict: what breaks if production differs a little)"
 
 // RiskAsViolation returns a risk as the violation that it is once its condition is true.
 func RiskAsViolation(r result.Risk) result.Property {
@@ -37,8 +36,8 @@ func RiskCoverage(c *result.Check) string {
 	return c.RiskSearch.Covered
 }
 
-// RisksCutShort reports whether one of the user's limits, and not its own budget, has ended the search for risks.
-func RisksCutShort(c *result.Check) bool {
+// risksCutShort reports whether one of the user's limits, and not its own budget, has ended the search for risks.
+func risksCutShort(c *result.Check) bool {
 	return c.RiskSearch != nil && c.RiskSearch.Stopped != "" && c.RiskSearch.Stopped != "budget"
 }
 
@@ -48,8 +47,12 @@ func (p *page) risks(c *result.Check) {
 	for _, r := range c.Risks {
 		rows = append(rows, []cell{yellow.of(r.Likelihood), plain.of(RiskSentence(r))})
 	}
+	p.riskTable(rows)
+}
+
+func (p *page) riskTable(rows [][]cell) {
 	if rows != nil {
-		p.heading(RisksTitle)
+		p.heading(risksTitle)
 		p.table(margin, rows)
 	}
 }
@@ -71,23 +74,18 @@ func (p *page) explainRisks(risks []result.Risk, rerun Rerun) {
 // comparedRisks lists each risk once, with the variants that have it.
 func (p *page) comparedRisks(c *result.Comparison) {
 	var risks []result.Risk
-	labels := map[string][]string{}
+	var summaries labelled
 	for _, v := range c.Variants {
 		for _, r := range v.Check.Risks {
-			if labels[r.Summary] == nil {
+			if !slices.Contains(summaries.texts, r.Summary) {
 				risks = append(risks, r)
 			}
-			if !slices.Contains(labels[r.Summary], v.Label) {
-				labels[r.Summary] = append(labels[r.Summary], v.Label)
-			}
+			summaries.add(r.Summary, v.Label)
 		}
 	}
 	var rows [][]cell
 	for _, r := range risks {
-		rows = append(rows, []cell{yellow.of(r.Likelihood), plain.of(sidesOf(c, labels[r.Summary]) + ", it " + riskClause(r))})
+		rows = append(rows, []cell{yellow.of(r.Likelihood), plain.of(sidesOf(c, summaries.labels[r.Summary]) + ", it " + riskClause(r))})
 	}
-	if rows != nil {
-		p.heading(RisksTitle)
-		p.table(margin, rows)
-	}
+	p.riskTable(rows)
 }

@@ -152,9 +152,31 @@ func (p *page) tables(tables result.Tables, columns map[string][]string) {
 	}
 }
 
-// endings writes the rows with which each table ends. Of a long one it writes what differs from another
-// state of it, if there is one, of which the words are such as "at the start".
-func (p *page) endings(tables result.Tables, columns map[string][]string, other result.Tables, words string) {
+// What stands for a run's rows at the start, if it has none: as it was written, and after it was shrunk.
+const (
+	noStartingRows = "There are no rows at the start."
+	noRowsNeeded   = "No rows are needed at the start."
+)
+
+// startingRows writes the tables that have rows when a run starts, or a sentence if none has.
+func (p *page) startingRows(run *result.Run, ifNone string) {
+	if filled := tablesWhere(run.Initial, func(name string) bool { return len(run.Initial[name]) > 0 }); len(filled) > 0 {
+		p.heading("Rows at the start")
+		p.tables(filled, run.Columns)
+	} else {
+		p.gap()
+		p.text(0, plain.of(ifNone))
+	}
+}
+
+// ChangedTables returns the final rows of the tables that a run changed.
+func ChangedTables(run *result.Run) result.Tables {
+	return tablesWhere(run.Final, func(name string) bool { return !sameRows(run.Initial[name], run.Final[name]) })
+}
+
+// finalRows writes the rows with which each table ends. Of a long table it writes only how that differs from other,
+// unless other is nil. When names the moment of other, as "at the start" does.
+func (p *page) finalRows(tables result.Tables, columns map[string][]string, other result.Tables, when string) {
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
 		switch rows := tables[name]; {
 		case len(rows) == 0:
@@ -163,7 +185,7 @@ func (p *page) endings(tables result.Tables, columns map[string][]string, other 
 			p.text(margin, plain.of(name+" ends as:"))
 			p.rows(2*margin, columns[name], rows)
 		default:
-			p.text(margin, plain.of(name+" ends as "+words))
+			p.text(margin, plain.of(name+" ends as "+when))
 			p.labelledRows("but without:", columns[name], rowsBeyond(other[name], rows))
 			p.labelledRows("but with:", columns[name], rowsBeyond(rows, other[name]))
 		}

@@ -24,7 +24,7 @@ func Run(run *result.Run, style Style, locks bool) string {
 	p.unfinished(run)
 	if changed := ChangedTables(run); len(changed) > 0 {
 		p.heading("Rows at the end")
-		p.endings(changed, run.Columns, run.Initial, "at the start")
+		p.finalRows(changed, run.Columns, run.Initial, "at the start")
 	} else {
 		p.gap()
 		p.text(0, plain.of("The committed rows are unchanged."))

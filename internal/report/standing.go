@@ -35,7 +35,7 @@ func StrictStandingOf(c *result.Check) Standing {
 	switch {
 	case len(c.Risks) > 0:
 		return Failed
-	case RisksCutShort(c):
+	case risksCutShort(c):
 		return max(StandingOf(c), Undecided)
 	}
 	return StandingOf(c)

@@ -116,7 +116,7 @@ func (t timeline) event(e result.Event, follows bool) {
 	_, _, indent := t.label(e.Session)
 	switch e.Kind {
 	case result.Finishes:
-		t.ending(indent, step, e.Resumed)
+		t.answer(indent, step, e.Resumed)
 		if e.Text != "" {
 			t.text(indent+len("-> "), faint.of(e.Text))
 		}
@@ -129,10 +129,10 @@ func (t timeline) event(e result.Event, follows bool) {
 
 // isIdleChoice reports whether an event only numbers a copy of a session, in a run that makes no use of the number.
 func (t timeline) isIdleChoice(e result.Event) bool {
-	numbers := func(text string) bool { return strings.Contains(strings.ToLower(text), "@session") }
-	return e.Kind == result.Chooses && numbers(e.Text) &&
-		!slices.ContainsFunc(t.run.Steps, func(s result.Step) bool { return numbers(s.SQL) }) &&
-		!slices.ContainsFunc(t.run.Events, func(e result.Event) bool { return e.Kind == result.Tests && numbers(e.Text) })
+	mentions := func(text string) bool { return strings.Contains(strings.ToLower(text), "@session") }
+	return e.Kind == result.Chooses && mentions(e.Text) &&
+		!slices.ContainsFunc(t.run.Steps, func(s result.Step) bool { return mentions(s.SQL) }) &&
+		!slices.ContainsFunc(t.run.Events, func(e result.Event) bool { return e.Kind == result.Tests && mentions(e.Text) })
 }
 
 // say writes a session's line.
@@ -174,7 +174,7 @@ func Waiting(e result.Event) string {
 	return e.Text
 }
 
-func (p *page) ending(indent int, step result.Step, waited bool) {
+func (p *page) answer(indent int, step result.Step, waited bool) {
 	tone := green
 	if step.Error != 0 {
 		tone = red
@@ -205,6 +205,7 @@ func Answer(step result.Step, waited bool) string {
 	return ""
 }
 
+// done is the result of a statement that has nothing to tell, such as COMMIT.
 const done = "done"
 
 // errorNames has the errors that come of a race, for where there is no room for a message.

@@ -73,7 +73,8 @@ func (p sweepPage) levels(levels []result.SweepLevel) {
 	for _, level := range levels {
 		counts, smallest := []cell{plain.of(level.Isolation)}, []cell{{}}
 		for _, property := range level.Properties {
-			counts, smallest = append(counts, plain.of(phrase.Grouped(property.Programs))), append(smallest, p.cite(property.ProgramCount))
+			counts = append(counts, plain.of(phrase.Grouped(property.Programs)))
+			smallest = append(smallest, p.cite(property.ProgramCount))
 		}
 		grid = append(grid, counts, smallest)
 	}
@@ -134,6 +135,7 @@ func ruleSummary(rule result.SweepRule, engine string) string {
 	return "It keeps " + phrase.Listed(unsafe, "and") + ". Without it " + phrase.Listed(costs, "and") + "."
 }
 
+// cite returns the number of a count's smallest program, and notes that program for the list at the end.
 func (p sweepPage) cite(c result.ProgramCount) cell {
 	if c.Smallest == nil {
 		return cell{}

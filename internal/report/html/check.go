@@ -121,7 +121,8 @@ func (p *page) verdicts(check *result.Check) (verdicts []verdict, stories []*sto
 			s := bySchedule[schedule]
 			if s == nil {
 				s = p.story(property.Run)
-				bySchedule[schedule], stories = s, append(stories, s)
+				bySchedule[schedule] = s
+				stories = append(stories, s)
 			}
 			s.Findings = append(s.Findings, p.finding(report.FindingOf(property), s))
 			s.attach(property.Name, property.Counterexample)

@@ -84,7 +84,8 @@ func (p *page) cycle(edges []result.Edge) *cycle {
 	if len(names) < 2 || len(names) > maxNodes {
 		return nil
 	}
-	c, radius := &cycle{Waits: edges[0].Kind == "waits"}, max(88, 21*float64(len(names)))
+	c := &cycle{Waits: edges[0].Kind == "waits"}
+	radius := max(88, 21*float64(len(names)))
 	if len(names) == 3 {
 		radius = 72
 	}
@@ -93,7 +94,8 @@ func (p *page) cycle(edges []result.Edge) *cycle {
 		s := p.session(name)
 		n := node{Session: s, Inside: abbreviated(s.Name)}
 		n.Reach = max(0, boldWidth*float64(uniseg.StringWidth(n.Inside)-2)/2)
-		c.Nodes, widest = append(c.Nodes, n), max(widest, n.Reach)
+		c.Nodes = append(c.Nodes, n)
+		widest = max(widest, n.Reach)
 	}
 	for i := range c.Nodes {
 		angle := math.Pi * (1 + 2*float64(i)/float64(len(names)))
@@ -131,7 +133,8 @@ func nodesOf(edges []result.Edge) (names []string, ends [][2]int) {
 	for i, edge := range edges {
 		next := (i + 1) % len(edges)
 		closed = closed && edge.To == edges[next].From
-		names, ends = append(names, edge.From), append(ends, [2]int{i, next})
+		names = append(names, edge.From)
+		ends = append(ends, [2]int{i, next})
 	}
 	if closed {
 		return names, ends

@@ -47,7 +47,7 @@ func write[View any](w io.Writer, title, name string, view View) error {
 	return templates().ExecuteTemplate(w, "document", document{
 		Title: report.Safe(title),
 		Policy: fmt.Sprintf("default-src 'none'; style-src %s; script-src %s; base-uri 'none'; form-action 'none'",
-			fingerprint(style), fingerprint(script)),
+			hashSource(style), hashSource(script)),
 		Style:  template.CSS(style),
 		Script: template.JS(script),
 		// Escaping leaves control and bidi characters as they are. Spelling them out adds no markup.
@@ -66,8 +66,8 @@ func bundle(pattern string) string {
 	return strings.ReplaceAll(joined.String(), "\r\n", "\n")
 }
 
-// fingerprint is the source expression with which a Content-Security-Policy allows just this text.
-func fingerprint(text string) string {
+// hashSource is the source expression with which a Content-Security-Policy allows just this text.
+func hashSource(text string) string {
 	sum := sha256.Sum256([]byte(text))
 	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
 }

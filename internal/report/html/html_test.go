@@ -130,8 +130,8 @@ func TestUsersTextStaysText(t *testing.T) {
 
 func TestPolicyAllowsOnlyThePagesOwnStyleAndScript(t *testing.T) {
 	for kind, page := range everyPage(t, "plain") {
-		want := "default-src 'none'; style-src " + fingerprint(between(page, "<style>", "</style>")) +
-			"; script-src " + fingerprint(between(page, `<script type="module">`, "</script>")) + "; base-uri 'none'; form-action 'none'"
+		want := "default-src 'none'; style-src " + hashSource(between(page, "<style>", "</style>")) +
+			"; script-src " + hashSource(between(page, `<script type="module">`, "</script>")) + "; base-uri 'none'; form-action 'none'"
 		if got := stdhtml.UnescapeString(between(page, `"Content-Security-Policy" content="`, `"`)); got != want {
 			t.Errorf("%s has the policy %s, want %s", kind, got, want)
 		}

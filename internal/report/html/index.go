@@ -74,7 +74,8 @@ func (p *painter) indexLine(index result.Index, all []result.Lock) *indexLine {
 			return other.shape == l.shape && other.Session == l.Session && other.Rule == l.Rule
 		})
 		if at < 0 {
-			at, line.Lanes = len(line.Lanes), append(line.Lanes, l)
+			at = len(line.Lanes)
+			line.Lanes = append(line.Lanes, l)
 		}
 		for len(marks[data]) <= at {
 			marks[data] = append(marks[data], mark{})

@@ -35,7 +35,8 @@ type gridValue struct {
 }
 
 func contrastOf(c result.Contrast) contrast {
-	view, versions := contrast{Title: c.Title}, report.VersionsOf(c)
+	view := contrast{Title: c.Title}
+	versions := report.VersionsOf(c)
 	for _, v := range versions {
 		g := grid{Label: v.Label, Columns: c.Columns, Remark: v.Remark()}
 		if len(v.Rows) > 0 && len(v.Rows[0].Values) != len(c.Columns) {

@@ -90,7 +90,7 @@ func (p *page) panels(run *result.Run) []*panel {
 
 // newPainter finds what is worth drawing: the indexes that are ever locked or written, and the tables in use.
 func newPainter(p *page, run *result.Run) *painter {
-	painter, tables := &painter{page: p, run: run, shown: map[string]shownRows{}}, map[string]bool{}
+	tables := map[string]bool{}
 	for _, plan := range run.Plans {
 		tables[plan.Table] = true
 	}
@@ -118,7 +118,6 @@ func newPainter(p *page, run *result.Run) *painter {
 			}
 		}
 	}
-	painter.indexes = slices.DeleteFunc(order, func(name indexName) bool { return !busy[name] })
 	for table := range report.ChangedTables(run) {
 		tables[table] = true
 	}
@@ -127,8 +126,11 @@ func newPainter(p *page, run *result.Run) *painter {
 			tables[table] = true
 		}
 	}
-	painter.tables = slices.Sorted(maps.Keys(tables))
-	return painter
+	return &painter{
+		page: p, run: run, shown: map[string]shownRows{},
+		indexes: slices.DeleteFunc(order, func(name indexName) bool { return !busy[name] }),
+		tables:  slices.Sorted(maps.Keys(tables)),
+	}
 }
 
 // paint returns a scene's contents, each in the same place at every moment.
@@ -189,7 +191,8 @@ func (p *painter) rows(table string, scene *result.Scene) *contrast {
 		case reflect.DeepEqual(rows, committed):
 			current = append(current, grid{Session: p.session(snapshot.Session), Label: label, Remark: "the committed rows"})
 		default:
-			sides, viewers = append(sides, result.Side{Label: label, Rows: rows}), append(viewers, p.session(snapshot.Session))
+			sides = append(sides, result.Side{Label: label, Rows: rows})
+			viewers = append(viewers, p.session(snapshot.Session))
 		}
 	}
 	if !reflect.DeepEqual(p.shown[table].sides, sides) {

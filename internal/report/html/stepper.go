@@ -115,7 +115,7 @@ func oneLine(sql string) string { return report.Safe(scenario.OneLine(sql)) }
 // climax picks the moment that tells most: the wait with which the most sessions are waiting,
 // or else the last moment before the locks and snapshots are let go.
 func climax(events []result.Event) (best int) {
-	var most [2]int
+	var most [2]int // the sessions waiting, and then the locks and snapshots held
 	waiting := map[string]bool{}
 	for i, e := range events {
 		var score [2]int

@@ -55,7 +55,8 @@ func (p *page) workload(w result.Workload) workloadView {
 		}
 		_, stories := p.verdicts(&result.Check{Properties: []result.Property{conflict.Violation}})
 		stories[0].Side = report.ConflictText(conflict, true)
-		anchors[at], view.Stories = stories[0].Anchor, append(view.Stories, stories[0])
+		anchors[at] = stories[0].Anchor
+		view.Stories = append(view.Stories, stories[0])
 	}
 	for _, level := range w.Levels {
 		row := levelView{Isolation: level.Isolation}
