@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -88,9 +89,15 @@ func (c *checker) checkAll(ctx context.Context, args []string) error {
 		}
 		start := time.Now()
 		var checked *result.Check
-		if err := guarded(func() (err error) { checked, err = c.check(ctx, file); return err }); err != nil {
+		err := guarded(func() (err error) {
+			checked, err = c.check(ctx, file)
+			return err
+		})
+		if err != nil {
 			c.refuse(file, err)
-		} else if err := c.show(checked, time.Since(start)); err != nil {
+			continue
+		}
+		if err := c.show(checked, time.Since(start)); err != nil {
 			return err
 		}
 	}
@@ -120,7 +127,8 @@ func (c *checker) expand(args []string) (files []string) {
 		if err != nil {
 			c.refuse(arg, err)
 		}
-		files, c.several = append(files, found...), true
+		files = append(files, found...)
+		c.several = true
 	}
 	return files
 }
@@ -192,4 +200,17 @@ func (c *checker) paragraph(text string, apart bool) error {
 	}
 	c.printed, c.spaced = true, apart
 	return c.print(text)
+}
+
+// fixHint points from a check's report to the fix command, unless that has nothing to work on.
+func (c *checker) fixHint(checked *result.Check) string {
+	hasSchedule := func(p result.Property) bool { return p.Run != nil && len(p.Run.Steps) > 0 }
+	if len(c.searcher.commands) > 0 || !slices.ContainsFunc(checked.Properties, hasSchedule) {
+		return ""
+	}
+	file := shellWord(checked.File)
+	if checked.File == nameOf(stdinArgument) {
+		file = stdinArgument
+	}
+	return "\nTo look for a checked fix, with the same flags:\n  explore fix " + report.Safe(file) + "\n"
 }

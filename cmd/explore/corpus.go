@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,7 +26,12 @@ func (a *app) corpusCommand() *cobra.Command {
 them as corpus:NAME.`,
 		Example: `  explore corpus
   explore corpus lost-update > mine.sql`,
-		Args: cobra.MaximumNArgs(1),
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return usageError(cmd, fmt.Errorf("corpus takes one name, not %d", len(args)))
+			}
+			return nil
+		},
 		ValidArgsFunction: func(_ *cobra.Command, args []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
 			if len(args) > 0 {
 				return nil, cobra.ShellCompDirectiveNoFileComp
@@ -56,7 +62,8 @@ func (a *app) listCorpus(format *format) error {
 	var lines [][2]string
 	for _, name := range corpus.Names() {
 		title := corpus.Title(name)
-		entries, lines = append(entries, corpusEntry{Name: name, Title: title}), append(lines, [2]string{name, title})
+		entries = append(entries, corpusEntry{Name: name, Title: title})
+		lines = append(lines, [2]string{name, title})
 	}
 	if format.name == "text" {
 		return a.print(report.Listing(lines, a.style()))

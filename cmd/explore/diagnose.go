@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -80,16 +79,13 @@ func (a *app) diagnoseCommand() *cobra.Command {
 }
 
 func (d *diagnoser) checkArguments(cmd *cobra.Command, args []string) error {
-	readers := slices.DeleteFunc(append([]string{d.schema, d.with}, args...), func(file string) bool { return file != stdinArgument })
 	switch {
 	case len(args) == 0:
 		return usageError(cmd, errors.New("diagnose needs a log: a file with the output of SHOW ENGINE INNODB STATUS, or -"))
 	case len(args) > 1:
 		return usageError(cmd, fmt.Errorf("diagnose takes one log, not %d; the tables go after --schema", len(args)))
-	case len(readers) > 1:
-		return usageError(cmd, errors.New("standard input can be read only once"))
 	}
-	return nil
+	return stdinOnce(cmd, []string{args[0], d.schema, d.with})
 }
 
 func (d *diagnoser) diagnose(ctx context.Context, file string) error {
@@ -122,13 +118,9 @@ func (d *diagnoser) load(file string) (*explore.Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, f := range d.facts {
-		if f.values == nil {
-			continue
-		}
-		if log, err = log.With(f.directive, f.String()); err != nil {
-			return nil, fmt.Errorf("--%s: %w", f.name, err)
-		}
+	log, err = applyFlags(log, d.facts)
+	if err != nil {
+		return nil, err
 	}
 	if d.with != "" {
 		application, err := readAs(d.app, d.with, explore.Parse)
@@ -141,14 +133,6 @@ func (d *diagnoser) load(file string) (*explore.Log, error) {
 		return log, nil
 	}
 	return readAs(d.app, d.schema, log.WithSchema)
-}
-
-func readAs[T any](a *app, file string, parse func(name string, data []byte) (*T, error)) (*T, error) {
-	data, err := a.read(file)
-	if err != nil {
-		return nil, err
-	}
-	return parse(nameOf(file), data)
 }
 
 func (d *diagnoser) search(ctx context.Context, label string, log *explore.Log) (*result.Diagnosis, error) {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -57,6 +58,30 @@ func directiveFlags() []*directiveFlag {
 		{name: "lock-timeouts", directive: "lock-timeouts", boolean: true,
 			usage: "let any wait also end in error 1205"},
 	}
+}
+
+func flagNamed(flags []*directiveFlag, name string) *directiveFlag {
+	return flags[slices.IndexFunc(flags, func(f *directiveFlag) bool { return f.name == name })]
+}
+
+// directed is what takes directives: a scenario or a log.
+type directed[T any] interface {
+	With(directive, value string) (T, error)
+}
+
+// applyFlags returns the subject with the directive of each flag that was given.
+func applyFlags[T directed[T]](subject T, flags []*directiveFlag) (T, error) {
+	for _, f := range flags {
+		if f.values == nil || f.withheld {
+			continue
+		}
+		changed, err := subject.With(f.directive, f.String())
+		if err != nil {
+			return subject, fmt.Errorf("--%s: %w", f.name, err)
+		}
+		subject = changed
+	}
+	return subject, nil
 }
 
 func (f *directiveFlag) String() string { return strings.Join(f.values, ",") }

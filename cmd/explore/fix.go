@@ -1,13 +1,10 @@
 package main
 
 import (
-	"bytes"
-	"errors"
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +24,16 @@ offered only as a last resort.
 Exit status: 0 a fix was found or none is needed, 1 none was found, 2 bad input,
 3 a limit stopped the search before it found a violation.`
 
+// fixer is the fix command.
+type fixer struct {
+	*app
+	loader        *loader
+	searcher      *searcher
+	format        *format
+	write, strict bool
+	save          string
+}
+
 func (a *app) fixCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fix FILE",
@@ -37,59 +44,66 @@ func (a *app) fixCommand() *cobra.Command {
   explore fix booking.sql --schema dump.sql --isolation rc`,
 		Args: fileArguments(false),
 	}
-	loader, searcher, format := a.newLoader(cmd), a.newSearcher(cmd), formatFlag(cmd)
-	searcher.offerRisks(cmd)
-	write := cmd.Flags().Bool("write", false, "apply the best fix to the file")
-	strict := cmd.Flags().Bool("strict", false, "exit with status 1 if the best fix leaves a risk")
-	save := cmd.Flags().String("save", "", "write each fixed file into this `directory`")
+	f := &fixer{app: a, loader: a.newLoader(cmd), searcher: a.newSearcher(cmd), format: formatFlag(cmd)}
+	f.searcher.offerRisks(cmd)
+	cmd.Flags().BoolVar(&f.write, "write", false, "apply the best fix to the file")
+	cmd.Flags().BoolVar(&f.strict, "strict", false, "exit with status 1 if the best fix leaves a risk")
+	cmd.Flags().StringVar(&f.save, "save", "", "write each fixed file into this `directory`")
 	completeFlag(cmd, "save", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if err := searcher.validateStrict(*strict); err != nil {
-			return err
-		}
-		file := args[0]
-		var target *original
-		if *write {
-			target, err = openOriginal(file)
-			if err != nil {
-				return err
-			}
-		}
-		s, err := loader.load(file)
-		if err != nil {
-			return err
-		}
-		repair, err := search(cmd.Context(), searcher, nameOf(file), s, explore.Fix)
-		if err != nil {
-			return err
-		}
-		a.warn(repair.Warnings...)
-		if *strict && len(repair.Fixes) > 0 && len(repair.Fixes[0].Risks) > 0 {
-			a.earn(violation)
-		}
-		if err := saveFixes(*save, repair); err != nil {
-			a.fail(fmt.Errorf("--save: %w", err))
-		}
-		closing := a.settle(repair, file, target)
-		if format.name == "json" {
-			return report.JSON(a.stdout, repair)
-		}
-		return a.print(report.Repair(repair, a.style(), closing))
-	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error { return f.fix(cmd.Context(), args[0]) }
 	return cmd
 }
 
-// settle earns the exit status, writes the best fix if there is a target, and returns the report's last sentence.
-func (a *app) settle(repair *result.Repair, file string, target *original) string {
+func (f *fixer) fix(ctx context.Context, file string) (err error) {
+	if err := f.searcher.validateStrict(f.strict); err != nil {
+		return err
+	}
+	var target *original
+	if f.write {
+		target, err = openOriginal(file)
+		if err != nil {
+			return err
+		}
+	}
+	s, err := f.loader.load(file)
+	if err != nil {
+		return err
+	}
+	repair, err := search(ctx, f.searcher, nameOf(file), s, explore.Fix)
+	if err != nil {
+		return err
+	}
+	f.warn(repair.Warnings...)
+	f.earn(f.statusOf(repair))
+	if err := saveFixes(f.save, repair); err != nil {
+		f.fail(fmt.Errorf("--save: %w", err))
+	}
+	closing := f.apply(repair, file, target)
+	if f.format.name == "json" {
+		return report.JSON(f.stdout, repair)
+	}
+	return f.print(report.Repair(repair, f.style(), closing))
+}
+
+func (f *fixer) statusOf(repair *result.Repair) status {
 	switch {
 	case repair.Verdict == result.NoFixNeeded:
+		return success
 	case repair.Finding == nil:
-		a.earn(incomplete)
-	case repair.Verdict == result.Unfixed:
-		a.earn(violation)
+		return incomplete
+	case repair.Verdict == result.Unfixed, f.strict && len(repair.Fixes[0].Risks) > 0:
+		return violation
+	}
+	return success
+}
+
+// apply writes the best fix if there is a target, and returns the report's last sentence.
+func (f *fixer) apply(repair *result.Repair, file string, target *original) string {
+	switch {
+	case len(repair.Fixes) == 0:
 	case target != nil:
 		if err := target.replace(repair.Fixes[0].File); err != nil {
-			a.fail(fmt.Errorf("--write: %w; %s is unchanged", err, file))
+			f.fail(fmt.Errorf("--write: %w; %s is unchanged", err, file))
 			return ""
 		}
 		return "Fix 1 is written to " + file + "."
@@ -104,78 +118,14 @@ func saveFixes(dir string, repair *result.Repair) error {
 	if dir == "" || len(repair.Fixes) == 0 {
 		return nil
 	}
-	err := os.MkdirAll(dir, 0o777)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
 	for i, fix := range repair.Fixes {
-		if err == nil {
-			err = os.WriteFile(filepath.Join(dir, fmt.Sprintf("%s.fix-%d.sql", stem(repair.File, ""), i+1)), fix.File, 0o666)
+		name := fmt.Sprintf("%s.fix-%d.sql", stem(repair.File, ""), i+1)
+		if err := os.WriteFile(filepath.Join(dir, name), fix.File, 0o666); err != nil {
+			return err
 		}
 	}
-	return err
-}
-
-// fixHint points from a check's report to the fix command, unless that has nothing to work on.
-func (c *checker) fixHint(checked *result.Check) string {
-	hasSchedule := func(p result.Property) bool { return p.Run != nil && len(p.Run.Steps) > 0 }
-	if len(c.searcher.commands) > 0 || !slices.ContainsFunc(checked.Properties, hasSchedule) {
-		return ""
-	}
-	file := shellWord(checked.File)
-	if checked.File == nameOf(stdinArgument) {
-		file = stdinArgument
-	}
-	return "\nTo look for a checked fix, with the same flags:\n  explore fix " + report.Safe(file) + "\n"
-}
-
-func isPath(file string) bool { return file != stdinArgument && !strings.HasPrefix(file, corpusPrefix) }
-
-// original is a file that --write may replace, as it was before the search.
-type original struct {
-	path string // past any symbolic links
-	mode os.FileMode
-	data []byte
-}
-
-func openOriginal(file string) (*original, error) {
-	if !isPath(file) {
-		return nil, errors.New("--write needs a file of your own; with --format json, each fix has the whole fixed text")
-	}
-	info, err := os.Stat(file)
-	switch {
-	case err != nil:
-		return nil, fileError(file, err)
-	case !info.Mode().IsRegular():
-		return nil, fileError(file, errors.New("--write needs a regular file"))
-	case info.Mode()&0o200 == 0:
-		return nil, fileError(file, errors.New("the file is read-only, so --write leaves it alone"))
-	}
-	o := &original{mode: info.Mode().Perm()}
-	o.path, err = filepath.EvalSymlinks(file)
-	if err == nil {
-		o.data, err = os.ReadFile(o.path)
-	}
-	if err != nil {
-		return nil, fileError(file, err)
-	}
-	return o, nil
-}
-
-// replace writes beside the file and then renames, so that a crash or a full disk leaves the old text or the new.
-func (o *original) replace(data []byte) error {
-	next, err := os.CreateTemp(filepath.Dir(o.path), ".explore-fix-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(next.Name())
-	_, err = next.Write(data)
-	if err = errors.Join(err, next.Chmod(o.mode), next.Sync(), next.Close()); err != nil {
-		return err
-	}
-	now, err := os.ReadFile(o.path)
-	if err != nil {
-		return err
-	}
-	if !bytes.Equal(now, o.data) {
-		return errors.New("someone saved the file during the search")
-	}
-	return os.Rename(next.Name(), o.path)
+	return nil
 }

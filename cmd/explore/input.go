@@ -29,7 +29,6 @@ const (
 func fileArguments(several bool) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		schema, _ := cmd.Flags().GetString("schema")
-		readers := slices.DeleteFunc(append(slices.Clone(args), schema), func(file string) bool { return file != stdinArgument })
 		switch {
 		case len(args) == 0:
 			return usageError(cmd, fmt.Errorf("%s needs a scenario: a file, - or corpus:NAME", cmd.Name()))
@@ -37,12 +36,20 @@ func fileArguments(several bool) cobra.PositionalArgs {
 			return usageError(cmd, errors.New("a DSN stands where a scenario belongs: it goes after its flag"))
 		case len(args) > 1 && !several:
 			return usageError(cmd, fmt.Errorf("%s takes one scenario, not %d", cmd.Name(), len(args)))
-		case len(readers) > 1:
-			return usageError(cmd, errors.New("standard input can be read only once"))
 		}
-		return nil
+		return stdinOnce(cmd, append([]string{schema}, args...))
 	}
 }
+
+// stdinOnce refuses files of which more than one is standard input.
+func stdinOnce(cmd *cobra.Command, files []string) error {
+	if first := slices.Index(files, stdinArgument); first >= 0 && slices.Contains(files[first+1:], stdinArgument) {
+		return usageError(cmd, errors.New("standard input can be read only once"))
+	}
+	return nil
+}
+
+func isPath(file string) bool { return file != stdinArgument && !strings.HasPrefix(file, corpusPrefix) }
 
 // nameOf returns what errors and reports call a FILE argument.
 func nameOf(file string) string {
@@ -73,6 +80,15 @@ func (a *app) read(file string) ([]byte, error) {
 	return data, nil
 }
 
+// readAs reads a FILE argument and parses it.
+func readAs[T any](a *app, file string, parse func(name string, data []byte) (*T, error)) (*T, error) {
+	data, err := a.read(file)
+	if err != nil {
+		return nil, err
+	}
+	return parse(nameOf(file), data)
+}
+
 // interruptible is a reader that gives up at Ctrl-C, since a terminal or a pipe can keep it waiting for ever.
 type interruptible struct {
 	ctx context.Context
@@ -97,7 +113,8 @@ func fileError(file string, err error) error {
 	if ofPath, ok := errors.AsType[*fs.PathError](err); ok {
 		file, err = ofPath.Path, ofPath.Err
 	}
-	if _, unknown := corpus.Read(file); unknown == nil && errors.Is(err, fs.ErrNotExist) {
+	_, corpusErr := corpus.Read(file)
+	if corpusErr == nil && errors.Is(err, fs.ErrNotExist) {
 		err = fmt.Errorf("%w (did you mean %s%s?)", err, corpusPrefix, strings.TrimSuffix(file, ".sql"))
 	}
 	return &source.Error{Pos: source.Pos{File: nameOf(file)}, Err: err}

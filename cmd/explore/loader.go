@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"slices"
-
 	"github.com/spf13/cobra"
 
 	"github.com/nextkey-go/nextkey/explore"
@@ -23,11 +20,12 @@ func (a *app) newLoader(cmd *cobra.Command) *loader {
 	l := &loader{app: a, flags: directiveFlags()}
 	cmd.Flags().SortFlags = false
 	for _, f := range l.flags {
-		if flag := cmd.Flags().VarPF(f, f.name, "", f.usage); f.boolean {
+		flag := cmd.Flags().VarPF(f, f.name, "", f.usage)
+		if f.boolean {
 			flag.NoOptDefVal = "true"
-			continue
+		} else {
+			completeFlag(cmd, f.name, f.complete)
 		}
-		completeFlag(cmd, f.name, f.complete)
 	}
 	cmd.Flags().StringVar(&l.schema, "schema", "", "a `file`, such as a dump, to run before the scenario's own set-up")
 	l.plans = plansFromFlag(cmd)
@@ -37,8 +35,9 @@ func (a *app) newLoader(cmd *cobra.Command) *loader {
 
 // withhold turns a directive's flag into a list that load leaves alone.
 func (l *loader) withhold(cmd *cobra.Command, name, usage string) *directiveFlag {
-	f := l.flags[slices.IndexFunc(l.flags, func(f *directiveFlag) bool { return f.name == name })]
-	f.list, f.withheld, cmd.Flag(name).Usage = true, true, usage
+	f := flagNamed(l.flags, name)
+	f.list, f.withheld = true, true
+	cmd.Flag(name).Usage = usage
 	return f
 }
 
@@ -51,27 +50,20 @@ func (l *loader) load(file string) (*explore.Scenario, error) {
 }
 
 func (l *loader) parse(file string) (*explore.Scenario, error) {
-	data, err := l.app.read(file)
+	s, err := readAs(l.app, file, explore.Parse)
 	if err != nil {
 		return nil, err
 	}
-	s, err := explore.Parse(nameOf(file), data)
+	s, err = applyFlags(s, l.flags)
 	if err != nil {
 		return nil, err
-	}
-	for _, f := range l.flags {
-		if f.values == nil || f.withheld {
-			continue
-		}
-		if s, err = s.With(f.directive, f.String()); err != nil {
-			return nil, fmt.Errorf("--%s: %w", f.name, err)
-		}
 	}
 	if l.schema == "" {
 		return s, nil
 	}
 	if l.schemaData == nil {
-		if l.schemaData, err = l.app.read(l.schema); err != nil {
+		l.schemaData, err = l.app.read(l.schema)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -38,8 +38,8 @@ const (
 	ourFault   status = 70 // EX_SOFTWARE
 )
 
-// gravity orders the statuses: a command that earns several exits with the last of them.
-var gravity = []status{success, incomplete, violation, badInput, ourFault}
+// bySeverity orders the statuses: a command that earns several exits with the last of them.
+var bySeverity = []status{success, incomplete, violation, badInput, ourFault}
 
 // app is one invocation: its streams, and the status that it has earned so far.
 type app struct {
@@ -66,8 +66,9 @@ func (a *app) execute(ctx context.Context, args []string) status {
 	return a.status
 }
 
+// earn makes s the exit status, unless a more severe one has been earned.
 func (a *app) earn(s status) {
-	if slices.Index(gravity, s) > slices.Index(gravity, a.status) {
+	if slices.Index(bySeverity, s) > slices.Index(bySeverity, a.status) {
 		a.status = s
 	}
 }

@@ -57,7 +57,8 @@ func (a *app) replayCommand() *cobra.Command {
 	completeFlag(cmd, "race-time", cobra.NoFileCompletions)
 	loader, format := a.newLoader(cmd), formatFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if options.DSN = cmp.Or(options.DSN, os.Getenv("NEXTKEY_DSN")); options.DSN == "" {
+		options.DSN = cmp.Or(options.DSN, os.Getenv("NEXTKEY_DSN"))
+		if options.DSN == "" {
 			return usageError(cmd, errors.New("replay needs a server: give --dsn or set NEXTKEY_DSN"))
 		}
 		s, err := loader.load(args[0])

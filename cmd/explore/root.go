@@ -44,7 +44,10 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.SetFlagErrorFunc(flagError)
-	root.AddCommand(a.checkCommand(), a.fixCommand(), a.runCommand(), a.diagnoseCommand(), a.outcomesCommand(), a.replayCommand(), a.compareCommand(), a.sweepCommand(), a.corpusCommand())
+	root.AddCommand(
+		a.checkCommand(), a.fixCommand(), a.runCommand(), a.diagnoseCommand(), a.outcomesCommand(),
+		a.replayCommand(), a.compareCommand(), a.sweepCommand(), a.corpusCommand(),
+	)
 	root.SetUsageTemplate(strings.NewReplacer(
 		".FlagUsages ", ".FlagUsagesWrapped 80 ", "{{if .Runnable}}", "{{if not .HasAvailableSubCommands}}",
 	).Replace(root.UsageTemplate()))

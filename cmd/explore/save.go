@@ -24,13 +24,17 @@ type savedFiles map[string]string
 
 func (s *saver) save(c *result.Check) (savedFiles, error) {
 	saved := savedFiles{}
+	if s.dir == "" {
+		return saved, nil
+	}
 	findings := slices.Clone(c.Properties)
-	marks := make([]string, len(findings))
+	marks := make([]string, len(findings)) // what sets a risk's file name apart
 	for _, r := range c.Risks {
-		findings, marks = append(findings, report.RiskAsViolation(r)), append(marks, ".risk-"+r.Kind)
+		findings = append(findings, report.RiskAsViolation(r))
+		marks = append(marks, ".risk-"+r.Kind)
 	}
 	for i, p := range findings {
-		if s.dir == "" || p.Counterexample == "" {
+		if p.Counterexample == "" {
 			continue
 		}
 		path := filepath.Join(s.dir, s.freshName(stem(c.File, p.Name)+marks[i], p.Name))

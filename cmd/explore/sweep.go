@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -70,9 +69,9 @@ func (a *app) sweepCommand() *cobra.Command {
 }
 
 func (s *sweeper) addFlags(cmd *cobra.Command) {
-	flags, directives := cmd.Flags(), directiveFlags()
+	flags := cmd.Flags()
 	flags.SortFlags = false
-	s.engine = directives[slices.IndexFunc(directives, func(f *directiveFlag) bool { return f.name == "engine" })]
+	s.engine = flagNamed(directiveFlags(), "engine")
 	flags.Var(s.engine, "engine", "the server's `name`: mysql-5.7 (default, since it has all five rules), mysql-8.0 or mariadb-10.11")
 	flags.Var(&s.sessions, "sessions", "run `N` transactions together: 2 (default) or 3")
 	flags.Var(&s.size, "size", "put up to `N` statements in a transaction: 1 to 4 (default 2)")
@@ -146,9 +145,11 @@ func (s *sweeper) mergeFiles(files []string) (*result.Sweep, error) {
 
 // readSweeps reads one JSON object or more.
 func readSweeps(data []byte) (parts []*result.Sweep, err error) {
-	for decoder := json.NewDecoder(bytes.NewReader(data)); ; {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	for {
 		part := new(result.Sweep)
-		switch err := decoder.Decode(part); {
+		err := decoder.Decode(part)
+		switch {
 		case errors.Is(err, io.EOF) && len(parts) > 0:
 			return parts, nil
 		case errors.Is(err, io.EOF):
