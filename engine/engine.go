@@ -101,8 +101,10 @@ func (s *State) Send(session, sql string) (*State, error) {
 		return nil, err
 	}
 	t.machine.Advance(who, innodb.Unlimited)
+	// A statement that could already take a step is being stepped by hand, and stays where it is.
+	wasAtRest := func(other int) bool { return s.server.Status(other) != innodb.Runnable }
 	for t.machine.Err == nil {
-		woken, ok := t.firstWoken(func(other int) bool { return s.server.Status(other) != innodb.Runnable })
+		woken, ok := t.firstWoken(wasAtRest)
 		if !ok {
 			break
 		}
@@ -143,7 +145,7 @@ func (s *State) send(name, sql string) (t *transition, who int, err error) {
 	return t, who, nil
 }
 
-// planner compiles statements for the present tables and rows.
+// planner returns what compiles statements for the present tables and rows.
 func (s *State) planner() *world.Base {
 	base := *s.base
 	base.Data = &s.server

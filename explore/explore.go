@@ -2,7 +2,10 @@
 //
 // [Parse] reads a scenario: a schema, some rows and a few sessions, as SQL. [Check] gives a verdict on each
 // property, [Run] plays the file's own order, [Outcomes] lists the ways in which it can end, and [Compare] sets
-// isolation levels or engines side by side. To check Go functions in go test, see package exploretest.
+// isolation levels or engines side by side. [Fix] edits a violated scenario until it holds, [Diagnose] makes one from
+// a deadlock log, [Replay] plays one on a real server, and [Sweep] checks every small program.
+//
+// The answers are values of package result. To check Go functions in go test, see package exploretest.
 package explore
 
 import (
@@ -29,7 +32,7 @@ type Options struct {
 	Seed       uint64
 
 	// Risks makes [Check] and [Compare] go on after the verdicts, to look for what breaks with another plan, other
-	// rows or one more session. It changes no verdict. See [result.Risk].
+	// rows or one more session. It changes no verdict. See [result.Risk]. [Fix] then ranks its fixes by their risks too.
 	Risks bool
 
 	// Scenes adds a [result.Scene] to each event of a run.

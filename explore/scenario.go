@@ -1,8 +1,6 @@
 package explore
 
 import (
-	"slices"
-
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/props"
 )
@@ -36,7 +34,6 @@ func (s *Scenario) With(directive, value string) (*Scenario, error) {
 // WithSchema returns the scenario with the statements of another file, such as a dump, before its own set-up.
 func (s *Scenario) WithSchema(name string, data []byte) (*Scenario, error) {
 	file := *s.file
-	file.Setup, file.Warnings = slices.Clone(file.Setup), slices.Clone(file.Warnings)
 	if err := file.PrependSchema(name, data); err != nil {
 		return nil, err
 	}

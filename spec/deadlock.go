@@ -1,7 +1,7 @@
 package spec
 
-// Victim picks who is rolled back, from the weights along a cycle: its undo records plus its lock structs.
-// The cycle starts at the requester, and each member waits for the next.
+// Victim picks who is rolled back, and returns its place in a cycle. A member's weight is its undo records plus its
+// lock structs. The cycle starts at the requester, and each member waits for the next.
 func (r DeadlockRules) Victim(weights []int) int {
 	victim, first := 0, 1
 	if r.FollowsEveryEdge {

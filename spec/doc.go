@@ -3,7 +3,7 @@
 //
 // # Reading order
 //
-// The first four files are the core. The examples run them on a table of two rows.
+// The first four items are the core. The examples run them on a table of two rows.
 //
 //  1. lock.go: what a [Lock] covers, and who waits for whom ([MustWait]).
 //  2. isolation.go: whether a statement locks or reads a snapshot ([Profile.Reads]).

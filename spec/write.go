@@ -35,16 +35,16 @@ func UpsertLock() Decision { return take(X, RecordOnly, RuleDuplicateCheck) }
 // ForeignKeyCheck gives the lock that a foreign key's check takes on a record of the other table
 // (row_ins_check_foreign_constraint). The check ends at the first record that doesn't match.
 func ForeignKeyCheck(level Isolation, matches, marked bool) Decision {
-	v, gaps := Visit{Mode: S}, level >= RepeatableRead
+	gaps := level >= RepeatableRead
 	switch {
 	case !matches && gaps:
-		return v.take(Gap, RuleForeignKey).ending()
+		return take(S, Gap, RuleForeignKey).ending()
 	case !matches:
 		return Decision{Ends: true}
 	case marked && gaps:
-		return v.take(NextKey, RuleForeignKey)
+		return take(S, NextKey, RuleForeignKey)
 	}
-	return v.take(RecordOnly, RuleForeignKey)
+	return take(S, RecordOnly, RuleForeignKey)
 }
 
 // CascadeLock gives the lock that a cascade takes on a child row before it changes it.

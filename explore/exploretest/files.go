@@ -29,11 +29,12 @@ func Files(t *testing.T, pattern string, options ...Option) {
 	for _, path := range paths {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			t.Helper()
-			if found, err := checkFile(t.Context(), path, c); err != nil {
+			found, err := checkFile(t.Context(), path, c)
+			if err != nil {
 				t.Error(report.SafeLines(err.Error()))
-			} else {
-				conclude(t, found, nil, c.strict, "")
+				return
 			}
+			conclude(t, found, nil, c.strict, "")
 		})
 	}
 }

@@ -51,6 +51,13 @@ func SchemaFile(path string) Option {
 // Timeout bounds each search, by default to a minute. One that runs out of time is incomplete, which fails the test.
 func Timeout(d time.Duration) Option { return func(c *config) { c.timeout = d } }
 
+// Risks also looks for what breaks with another plan, other rows or one more session, and for errors that only a race
+// gives. Each risk is logged with its schedule, and fails no test.
+func Risks() Option { return func(c *config) { c.risks = true } }
+
+// Strict is [Risks], and a risk fails the test.
+func Strict() Option { return func(c *config) { c.risks, c.strict = true, true } }
+
 func newConfig(options []Option) *config {
 	c := &config{timeout: time.Minute}
 	for _, option := range options {

@@ -138,7 +138,7 @@ type ValueRules struct {
 
 var (
 	mysql57Value = ValueRules{
-		Variables:              variablesOf(1),
+		Variables:              variablesOf(mysql57Column),
 		CastsJudgeTextBySource: true, CastsPassLiteralTails: true,
 		Collation:         "utf8mb4_general_ci",
 		JSONKeepsFirstKey: true, JSONDropsZeroFraction: true, BadDateComparesAsText: true, ChosenFloatIsDouble: true,
@@ -151,7 +151,7 @@ var (
 		LastUnixTime: 1<<31 - 1, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mysql80Value = ValueRules{
-		Variables:              variablesOf(0),
+		Variables:              variablesOf(mysql80Column),
 		CastsJudgeTextBySource: true, TrustsOmittedDefaults: true,
 		Collation: "utf8mb4_0900_ai_ci", Unicode9Collations: true, TypesParameters: true, JSONIsTrueUnlessZero: true,
 		MaxScale: 30, TrailingInDecimalError: 1366, TextInDoubleError: 1265,
@@ -169,7 +169,7 @@ var (
 		LastUnixTime: 32536771199, LogarithmError: 3020, GroupConcatBytes: 1024,
 	}
 	mariadbValue = ValueRules{
-		Variables: variablesOf(2),
+		Variables: variablesOf(mariadbColumn),
 		Collation: "utf8mb4_general_ci", MariaDBCollations: true,
 		JSONIsText: true, QuotedHexIsText: true, IgnoredNullIsFirstMember: true,
 		MaxScale: 38, ComparesShownDigits: true, BlankIsNoNumber: true,

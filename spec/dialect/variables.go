@@ -180,6 +180,13 @@ query_cache_size -|1048576|1048576
 slow_query_log OFF`
 )
 
+// The engines' columns in the tables.
+const (
+	mysql80Column = iota
+	mysql57Column
+	mariadbColumn
+)
+
 // variablesOf reads one engine's column of the tables.
 func variablesOf(column int) (vs Variables) {
 	add := func(table string, v Variable) {

@@ -25,7 +25,8 @@ func (s *Schema) Rows(least, most int, tables ...string) *rapid.Generator[string
 		f := s.newFiller()
 		for _, table := range ordered {
 			for n := range count.Draw(t, table.Name) {
-				if err := f.add(t, table); err != nil && n < least {
+				err := f.add(t, table)
+				if err != nil && n < least {
 					t.Fatalf("sqlgen: no row %d was found for table %s; give its columns values with WithValues: %v", n+1, table.Name, err)
 				}
 			}
@@ -114,6 +115,7 @@ func (f *filler) row(t *rapid.T, table *schema.Table) map[int]string {
 	return row
 }
 
+// freshKey returns the least value that no row has, among the first so many of a column's type.
 func (f *filler) freshKey(table *schema.Table, c *schema.Column, rows int) string {
 	var taken []string
 	for _, row := range f.machine.Rows(table) {
@@ -150,7 +152,8 @@ func insertInto(table *schema.Table, row map[int]string) string {
 	var names, literals []string
 	for _, c := range writable(table) {
 		if literal, given := row[c.ID]; given {
-			names, literals = append(names, parse.Quote(c.Name)), append(literals, literal)
+			names = append(names, parse.Quote(c.Name))
+			literals = append(literals, literal)
 		}
 	}
 	return fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", parse.Quote(table.Name), strings.Join(names, ", "), strings.Join(literals, ", "))
