@@ -62,10 +62,11 @@ type decoder struct {
 	misfits []string // a sentence for each way in which the schema is not the log's
 }
 
+// recordPlace has the index too, since a log that was edited may give one page two names.
 type recordPlace struct {
-	table string
-	page  statuslog.Page
-	heap  int
+	table, index string
+	page         statuslog.Page
+	heap         int
 }
 
 func (d *decoder) parties(deadlock *statuslog.Deadlock) (parties []*party) {
@@ -92,7 +93,7 @@ func (d *decoder) claim(lock *statuslog.Lock) *claim {
 		}
 	}
 	for _, record := range lock.Records {
-		at := recordPlace{lock.Table, lock.Page, record.Heap}
+		at := recordPlace{lock.Table, lock.Index, lock.Page, record.Heap}
 		if known := d.entries[at]; known == nil || len(known.Fields) < len(record.Fields) {
 			d.entries[at] = d.entry(c.index, record)
 		}
@@ -139,10 +140,11 @@ func (d *decoder) entry(ix *schema.Index, record statuslog.Record) *entry {
 		return e
 	}
 	e.index, e.row = ix, r
-	if ix.ID == 0 {
-		id, _ := strconv.ParseUint(fmt.Sprintf("%x", fields[len(ix.Parts)].Bytes), 16, 64)
+	// After a clustered key come the writer's id, the roll pointer and the columns, unless the log has lost them.
+	if rest := fields[len(ix.Parts):]; len(rest) > 0 {
+		id, _ := strconv.ParseUint(fmt.Sprintf("%x", rest[0].Bytes), 16, 64)
 		e.writer = strconv.FormatUint(id, 10)
-		r.readColumns(fields[len(ix.Parts)+2:])
+		r.readColumns(rest[2:])
 	}
 	return e
 }

@@ -154,6 +154,25 @@ func TestLogsThatShowLess(t *testing.T) {
 	}
 }
 
+// A paste may lose any line, and its owner may have changed any name.
+func TestDamagedLogsAreDiagnosed(t *testing.T) {
+	files := recorded(t, "transfer")
+	log := files["mysql-8.0"]
+	t.Run("records cut after the key", func(t *testing.T) {
+		cut := regexp.MustCompile(`(?m)^ [1-9]:.*\n`).ReplaceAllString(log, "")
+		d := diagnosed(t, caseOf(t, cut, files["schema.sql"]))
+		mustReproduce(t, d)
+		mustSay(t, d, "T1 waits for an exclusive lock on row id = 19 of account")
+	})
+	t.Run("one page under two names", func(t *testing.T) {
+		at := strings.LastIndex(log, "HOLDS THE LOCK")
+		renamed := log[:at] + strings.Replace(log[at:], "index PRIMARY", "index by_id", 1)
+		d := diagnosed(t, caseOf(t, renamed, files["schema.sql"]))
+		mustReproduce(t, d)
+		mustSay(t, d, "the index by_id, which the schema's table account lacks")
+	})
+}
+
 func TestWhatIsMissingIsNamed(t *testing.T) {
 	files := recorded(t, "transfer")
 	log, schema := files["mysql-8.0"], files["schema.sql"]
