@@ -178,10 +178,14 @@ func (r *reader) readSummary(line string) {
 	t := r.last()
 	if match := find(countsPattern, " lock struct(s)", line); match != nil {
 		t.Counted, t.saysWaiting = true, strings.Contains(line, "LOCK WAIT")
-		t.LockStructs, t.RowLocks, t.UndoEntries = number(match[1]), number(match[2]), number(match[3])
+		t.LockStructs = number(match[1])
+		t.RowLocks = number(match[2])
+		t.UndoEntries = number(match[3])
 	} else if match := find(threadPattern, " thread id ", line); match != nil {
 		r.prefix, _, _ = strings.Cut(line, match[0])
-		t.Line, t.mariaDB, t.threadLine = r.line+1, match[1] == "MariaDB", len(line)-len(r.prefix)+1
+		t.Line = r.line + 1
+		t.mariaDB = match[1] == "MariaDB"
+		t.threadLine = len(line) - len(r.prefix) + 1
 		r.inStatement = r.headed || t.saysWaiting // or else it is a foreign key's error
 	}
 }

@@ -95,7 +95,8 @@ func (c *condition) holds(d monitor.Data, besides digest.Sum, ended map[string]e
 			e.err = fmt.Errorf("%s (%s): %w", c.Text.SQL, lineOf(c.Text.Pos), err)
 			return true, e.err
 		}
-		verdict, c.verdicts[key] = last.Err, last.Err
+		verdict = last.Err
+		c.verdicts[key] = verdict
 	}
 	if verdict != nil && e.breach == nil {
 		e.breach = &breach{c, verdict}
@@ -110,17 +111,21 @@ func (c *condition) call(d monitor.Data, p Program) (Act, error) {
 		return next, err
 	}
 	r := &run{started, c.explorer.Memory.NewRun(started.Started(), nil)}
-	for sent := 0; err == nil && !next.Ends; sent++ {
+	for sent := 0; !next.Ends; sent++ {
 		if sent == maxStatements {
 			return next, fmt.Errorf("it is still going after %d statements", maxStatements)
 		}
 		next.Text.SQL = r.values.Translate(next.Text.SQL).SQL
-		var answer *Answer
-		if answer, err = c.read(d, next.Text); err == nil {
-			next, err = r.answer(answer, nil)
+		answer, err := c.read(d, next.Text)
+		if err != nil {
+			return next, err
+		}
+		next, err = r.answer(answer, nil)
+		if err != nil {
+			return next, err
 		}
 	}
-	return next, err
+	return next, nil
 }
 
 var errWrites = errors.New("a condition can only read the tables")

@@ -72,7 +72,8 @@ func New(s Subject) *Explorer {
 	}
 	e.catalogs = []*schema.Catalog{s.Base.Data.Catalog()}
 	e.features.NoteLevel(s.Base.Profile, s.Base.Settings.Isolation)
-	e.invariant, e.finally = e.newCondition(s.Invariant), e.newCondition(s.Finally)
+	e.invariant = e.newCondition(s.Invariant)
+	e.finally = e.newCondition(s.Finally)
 	return e
 }
 
@@ -127,10 +128,11 @@ func settle[R any](e *Explorer, work func() (*R, error)) (found *R, err error) {
 		case e.Memory.NeedsClock:
 			return nil, ErrNeedsClock
 		case e.Memory.Learnt:
-			e.Memory.Learnt, e.trees, e.sent, e.err = false, nil, nil, nil
+			e.Memory.Learnt = false
+			e.trees, e.sent, e.err = nil, nil, nil // the trees have untranslated times
 		case e.err != nil:
 			return nil, e.err
-		case e.grown:
+		case e.grown: // go round again
 		case err != nil:
 			return nil, e.inProgram(err)
 		default:
@@ -190,10 +192,12 @@ func (e *Explorer) search(late check.Overtime) (*Report, error) {
 	}
 	report := &Report{Check: verdicts.Report(), Schedules: map[string]string{}}
 	for i := range report.Properties {
-		if p := &report.Properties[i]; verdicts.HasSchedule(m.Named(p.Name)) {
-			if err := check.Unexplained(p, e.witness(late, m, verdicts, p, report)); err != nil {
-				return nil, err
-			}
+		p := &report.Properties[i]
+		if !verdicts.HasSchedule(m.Named(p.Name)) {
+			continue
+		}
+		if err := check.Unexplained(p, e.witness(late, m, verdicts, p, report)); err != nil {
+			return nil, err
 		}
 	}
 	e.describe(&report.Subject, m)

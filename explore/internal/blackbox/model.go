@@ -71,7 +71,8 @@ func (e *Explorer) model(trees []*tree) (*world.Model, error) {
 			if slices.ContainsFunc(s.Sessions, func(other string) bool { return strings.EqualFold(other, name) }) {
 				return nil, fmt.Errorf("two sessions are called %s; letter case does not tell them apart", name)
 			}
-			client.Sessions, s.Sessions = append(client.Sessions, len(s.Sessions)), append(s.Sessions, name)
+			client.Sessions = append(client.Sessions, len(s.Sessions))
+			s.Sessions = append(s.Sessions, name)
 		}
 		clients = append(clients, client)
 	}

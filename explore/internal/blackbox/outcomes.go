@@ -71,7 +71,8 @@ func (t *tree) flatten(all *result.Outcomes, p *result.Program, alias func(strin
 		text, from := alias(p.Statements[i]), slices.Index(list, listed[n.parent])+1
 		at := slices.IndexFunc(list[from:], func(other *string) bool { return *other == text })
 		if at < 0 {
-			list, at = slices.Insert(list, from, &text), 0
+			list = slices.Insert(list, from, &text)
+			at = 0
 		}
 		listed[n] = list[from+at]
 	}
@@ -133,7 +134,8 @@ func merge(all *result.Outcomes, alias func(string) string) error {
 // It runs nothing, so a path ends where no search has gone on.
 func (e *Explorer) Written() *scenario.Scenario {
 	s := *e.Scenario
-	s.Sessions, s.Timeline = slices.Clone(s.Sessions), slices.Clone(s.Timeline)
+	s.Sessions = slices.Clone(s.Sessions)
+	s.Timeline = slices.Clone(s.Timeline)
 	for _, t := range e.trees {
 		s.Sessions = append(s.Sessions, t.Name)
 		consoles := e.Base.Consoles(t.connections)

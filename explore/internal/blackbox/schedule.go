@@ -106,7 +106,8 @@ func decode(word string) (s schedule, err error) {
 		if kind < 0 || err != nil {
 			return s, errSchedule
 		}
-		s.moves, moves = append(s.moves, choice{world.MoveKind(kind), of}), rest
+		s.moves = append(s.moves, choice{world.MoveKind(kind), of})
+		moves = rest
 	}
 	return s, nil
 }
@@ -126,7 +127,8 @@ func (s *schedule) follow(m *world.Model) (world.Path, error) {
 	stepper, w := m.NewStepper(path.Options)
 	for _, c := range s.moves {
 		if move, ok := c.in(m, w); ok && stepper.Err == nil {
-			path.Moves, w = append(path.Moves, move), stepper.Apply(w, move)
+			path.Moves = append(path.Moves, move)
+			w = stepper.Apply(w, move)
 		}
 	}
 	return path, stepper.Err

@@ -47,9 +47,12 @@ func (e *Explorer) explainSelfWait(p *result.Property, traced *world.Model) (boo
 	if e.Sessions[0].Command != "" {
 		finding.Notes = []string{"The usual cause is a query inside a transaction that is not given the transaction, and so takes another connection."}
 	}
-	run.File, run.Violations, run.Findings = traced.Scenario.Name, []string{p.Name}, []result.Finding{finding}
+	run.File = traced.Scenario.Name
+	run.Violations = []string{p.Name}
+	run.Findings = []result.Finding{finding}
 	p.Run, p.Finding, p.Anomaly = run, &run.Findings[0], finding.Anomaly
-	p.Trace, p.Counterexample = withSelfWaitNotice(*whole.Scenario), withSelfWaitNotice(*traced.Scenario)
+	p.Trace = withSelfWaitNotice(*whole.Scenario)
+	p.Counterexample = withSelfWaitNotice(*traced.Scenario)
 	return true, nil
 }
 

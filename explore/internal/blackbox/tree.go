@@ -164,7 +164,9 @@ func (t *tree) discover(n *node) error {
 			"some schedule lets it do so for ever: give the loop a small bound", maxStatements))
 	default:
 		n.sent = r.values.Translate(next.Text.SQL)
-		n.act.Text.SQL, n.parked, n.children = n.sent.SQL, r, map[digest.Sum]int32{}
+		n.act.Text.SQL = n.sent.SQL
+		n.parked = r
+		n.children = map[digest.Sum]int32{}
 		if next.Connection >= t.connections {
 			t.connections, e.grown = next.Connection+1, true
 		}

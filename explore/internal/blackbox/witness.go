@@ -33,7 +33,8 @@ func (e *Explorer) witness(late check.Overtime, m *world.Model, v *check.Verdict
 		return err
 	}
 	p.Run.Commands = endings
-	r.Schedules[p.Name], r.Sent = encode(m, path, property), cmp.Or(r.Sent, traced.Scenario)
+	r.Schedules[p.Name] = encode(m, path, property)
+	r.Sent = cmp.Or(r.Sent, traced.Scenario)
 	return nil
 }
 
@@ -65,14 +66,18 @@ func (e *Explorer) compileTrace(trace *scenario.Scenario) (*world.Model, error) 
 func (e *Explorer) illustrate(late check.Overtime, p *result.Property, traced, small *world.Model) (err error) {
 	property := traced.Named(p.Name)
 	if property == monitor.DeadlockFree {
-		if stuck, err := e.explainSelfWait(p, traced); stuck || err != nil {
+		explained, err := e.explainSelfWait(p, traced)
+		if explained || err != nil {
 			return err
 		}
 	}
-	if !property.Has(monitor.Asserted) {
+	if property.Has(monitor.Asserted) {
+		small, err = e.upToBreach(small, property)
+		if err != nil {
+			return err
+		}
+	} else {
 		small = late.Shrink(withoutConditions(small), property)
-	} else if small, err = e.upToBreach(small, property); err != nil {
-		return err
 	}
 	e.breach = nil
 	if err := check.Illustrate(p, traced.Scenario, small, e.options); err != nil {
@@ -86,7 +91,8 @@ func (e *Explorer) illustrate(late check.Overtime, p *result.Property, traced, s
 
 func withoutConditions(traced *world.Model) *world.Model {
 	bare := *traced
-	bare.Invariants, bare.Finally = bare.Invariants[:len(bare.Scenario.Invariants)], bare.Finally[:len(bare.Scenario.Finally)]
+	bare.Invariants = bare.Invariants[:len(bare.Scenario.Invariants)]
+	bare.Finally = bare.Finally[:len(bare.Scenario.Finally)]
 	return &bare
 }
 
@@ -97,7 +103,8 @@ func (b *breach) explain(p *result.Property) {
 		p.Finding.Summary = failure
 	}
 	notice := scenario.Scenario{Comment: failure + "\nThat condition is written in Go, so this file shows the schedule and its rows but cannot judge them."}
-	p.Trace, p.Counterexample = notice.String()+p.Trace, notice.String()+p.Counterexample
+	p.Trace = notice.String() + p.Trace
+	p.Counterexample = notice.String() + p.Counterexample
 }
 
 // firstBreach plays a trace. It returns the first invariant that breaks before the end, if any does,

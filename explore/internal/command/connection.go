@@ -75,17 +75,31 @@ func (c *connection) Send(sql string) (*blackbox.Answer, error) {
 		q.classify(s.Plan, base)
 	}
 	c.keeps = c.keeps || q.use.Keeps
-	if err == nil {
-		private := !c.open && !c.keeps && !q.use.Recalls && !strings.Contains(strings.ToUpper(sql), "LAST_INSERT_ID") && c.sharesNothing(s.Plan)
-		if private || s.Plan.Kind == plan.Configure && !q.use.Keeps {
-			if a := c.answerHere(s); a != nil && private {
-				if s.Plan.ReadsCatalog {
-					c.run.runner.described.Store(true)
-				}
-				return a, nil
-			}
+	switch {
+	case err != nil:
+	case c.isPrivate(q, s.Plan):
+		answer := c.answerHere(s)
+		if answer == nil {
+			break
 		}
+		if s.Plan.ReadsCatalog {
+			c.run.runner.described.Store(true)
+		}
+		return answer, nil
+	case s.Plan.Kind == plan.Configure && !q.use.Keeps:
+		c.answerHere(s) // the search answers it, but the console must have the setting too
 	}
+	return c.forward(q)
+}
+
+// isPrivate reports whether the search need not hear of a statement.
+func (c *connection) isPrivate(q *request, p *plan.Statement) bool {
+	recalls := q.use.Recalls || strings.Contains(strings.ToUpper(q.sql), "LAST_INSERT_ID")
+	return !c.open && !c.keeps && !recalls && c.sharesNothing(p)
+}
+
+// forward hands a request to the search, and waits for its answer.
+func (c *connection) forward(q *request) (*blackbox.Answer, error) {
 	c.next = nil
 	q.after = c.settings
 	c.run.noteRequest()

@@ -48,7 +48,10 @@ func (ls *lanes) route(q *request) (acts []blackbox.Act, err error) {
 	}
 	send(number, l.lacks(q.before)...)
 	send(number, q.sql)
-	l.user, l.settings, l.keeps, q.from.lane = q.from, q.after, l.keeps || q.use.Keeps, l
+	l.user = q.from
+	l.settings = q.after
+	l.keeps = l.keeps || q.use.Keeps
+	q.from.lane = l
 	if q.use.Undo != "" && !slices.Contains(l.undo, q.use.Undo) {
 		l.undo = append(l.undo, q.use.Undo)
 	}
@@ -76,7 +79,11 @@ func (ls lanes) laneFor(q *request) int {
 func (l *lane) lacks(wanted settings) []string {
 	statements := slices.Clone(wanted.made[min(len(l.made), len(wanted.made)):])
 	if l.manual != wanted.manual || slices.ContainsFunc(statements, mentionsAutocommit) {
-		statements = append(statements, map[bool]string{true: "SET autocommit = 0", false: "SET autocommit = 1"}[wanted.manual])
+		autocommit := "SET autocommit = 1"
+		if wanted.manual {
+			autocommit = "SET autocommit = 0"
+		}
+		statements = append(statements, autocommit)
 	}
 	return append(statements, wanted.next...)
 }

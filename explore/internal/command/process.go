@@ -1,8 +1,6 @@
 package command
 
 import (
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"os/exec"
@@ -29,36 +27,45 @@ type process struct {
 }
 
 func start(line string, environment []string, r *reaper) (*process, error) {
-	p := &process{line: line, watchdog: exec.Command("sh", "-c", "trap '' HUP INT TERM; read -r _; kill -s KILL 0"), printed: make(chan struct{})}
-	err := joinGroup(p.watchdog, 0)
-	if err == nil {
-		p.leash, err = p.watchdog.StdinPipe()
+	p := &process{line: line, printed: make(chan struct{})}
+	if err := p.startWatchdog(); err != nil {
+		return nil, err
 	}
-	if err == nil {
-		err = p.watchdog.Start()
-	}
-	if err == nil {
-		r.adopt(p.watchdog.Process.Pid)
-		if err = p.startCommand(append(environment, r.mark)); err != nil {
-			p.kill()
-			_ = p.watchdog.Wait()
-		}
-	}
-	if err != nil {
-		return nil, fmt.Errorf("it cannot be run: %w", err)
+	r.adopt(p.watchdog.Process.Pid)
+	if err := p.startCommand(append(environment, r.mark)); err != nil {
+		p.kill()
+		_ = p.watchdog.Wait()
+		return nil, err
 	}
 	return p, nil
 }
 
+func (p *process) startWatchdog() (err error) {
+	p.watchdog = exec.Command("sh", "-c", "trap '' HUP INT TERM; read -r _; kill -s KILL 0")
+	if err := joinGroup(p.watchdog, 0); err != nil {
+		return err
+	}
+	p.leash, err = p.watchdog.StdinPipe()
+	if err != nil {
+		return err
+	}
+	return p.watchdog.Start()
+}
+
 func (p *process) startCommand(environment []string) error {
+	p.command = exec.Command("sh", "-c", p.line)
+	p.command.Env = append(os.Environ(), environment...)
+	if err := joinGroup(p.command, p.watchdog.Process.Pid); err != nil {
+		return err
+	}
 	pipe, printing, err := os.Pipe()
 	if err != nil {
 		return err
 	}
 	defer printing.Close()
-	p.pipe, p.command = pipe, exec.Command("sh", "-c", p.line)
-	p.command.Env, p.command.Stdout, p.command.Stderr = append(os.Environ(), environment...), printing, printing
-	if err := errors.Join(joinGroup(p.command, p.watchdog.Process.Pid), p.command.Start()); err != nil {
+	p.pipe = pipe
+	p.command.Stdout, p.command.Stderr = printing, printing
+	if err := p.command.Start(); err != nil {
 		pipe.Close()
 		return err
 	}

@@ -43,7 +43,7 @@ func (r *runner) launch(line string) (*run, error) {
 	}
 	if x.process, err = start(line, x.server.Environment(), r.reaper); err != nil {
 		x.server.Close()
-		return nil, err
+		return nil, fmt.Errorf("it cannot be run: %w", err)
 	}
 	go func() {
 		x.process.wait()

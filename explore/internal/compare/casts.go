@@ -76,7 +76,10 @@ func (c *castings) castsOf(roles []scenario.Role) iter.Seq[cast] {
 			}
 			return true
 		}
-		for size := least; size <= clients && extend(nil, 0, size); size++ {
+		for size := least; size <= clients; size++ {
+			if !extend(nil, 0, size) {
+				return
+			}
 		}
 	}
 }

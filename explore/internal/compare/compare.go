@@ -79,7 +79,8 @@ func Programs(ctx context.Context, file *scenario.Scenario, programs Explorer, v
 	}
 	last, release := limit.Grace(ctx, limit.Last)
 	defer release()
-	if err = playFirst(last, c.Differences, o); err == nil {
+	err = playFirst(last, c.Differences, o)
+	if err == nil {
 		c.Statements, err = statementLocks(last, sides)
 	}
 	if reason, ok := limit.Reached(err); ok {
@@ -120,11 +121,7 @@ var setsLevel = regexp.MustCompile(`(?i)^SET\b.*\b(?:ISOLATION LEVEL|transaction
 // warnings gathers those of all sides, and adds one where the levels compared would not be those that run.
 func warnings(file *scenario.Scenario, sides []*side) (all []string) {
 	for _, s := range sides {
-		for _, warning := range s.check.Warnings {
-			if !slices.Contains(all, warning) {
-				all = append(all, warning)
-			}
-		}
+		all = appendNew(all, s.check.Warnings...)
 	}
 	if !slices.ContainsFunc(sides, func(s *side) bool { return s.check.Isolation != sides[0].check.Isolation }) {
 		return all

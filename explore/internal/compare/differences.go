@@ -28,7 +28,8 @@ func differences(sides []*side) []result.Difference {
 				key = outcomeKey(onlySent(outcome))
 			}
 			if found[key] == nil {
-				order, found[key] = append(order, key), &result.Difference{Outcome: outcome}
+				order = append(order, key)
+				found[key] = &result.Difference{Outcome: outcome}
 			}
 			if !slices.Contains(found[key].Possible, s.label) {
 				found[key].Possible = append(found[key].Possible, s.label)
@@ -44,7 +45,8 @@ func differences(sides []*side) []result.Difference {
 			}
 		}
 		if len(d.Impossible) > 0 {
-			all, lengths[d.Schedule] = append(all, *d), length(d.Schedule)
+			all = append(all, *d)
+			lengths[d.Schedule] = length(d.Schedule)
 		}
 	}
 	slices.SortStableFunc(all, func(a, b result.Difference) int { return cmp.Compare(lengths[a.Schedule], lengths[b.Schedule]) })

@@ -87,7 +87,9 @@ type playedStep struct {
 func playAlone(ctx context.Context, file *scenario.Scenario, program []scenario.Entry) ([]*playedStep, error) {
 	alone := *file
 	alone.Sessions, alone.Timeline = []string{program[0].Session}, program
-	alone.Invariants, alone.Finally, alone.Settings.Properties = nil, nil, []string{"deadlock-free"}
+	alone.Invariants = nil
+	alone.Finally = nil
+	alone.Settings.Properties = []string{"deadlock-free"}
 	run, err := explain.Scenario(ctx, &alone, false)
 	if err != nil {
 		return nil, err

@@ -38,7 +38,8 @@ func workload(ctx context.Context, file *scenario.Scenario, v Variants, o check.
 	c := &result.Comparison{Format: result.Format, File: file.Name, Differences: []result.Difference{}, Statements: []result.StatementLocks{}}
 	for _, engine := range engines {
 		variant := *file
-		variant.Settings, variant.Expect = scenario.Settings{Engine: engine}.Over(file.Settings), nil
+		variant.Settings = scenario.Settings{Engine: engine}.Over(file.Settings)
+		variant.Expect = nil
 		s := &survey{castings: castings{ctx: ctx, file: &variant, options: o, safe: map[string]bool{}}, levels: levels, shown: map[int]int{}}
 		if err := s.run(c); err != nil {
 			return nil, err
@@ -88,7 +89,8 @@ func (s *survey) run(c *result.Comparison) error {
 	if i := slices.IndexFunc(s.conflicts, func(k conflict) bool { return k.stopped != nil }); i >= 0 {
 		c.Variants[len(c.Variants)-1].Stopped = s.conflicts[i].stopped
 	}
-	c.Workloads, c.Warnings = append(c.Workloads, *w), appendNew(c.Warnings, s.warnings...)
+	c.Workloads = append(c.Workloads, *w)
+	c.Warnings = appendNew(c.Warnings, s.warnings...)
 	return s.err
 }
 
@@ -204,7 +206,8 @@ func (s *survey) show(found int) int {
 			shown.Violation = checked.Properties[0]
 		}
 	}
-	s.shown[found], s.answer.Conflicts = len(s.answer.Conflicts), append(s.answer.Conflicts, shown)
+	s.shown[found] = len(s.answer.Conflicts)
+	s.answer.Conflicts = append(s.answer.Conflicts, shown)
 	return s.shown[found]
 }
 
@@ -218,7 +221,8 @@ func (s *survey) variant(sets result.LevelSets, subject result.Subject, states i
 		at := slices.IndexFunc(sets.Conflicts, func(k int) bool { return s.answer.Conflicts[k].Violation.Name == name })
 		switch {
 		case at >= 0:
-			checked.Verdict, checked.Properties = result.Violated, append(checked.Properties, s.answer.Conflicts[sets.Conflicts[at]].Violation)
+			checked.Verdict = result.Violated
+			checked.Properties = append(checked.Properties, s.answer.Conflicts[sets.Conflicts[at]].Violation)
 		case len(sets.Conflicts) == 0:
 			checked.Properties = append(checked.Properties, result.Property{Name: name, Verdict: result.Holds})
 		}

@@ -66,7 +66,8 @@ func walk(session string, entries []scenario.Entry) (found []*transaction) {
 		case e.Kind == scenario.If:
 			open = append(open, branch{before: path})
 		case e.Kind == scenario.Else:
-			open[top].then, open[top].other, path = path, true, open[top].before
+			open[top].then, open[top].other = path, true
+			path = open[top].before
 		case e.Kind == scenario.EndIf:
 			if b := open[top]; b.other && !b.ends {
 				path = b.then
@@ -170,7 +171,8 @@ func (g *guesser) ownTransactions(targets []target) (guesses []*guess) {
 				own.queries = append(own.queries, q)
 			}
 			if key := fmt.Sprint(own.queries); !seen[key] && len(guesses) < maxOwnGuesses && !g.over() {
-				seen[key], guesses = true, append(guesses, own)
+				seen[key] = true
+				guesses = append(guesses, own)
 			}
 		}
 		add(0, nil, func(int) bool { return false })

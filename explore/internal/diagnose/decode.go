@@ -2,6 +2,7 @@ package diagnose
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -122,7 +123,11 @@ func (d *decoder) entry(ix *schema.Index, record statuslog.Record) *entry {
 		return e
 	}
 	r, fields := newRow(ix.Table), record.Fields
-	fits := len(fields) == len(ix.Parts) && ix.ID != 0 || ix.ID == 0 && keyLength(fields) == len(ix.Parts)
+	keyFields := len(fields)
+	if ix.ID == 0 {
+		keyFields = keyLength(fields)
+	}
+	fits := keyFields == len(ix.Parts)
 	for i := 0; fits && i < len(ix.Parts); i++ {
 		part := ix.Parts[i]
 		if part.Column == len(ix.Table.Columns) {
@@ -177,9 +182,7 @@ func (r *row) readColumns(fields []statuslog.Field) {
 		}
 		fields = fields[1:]
 	}
-	for column, v := range found {
-		r.values[column] = v
-	}
+	maps.Copy(r.values, found)
 }
 
 func appendNew[T comparable](items []T, item T) []T {

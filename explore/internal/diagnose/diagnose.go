@@ -72,7 +72,8 @@ func Diagnose(ctx context.Context, c Case, o Options) (*result.Diagnosis, error)
 		d.Stopped = stop(ctx, "The schema was not read, so the keys are guessed from their bytes")
 		return d, nil
 	}
-	d.Needs, d.Notes = decoder.needs, append(d.Notes, decoder.misfits...)
+	d.Needs = decoder.needs
+	d.Notes = append(d.Notes, decoder.misfits...)
 	if slices.ContainsFunc(parties, (*party).unplaced) {
 		return d, nil
 	}

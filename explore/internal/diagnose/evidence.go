@@ -197,7 +197,8 @@ func (s *search) judgeCounts(f *fit, state *innodb.State, who int) {
 		default:
 			cost += lessCost
 		}
-		logged, ours = append(logged, phrase.Counted(inLog, noun)), append(ours, phrase.Grouped(inModel))
+		logged = append(logged, phrase.Counted(inLog, noun))
+		ours = append(ours, phrase.Grouped(inModel))
 	}
 	compare("row change", p.UndoEntries, here.UndoEntries)
 	compare("lock struct", p.LockStructs, here.LockStructs)

@@ -48,7 +48,8 @@ func (w *writer) explanations(ctx context.Context) []result.Explanation {
 		}
 		c := w.candidate(f)
 		if e, ok := w.explanation(ctx, candidate{w.simplified(f.trial), c.alternatives}); ok {
-			explanations, shown = append(explanations, e), append(shown, c)
+			explanations = append(explanations, e)
+			shown = append(shown, c)
 		}
 	}
 	return explanations
@@ -88,7 +89,8 @@ func (f *finding) coveredBy(other candidate) bool {
 
 // explanation writes a finding as a file, and keeps it only if that file plays to the logged waits.
 func (w *writer) explanation(ctx context.Context, f candidate) (e result.Explanation, ok bool) {
-	e.Guesses, e.Alternatives = w.sentences(f.trial), w.alternatives(f)
+	e.Guesses = w.sentences(f.trial)
+	e.Alternatives = w.alternatives(f)
 	file := w.scenario(f.trial)
 	file.Comment = "A schedule that ends in the deadlock of " + w.name + ". It guesses what the log does not show:\n* " + strings.Join(e.Guesses, "\n* ")
 	e.Scenario = file.String()
@@ -183,7 +185,8 @@ func gathered(statements []string) (setup []source.Text) {
 			setup[len(setup)-1].SQL += ", " + values
 			continue
 		}
-		setup, last = append(setup, source.Text{SQL: sql}), target
+		setup = append(setup, source.Text{SQL: sql})
+		last = target
 	}
 	return setup
 }

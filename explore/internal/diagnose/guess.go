@@ -39,7 +39,9 @@ func (g *guess) with(i int, part *guess) *guess {
 func sequence(steps ...*guess) *guess {
 	all := &guess{steps: steps}
 	for _, g := range steps {
-		all.queries, all.kind, all.cost = append(all.queries, g.queries...), all.kind+g.kind, all.cost+g.cost
+		all.queries = append(all.queries, g.queries...)
+		all.kind = all.kind + g.kind
+		all.cost = all.cost + g.cost
 	}
 	return all
 }

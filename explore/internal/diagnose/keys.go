@@ -67,7 +67,8 @@ func (k *keyEnds) complete(c *claim, constants []string) {
 		for _, part := range e.cut {
 			k.completePart(e, part, constants)
 		}
-		k.done[e], k.earlier = true, append(k.earlier, e)
+		k.done[e] = true
+		k.earlier = append(k.earlier, e)
 	}
 }
 
@@ -83,7 +84,8 @@ func (k *keyEnds) completePart(e *entry, i int, constants []string) {
 		}
 	}
 	origin := "the rest is taken from a statement"
-	fits := func(whole string) bool {
+	// adopt gives the record a whole key, and reports whether that can be and no earlier record has it.
+	adopt := func(whole string) bool {
 		v, ok := stored(part.Type, value.Str(whole, part.Type.Collation))
 		if !ok || !strings.HasPrefix(whole, start) || len(whole) == len(start) {
 			return false
@@ -98,7 +100,8 @@ func (k *keyEnds) completePart(e *entry, i int, constants []string) {
 		if n == len(constants) {
 			origin = "the rest is made up"
 		}
-		if fits(whole) {
+		adopted := adopt(whole)
+		if adopted {
 			break
 		}
 	}

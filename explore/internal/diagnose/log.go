@@ -34,7 +34,8 @@ func ReadLog(name string, data []byte) (*Log, error) {
 	for _, d := range statuslog.Deadlocks(text) {
 		log.broken = d.Line
 		if d.Whole() {
-			log.deadlocks, log.broken = append(log.deadlocks, d), 0
+			log.deadlocks = append(log.deadlocks, d)
+			log.broken = 0
 		}
 	}
 	switch {
@@ -72,7 +73,8 @@ func (l *Log) others() (others []result.OtherDeadlock, alike int) {
 			for _, t := range d.Transactions {
 				other.SQL = append(other.SQL, t.SQL)
 			}
-			places[kind], others = len(others), append(others, other)
+			places[kind] = len(others)
+			others = append(others, other)
 		}
 	}
 	return others, alike

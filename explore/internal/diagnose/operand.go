@@ -181,7 +181,8 @@ func (o *outline) readInsert() int {
 	at := into.at + 1
 	if o.at(at).Is("(") && !o.at(at+1).Is("SELECT") {
 		for _, item := range o.items(at + 1) {
-			fields, at = append(fields, field{into, into.table.Column(o.at(item.to - 1).Text)}), item.to+1
+			fields = append(fields, field{into, into.table.Column(o.at(item.to - 1).Text)})
+			at = item.to + 1
 		}
 	} else {
 		for _, column := range into.table.Columns {

@@ -214,7 +214,8 @@ func (r *row) into() (target, values string) {
 	var names, literals []string
 	for _, c := range r.table.Columns {
 		if v, known := r.values[c.ID]; known && c.Generated == nil {
-			names, literals = append(names, quoted(c.Name)), append(literals, v.Literal())
+			names = append(names, quoted(c.Name))
+			literals = append(literals, v.Literal())
 		}
 	}
 	return fmt.Sprintf("%s (%s)", quoted(r.table.Name), strings.Join(names, ", ")), "(" + strings.Join(literals, ", ") + ")"

@@ -200,7 +200,8 @@ func (p *population) unite() {
 			kept[twin].learn(s.row)
 			continue
 		}
-		s.absent, kept = s.absent || twin >= 0, append(kept, s)
+		s.absent = s.absent || twin >= 0
+		kept = append(kept, s)
 	}
 	p.slots = kept
 }
@@ -279,7 +280,8 @@ func loading(rows []*row) (statements []string) {
 				visit(rows[i])
 			}
 		}
-		state[r], statements = done, append(statements, r.insert("INSERT"))
+		state[r] = done
+		statements = append(statements, r.insert("INSERT"))
 	}
 	for _, r := range rows {
 		visit(r)

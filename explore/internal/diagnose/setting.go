@@ -34,7 +34,8 @@ func (s *search) choicesFor(cast []*reading) *choices {
 	p := s.populate(cast)
 	c := &choices{cast: cast, servers: s.servers(cast), outsiders: p.outsiders()}
 	for who, r := range cast {
-		c.plans, c.guesses = append(c.plans, s.plans(r)), append(c.guesses, p.guessesFor(who))
+		c.plans = append(c.plans, s.plans(r))
+		c.guesses = append(c.guesses, p.guessesFor(who))
 	}
 	p.complete()
 	for _, slot := range p.slots {
@@ -84,10 +85,16 @@ func (s *search) servers(cast []*reading) (servers []server) {
 	for _, usual := range s.levels(cast) {
 		usual.profile = s.base.Profile
 		servers = append(servers, usual)
+		if !autoInc {
+			continue
+		}
 		for cost, mode := range []string{"1", "0"} {
 			profile, locking := *s.base.Profile, usual
-			if autoInc && profile.Set(lockMode, mode) == nil {
-				locking.set, locking.profile, locking.cost = []scenario.Variable{{Name: lockMode, Value: mode}}, &profile, usual.cost+cost
+			err := profile.Set(lockMode, mode)
+			if err == nil {
+				locking.set = []scenario.Variable{{Name: lockMode, Value: mode}}
+				locking.profile = &profile
+				locking.cost = usual.cost + cost
 				servers = append(servers, locking)
 			}
 		}

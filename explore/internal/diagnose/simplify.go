@@ -6,12 +6,17 @@ import "slices"
 func (w *writer) simplified(t *trial) *trial {
 	attempt := func(change func(*setting, []*guess)) {
 		set, candidate := *t.setting, *t
-		set.rows, set.logged, candidate.guesses = slices.Clone(set.rows), slices.Clone(set.logged), slices.Clone(t.guesses)
+		set.rows = slices.Clone(set.rows)
+		set.logged = slices.Clone(set.logged)
+		candidate.guesses = slices.Clone(t.guesses)
 		change(&set, candidate.guesses)
-		if st := w.stageFor(&set); st != nil {
-			if again := st.again(&candidate); again != nil && again.fit.cost <= t.fit.cost && st.finishes(t) {
-				t = again
-			}
+		st := w.stageFor(&set)
+		if st == nil {
+			return
+		}
+		again := st.again(&candidate)
+		if again != nil && again.fit.cost <= t.fit.cost && st.finishes(t) {
+			t = again
 		}
 	}
 	for range 2 { // a parent can go only after its children

@@ -194,7 +194,11 @@ func (st *stage) try(guesses []*guess, races bool) (best *trial) {
 	// One statement holds what the other needs only if it is stopped between that lock and its own request.
 	const everyStepUpTo = 30
 	for _, order := range st.orders {
-		for pause := 1; races && (best == nil || best.pause > 0) && !st.over() && play(order, pause); pause += 1 + pause/everyStepUpTo {
+		for pause := 1; races && (best == nil || best.pause > 0) && !st.over(); pause += 1 + pause/everyStepUpTo {
+			paused := play(order, pause)
+			if !paused {
+				break // the statement has fewer steps
+			}
 		}
 	}
 	return best
@@ -226,9 +230,11 @@ func (st *stage) promising(who int, guesses []*guess, blocking bool) (kept []*gu
 			continue
 		}
 		if blocked := st.blocks(who); blocked != nil {
-			kept, costs[g] = append(kept, g), g.cost+blocked.cost
+			kept = append(kept, g)
+			costs[g] = g.cost + blocked.cost
 		} else if !blocking {
-			kept, costs[g] = append(kept, g), g.cost+missingLockCost
+			kept = append(kept, g)
+			costs[g] = g.cost + missingLockCost
 		}
 	}
 	slices.SortStableFunc(kept, func(a, b *guess) int { return costs[a] - costs[b] })

@@ -88,7 +88,8 @@ func define(ctx context.Context, settings scenario.Settings, setup []source.Text
 			statement.SQL = parse.Backticked(statement.SQL)
 		}
 		if match := partitions.FindStringSubmatch(statement.SQL); match != nil {
-			statement.SQL, t.partitioned = match[1], append(t.partitioned, strings.Trim(match[2], "`"))
+			statement.SQL = match[1]
+			t.partitioned = append(t.partitioned, strings.Trim(match[2], "`"))
 		}
 		if !fillsTable.MatchString(statement.SQL) && !definesNothing.MatchString(statement.SQL) {
 			t.definitions = append(t.definitions, statement)

@@ -101,7 +101,8 @@ type span struct{ from, to int }
 
 // items splits a list at its commas, up to a closing parenthesis or one of some keywords.
 func (t text) items(from int, stops ...string) (items []span) {
-	for stops = append(stops, ","); ; {
+	stops = append(stops, ",")
+	for {
 		to := t.until(from, stops...)
 		items = append(items, span{min(from, to), to})
 		if !t.at(to).Is(",") {
@@ -211,7 +212,8 @@ func (t text) shape() string {
 	for i := 0; i < len(t); i++ {
 		switch w, hole := t[i], t.holeAt(i); {
 		case hole > 0 || w.Kind == parse.String || w.Kind == parse.Number || w.Is("NULL", "TRUE", "FALSE"):
-			words, i = append(words, "?"), i+max(hole-1, 0)
+			words = append(words, "?")
+			i = i + max(hole-1, 0)
 		case w.Kind == parse.Variable, w.Is("INTO", ",") && t.at(i+1).Kind == parse.Variable && t.holeAt(i+1) == 0:
 		case w.Is("_binary"), w.Is("-") && t.at(i-1).Is("(", ",", "="):
 		default:

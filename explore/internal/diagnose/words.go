@@ -26,7 +26,8 @@ func (p *party) described() result.LoggedTransaction {
 func (c *claim) described() (locks []result.LoggedLock) {
 	lock := result.LoggedLock{Table: c.Table, Index: c.Index, Mode: c.Listed(), Waiting: c.Waiting, Text: c.words(nil)}
 	for _, e := range c.entries {
-		lock.Data, lock.Text = e.data(), c.words(e)
+		lock.Data = e.data()
+		lock.Text = c.words(e)
 		locks = append(locks, lock)
 	}
 	if locks == nil {
@@ -90,7 +91,8 @@ func (e *entry) key() string {
 		if slices.Contains(e.cut, i) {
 			text += "..."
 		}
-		names, values = append(names, name), append(values, text)
+		names = append(names, name)
+		values = append(values, text)
 	}
 	return tuple(names) + " = " + tuple(values)
 }

@@ -49,7 +49,8 @@ func playInOrder(m *world.Model, sessions []string) (play []answered) {
 	for _, name := range sessions {
 		for at, e := range m.Scenario.Timeline {
 			if e.Session == name && e.Kind <= scenario.Choose {
-				file.Timeline, serial.Statements = append(file.Timeline, e), append(serial.Statements, m.Statements[at])
+				file.Timeline = append(file.Timeline, e)
+				serial.Statements = append(serial.Statements, m.Statements[at])
 			}
 		}
 	}
@@ -66,13 +67,14 @@ func playInOrder(m *world.Model, sessions []string) (play []answered) {
 		Event: func(e *innodb.Event) {
 			if e.Kind == innodb.Finished && e.Plan != nil {
 				a := sent[e.Session]
-				a.plan, a.meets = e.Plan, len(e.Result.Rows) > 0 || e.Result.Affected > 0 || e.Result.Matched > 0
+				a.plan = e.Plan
+				a.meets = len(e.Result.Rows) > 0 || e.Result.Affected > 0 || e.Result.Matched > 0
 				a.failure, _ = errors.AsType[*sqlerr.Error](e.Result.Err)
 				play = append(play, a)
 			}
 		},
 	})
-	if player.Play() != nil {
+	if err := player.Play(); err != nil {
 		return nil
 	}
 	return play

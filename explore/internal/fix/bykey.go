@@ -124,7 +124,8 @@ func (s *statement) hoistSubqueries() (splices []splice) {
 			put = "(" + variable + ")"
 		}
 		splices = slices.Concat(splices, s.precede("SELECT "+query.String()+" INTO "+variable), []splice{s.replace(query, put)})
-		i, n = slices.Index(ts, query[len(query)-1]), n+1
+		i = slices.Index(ts, query[len(query)-1])
+		n++
 	}
 	return splices
 }

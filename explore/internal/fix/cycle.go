@@ -37,7 +37,7 @@ func cycleOf(ctx context.Context, d *draft, v *check.Verdicts) (*cycle, error) {
 	if shown == 0 {
 		return nil, errNoSchedule
 	}
-	property := shown & -shown
+	property := shown & -shown // the first of them
 	path, err := v.Witness(ctx, property)
 	if err != nil {
 		return nil, err

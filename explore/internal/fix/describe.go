@@ -20,7 +20,8 @@ func (f *fixer) describe(d *draft, v *check.Verdicts) proven {
 	}
 	var summaries []string
 	for _, e := range d.edits {
-		fix.Edits, summaries = append(fix.Edits, e.Edit), append(summaries, e.Summary)
+		fix.Edits = append(fix.Edits, e.Edit)
+		summaries = append(summaries, e.Summary)
 	}
 	if last := d.edits[len(d.edits)-1]; last.Kind == "retry" {
 		fix.Kind = last.Kind
@@ -54,7 +55,10 @@ func (f *fixer) noteFailures(violated []*failed) {
 	for _, d := range violated {
 		e := d.edits[0]
 		known := slices.ContainsFunc(f.repair.Failures, func(other result.FailedFix) bool { return other.Kind == e.Kind })
-		if !e.obvious || known || len(f.repair.Failures) == mostFailures || f.trace(d) != nil {
+		if !e.obvious || known || len(f.repair.Failures) == mostFailures {
+			continue
+		}
+		if err := f.trace(d); err != nil {
 			continue
 		}
 		f.repair.Failures = append(f.repair.Failures, result.FailedFix{

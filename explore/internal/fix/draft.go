@@ -138,7 +138,8 @@ func (d *draft) compile(ctx context.Context, parent *draft) error {
 		return errors.New("the edit changes the sessions")
 	}
 	s := *old
-	s.Saved, s.Own, s.Timeline, s.Workload, s.Expect = parsed.Saved, parsed.Own, parsed.Timeline, parsed.Workload, parsed.Expect
+	s.Saved, s.Own, s.Expect = parsed.Saved, parsed.Own, parsed.Expect
+	s.Timeline, s.Workload = parsed.Timeline, parsed.Workload
 	s.Setup = slices.Concat(slices.DeleteFunc(slices.Clone(old.Setup), func(t source.Text) bool { return t.Pos.File == old.Name }), parsed.Setup)
 	if s.Own.Isolation != old.Own.Isolation {
 		s.Settings.Isolation = s.Own.Isolation

@@ -24,10 +24,10 @@ func (e endings) without(o endings) endings {
 	}
 }
 
-// admits reports whether a draft that holds may be shown. An edit that locks less can cure a deadlock by letting a race
+// admit reports whether a draft that holds may be shown. An edit that locks less can cure a deadlock by letting a race
 // through, which no property notices if the user checks only for deadlocks. A draft is refused if it can end in rows
-// that the user's scenario cannot, and ranked low if it can meet another error.
-func (f *fixer) admits(d *draft) bool {
+// that the user's scenario cannot, and marked to rank low if it can meet another error.
+func (f *fixer) admit(d *draft) bool {
 	before, complete := f.endings()
 	if !complete {
 		return true

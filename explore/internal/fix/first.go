@@ -24,7 +24,8 @@ func (c *cycle) lockEachTable(transactions []*transaction, claimsOf func(*statem
 	var tables []*schema.Table
 	for _, s := range c.neighbours() {
 		for _, cl := range claimsOf(s) {
-			claims[s.txn], tables = append(claims[s.txn], cl), appendNew(tables, cl.table)
+			claims[s.txn] = append(claims[s.txn], cl)
+			tables = appendNew(tables, cl.table)
 		}
 	}
 	for _, table := range tables {
@@ -62,7 +63,8 @@ func lockFirst(transactions []*transaction, claims map[*transaction][]claim) (e 
 			}
 		}
 		e.splices = slices.Concat(e.splices, t.wrap(), place.precede(lockingRead(own)))
-		used, places = append(used, own...), append(places, place)
+		used = append(used, own...)
+		places = append(places, place)
 	}
 	if used == nil {
 		return e
@@ -75,7 +77,8 @@ func lockFirst(transactions []*transaction, claims map[*transaction][]claim) (e 
 		Cost:    "One more statement, and those rows stay locked for longer.",
 	}
 	if slices.ContainsFunc(used, func(cl claim) bool { return cl.parent }) {
-		e.Kind, e.Summary = "lock-parent", fmt.Sprintf("Lock the parent row in %s first, before %s.", table, where(places))
+		e.Kind = "lock-parent"
+		e.Summary = fmt.Sprintf("Lock the parent row in %s first, before %s.", table, where(places))
 		e.Why = "Transactions with the same parent queue on its row, before they read or lock anything else."
 		e.Cost = "They take turns, even where they touch different children."
 	}
@@ -107,12 +110,13 @@ func (t *transaction) earliest(claims []claim) (known []claim, place *statement)
 	at := from(claims[0])
 	for _, cl := range claims { // it can wait for the others' values, as long as it has not been needed
 		if from(cl) <= slices.Index(t.statements, claims[0].by) {
-			at, known = max(at, from(cl)), append(known, cl)
+			at = max(at, from(cl))
+			known = append(known, cl)
 		}
 	}
 	for _, s := range t.statements[at:] {
 		if s.usesTables() || s.closer != nil {
-			if outer := claims[0].by.outermost(s.within); outer != nil {
+			if claims[0].by.outermost(s.within) != nil {
 				return known, s.outermost(s.within)
 			}
 		}

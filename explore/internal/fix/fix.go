@@ -77,7 +77,8 @@ func repair(ctx context.Context, s *scenario.Scenario, senders []source.Pos, o c
 	}
 	err := f.run(s, senders)
 	if reason, ok := limit.Reached(err); ok {
-		f.repair.Stopped, err = &result.Stop{Reason: string(reason), Covered: "No edit was checked."}, nil
+		f.repair.Stopped = &result.Stop{Reason: string(reason), Covered: "No edit was checked."}
+		err = nil
 	}
 	if err != nil {
 		return nil, err
@@ -135,7 +136,8 @@ func (f *fixer) within(states int64) check.Options {
 }
 
 func (f *fixer) search(start *failed) error {
-	switch err := f.trace(start); {
+	err := f.trace(start)
+	switch {
 	case errors.Is(err, errNoSchedule):
 		f.repair.Finding = &result.Finding{
 			Property: monitor.Reachable.Name(), Anomaly: "unreachable goal", Summary: "No schedule ends with every `sometimes` true, and no edit adds schedules.",
@@ -207,17 +209,18 @@ func (f *fixer) draftsOf(c *cycle, edits ...edit) (drafts []*failed) {
 // judge checks some drafts, keeps those that hold, and returns those that are violated. All get a glance before
 // any gets a full search. A draft that cannot be modelled is dropped, as is one that changes the serial runs.
 func (f *fixer) judge(drafts []*failed) (violated []*failed) {
+	serialFirst := f.serial.states <= glanceStates // the cheaper test comes first
 	var open []*failed
 	for _, d := range drafts {
 		if limit.Err(f.ctx) != nil {
 			f.undecided++
 			continue
 		}
-		if d.compile(f.ctx, d.parent.draft) != nil || f.serial.states <= glanceStates && !f.keepsSerialRuns(d.draft) {
+		err := d.compile(f.ctx, d.parent.draft)
+		if err != nil || serialFirst && !f.keepsSerialRuns(d.draft) {
 			continue
 		}
 		f.repair.Tried++
-		var err error
 		d.verdicts, err = f.decide(d.model, glanceStates)
 		switch {
 		case err != nil:
@@ -240,9 +243,11 @@ func (f *fixer) judge(drafts []*failed) (violated []*failed) {
 			violated = append(violated, d)
 		case d.verdicts.Undecided != 0:
 			f.undecided++
-		case f.serial.states > glanceStates && !f.keepsSerialRuns(d.draft), !f.admits(d.draft):
-		default:
-			f.found = append(f.found, f.describe(d.draft, d.verdicts))
+		case serialFirst || f.keepsSerialRuns(d.draft):
+			admitted := f.admit(d.draft)
+			if admitted {
+				f.found = append(f.found, f.describe(d.draft, d.verdicts))
+			}
 		}
 	}
 	return violated
@@ -300,7 +305,8 @@ func (f *fixer) lastResorts(all []*failed) {
 // conclude puts the best fixes into the answer, and says whether a limit may hide others.
 func (f *fixer) conclude() {
 	for _, fix := range f.best() {
-		f.repair.Verdict, f.repair.Fixes = result.Fixed, append(f.repair.Fixes, fix.Fix)
+		f.repair.Verdict = result.Fixed
+		f.repair.Fixes = append(f.repair.Fixes, fix.Fix)
 	}
 	if f.undecided == 0 || len(f.found) > 0 && limit.Err(f.ctx) == nil {
 		return

@@ -137,12 +137,14 @@ func (s *statement) insertion() *insertion {
 	}
 	switch rest := ts[start+1:]; {
 	case ts[start].Is("SELECT"):
-		in.query, in.values = ts[start:], [][]tokens{rest[:rest.find(clauseWords...)].split(",")}
+		in.query = ts[start:]
+		in.values = [][]tokens{rest[:rest.find(clauseWords...)].split(",")}
 	case ts[start].Is("SET"):
 		in.values = make([][]tokens, 1)
 		for _, assignment := range rest[:rest.find("ON")].split(",") {
 			sides := assignment.split("=")
-			names, in.values[0] = append(names, sides[0]), append(in.values[0], sides[len(sides)-1])
+			names = append(names, sides[0])
+			in.values[0] = append(in.values[0], sides[len(sides)-1])
 		}
 	default:
 		in.rows = rest[:rest.find("ON", "AS", "RETURNING")].split(",")

@@ -18,7 +18,8 @@ func (c *cycle) wraps() []edit {
 	var wrapped []*statement
 	for _, t := range c.transactions() {
 		if t.loose && len(t.work()) > 1 {
-			e.splices, wrapped = append(e.splices, t.wrap()...), append(wrapped, t.work()...)
+			e.splices = append(e.splices, t.wrap()...)
+			wrapped = append(wrapped, t.work()...)
 		}
 	}
 	return []edit{e.wrapping("Put %s between BEGIN and COMMIT.", wrapped), c.widen()}

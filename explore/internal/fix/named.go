@@ -61,7 +61,8 @@ func (c *cycle) namedLock(table *schema.Table, columns []*schema.Column) (e edit
 		e.splices = append(e.splices, plainly(last.site.After("SELECT RELEASE_LOCK("+name+")")...)...)
 		guarded = append(guarded, first)
 	}
-	e.size, e.Edit = broad, result.Edit{
+	e.size = broad
+	e.Edit = result.Edit{
 		Kind:    "named-lock",
 		Summary: fmt.Sprintf("Take a named lock on the %s of %s, before %s.", columnList(columns), table.Name, where(guarded)),
 		Why:     "A name can be locked where no row is, so transactions with the same values take turns, and others are not held up.",

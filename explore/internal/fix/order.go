@@ -80,7 +80,8 @@ func (c *cycle) sortStatements() edit {
 		places := filter(s.siblings(), func(o *statement) bool { return o.shape == s.shape })
 		order := slices.SortedStableFunc(slices.Values(places), func(a, b *statement) int { return compareKeys(a.key(), b.key()) })
 		if !slices.Equal(places, order) {
-			splices, sorted = append(splices, rearrange(places, order)...), append(sorted, places...)
+			splices = append(splices, rearrange(places, order)...)
+			sorted = append(sorted, places...)
 		}
 	}
 	if sorted == nil {
@@ -114,7 +115,8 @@ func (c *cycle) moves(holder, waiter *statement) (edits []edit) {
 			if twin.txn != nil && slices.EqualFunc(twin.siblings(), all, func(a, b *statement) bool { return a.shape == b.shape }) {
 				own := twin.siblings()
 				splices = append(splices, rearrange(own[from:to], slices.Concat(own[middle:to], own[from:middle]))...)
-				moved, passed = append(moved, own[middle:to]...), append(passed, own[from])
+				moved = append(moved, own[middle:to]...)
+				passed = append(passed, own[from])
 			}
 		}
 		edits = append(edits, reordering(fmt.Sprintf("Move %s before %s.", where(moved), where(passed)), splices))
@@ -138,7 +140,8 @@ func sortedRows(inserts ...*statement) (rows []string) {
 	for _, s := range inserts {
 		in := s.insertion()
 		for n, row := range in.rows {
-			rows, keys[row.String()] = append(rows, row.String()), in.row(n).key(in.table)
+			rows = append(rows, row.String())
+			keys[row.String()] = in.row(n).key(in.table)
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b string) int { return compareKeys(keys[a], keys[b]) })

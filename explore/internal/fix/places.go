@@ -62,7 +62,8 @@ func (d *draft) changesFrom(original *draft) []result.Change {
 	add := func(action string, place source.Pos, s *statement) {
 		change := result.Change{Action: action, File: place.File, Line: place.Line, SQL: s.shape}
 		if !seen[change] {
-			seen[change], change.SQL = true, scenario.OneLine(s.Text.SQL)
+			seen[change] = true
+			change.SQL = scenario.OneLine(s.Text.SQL)
 			changes = append(changes, change)
 		}
 	}
@@ -74,7 +75,8 @@ func (d *draft) changesFrom(original *draft) []result.Change {
 		place, side := s.place()
 		same := func(o *statement) bool { return o.Text.SQL == s.Text.SQL && original.originOf(o.Entry) == place }
 		if d.originOf(s.Entry) == place {
-			kept[place], side = true, "instead"
+			kept[place] = true
+			side = "instead"
 		}
 		if side != "instead" || !slices.ContainsFunc(old, same) {
 			add(side, place, s)

@@ -53,7 +53,8 @@ func programsOf(d *draft) (programs []*program) {
 		p := byName[name]
 		if p == nil {
 			p = &program{name: name}
-			byName[name], programs = p, append(programs, p)
+			byName[name] = p
+			programs = append(programs, p)
 		}
 		s := &statement{Entry: e, draft: d, program: p, site: d.file.Site(e), tokens: tokensOf(e.Text, d.model.Profile)}
 		s.shape = s.tokens.shape()
@@ -74,7 +75,8 @@ func (p *program) nest() {
 	for _, s := range p.statements {
 		if s.Kind == scenario.Else || s.Kind == scenario.EndIf {
 			top := open[len(open)-1]
-			open, top.closer = open[:len(open)-1], s
+			top.closer = s
+			open = open[:len(open)-1]
 		}
 		if len(open) > 0 {
 			s.within = open[len(open)-1]
@@ -113,7 +115,8 @@ func (p *program) findTransactions() {
 			if current == nil {
 				current = &transaction{loose: !manual}
 			}
-			s.txn, current.statements = current, append(current.statements, s)
+			s.txn = current
+			current.statements = append(current.statements, s)
 		}
 	}
 }

@@ -62,7 +62,10 @@ func (f *fixer) weigh(fixes []proven) {
 }
 
 func (f *fixer) risksOf(fix proven) (summaries []string) {
-	if !f.options.Risks || fix.riskless || risks.Add(f.ctx, fix.model.Scenario, fix.check, f.within(riskStates)) != nil {
+	if !f.options.Risks || fix.riskless {
+		return nil
+	}
+	if err := risks.Add(f.ctx, fix.model.Scenario, fix.check, f.within(riskStates)); err != nil {
 		return nil
 	}
 	for _, risk := range fix.check.Risks {
@@ -168,7 +171,8 @@ func scriptOf(m *world.Model, who int, random *rand.Rand) (s script) {
 		if e.Kind == scenario.Choose {
 			options = options[random.IntN(len(options)):]
 		}
-		s.entries, s.sends = append(s.entries, e), append(s.sends, options)
+		s.entries = append(s.entries, e)
+		s.sends = append(s.sends, options)
 	}
 	return s
 }
@@ -177,9 +181,10 @@ func scriptOf(m *world.Model, who int, random *rand.Rand) (s script) {
 func (s script) meet(m *world.Model, last int, other script, who int) (reached, waits bool) {
 	file, played := *m.Scenario, *m
 	file.Timeline = slices.Concat(s.entries[:last+1], other.entries)
-	played.Scenario, played.Statements = &file, slices.Concat(s.sends[:last+1], other.sends)
+	played.Scenario = &file
+	played.Statements = slices.Concat(s.sends[:last+1], other.sends)
 	player := played.NewPlayer(0, world.Listener{Sending: func(_, at int) { reached = reached || at == last }})
-	if player.Play() != nil {
+	if err := player.Play(); err != nil {
 		return false, false
 	}
 	return reached, player.Machine.Status(who) == innodb.Waiting

@@ -71,8 +71,9 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		}
 		for _, next := range successors.Next {
 			who := int(next.Move.Client)
-			outOfTurn := w.running >= 0 && who != w.running || elders[who] >= 0 && w.Location(elders[who]) == world.Location{} && len(w.Results(elders[who])) == 0
-			if outOfTurn || next.Server.Status(who) == innodb.Waiting {
+			outOfTurn := w.running >= 0 && who != w.running
+			overtakes := elders[who] >= 0 && !hasStarted(w.World, elders[who])
+			if outOfTurn || overtakes || next.Server.Status(who) == innodb.Waiting {
 				stepper.Release(next)
 				continue
 			}
@@ -89,6 +90,10 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		}
 	}
 	return all, true, nil
+}
+
+func hasStarted(w *world.World, client int) bool {
+	return w.Location(client) != world.Location{} || len(w.Results(client)) > 0
 }
 
 // serialClients bounds the clients of a workload in its serial runs, which multiply with each.

@@ -69,8 +69,8 @@ func (x *execution) run(ctx context.Context, f Func) {
 	}()
 	err := f(ctx, x.pool.DB)
 	returned = true
-	if x.pool.Settle() != nil {
-		return
+	if err := x.pool.Settle(); err != nil {
+		return // it has been abandoned
 	}
 	if x.pool.InTransaction() {
 		x.fail(errLeak)

@@ -64,7 +64,8 @@ func (f function) Start(notBefore time.Time, _ blackbox.Expected) (blackbox.Run,
 	// An act and a return fit in the channel, so an abandoned function never waits for a listener.
 	x := &execution{runner: r, started: time.Now(), acts: make(chan blackbox.Act, 2), answers: make(chan *blackbox.Answer, 1), done: make(chan struct{})}
 	ctx, cancel := context.WithCancel(r.ctx)
-	x.cancel, x.pool, x.pos = cancel, r.driver.Open(x), f.pos
+	x.cancel, x.pos = cancel, f.pos
+	x.pool = r.driver.Open(x)
 	r.live[x] = true
 	go x.run(ctx, f.call)
 	first, err := r.await(x)
@@ -111,15 +112,17 @@ func (r *runner) abandonAll(except *execution) {
 		delete(r.live, x)
 		x.abandoned.Store(true)
 		close(x.answers)
-		if !r.ends(x) {
+		ended := r.awaitEnd(x)
+		if !ended {
 			x.cancel()
 			x.pool.DB.Close()
-			r.ends(x)
+			r.awaitEnd(x)
 		}
 	}
 }
 
-func (r *runner) ends(x *execution) bool {
+// awaitEnd gives a call a short while to end, and reports whether it has.
+func (r *runner) awaitEnd(x *execution) bool {
 	for range stall / tick {
 		r.timer.Reset(tick)
 		select {

@@ -39,7 +39,10 @@ func (n *neighbourhood) coverage() *result.RiskSearch {
 
 func (k *kind) covered() string {
 	if k.name == errorKind {
-		return [...]string{"some of the errors that a race can give", "the errors that a race can give"}[k.searched]
+		if k.searched == 0 {
+			return "some of the errors that a race can give"
+		}
+		return "the errors that a race can give"
 	}
 	count := phrase.Grouped(k.searched) + " of " + phrase.Counted(k.total, "variant")
 	if k.searched == k.total {

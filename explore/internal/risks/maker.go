@@ -43,7 +43,10 @@ func (k *maker) blank() (row []value.Value) {
 		if constant, ok := col.Default.(*expr.Constant); ok && !constant.Value.IsNull() {
 			v = constant.Value
 		} else if col.Type.IsTemporal() || k.parentOf(col) != nil {
-			v = append(slices.Clip(k.pools[col.ID]), value.Null)[0]
+			v = value.Null
+			if pool := k.pools[col.ID]; len(pool) > 0 {
+				v = pool[0]
+			}
 		}
 		row = append(row, v)
 	}
@@ -203,9 +206,11 @@ func (k *maker) rowsFor(sketches []sketch) (rows [][]value.Value) {
 		allowed[col.ID] = slices.DeleteFunc(append(slices.Clone(k.pools[col.ID]), value.Null), func(v value.Value) bool {
 			return slices.ContainsFunc(sketches, func(s sketch) bool { return !s.allows(col, v) })
 		})
-		if n := len(allowed[col.ID]); n == 0 {
+		n := len(allowed[col.ID])
+		if n == 0 {
 			return nil
-		} else if n > 1 && allowed[col.ID][n-1].IsNull() {
+		}
+		if n > 1 && allowed[col.ID][n-1].IsNull() {
 			allowed[col.ID] = allowed[col.ID][:n-1]
 		}
 	}
@@ -245,7 +250,8 @@ func (k *maker) makeUnique(row []value.Value, allowed [][]value.Value, sketches 
 			if !k.exists(ix, row) && (asked || !k.isMade(ix, row)) {
 				continue
 			}
-			for _, row[part.Column] = range from(e, allowed[part.Column]) {
+			for _, v := range from(e, allowed[part.Column]) {
+				row[part.Column] = v
 				if !k.exists(ix, row) && !k.isMade(ix, row) {
 					break
 				}

@@ -67,7 +67,8 @@ func (n *neighbourhood) add(s *scenario.Scenario, c *result.Check) error {
 	}
 	late, release := check.NewOvertime(n.ctx) // what was found before a limit was reached is still shown
 	defer release()
-	c.Risks, c.RiskSearch = n.show(late), n.coverage()
+	c.Risks = n.show(late)
+	c.RiskSearch = n.coverage()
 	return nil
 }
 
@@ -158,9 +159,11 @@ func (n *neighbourhood) show(late check.Overtime) []result.Risk {
 			if h.model == nil || atRisk.Has(h.property) != seconds || seconds && count >= shown {
 				continue
 			}
-			risks[i], hits[i].model = n.illustrate(late, h), nil
+			risks[i] = n.illustrate(late, h)
+			hits[i].model = nil // it has had its turn
 			if risks[i] != nil {
-				atRisk, count = atRisk|h.property, count+1
+				atRisk |= h.property
+				count++
 			}
 		}
 	}

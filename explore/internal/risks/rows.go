@@ -43,7 +43,8 @@ func (e *editor) add(c change) {
 		return // a program's trace has no place for the session that has deleted the row
 	}
 	if key := fmt.Sprint(c.setup, c.recent); !e.known[key] {
-		e.known[key], e.changes = true, append(e.changes, c)
+		e.known[key] = true
+		e.changes = append(e.changes, c)
 	}
 }
 
@@ -228,7 +229,8 @@ func (e *editor) insertion(row []value.Value) string {
 	var names, values []string
 	for _, col := range e.table.Columns {
 		if col.Generated == nil {
-			names, values = append(names, parse.Quote(col.Name)), append(values, row[col.ID].Literal())
+			names = append(names, parse.Quote(col.Name))
+			values = append(values, row[col.ID].Literal())
 		}
 	}
 	return fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", parse.Quote(e.table.Name), strings.Join(names, ", "), strings.Join(values, ", "))

@@ -87,9 +87,13 @@ func newKind(name kindName, properties monitor.Set, changes []change) *kind {
 	for _, c := range changes {
 		k.queue = append(k.queue, attempt{variant: variant{c}})
 	}
-	for i := 0; i < min(len(changes), maxPaired) && name != sessionsKind; i++ {
-		for _, first := range changes[:i] {
-			k.queue = append(k.queue, attempt{variant: variant{first, changes[i]}})
+	paired := changes[:min(len(changes), maxPaired)]
+	if name == sessionsKind {
+		paired = nil
+	}
+	for i, second := range paired {
+		for _, first := range paired[:i] {
+			k.queue = append(k.queue, attempt{variant: variant{first, second}})
 		}
 	}
 	k.total = len(k.queue)
@@ -115,7 +119,8 @@ func (n *neighbourhood) search(kinds []*kind) {
 			continue
 		}
 		k.queue = k.queue[1:]
-		if n.try(k, next) {
+		finished := n.try(k, next)
+		if finished {
 			k.searched++
 		} else {
 			k.queue = append(k.queue, attempt{next.variant, next.round + 1})
@@ -175,7 +180,8 @@ func (n *neighbourhood) try(k *kind, a attempt) (finished bool) {
 
 // hitsIn searches the model of a variant for each property that is still open.
 func (n *neighbourhood) hitsIn(m *world.Model, k *kind, a attempt) (hits []hit, finished bool) {
-	m, open, vetted := n.tolerating(m, n.usual), k.open, false
+	m = n.tolerating(m, n.usual)
+	open, vetted := k.open, false
 	for open != 0 {
 		found, finished := n.look(m, open, a.round)
 		if found.Violated == 0 {
@@ -233,7 +239,9 @@ func (n *neighbourhood) look(m *world.Model, properties monitor.Set, round int) 
 	found, err := search.Exhaustive(n.ctx, t)
 	if err == nil && found.Stopped == search.MaxStates && found.Violated == 0 && round == 0 {
 		n.count(found.States)
-		t.Options.Grain, t.Options.Purge, t.MaxStates = scenario.StatementGrain, false, max(1, t.MaxStates/2)
+		t.Options.Grain = scenario.StatementGrain
+		t.Options.Purge = false
+		t.MaxStates = max(1, t.MaxStates/2)
 		found, err = search.Shallowest(n.ctx, t)
 		if err == nil {
 			found.Stopped = search.MaxStates

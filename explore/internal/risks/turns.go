@@ -89,7 +89,8 @@ func (n *neighbourhood) takeTurns(m *world.Model, known failures) (runs serialRu
 			runs.violated |= next.Violated &^ monitor.ErrorFree
 			client := int(next.Move.Client)
 			if key := stepper.Key(next, client); !seen[key] {
-				seen[key], stack = true, append(stack, turn{next, client})
+				seen[key] = true
+				stack = append(stack, turn{next, client})
 			}
 		}
 	}

@@ -55,7 +55,8 @@ func observe(m *world.Model) (usages []*usage) {
 		}
 		for _, w := range writes {
 			if u := o[w.Table]; u != nil {
-				u.inserts, u.deletes = u.inserts || w.Kind == plan.InsertRow, u.deletes || w.Kind == plan.DeleteRow
+				u.inserts = u.inserts || w.Kind == plan.InsertRow
+				u.deletes = u.deletes || w.Kind == plan.DeleteRow
 			}
 		}
 	}
@@ -83,7 +84,8 @@ func (o observer) play(m *world.Model, reverse bool) {
 			if reverse && len(options) > 1 {
 				options = options[len(options)-1:]
 			}
-			file.Timeline, serial.Statements = append(file.Timeline, e), append(serial.Statements, options)
+			file.Timeline = append(file.Timeline, e)
+			serial.Statements = append(serial.Statements, options)
 		}
 	}
 	var player *world.Player
@@ -154,7 +156,8 @@ func (o observer) locks(locks []innodb.Lock) {
 func (u *usage) want(s sketch, session string) {
 	key := session + " " + s.String()
 	if len(u.interests) < maxInterests && !u.noted[key] {
-		u.noted[key], u.interests = true, append(u.interests, interest{s, session})
+		u.noted[key] = true
+		u.interests = append(u.interests, interest{s, session})
 	}
 }
 

@@ -33,9 +33,11 @@ func conditionalAt(script []entry) conditional {
 			c.frame = append(c.frame, e)
 			return c
 		case depth == 0 && e.Kind == scenario.Else:
-			c.frame, branch = append(c.frame, e), &c.otherwise
+			c.frame = append(c.frame, e)
+			branch = &c.otherwise
 		default:
-			*branch, depth = append(*branch, e), depth+e.nesting()
+			*branch = append(*branch, e)
+			depth = depth + e.nesting()
 		}
 	}
 	return c

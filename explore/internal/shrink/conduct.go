@@ -65,8 +65,12 @@ func (t *trial) faithfulTo(original *trial) bool {
 			return false
 		case now.nulls > then.nulls: // a reader would take the NULL for the bug
 			return false
-		case now.member && (!agrees(was, now.transaction, then.transaction) || !agrees(is, then.transaction, now.transaction)):
-			return false
+		case now.member:
+			joined := !agrees(was, now.transaction, then.transaction)
+			split := !agrees(is, then.transaction, now.transaction)
+			if joined || split {
+				return false
+			}
 		}
 	}
 	return true
@@ -140,10 +144,13 @@ func (f *follower) sending(who, at int) {
 	if at < f.latest {
 		f.overtaken++
 	}
-	s.running, f.sent, f.latest = id, append(f.sent, id), max(f.latest, at)
+	s.running = id
+	f.sent = append(f.sent, id)
+	f.latest = max(f.latest, at)
 	inside := f.player.Machine.InTransaction(who)
 	r := role{kind: p.Kind, sent: true, early: !f.failed, frames: p.Kind == plan.Begin || p.Kind == plan.Commit || p.Kind == plan.Rollback}
-	r.member, r.continues = r.frames || len(p.Tables) > 0, p.Kind != plan.Begin && (inside || f.player.Machine.LocksTables(who))
+	r.member = r.frames || len(p.Tables) > 0
+	r.continues = p.Kind != plan.Begin && (inside || f.player.Machine.LocksTables(who))
 	for _, setting := range p.Settings {
 		r.prepares = r.prepares || p.Kind == plan.Configure && (setting.Name == plan.NextIsolation || setting.Name == plan.NextReadOnly)
 		s.configure(setting)
@@ -200,7 +207,8 @@ func (f *follower) event(e *innodb.Event) {
 	switch s := &f.sessions[e.Session]; e.Kind {
 	case innodb.Executed:
 		if e.Record.Error == 0 && f.roles[s.running].kind.Writes() {
-			f.roles[s.running].fate, s.writes = uncommitted, append(s.writes, s.running)
+			f.roles[s.running].fate = uncommitted
+			s.writes = append(s.writes, s.running)
 		}
 	case innodb.Committed:
 		for _, id := range s.writes {

@@ -88,7 +88,8 @@ func runs[T any, K comparable](list []T, key func(T) K) (all [][]T) {
 	start := 0
 	for at := range list {
 		if at+1 == len(list) || key(list[at+1]) != key(list[at]) {
-			all, start = append(all, list[start:at+1]), at+1
+			all = append(all, list[start:at+1])
+			start = at + 1
 		}
 	}
 	return all
@@ -162,7 +163,8 @@ func (d draft) scripts() (scripts [][]entry) {
 			continue
 		}
 		if _, known := place[e.Session]; !known {
-			place[e.Session], scripts = len(scripts), append(scripts, nil)
+			place[e.Session] = len(scripts)
+			scripts = append(scripts, nil)
 		}
 		scripts[place[e.Session]] = append(scripts[place[e.Session]], e)
 	}

@@ -41,7 +41,8 @@ func namesIn(sql string, profile *spec.Profile) (n names) {
 			n.defines = append(n.defines, nextTable())
 		case verb.Is("CREATE") && t.Is("DATABASE", "SCHEMA"), verb.Is("USE") && t == verb:
 			r.Accept("IF NOT EXISTS")
-			n.database, n.selects = lower(r.Next()), verb.Is("USE")
+			n.database = lower(r.Next())
+			n.selects = verb.Is("USE")
 		case t.Is("REFERENCES"):
 			n.parents = append(n.parents, nextTable())
 		case verb.Is("SET") && t.Kind != parse.Variable && strings.HasSuffix(lower(t), "foreign_key_checks"):

@@ -15,7 +15,9 @@ func bisect[T any](groups []T, least int, spent func() bool, drop func(chunk ...
 	groups = slices.Clone(groups)
 	for size := len(groups); size >= least; size = min((size+1)/2, size-1, len(groups)) {
 		for end := len(groups); end > 0 && !spent(); end -= size {
-			if start := max(0, end-size); drop(groups[start:end]...) {
+			start := max(0, end-size)
+			dropped := drop(groups[start:end]...)
+			if dropped {
 				groups = slices.Delete(groups, start, end)
 			}
 		}
@@ -37,7 +39,8 @@ func (s *shrinker) cutsTransactions() bool { return !s.property.Has(monitor.Asse
 func (s *shrinker) dropAssertions() {
 	other := func(text source.Text) bool { return text != s.original.evidence.assertion }
 	d := s.best.draft
-	d.invariants, d.finally = slices.DeleteFunc(slices.Clone(d.invariants), other), slices.DeleteFunc(slices.Clone(d.finally), other)
+	d.invariants = slices.DeleteFunc(slices.Clone(d.invariants), other)
+	d.finally = slices.DeleteFunc(slices.Clone(d.finally), other)
 	s.accept(d)
 }
 
@@ -97,8 +100,13 @@ func (s *shrinker) joinTurns() {
 		}
 		next := at + 1 + gap
 		before, pair, between, after := turns[:at], [][]entry{turns[at], turns[next]}, turns[at+1:next], turns[next+1:]
-		if s.reorder(slices.Concat(before, pair, between, after)) || s.reorder(slices.Concat(before, between, pair, after)) {
-			turns, at = s.best.turns(), at-1
+		joined := s.reorder(slices.Concat(before, pair, between, after))
+		if !joined {
+			joined = s.reorder(slices.Concat(before, between, pair, after))
+		}
+		if joined {
+			turns = s.best.turns()
+			at-- // another turn may be in this place now
 		}
 	}
 }
@@ -141,7 +149,8 @@ func (t *trial) transactions() (units [][]entry) {
 		for at, e := range script {
 			r := t.roles[e.id]
 			if r.sent && depth == 0 && !bound && !r.continues && at > start {
-				units, start = append(units, script[start:at]), at
+				units = append(units, script[start:at])
+				start = at
 			}
 			depth += e.nesting()
 			if r.sent {

@@ -21,6 +21,7 @@ func (v serialVerdicts) anyFail() [2]bool {
 }
 
 // sameSerially keeps a cut from making an assertion false by itself, as dropping a deposit or an account would.
+// It stores the serial verdicts in the trial.
 func (s *shrinker) sameSerially(t *trial) bool {
 	if !s.property.Has(monitor.Asserted) {
 		return true
@@ -82,7 +83,8 @@ func (s *shrinker) playInEachOrder(t *trial, blocks [][][]entry) (fails []bool) 
 		serial, script := *t.model, *t.model.Scenario
 		serial.Scenario, serial.Statements, script.Timeline = &script, nil, nil
 		for _, e := range slices.Concat(order...) {
-			script.Timeline, serial.Statements = append(script.Timeline, *e.Entry), append(serial.Statements, t.model.Statements[place[e.id]])
+			script.Timeline = append(script.Timeline, *e.Entry)
+			serial.Statements = append(serial.Statements, t.model.Statements[place[e.id]])
 		}
 		failed := false
 		err := serial.NewPlayer(s.property, world.Listener{Evidence: func(e monitor.Evidence) {
@@ -108,7 +110,8 @@ func interleavings[T any](lists [][]T) iter.Seq[[]T] {
 				if len(list) == 0 {
 					continue
 				}
-				whole, left[i] = false, list[1:]
+				whole = false
+				left[i] = list[1:]
 				if !extend(append(order, list[0])) {
 					return false
 				}

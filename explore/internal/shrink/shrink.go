@@ -84,7 +84,8 @@ func newShrinker(ctx context.Context, trace *world.Model, property monitor.Set) 
 	if !ok {
 		return nil
 	}
-	s.best, s.original.serial = s.original, s.judgeSerially(s.original)
+	s.original.serial = s.judgeSerially(s.original)
+	s.best = s.original
 	return s
 }
 

@@ -38,7 +38,8 @@ func (s *shrinker) dropSteering() {
 	steering = s.best.steering()
 	for _, e := range s.best.timeline {
 		for at := 1; at < len(steering[e.id]) && !s.playing.spent(); at++ {
-			if s.joinStretches(steering[e.id][at-1], steering[e.id][at]) {
+			joined := s.joinStretches(steering[e.id][at-1], steering[e.id][at])
+			if joined {
 				break
 			}
 		}

@@ -85,9 +85,11 @@ func (p connector) Connect(context.Context) (driver.Conn, error) {
 	c.number = p.cancelled()
 	replaces := c.number >= 0
 	if replaces {
-		c.tx, p.conns[c.number] = p.conns[c.number].tx, c
+		c.tx = p.conns[c.number].tx
+		p.conns[c.number] = c
 	} else {
-		c.number, p.conns = len(p.conns), append(p.conns, c)
+		c.number = len(p.conns)
+		p.conns = append(p.conns, c)
 	}
 	p.mutex.Unlock()
 	if greeting := p.config.greeting; greeting != "" && !replaces {

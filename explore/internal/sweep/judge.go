@@ -71,7 +71,8 @@ func canWait(m *world.Model, reduce bool) (bool, error) {
 			}
 		}
 		if key := stepper.Key(w, -1); !seen[key] {
-			seen[key], stack = true, append(stack, stepper.Expand(w).Next...)
+			seen[key] = true
+			stack = append(stack, stepper.Expand(w).Next...)
 		}
 		stepper.Release(w)
 	}

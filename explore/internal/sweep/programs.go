@@ -74,8 +74,10 @@ func programs(b result.SweepBound, shard result.Shard) iter.Seq[program] {
 			}
 			return true
 		}
-		for statements := b.Sessions; statements <= b.Sessions*b.Size && extend(nil, 0, statements); {
-			statements++
+		for statements := b.Sessions; statements <= b.Sessions*b.Size; statements++ {
+			if !extend(nil, 0, statements) {
+				return
+			}
 		}
 	}
 }

@@ -66,8 +66,10 @@ func blank(space Space) (*result.Sweep, error) {
 	profile, _ := spec.ProfileNamed(r.Engine)
 	for _, rule := range spec.FiveRules() {
 		row := result.SweepRule{Rule: rule.String(), AlreadyOff: !profile.Follows(rule)}
-		for i := 0; i < len(measures) && !row.AlreadyOff; i++ {
-			row.Properties = append(row.Properties, result.RuleEffect{Name: measures[i]})
+		if !row.AlreadyOff {
+			for _, name := range measures {
+				row.Properties = append(row.Properties, result.RuleEffect{Name: name})
+			}
 		}
 		r.Rules = append(r.Rules, row)
 	}

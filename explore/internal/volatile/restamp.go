@@ -25,7 +25,8 @@ func (r *Run) repeatsButForStamp(known *Sent, s *statement) bool {
 		return false
 	}
 	shortened := *known
-	shortened.original, shortened.texts = short, slices.Delete(slices.Clone(known.texts), last, last+1)
+	shortened.original = short
+	shortened.texts = slices.Delete(slices.Clone(known.texts), last, last+1)
 	return r.Repeats(&shortened, s.sql)
 }
 

@@ -49,25 +49,43 @@ func (r *Run) Repeats(known *Sent, sql string) bool {
 	}
 	for i, l := range s.literals {
 		first := known.original.literals[i]
+		translated := r.translate(s, i, now)
 		switch {
-		case r.translate(s, i, now) == known.texts[i]:
+		case translated == known.texts[i]:
 			if l.isTime && l.text == known.texts[i] && r.started.Sub(known.to) >= time.Second {
 				m.fixed[l.text] = true
 			}
 		case l.text == first.text:
 		case l.isTime && first.isTime && m.present.IsZero() && first.stamp.at.Sub(l.stamp.at).Abs() <= now.Sub(known.from)+time.Second:
 			m.NeedsClock = true
-		case l.isTime && first.isTime && m.learn(s.site(i), first.stamp.offsets(known.from, known.to), l.stamp.offsets(r.started, now)):
-		case l.form == name || m.mayVary(l.text) && m.mayVary(first.text) && !r.comesElsewhere(l):
-			m.tokens[s.site(i)] = true
-			r.toModel.add(l.text, known.texts[i])
-			r.toRun.add(known.texts[i], l.text)
 		default:
-			return false
+			accounted := r.accountFor(known, s, i, now)
+			if !accounted {
+				return false
+			}
 		}
 	}
 	m.repeated[s.shape] = true
 	return true
+}
+
+// accountFor takes a literal that differs from the known statement's for a reading of the clock, or else for a token.
+// It reports false if it can be neither.
+func (r *Run) accountFor(known *Sent, s *statement, index int, now time.Time) bool {
+	m, l, first := r.memory, s.literals[index], known.original.literals[index]
+	if l.isTime && first.isTime {
+		learnt := m.learn(s.site(index), first.stamp.offsets(known.from, known.to), l.stamp.offsets(r.started, now))
+		if learnt {
+			return true
+		}
+	}
+	isToken := l.form == name || m.mayVary(l.text) && m.mayVary(first.text) && !r.comesElsewhere(l)
+	if isToken {
+		m.tokens[s.site(index)] = true
+		r.toModel.add(l.text, known.texts[index])
+		r.toRun.add(known.texts[index], l.text)
+	}
+	return isToken
 }
 
 // smallestToken is the least number that can pass for a process id or a random token.

@@ -38,7 +38,8 @@ func (handler) WarningCount(*mysql.Conn) uint16 { return 0 }
 func (handler) NewConnection(c *mysql.Conn) {
 	m := c.GetRawConn().(*mender)
 	m.conn = c
-	c.ClientData, c.StatusFlags = &client{mender: m, templates: map[string]*param.Template{}}, mysql.ServerStatusAutocommit
+	c.ClientData = &client{mender: m, templates: map[string]*param.Template{}}
+	c.StatusFlags = mysql.ServerStatusAutocommit
 }
 
 func (h handler) ConnectionClosed(c *mysql.Conn) {

@@ -93,7 +93,9 @@ func (h handler) field(c *mysql.Conn, column *plan.Column) *querypb.Field {
 	flag(querypb.MySqlFlag_BLOB_FLAG, t.Kind == value.Text || t.Kind == value.JSON)
 	flag(querypb.MySqlFlag_BINARY_FLAG, t.IsTemporal() || t.Kind == value.JSON)
 	if table, origin := column.Table, column.Origin; origin != nil {
-		f.Database, f.OrgTable, f.OrgName = h.base.Data.Catalog().DatabaseName(), table.Name, origin.Name
+		f.Database = h.base.Data.Catalog().DatabaseName()
+		f.OrgTable = table.Name
+		f.OrgName = origin.Name
 		key := introspect.KeyOf(table, origin.Name)
 		flag(querypb.MySqlFlag_PRI_KEY_FLAG, key == "PRI")
 		flag(querypb.MySqlFlag_UNIQUE_KEY_FLAG, key == "UNI")
