@@ -161,3 +161,40 @@ func checkRetry(c *result.Comparison) string {
 	}
 	return " (--on-error 'retry 1' checks that)."
 }
+
+func workloadConclusion(c *result.Comparison) string {
+	var sentences []string
+	for _, w := range c.Workloads {
+		var parts, unsafe []string
+		for _, level := range w.Levels {
+			var names []string
+			for _, weakest := range w.Weakest {
+				if weakest.Isolation == level.Isolation {
+					names = append(names, weakest.Template)
+				}
+			}
+			if len(names) == len(w.Templates) {
+				names = []string{"every template"}
+			}
+			if names != nil {
+				parts = append(parts, phrase.Listed(names, "and")+" at "+level.Isolation)
+			}
+		}
+		for _, weakest := range w.Weakest {
+			if weakest.Isolation == "" {
+				unsafe = append(unsafe, weakest.Template)
+			}
+		}
+		if parts != nil {
+			sentences = append(sentences, fmt.Sprintf("On %s, run %s.", w.Engine, strings.Join(parts, "; ")))
+		}
+		if unsafe != nil && c.Complete() {
+			sentences = append(sentences, fmt.Sprintf("None of these levels makes %s safe on %s beside the rest: `explore fix` looks for an edit, and `--props` narrows what counts.",
+				phrase.Listed(unsafe, "or"), w.Engine))
+		}
+	}
+	if !c.Complete() {
+		sentences = append(sentences, "A limit stopped some searches, so larger sets and weaker levels may be safe too.")
+	}
+	return strings.Join(sentences, " ")
+}

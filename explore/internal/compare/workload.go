@@ -5,14 +5,12 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/monitor"
-	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -228,41 +226,4 @@ func (s *survey) variant(sets result.LevelSets, subject result.Subject, states i
 		}
 	}
 	return result.Variant{Label: sets.Isolation + " on " + s.answer.Engine, Check: checked}
-}
-
-func workloadConclusion(c *result.Comparison) string {
-	var sentences []string
-	for _, w := range c.Workloads {
-		var parts, unsafe []string
-		for _, level := range w.Levels {
-			var names []string
-			for _, weakest := range w.Weakest {
-				if weakest.Isolation == level.Isolation {
-					names = append(names, weakest.Template)
-				}
-			}
-			if len(names) == len(w.Templates) {
-				names = []string{"every template"}
-			}
-			if names != nil {
-				parts = append(parts, phrase.Listed(names, "and")+" at "+level.Isolation)
-			}
-		}
-		for _, weakest := range w.Weakest {
-			if weakest.Isolation == "" {
-				unsafe = append(unsafe, weakest.Template)
-			}
-		}
-		if parts != nil {
-			sentences = append(sentences, fmt.Sprintf("On %s, run %s.", w.Engine, strings.Join(parts, "; ")))
-		}
-		if unsafe != nil && c.Complete() {
-			sentences = append(sentences, fmt.Sprintf("None of these levels makes %s safe on %s beside the rest: `explore fix` looks for an edit, and `--props` narrows what counts.",
-				phrase.Listed(unsafe, "or"), w.Engine))
-		}
-	}
-	if !c.Complete() {
-		sentences = append(sentences, "A limit stopped some searches, so larger sets and weaker levels may be safe too.")
-	}
-	return strings.Join(sentences, " ")
 }

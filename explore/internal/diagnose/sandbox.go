@@ -1,11 +1,9 @@
 package diagnose
 
 import (
-	"context"
 	"errors"
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
-	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/compile"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -20,34 +18,6 @@ import (
 type query struct{ sql, index string }
 
 var begin = query{sql: "BEGIN"}
-
-// budget counts the states of a search.
-type budget struct {
-	ctx           context.Context
-	states, limit int64
-	max           int64 // the limit, or less once there is an answer
-	progress      func(int64)
-}
-
-const (
-	defaultStates = 3_000_000
-	progressEvery = 1 << 16
-	// bytesPerState makes compiling a statement use up about as much of the budget as of the time.
-	bytesPerState = 2
-)
-
-func (b *budget) spend(states int) {
-	before := b.states
-	b.states += int64(max(states, 1))
-	if b.progress != nil && before/progressEvery != b.states/progressEvery {
-		b.progress(b.states)
-	}
-}
-
-// allow ends the search after some more states, if the limit is not reached before.
-func (b *budget) allow(states int64) { b.max = min(b.limit, b.states+states) }
-
-func (b *budget) over() bool { return b.states >= b.max || limit.Err(b.ctx) != nil }
 
 // sandbox runs statements on the model's tables.
 type sandbox struct {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/rogpeppe/go-internal/diff"
+
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -66,4 +68,16 @@ func (f *fixer) noteFailures(violated []*failed) {
 			Finding: d.cycle.finding, Counterexample: d.cycle.trace.String(),
 		})
 	}
+}
+
+// unified returns the difference between two texts of a file, in the form that patch reads.
+func unified(name string, before, after *scenario.File) string {
+	lines := func(f *scenario.File) []byte {
+		if strings.Contains(f.Text, "\n") {
+			return []byte(f.Text)
+		}
+		return []byte(strings.ReplaceAll(f.Text, "\r", "\n"))
+	}
+	_, body, _ := strings.Cut(string(diff.Diff("", lines(before), "", lines(after))), "\n@@")
+	return "--- " + name + "\n+++ " + name + "\n@@" + body
 }

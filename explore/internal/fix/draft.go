@@ -5,9 +5,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
-
-	"github.com/rogpeppe/go-internal/diff"
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -34,23 +31,8 @@ type edit struct {
 	obvious bool // people try it first, so it is worth a word when it fails
 }
 
-// splice is one change of the text.
-type splice struct {
-	scenario.Splice
-	moves  source.Pos // the origin of the statement that the new text holds, if it is moved here
-	within int        // where in the new text that statement starts
-	joins  bool       // it makes one transaction of several
-}
-
 func (e edit) wraps() bool {
 	return slices.ContainsFunc(e.splices, func(s splice) bool { return s.joins })
-}
-
-func plainly(splices ...scenario.Splice) (all []splice) {
-	for _, s := range splices {
-		all = append(all, splice{Splice: s})
-	}
-	return all
 }
 
 func firstDraft(m *world.Model, senders []source.Pos) (*draft, error) {
@@ -213,16 +195,4 @@ func (d *draft) size() (size int) {
 		size += broad
 	}
 	return size
-}
-
-// unified returns the difference between two texts of a file, in the form that patch reads.
-func unified(name string, before, after *scenario.File) string {
-	lines := func(f *scenario.File) []byte {
-		if strings.Contains(f.Text, "\n") {
-			return []byte(f.Text)
-		}
-		return []byte(strings.ReplaceAll(f.Text, "\r", "\n"))
-	}
-	_, body, _ := strings.Cut(string(diff.Diff("", lines(before), "", lines(after))), "\n@@")
-	return "--- " + name + "\n+++ " + name + "\n@@" + body
 }

@@ -187,11 +187,6 @@ func (s *statement) mergeRows() []splice {
 	return splices
 }
 
-// renew makes a statement count as a new one, whose count of affected rows need not be the old one's.
-func (s *statement) renew() splice {
-	return splice{Splice: s.replace(s.tokens[:1], s.tokens[:1].String()).Splice}
-}
-
 // orderByKey has a statement that locks several rows sort them first.
 func (s *statement) orderByKey() []splice {
 	table := s.table()

@@ -1,7 +1,6 @@
 package fix
 
 import (
-	"slices"
 	"strings"
 	"unicode"
 
@@ -158,22 +157,4 @@ func quoted(name string) string {
 		return parse.Quote(name)
 	}
 	return name
-}
-
-func appendNew[T comparable](list []T, members ...T) []T {
-	for _, member := range members {
-		if !slices.Contains(list, member) {
-			list = append(list, member)
-		}
-	}
-	return list
-}
-
-func filter[T any](list []T, keep func(T) bool) (kept []T) {
-	for _, member := range list {
-		if keep(member) {
-			kept = append(kept, member)
-		}
-	}
-	return kept
 }
