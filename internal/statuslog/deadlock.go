@@ -107,18 +107,26 @@ func (d *Deadlock) attribute(lock *Lock) {
 	}
 }
 
+// The bytes at which each server cuts a statement.
+const (
+	mysql80Limit = 3000
+	mysql57Limit = 1023 // with the line about its thread
+	mariaDBLimit = 3071 // likewise
+)
+
 func (t *Transaction) atLimit(engine string) bool {
 	const slack = 8 // for line ends and a cut character
 	if len(t.SQL) == maxStatement {
 		return true
 	}
+	near := func(length, limit int) bool { return limit-slack <= length && length <= limit+slack }
 	switch engine {
 	case mysql57:
-		return t.threadLine+len(t.SQL) >= 1023-slack && t.threadLine+len(t.SQL) <= 1023+slack
+		return near(t.threadLine+len(t.SQL), mysql57Limit)
 	case mariaDB:
-		return t.threadLine+len(t.SQL) >= 3071-slack
+		return t.threadLine+len(t.SQL) >= mariaDBLimit-slack
 	}
-	return len(t.SQL) >= 3000-slack && len(t.SQL) <= 3000+slack
+	return near(len(t.SQL), mysql80Limit)
 }
 
 // closed reports whether the last transaction waits where the first holds a lock. Only that ends a deadlock in an

@@ -83,6 +83,7 @@ var (
 	logLinePattern     = regexp.MustCompile(`^\S+(?: +\S+)? +\w+ \[(?:Note|Warning|ERROR|System)\] `)
 )
 
+// find matches a pattern, but only in a line that has the needle, which is much quicker to look for.
 func find(pattern *regexp.Regexp, needle, line string) []string {
 	if !strings.Contains(line, needle) {
 		return nil

@@ -56,7 +56,7 @@ func planted(b *testing.B, p gocode.Program) (*blackbox.Explorer, *world.Model) 
 	}
 	b.Cleanup(end)
 	e := blackbox.New(subject)
-	m, err := e.Planted()
+	m, err := e.Started()
 	if err != nil {
 		b.Fatal(err)
 	}

@@ -81,13 +81,13 @@ func (e *Explorer) assert(m *world.Model) {
 	}
 }
 
-// holds judges some data once. Besides is the fingerprint of what else the function sees.
-func (c *condition) holds(d monitor.Data, besides digest.Sum, ended map[string]error) (bool, error) {
+// holds judges some data, and caches the verdict. endedSum is the fingerprint of ended.
+func (c *condition) holds(d monitor.Data, endedSum digest.Sum, ended map[string]error) (bool, error) {
 	e := c.explorer
 	if e.err != nil || e.grown { // the programs were cut short
 		return true, e.err
 	}
-	key := d.State.Contents().Then(d.State.Catalog().Sum).Then(besides)
+	key := d.State.Contents().Then(d.State.Catalog().Sum).Then(endedSum)
 	verdict, known := c.verdicts[key]
 	if !known {
 		last, err := c.call(d, c.Given(ended))

@@ -70,9 +70,9 @@ func (t *tree) assumed(n *node, v volatile.Value) result.Volatile {
 	case v.Offset == 0:
 		assumed.Clock = "now"
 	case v.Offset > 0:
-		assumed.Clock = "now + " + shortly(v.Offset)
+		assumed.Clock = "now + " + shortDuration(v.Offset)
 	default:
-		assumed.Clock = "now - " + shortly(-v.Offset)
+		assumed.Clock = "now - " + shortDuration(-v.Offset)
 	}
 	return assumed
 }

@@ -14,7 +14,7 @@ import (
 func (e *Explorer) Examine(ctx context.Context, work func(*world.Model)) error {
 	_, release := e.bound(ctx, check.Options{})
 	defer release()
-	_, err := settle(e, func() (*world.Model, error) {
+	_, err := untilStable(e, func() (*world.Model, error) {
 		m, err := e.model(e.trees)
 		if err == nil {
 			work(m)

@@ -82,7 +82,7 @@ func New(s Subject) *Explorer {
 func (e *Explorer) Check(ctx context.Context, o check.Options) (*Report, error) {
 	late, release := e.bound(ctx, o)
 	defer release()
-	report, err := settle(e, func() (*Report, error) { return e.search(late) })
+	report, err := untilStable(e, func() (*Report, error) { return e.search(late) })
 	if reason, ok := limit.Reached(err); ok {
 		report, err = &Report{Check: check.Unstarted(e.Scenario, reason)}, nil
 		report.Stopped.Covered = "No state was explored: the programs were still starting."
@@ -99,7 +99,7 @@ func (e *Explorer) Replay(ctx context.Context, word string) (*Report, error) {
 	e.schedule, e.features = &s, s.Features
 	late, release := e.bound(ctx, check.Options{})
 	defer release()
-	return settle(e, func() (*Report, error) { return e.replay(late, word) })
+	return untilStable(e, func() (*Report, error) { return e.replay(late, word) })
 }
 
 // bound starts a piece of work. Its searches have one worker, since the trees are not shared.
@@ -114,11 +114,11 @@ func (e *Explorer) bound(ctx context.Context, o check.Options) (check.Overtime, 
 	}
 }
 
-// settle does some work again until the model has covered all that the programs did in it.
-func settle[R any](e *Explorer, work func() (*R, error)) (found *R, err error) {
+// untilStable repeats some work until the model covers all that the programs did in it.
+func untilStable[R any](e *Explorer, work func() (*R, error)) (found *R, err error) {
 	for {
 		if e.trees == nil {
-			err = e.plant()
+			err = e.startTrees()
 		}
 		e.grown = false
 		if err == nil {
@@ -156,8 +156,8 @@ func (e *Explorer) inProgram(err error) error {
 	return err
 }
 
-// plant finds the first thing that each program does.
-func (e *Explorer) plant() error {
+// startTrees finds the first thing that each program does.
+func (e *Explorer) startTrees() error {
 	var trees []*tree
 	for _, s := range e.Sessions {
 		t := &tree{explorer: e, Session: s, connections: 1}

@@ -2,9 +2,9 @@ package blackbox
 
 import "github.com/nextkey-go/nextkey/internal/world"
 
-// Planted returns the model of programs that have only just started.
-func (e *Explorer) Planted() (*world.Model, error) {
-	if err := e.plant(); err != nil {
+// Started returns the model of programs that have only just started.
+func (e *Explorer) Started() (*world.Model, error) {
+	if err := e.startTrees(); err != nil {
 		return nil, err
 	}
 	return e.model(e.trees)

@@ -70,8 +70,8 @@ func Quote(output string) string {
 	return ". Its last output:\n    " + strings.ReplaceAll(output, "\n", "\n    ")
 }
 
-// shortly writes a duration without the units that are zero at its end.
-func shortly(d time.Duration) string {
+// shortDuration writes a duration without the units that are zero at its end.
+func shortDuration(d time.Duration) string {
 	const day = 24 * time.Hour
 	text := d.String()
 	switch {

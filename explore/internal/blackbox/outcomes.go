@@ -18,7 +18,7 @@ import (
 func (e *Explorer) Outcomes(ctx context.Context, o check.Options) (*result.Outcomes, error) {
 	late, release := e.bound(ctx, o)
 	defer release()
-	all, err := settle(e, func() (*result.Outcomes, error) {
+	all, err := untilStable(e, func() (*result.Outcomes, error) {
 		m, err := e.model(e.trees)
 		if err != nil {
 			return nil, err

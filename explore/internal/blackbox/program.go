@@ -1,5 +1,11 @@
 // Package blackbox explores programs that can only be run, such as Go functions and processes. Each becomes a
 // world.Program, so the searches, properties and traces are those of a scenario file.
+//
+// A program is taken to be deterministic: the answers that it has had decide what it sends next. So it is known as a
+// tree, with a node for each sequence of answers, and it is run only when a search gives it a sequence that is new.
+// A run may show that the model lacks a connection or a feature. The model has then grown, and the search starts again.
+//
+// Read program.go for what a program must offer, then tree.go and explore.go. Packages gocode and command supply the programs.
 package blackbox
 
 import (

@@ -75,8 +75,8 @@ func propertyOf(word string) monitor.Set {
 }
 
 func deleteMarked(w *world.World) (all []innodb.DeleteMarked) {
-	for g := range w.Server.DeleteMarked() {
-		all = append(all, g)
+	for record := range w.Server.DeleteMarked() {
+		all = append(all, record)
 	}
 	return all
 }

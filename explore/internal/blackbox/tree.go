@@ -24,7 +24,7 @@ type tree struct {
 	Session
 	explorer *Explorer
 
-	nodes       []*node // by Place.At
+	nodes       []*node // by world.Location.At
 	connections int
 	last        *node // where the latest answer led
 }
@@ -126,7 +126,7 @@ func (e *Explorer) stop(err error) error {
 	return reason
 }
 
-// answerSum tells apart all the answers that a program could.
+// answerSum fingerprints all that a program can see of an answer.
 func answerSum(a world.Answer) digest.Sum {
 	var h digest.Hasher
 	h.Add(innodb.ResultFingerprint(a.Result, true))

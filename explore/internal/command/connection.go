@@ -16,8 +16,9 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-// connection is one of a process's. Pools open them and greet on them at no certain moment, so what touches nothing
-// shared is answered here and now, and the search hears of a connection's settings only when it gets to work.
+// connection is one of a process's. A pool opens and configures connections at unpredictable moments. So a statement
+// that touches nothing shared is answered at once, and the search hears of a connection's settings only before its
+// first statement that does.
 type connection struct {
 	run     *run
 	console world.Consoles // has its settings
@@ -143,7 +144,7 @@ func (c *connection) answerHere(s *innodb.Statement) (answer *blackbox.Answer) {
 	switch {
 	case slices.ContainsFunc(set, forNext):
 		c.next = append(slices.Clip(c.next), sql)
-	case len(set) == 1 && set[0].Name == plan.Autocommit && !strings.Contains(sql, ","):
+	case len(set) == 1 && set[0].Name == plan.Autocommit && !strings.Contains(sql, ","): // manual has all of it
 	case parse.UseOfSession(sql, c.run.runner.base.Profile).Configures && (len(c.made) == 0 || c.made[len(c.made)-1] != sql):
 		c.made = append(slices.Clip(c.made), sql)
 	}

@@ -21,7 +21,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 
-// Exec is explore.Exec.
+// Exec names the commands to explore. It has the fields of explore.Exec, which documents them.
 type Exec struct {
 	Commands []string
 	Patience time.Duration

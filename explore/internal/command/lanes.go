@@ -34,7 +34,7 @@ func (ls *lanes) route(q *request) (acts []blackbox.Act, err error) {
 	}
 	for number, l := range *ls {
 		if l.user.closed.Load() {
-			send(number, l.farewell()...)
+			send(number, l.cleanUp()...)
 			l.open, l.undo = false, nil
 		}
 	}
@@ -90,7 +90,8 @@ func (l *lane) lacks(wanted settings) []string {
 
 func mentionsAutocommit(sql string) bool { return strings.Contains(strings.ToLower(sql), "autocommit") }
 
-func (l *lane) farewell() []string {
+// cleanUp returns the statements that do what a server does when a connection closes.
+func (l *lane) cleanUp() []string {
 	if l.open {
 		return append([]string{"ROLLBACK"}, l.undo...)
 	}
@@ -99,7 +100,7 @@ func (l *lane) farewell() []string {
 
 // prefaces reports whether the expected statement may be one that route would send before a request's own.
 func (ls lanes) prefaces(q *request, expected blackbox.Expected) bool {
-	if slices.ContainsFunc(ls, func(l *lane) bool { return l.user.closed.Load() && l.farewell() != nil }) {
+	if slices.ContainsFunc(ls, func(l *lane) bool { return l.user.closed.Load() && l.cleanUp() != nil }) {
 		return true
 	}
 	l := new(lane)

@@ -7,15 +7,16 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
-// A new answer is held back until the process has been silent for a moment, in which it may show that it does not wait for it.
+// A new answer is held back until the process has been silent for a moment, so that a second statement sent without
+// waiting for it has time to arrive.
 const (
 	silenceOfOne     = 2 * time.Millisecond  // enough to open a second connection
 	silenceOfSeveral = 15 * time.Millisecond // enough to go on with its handshake
 	longestHold      = 500 * time.Millisecond
 )
 
-// judgeOverlap looks for statements that were sent while the current one was unanswered. Only reads may be.
-func (x *run) judgeOverlap(isNew bool) error {
+// checkOverlap looks for statements that were sent while the current one was unanswered. Only reads may be.
+func (x *run) checkOverlap(isNew bool) error {
 	if isNew {
 		x.awaitSilence()
 	}

@@ -16,7 +16,7 @@ import (
 type process struct {
 	line              string
 	command, watchdog *exec.Cmd
-	leash             io.Closer
+	watchdogInput     io.Closer
 	printed           chan struct{} // closed at the end of the output
 	pipe              *os.File
 	killOnce          sync.Once
@@ -45,7 +45,7 @@ func (p *process) startWatchdog() (err error) {
 	if err := joinGroup(p.watchdog, 0); err != nil {
 		return err
 	}
-	p.leash, err = p.watchdog.StdinPipe()
+	p.watchdogInput, err = p.watchdog.StdinPipe()
 	if err != nil {
 		return err
 	}
@@ -79,12 +79,12 @@ func (p *process) startCommand(environment []string) error {
 func (p *process) kill() {
 	p.killOnce.Do(func() {
 		killGroup(p.watchdog.Process.Pid)
-		p.leash.Close()
+		p.watchdogInput.Close()
 	})
 }
 
-// lastWords is how long to wait for the end of the output, which a process that has left the group can hold off.
-const lastWords = 200 * time.Millisecond
+// outputGrace is how long to wait for the end of the output, which a process that has left the group can hold off.
+const outputGrace = 200 * time.Millisecond
 
 // wait returns once the command has exited, and the rest of its group is killed.
 func (p *process) wait() {
@@ -95,7 +95,7 @@ func (p *process) wait() {
 	_ = p.watchdog.Wait()
 	select {
 	case <-p.printed:
-	case <-time.After(lastWords):
+	case <-time.After(outputGrace):
 	}
 	p.pipe.Close()
 }

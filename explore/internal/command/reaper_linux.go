@@ -59,7 +59,7 @@ func (r *reaper) orphans() (pids []int) {
 		if err != nil {
 			continue
 		}
-		parent, group := kinOf(pid)
+		parent, group := parentAndGroup(pid)
 		if parent == os.Getpid() && (r.groups[group] || r.marks(pid)) {
 			pids = append(pids, pid)
 		}
@@ -67,8 +67,8 @@ func (r *reaper) orphans() (pids []int) {
 	return pids
 }
 
-// kinOf returns zeros for a process that has gone.
-func kinOf(pid int) (parent, group int) {
+// parentAndGroup returns zeros for a process that has gone.
+func parentAndGroup(pid int) (parent, group int) {
 	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	afterName := string(stat[bytes.LastIndexByte(stat, ')')+1:])
 	if fields := strings.Fields(afterName); len(fields) > 2 {

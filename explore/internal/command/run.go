@@ -81,7 +81,7 @@ func (x *run) noteRequest() {
 // Answer implements blackbox.Run.
 func (x *run) Answer(a *blackbox.Answer, expected blackbox.Expected) (blackbox.Act, error) {
 	if len(x.queue) == 0 {
-		if err := x.judgeOverlap(expected == nil); err != nil {
+		if err := x.checkOverlap(expected == nil); err != nil {
 			return blackbox.Act{}, err
 		}
 		x.current.from.lane.open, x.current.from.lane.manual = a.Open, a.Manual
@@ -117,8 +117,8 @@ func (x *run) next(expected blackbox.Expected) (act blackbox.Act, err error) {
 
 const (
 	tick = 100 * time.Millisecond
-	// straggle is how long to wait for a statement that an earlier run sent first, of two that it sent at once.
-	straggle = 20 * tick
+	// reorderWait is how long to wait for a statement that an earlier run sent first, of two that it sent at once.
+	reorderWait = 20 * tick
 )
 
 // await returns the next request, or nil once the process has exited. It counts its wait in ticks,
@@ -129,7 +129,7 @@ func (x *run) await(expected blackbox.Expected) (*request, error) {
 	var waited, passedOver time.Duration
 	for waited < r.exec.Patience {
 		at := slices.IndexFunc(x.pending, func(q *request) bool { return expected == nil || expected(q.sql) || x.lanes.prefaces(q, expected) })
-		if at < 0 && len(x.pending) > 0 && passedOver >= straggle {
+		if at < 0 && len(x.pending) > 0 && passedOver >= reorderWait {
 			at = 0
 		}
 		if at >= 0 {
@@ -143,7 +143,7 @@ func (x *run) await(expected blackbox.Expected) (*request, error) {
 		case <-x.gone:
 			return nil, nil
 		case <-r.ctx.Done():
-			if err := limit.Err(r.ctx); !errors.Is(err, limit.Timeout) || x.server.Admitted() || r.starts[x.process.line] > 0 {
+			if err := limit.Err(r.ctx); !errors.Is(err, limit.Timeout) || x.server.LoggedIn() || r.starts[x.process.line] > 0 {
 				return nil, err
 			}
 			return nil, x.unconnected("has not connected within the time limit")
@@ -156,7 +156,7 @@ func (x *run) await(expected blackbox.Expected) (*request, error) {
 			r.report()
 		}
 	}
-	if !x.server.Admitted() {
+	if !x.server.LoggedIn() {
 		return nil, x.unconnected(fmt.Sprintf("has not connected in %v", r.exec.Patience))
 	}
 	return nil, fmt.Errorf("it has neither exited nor used a table for %v. It loops, sleeps, serves requests, or waits for "+
@@ -180,7 +180,7 @@ func (x *run) exit() (blackbox.Act, error) {
 	x.runner.report()
 	act, status := blackbox.Act{Ends: true, Output: x.process.output.String()}, x.process.status
 	switch {
-	case x.server.Admitted():
+	case x.server.LoggedIn():
 	case status == notFound || status == notExecutable:
 		return act, fmt.Errorf("it cannot be run: the shell exits with status %d%s", status, blackbox.Quote(act.Output))
 	default:
@@ -194,7 +194,7 @@ func (x *run) exit() (blackbox.Act, error) {
 
 func (x *run) unconnected(what string) error {
 	output := blackbox.Quote(x.process.output.String())
-	if x.server.Knocked() {
+	if x.server.Connected() {
 		return fmt.Errorf("it reaches the model's server but does not log in. It must take MYSQL_USER and MYSQL_PWD, "+
 			"or DATABASE_URL, from its environment, and must not require TLS%s", output)
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// Variants are explore.Variants.
+// Variants names the levels and engines to compare. It has the fields of explore.Variants, which documents them.
 type Variants struct {
 	Isolations []string
 	Engines    []string

@@ -47,7 +47,7 @@ func transactionsOf(file *scenario.Scenario) (found []*transaction) {
 // first branch, unless that ends the transaction.
 func walk(session string, entries []scenario.Entry) (found []*transaction) {
 	starts := func(e scenario.Entry) bool {
-		return e.Kind == scenario.Statement && sqlf("%s", e.Text.SQL).at(0).Is("BEGIN", "START")
+		return e.Kind == scenario.Statement && textOf(e.Text.SQL).at(0).Is("BEGIN", "START")
 	}
 	type branch struct {
 		before, then []scenario.Entry
@@ -60,7 +60,7 @@ func walk(session string, entries []scenario.Entry) (found []*transaction) {
 	inside := manual
 	for _, e := range entries {
 		top := len(open) - 1
-		switch words := sqlf("%s", e.Text.SQL); {
+		switch words := textOf(e.Text.SQL); {
 		case e.Kind == scenario.Choose:
 			choices = append(choices, e)
 		case e.Kind == scenario.If:
@@ -99,7 +99,7 @@ func walk(session string, entries []scenario.Entry) (found []*transaction) {
 
 func (a *application) texts() (texts []text) {
 	for _, t := range a.transactions {
-		texts = append(texts, sqlf("%s", t.entries[len(t.entries)-1].Text.SQL))
+		texts = append(texts, textOf(t.entries[len(t.entries)-1].Text.SQL))
 	}
 	return texts
 }
@@ -193,7 +193,7 @@ func (t *transaction) statements() []scenario.Entry {
 
 // variableSet returns the words of SET @name = value, or nil.
 func variableSet(e scenario.Entry) text {
-	if words := sqlf("%s", e.Text.SQL); e.Kind == scenario.Statement && words.at(0).Is("SET") && len(words) > 3 {
+	if words := textOf(e.Text.SQL); e.Kind == scenario.Statement && words.at(0).Is("SET") && len(words) > 3 {
 		return words
 	}
 	return nil
@@ -204,7 +204,7 @@ func variableSet(e scenario.Entry) text {
 func (g *guesser) inLoggedValues(t *transaction) (earlier []*outline) {
 	statements := t.statements()
 	logged := g.cast[g.who].outline
-	last := outlineOf(sqlf("%s", statements[len(statements)-1].Text.SQL), g.catalog())
+	last := outlineOf(textOf(statements[len(statements)-1].Text.SQL), g.catalog())
 	values := map[string]string{}
 	for _, e := range t.entries {
 		if words := variableSet(e); words != nil && !words.has(",") {
@@ -224,7 +224,7 @@ func (g *guesser) inLoggedValues(t *transaction) (earlier []*outline) {
 		}
 	}
 	for _, e := range statements[:len(statements)-1] {
-		o := outlineOf(sqlf("%s", e.Text.SQL), g.catalog())
+		o := outlineOf(textOf(e.Text.SQL), g.catalog())
 		var edits []edit
 		for _, op := range o.operands {
 			if v, known := values[o.valueKey(op)]; known {

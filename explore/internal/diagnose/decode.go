@@ -38,7 +38,7 @@ type entry struct {
 	cut    []int         // the parts of the key that the log has cut
 }
 
-func (c *claim) entering() bool { return c.Index != "" && c.Kind == spec.InsertIntention }
+func (c *claim) isInsertIntention() bool { return c.Index != "" && c.Kind == spec.InsertIntention }
 
 // checksDuplicate reports whether a lock could be that of a write which meets its new key in a unique index.
 func (c *claim) checksDuplicate() bool {

@@ -2,6 +2,19 @@
 //
 // It first decodes the report with the schema. Then it guesses what the report leaves out, the likeliest guesses
 // first, and plays each on the model until the logged statements wait for the logged locks.
+//
+// The steps, with the words that the code has for them:
+//
+//   - decode.go: a party is one of the deadlock's transactions, a claim is a logged lock, and an entry is a record under one.
+//   - reading.go: a reading is a logged statement with its lost end and values filled in. A cast has one for each party.
+//   - population.go: a slot is a row that may be in a table at the start.
+//   - guess.go: a guess is what a party may have sent before its logged statement.
+//   - setting.go: a setting is one choice of cast, rows, plans and isolation level.
+//   - stage.go: a stage plays trials in one setting. A trial adds a guess for each party, and a schedule.
+//   - evidence.go: a fit is how far a trial's deadlock is from the log's.
+//   - explanation.go: the best trials are written as scenario files.
+//
+// Each choice has a cost, which is higher the less likely it is. search.go tries them in the order of their cost.
 package diagnose
 
 import (

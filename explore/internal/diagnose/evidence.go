@@ -45,7 +45,7 @@ func (s *search) waitsAsLogged(state *innodb.State, who int) bool {
 		return false
 	}
 	want, l := s.parties[who].waits, state.Awaited(who)
-	return want.sameKind(l) && (!want.entering() || want.OnSupremum == (l.Key == nil))
+	return want.sameKind(l) && (!want.isInsertIntention() || want.OnSupremum == (l.Key == nil))
 }
 
 // sameKind compares by name, since a state may have a catalog of its own.

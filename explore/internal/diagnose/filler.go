@@ -35,7 +35,7 @@ func (s *search) fillers(who int) []*filler {
 	switch ix := p.waits.index; {
 	case ix == nil:
 		fillers = []*filler{{}}
-	case p.waits.entering():
+	case p.waits.isInsertIntention():
 		for rank, gap := range s.gapRows(who) {
 			cost := min(rank, 1)
 			fillers = append(fillers, &filler{sought: held, written: gap, cost: cost}, &filler{written: gap, cost: cost + 1})

@@ -116,7 +116,7 @@ func (g *guesser) targets(waiter int) (targets []target) {
 		}
 	}
 	awaited := g.slotOf(wait.row())
-	if wait.entering() {
+	if wait.isInsertIntention() {
 		for cost, writer := range []int{g.who, waiter} { // to look for a key before inserting it is the usual way
 			for _, r := range g.written[writer] {
 				add(r, cost)
@@ -125,7 +125,7 @@ func (g *guesser) targets(waiter int) (targets []target) {
 	}
 	for _, s := range g.slots {
 		switch {
-		case s == awaited && !wait.entering():
+		case s == awaited && !wait.isInsertIntention():
 			add(s.row, 0)
 		case s == awaited, awaited == nil && (s.origin != given || len(wait.entries) == 0):
 			add(s.row, 1)
@@ -185,7 +185,7 @@ func (g *guesser) lookUp(t target, wait *claim) {
 		case ix == wait.index && where == "":
 			where = t.identity()
 		case ix == wait.index:
-		case wait.entering() || ix.ID != 0 && wait.index.ID != 0:
+		case wait.isInsertIntention() || ix.ID != 0 && wait.index.ID != 0:
 			continue
 		default:
 			cost++
@@ -205,7 +205,7 @@ func (g *guesser) lookUp(t target, wait *claim) {
 		return
 	}
 	last := t.table.Columns[columns[len(columns)-1]]
-	if wait.index.ID != 0 && !wait.entering() && last.Generated == nil {
+	if wait.index.ID != 0 && !wait.isInsertIntention() && last.Generated == nil {
 		g.add(t.cost+2, "an update of the key", query{sql: fmt.Sprintf("UPDATE %s SET %s WHERE %s", table, change(t.row, last), t.identity())})
 	}
 	prefix := t.where(columns[:len(columns)-1])

@@ -15,9 +15,9 @@ import (
 func completeKeys(parties []*party) (guesses []string) {
 	k := keyEnds{done: map[*entry]bool{}}
 	for _, p := range parties { // a record that a statement waits for is likely to have that statement's key
-		if p.waits.entering() {
+		if p.waits.isInsertIntention() {
 			k.inserted = append(k.inserted, constants(p)...)
-		} else if names(constants(p), p.waits) {
+		} else if matchesCutKey(constants(p), p.waits) {
 			k.complete(p.waits, constants(p))
 		}
 	}
@@ -29,8 +29,8 @@ func completeKeys(parties []*party) (guesses []string) {
 	return k.guesses
 }
 
-// names reports whether one of some constants starts as a cut key under a lock does.
-func names(constants []string, c *claim) bool {
+// matchesCutKey reports whether one of some constants starts as a cut key under a lock does.
+func matchesCutKey(constants []string, c *claim) bool {
 	for _, e := range c.entries {
 		for _, part := range e.cut {
 			starts := func(constant string) bool { return strings.HasPrefix(constant, e.Fields[part].Bytes) }

@@ -113,7 +113,7 @@ func endings(o *outline, wait *claim) []text {
 	starts = append(starts, start.String()+closing)
 	var whole []text
 	for _, sql := range starts {
-		whole = append(whole, withClauses(sqlf("%s", sql), wait))
+		whole = append(whole, withClauses(textOf(sql), wait))
 	}
 	return whole
 }
@@ -153,10 +153,10 @@ func insertEndings(start text, table *schema.Table, wait *claim) []text {
 		sql = start.String() + ", " + placeholders(width)
 	}
 	if start.at(0).Is("REPLACE") {
-		return []text{sqlf("%s", sql)}
+		return []text{textOf(sql)}
 	}
-	plain, upsert := sqlf("%s", sql), sqlf("%s%s", sql, upsertClause(table))
-	if wait.Mode == spec.X && !wait.entering() { // only an upsert checks a duplicate exclusively
+	plain, upsert := textOf(sql), textOf(sql+upsertClause(table))
+	if wait.Mode == spec.X && !wait.isInsertIntention() { // only an upsert checks a duplicate exclusively
 		return []text{upsert, plain}
 	}
 	return []text{plain, upsert}
@@ -186,12 +186,12 @@ func withClauses(t text, wait *claim) text {
 	if selects && !t.has("FOR", "LOCK") {
 		sql += " " + lockingClause(wait.Mode)
 	}
-	return sqlf("%s", sql)
+	return textOf(sql)
 }
 
 func whereKey(wait *claim) string {
 	ix := wait.index
-	if ix == nil || wait.entering() {
+	if ix == nil || wait.isInsertIntention() {
 		ix = wait.table.Indexes[0]
 	}
 	var terms []string
@@ -206,8 +206,8 @@ func whereKey(wait *claim) string {
 
 // standIn returns the plainest statement that asks for a lock.
 func standIn(wait *claim) text {
-	if wait.Index != "" && !wait.entering() {
-		return withClauses(sqlf("SELECT *"), wait)
+	if wait.Index != "" && !wait.isInsertIntention() {
+		return withClauses(textOf("SELECT *"), wait)
 	}
 	var names []string
 	for _, c := range wait.table.Columns {
@@ -215,5 +215,5 @@ func standIn(wait *claim) text {
 			names = append(names, quoted(c.Name))
 		}
 	}
-	return sqlf("INSERT INTO %s (%s) VALUES %s", quoted(wait.table.Name), strings.Join(names, ", "), placeholders(len(names)))
+	return textOf(fmt.Sprintf("INSERT INTO %s (%s) VALUES %s", quoted(wait.table.Name), strings.Join(names, ", "), placeholders(len(names))))
 }

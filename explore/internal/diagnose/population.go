@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 // slot is a row that may be in a table at the start, in one of some versions.
@@ -75,7 +76,7 @@ func (s *search) populate(cast []*reading) *population {
 	for _, r := range cast {
 		for _, op := range r.operands {
 			if v, ok := s.constant(r.outline, op); ok && op.item < maxItems {
-				p.inventor.avoid(&row{table: op.table, values: only(op.column, v)})
+				p.inventor.avoid(&row{table: op.table, values: map[int]value.Value{op.column.ID: v}})
 			}
 		}
 	}

@@ -209,8 +209,8 @@ func (r *row) identity() string {
 	return r.where(declared(r.table.Indexes[0]))
 }
 
-// into writes what follows the INTO of the row's INSERT, as the table with its columns, and the values.
-func (r *row) into() (target, values string) {
+// insert writes the statement that adds the row, with a verb such as INSERT or REPLACE.
+func (r *row) insert(verb string) string {
 	var names, literals []string
 	for _, c := range r.table.Columns {
 		if v, known := r.values[c.ID]; known && c.Generated == nil {
@@ -218,12 +218,7 @@ func (r *row) into() (target, values string) {
 			literals = append(literals, v.Literal())
 		}
 	}
-	return fmt.Sprintf("%s (%s)", quoted(r.table.Name), strings.Join(names, ", ")), "(" + strings.Join(literals, ", ") + ")"
-}
-
-func (r *row) insert(verb string) string {
-	target, values := r.into()
-	return verb + " INTO " + target + " VALUES " + values
+	return fmt.Sprintf("%s INTO %s %s VALUES %s", verb, quoted(r.table.Name), list(names), list(literals))
 }
 
 // has reports whether a row has all the values that a key knows.
@@ -251,7 +246,7 @@ func (r *row) sources() *row {
 		if c.Generated == nil || !known || generated.IsNull() {
 			continue
 		}
-		for _, w := range sqlf("%s", sqlparser.String(r.table.Definition.Columns[c.ID].Generated)) {
+		for _, w := range textOf(sqlparser.String(r.table.Definition.Columns[c.ID].Generated)) {
 			source := r.table.Column(w.Text)
 			if source == nil || !w.IsName() || source.Type.IsString() != c.Type.IsString() || source.Type.IsNumber() != c.Type.IsNumber() {
 				continue
@@ -296,5 +291,3 @@ func mayBeCut(t *schema.Table, column int, v value.Value) bool {
 		return slices.ContainsFunc(ix.Parts, func(p schema.Part) bool { return p.Column == column && p.Prefix > 0 && len(v.String()) >= p.Prefix })
 	})
 }
-
-func only(c *schema.Column, v value.Value) map[int]value.Value { return map[int]value.Value{c.ID: v} }

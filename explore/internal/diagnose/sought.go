@@ -98,7 +98,7 @@ func (p *population) lengthen(d *demand) {
 func (p *population) keepOutOfGaps(s *slot) {
 	for _, party := range p.parties {
 		wait := party.waits
-		if !wait.entering() || wait.row() == nil || wait.table != s.table || len(s.only(declared(wait.index)).values) > 0 {
+		if !wait.isInsertIntention() || wait.row() == nil || wait.table != s.table || len(s.only(declared(wait.index)).values) > 0 {
 			continue
 		}
 		last := wait.row()

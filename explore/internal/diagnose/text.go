@@ -52,9 +52,9 @@ func split(sql string, ansiQuotes bool) (t text, whole bool) {
 	return t, whole
 }
 
-// sqlf makes a text of our own.
-func sqlf(format string, args ...any) text {
-	t, _ := split(fmt.Sprintf(format, args...), false)
+// textOf reads a statement that is known to be whole.
+func textOf(sql string) text {
+	t, _ := split(sql, false)
 	return t
 }
 
@@ -140,7 +140,7 @@ func (t text) edited(edits []edit) text {
 		next = e.to
 	}
 	write(len(t))
-	return sqlf("%s", sql.String())
+	return textOf(sql.String())
 }
 
 // callAt returns the call of a function, if its name stands at a place.

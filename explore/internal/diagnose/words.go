@@ -46,11 +46,11 @@ func (c *claim) words(e *entry) string {
 	switch end := c.OnSupremum || e != nil && e.Supremum(); {
 	case c.Index == "":
 		return lock + "table " + c.Table
-	case end && c.entering():
+	case end && c.isInsertIntention():
 		return "room to insert into the gap at the end of " + c.indexName() + ", or of one of its pages"
 	case end:
 		return lock + "the gap at the end of " + c.indexName() + ", or of one of its pages"
-	case c.entering():
+	case c.isInsertIntention():
 		return "room to insert into the gap before " + c.recordName(e)
 	case c.Kind == spec.Gap:
 		return lock + "the gap before " + c.recordName(e)

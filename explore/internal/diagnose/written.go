@@ -71,7 +71,7 @@ func (p *population) nearWait(who int, rows []*row) (kept []*row) {
 // addBound ends the gap that a party waits for, where the log has left that record out.
 func (p *population) addBound(who int) {
 	wait := p.parties[who].waits
-	if !wait.entering() || wait.OnSupremum || wait.row() != nil {
+	if !wait.isInsertIntention() || wait.OnSupremum || wait.row() != nil {
 		return
 	}
 	var own, highest *row

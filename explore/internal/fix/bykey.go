@@ -44,7 +44,7 @@ func (c *cycle) byKey(s, place *statement) []splice {
 		return nil
 	}
 	key, rows := primaryKey(table), max(1, c.most[c.originOf(s.Entry)])
-	if key == nil || rows > mostKeys || rows > 1 && len(key) > 1 || s.is(plan.Select) && (s.searched().fix(key) || c.has("lock-read")) {
+	if key == nil || rows > mostKeys || rows > 1 && len(key) > 1 || s.is(plan.Select) && (s.searched().equatesAll(key) || c.has("lock-read")) {
 		return nil
 	}
 	order, limit := s.tokens.clause("ORDER").String(), s.tokens.clause("LIMIT").String()
@@ -82,7 +82,7 @@ func (c *cycle) byKey(s, place *statement) []splice {
 	if loose {
 		splices = append(splices, s.replace(condition[:1], "("+condition[:1].String()), s.follow(condition, ")"))
 	}
-	return append(splices, plainly(s.site.DropIndex()...)...)
+	return append(splices, asSplices(s.site.DropIndex()...)...)
 }
 
 // variable returns a name that the file doesn't use, for the n-th of a statement's new variables.

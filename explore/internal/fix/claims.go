@@ -26,7 +26,7 @@ func (s *statement) claims(links []link) (claims []claim) {
 		for _, c := range columns {
 			cl.values = append(cl.values, from.of(c))
 		}
-		if from.fix(columns) {
+		if from.equatesAll(columns) {
 			claims = append(claims, cl)
 		}
 	}

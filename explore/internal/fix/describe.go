@@ -53,7 +53,7 @@ func (f *fixer) repinned(d *draft) *scenario.File {
 }
 
 // noteFailures records why the edits that people try first don't work.
-func (f *fixer) noteFailures(violated []*failed) {
+func (f *fixer) noteFailures(violated []*candidate) {
 	for _, d := range violated {
 		e := d.edits[0]
 		known := slices.ContainsFunc(f.repair.Failures, func(other result.FailedFix) bool { return other.Kind == e.Kind })

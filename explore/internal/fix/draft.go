@@ -171,9 +171,9 @@ func (d *draft) addToSetUp(statements ...string) (splices []splice) {
 	s := d.model.Scenario
 	for _, sql := range statements {
 		if n := len(s.Setup); n > 0 && s.Setup[n-1].Pos.File == s.Name {
-			splices = append(splices, plainly(d.file.Site(scenario.Entry{Text: s.Setup[n-1]}).After(sql)...)...)
+			splices = append(splices, asSplices(d.file.Site(scenario.Entry{Text: s.Setup[n-1]}).After(sql)...)...)
 		} else {
-			splices = append(splices, plainly(d.file.Prepend(sql+";"))...)
+			splices = append(splices, asSplices(d.file.Prepend(sql+";"))...)
 		}
 	}
 	return splices

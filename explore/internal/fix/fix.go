@@ -3,6 +3,10 @@
 // Edits are derived from a counterexample's cycle, and made in the user's own text. Each edited text is parsed and
 // checked through every interleaving. One that is still violated gives a new cycle, from which the search goes on.
 // The edits only have to be plausible: what makes a fix right is that check, and the comparison of the serial runs.
+//
+// Read fix.go for the search, draft.go for an edited text, and cycle.go for a counterexample. cycle.edits lists the
+// kinds of edit, which have a file each. serial.go and endings.go refuse an edit that changes what the sessions do,
+// and rank.go orders the fixes that are left.
 package fix
 
 import (
@@ -51,8 +55,8 @@ type fixer struct {
 	states    int64 // of all searches so far
 }
 
-// failed is a draft that is violated.
-type failed struct {
+// candidate is a draft in the search, with the cycle that its last edit was meant to break.
+type candidate struct {
 	*draft
 	verdicts *check.Verdicts
 	parent   *cycle
@@ -64,7 +68,7 @@ func Scenario(ctx context.Context, s *scenario.Scenario, o check.Options) (*resu
 	return repair(ctx, s, nil, o)
 }
 
-// repair takes, if the file is not the user's own, the place from which each of its statements was sent.
+// repair looks for fixes. If programs sent the file's statements, senders has the place from which each was sent.
 func repair(ctx context.Context, s *scenario.Scenario, senders []source.Pos, o check.Options) (*result.Repair, error) {
 	if o.RandomRuns > 0 {
 		return nil, errors.New("random schedules cannot show that a fix holds")
@@ -110,7 +114,7 @@ func (f *fixer) run(s *scenario.Scenario, senders []source.Pos) error {
 	case result.Incomplete:
 		f.repair.Stopped = report.Stopped
 	case result.Violated:
-		return f.search(&failed{draft: f.original, verdicts: verdicts})
+		return f.search(&candidate{draft: f.original, verdicts: verdicts})
 	}
 	return nil
 }
@@ -135,7 +139,7 @@ func (f *fixer) within(states int64) check.Options {
 	return o
 }
 
-func (f *fixer) search(start *failed) error {
+func (f *fixer) search(start *candidate) error {
 	err := f.trace(start)
 	switch {
 	case errors.Is(err, errNoSchedule):
@@ -165,19 +169,19 @@ func (f *fixer) search(start *failed) error {
 
 // descend tries one more edit in each round, while that could give a smaller fix. A lock outside InnoDB
 // comes only if that gives no fix without a new error, and a last resort only if there is none at all.
-func (f *fixer) descend(start *failed) {
-	parents, all := []*failed{start}, []*failed{start}
+func (f *fixer) descend(start *candidate) {
+	parents, all := []*candidate{start}, []*candidate{start}
 	for round := 1; len(parents) > 0; round++ {
-		var drafts []*failed
+		var drafts []*candidate
 		for _, parent := range parents {
 			parent.cycle.most = f.serial.most
 			drafts = append(drafts, f.draftsOf(parent.cycle, parent.cycle.edits()...)...)
 		}
-		violated := f.judge(filter(drafts, func(d *failed) bool { return f.couldWin(d.size()) }))
+		violated := f.judge(filter(drafts, func(d *candidate) bool { return f.couldWin(d.size()) }))
 		if round == 1 {
 			f.noteFailures(violated)
 		}
-		parents = f.promising(filter(violated, func(d *failed) bool { return round < mostEdits && f.couldWin(d.size()+ordinary) }))
+		parents = f.promising(filter(violated, func(d *candidate) bool { return round < mostEdits && f.couldWin(d.size()+ordinary) }))
 		all = append(all, parents...)
 	}
 	for _, d := range all {
@@ -195,12 +199,12 @@ func (f *fixer) couldWin(size int) bool {
 }
 
 // draftsOf makes each edit that gives a new text.
-func (f *fixer) draftsOf(c *cycle, edits ...edit) (drafts []*failed) {
+func (f *fixer) draftsOf(c *cycle, edits ...edit) (drafts []*candidate) {
 	for _, e := range edits {
 		d := c.edited(e)
 		if d != nil && d.file.Text != c.file.Text && !f.seen[d.file.Text] {
 			f.seen[d.file.Text] = true
-			drafts = append(drafts, &failed{draft: d, parent: c})
+			drafts = append(drafts, &candidate{draft: d, parent: c})
 		}
 	}
 	return drafts
@@ -208,9 +212,9 @@ func (f *fixer) draftsOf(c *cycle, edits ...edit) (drafts []*failed) {
 
 // judge checks some drafts, keeps those that hold, and returns those that are violated. All get a glance before
 // any gets a full search. A draft that cannot be modelled is dropped, as is one that changes the serial runs.
-func (f *fixer) judge(drafts []*failed) (violated []*failed) {
+func (f *fixer) judge(drafts []*candidate) (violated []*candidate) {
 	serialFirst := f.serial.states <= glanceStates // the cheaper test comes first
-	var open []*failed
+	var open []*candidate
 	for _, d := range drafts {
 		if limit.Err(f.ctx) != nil {
 			f.undecided++
@@ -230,7 +234,7 @@ func (f *fixer) judge(drafts []*failed) (violated []*failed) {
 			open = append(open, d)
 		}
 	}
-	slices.SortStableFunc(open, func(a, b *failed) int { return a.size() - b.size() })
+	slices.SortStableFunc(open, func(a, b *candidate) int { return a.size() - b.size() })
 	start := f.states
 	for _, d := range open {
 		var err error
@@ -267,7 +271,7 @@ func (f *fixer) keepsSerialRuns(d *draft) bool {
 	return ok && f.serial.keptBy(d, own)
 }
 
-func (f *fixer) trace(d *failed) (err error) {
+func (f *fixer) trace(d *candidate) (err error) {
 	if d.cycle == nil {
 		d.cycle, err = cycleOf(f.ctx, d.draft, d.verdicts)
 	}
@@ -276,9 +280,9 @@ func (f *fixer) trace(d *failed) (err error) {
 
 // promising picks the drafts to go on from: first those that fail in another way than their parents, since their
 // edits did something, and among them one of each kind before a second of any.
-func (f *fixer) promising(violated []*failed) []*failed {
-	violated = filter(violated, func(d *failed) bool { return limit.Err(f.ctx) == nil && f.trace(d) == nil })
-	rank, taken := map[*failed]int{}, map[string]int{}
+func (f *fixer) promising(violated []*candidate) []*candidate {
+	violated = filter(violated, func(d *candidate) bool { return limit.Err(f.ctx) == nil && f.trace(d) == nil })
+	rank, taken := map[*candidate]int{}, map[string]int{}
 	for _, d := range violated {
 		rank[d] = 2*taken[d.kinds()] + bits.OnesCount64(uint64(d.cycle.violated)) + d.size()
 		if d.cycle.signature() == d.parent.signature() {
@@ -287,13 +291,13 @@ func (f *fixer) promising(violated []*failed) []*failed {
 			taken[d.kinds()]++
 		}
 	}
-	slices.SortStableFunc(violated, func(a, b *failed) int { return rank[a] - rank[b] })
+	slices.SortStableFunc(violated, func(a, b *candidate) int { return rank[a] - rank[b] })
 	return violated[:min(len(violated), breadth)]
 }
 
 // lastResorts tries a retry where a deadlock is what is left, and a mutex.
-func (f *fixer) lastResorts(all []*failed) {
-	deadlocked := filter(all, func(d *failed) bool { return d.cycle.violated.Has(monitor.DeadlockFree) || d == all[0] })
+func (f *fixer) lastResorts(all []*candidate) {
+	deadlocked := filter(all, func(d *candidate) bool { return d.cycle.violated.Has(monitor.DeadlockFree) || d == all[0] })
 	for _, d := range deadlocked {
 		for times := 1; times <= max(mostEdits, len(d.model.Clients)-1) && len(f.found) == 0; times++ {
 			f.judge(f.draftsOf(d.cycle, d.cycle.retry(times)))

@@ -42,7 +42,7 @@ func (s *statement) forceIndex(index *schema.Index) []splice {
 	if !s.locksExclusively() && s.lockingClause() == nil || len(from) == 0 || from.has("FORCE", "USE", "IGNORE") {
 		return nil
 	}
-	splices := append(plainly(s.site.DropIndex()...), s.follow(from, " FORCE INDEX ("+quotedIndex(index)+")"))
+	splices := append(asSplices(s.site.DropIndex()...), s.follow(from, " FORCE INDEX ("+quotedIndex(index)+")"))
 	if s.is(plan.Delete) && s.tokens[1].Is("FROM") { // only the form for several tables takes a hint
 		splices = append(splices, s.follow(s.tokens[:1], " "+from[len(from)-1:].String()))
 	}

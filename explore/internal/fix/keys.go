@@ -28,8 +28,8 @@ func (bs bindings) of(column *schema.Column) []tokens {
 	return nil
 }
 
-// fix reports whether each of some columns is equated with a value.
-func (bs bindings) fix(columns []*schema.Column) bool {
+// equatesAll reports whether each of some columns is equated with a value.
+func (bs bindings) equatesAll(columns []*schema.Column) bool {
 	return len(columns) > 0 && !slices.ContainsFunc(columns, func(c *schema.Column) bool { return bs.of(c) == nil })
 }
 
@@ -43,10 +43,10 @@ func (bs bindings) equated(t *schema.Table) (columns []*schema.Column) {
 	return columns
 }
 
-// uniqueKey returns the first of a table's unique keys that the bindings fix.
+// uniqueKey returns the first of a table's unique keys whose columns are all equated.
 func (bs bindings) uniqueKey(t *schema.Table) []*schema.Column {
 	for _, index := range t.Indexes {
-		if columns := columnsOf(index); index.Unique && bs.fix(columns) {
+		if columns := columnsOf(index); index.Unique && bs.equatesAll(columns) {
 			return columns
 		}
 	}

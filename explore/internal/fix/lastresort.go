@@ -14,7 +14,7 @@ import (
 func (c *cycle) retry(times int) edit {
 	names := slices.DeleteFunc(propertyNames(c.model), func(name string) bool { return name == monitor.DeadlockFree.Name() })
 	return edit{
-		splices: plainly(slices.Concat(
+		splices: asSplices(slices.Concat(
 			c.file.Set("on-error", fmt.Sprint("retry ", times)),
 			c.file.Set("check", strings.Join(appendNew(names, monitor.Completes.Name()), ", ")),
 		)...),

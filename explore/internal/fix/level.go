@@ -62,7 +62,7 @@ func (c *cycle) setLevel(level spec.Isolation, programs []*program) edit {
 		switch {
 		case own != nil || level == c.model.Settings.Isolation || first < 0:
 		case byDirective:
-			e.splices = append(e.splices, plainly(c.file.Set("isolation", level.Short())...)...)
+			e.splices = append(e.splices, asSplices(c.file.Set("isolation", level.Short())...)...)
 		default:
 			e.splices = append(e.splices, p.statements[first].outermost(nil).precede("SET SESSION TRANSACTION ISOLATION LEVEL "+level.String())...)
 		}

@@ -17,7 +17,7 @@ func (c *cycle) namedLocks() (edits []edit) {
 		for _, use := range s.plan.Tables {
 			values := s.values()
 			for _, index := range use.Table.Indexes {
-				if columns := columnsOf(index); index.Unique && values.fix(columns) {
+				if columns := columnsOf(index); index.Unique && values.equatesAll(columns) {
 					edits = append(edits, c.namedLock(use.Table, columns))
 				}
 			}
@@ -41,7 +41,7 @@ func (c *cycle) namedLock(table *schema.Table, columns []*schema.Column) (e edit
 	var guarded []*statement
 	for _, t := range c.transactions() {
 		work := t.work()
-		user := slices.IndexFunc(work, func(s *statement) bool { return s.values().fix(columns) })
+		user := slices.IndexFunc(work, func(s *statement) bool { return s.values().equatesAll(columns) })
 		if user < 0 {
 			continue
 		}
@@ -58,7 +58,7 @@ func (c *cycle) namedLock(table *schema.Table, columns []*schema.Column) (e edit
 		}
 		name := lockName(table, columns, work[user].values())
 		e.splices = append(e.splices, splice{Splice: first.site.Before("SELECT GET_LOCK(" + name + ", 60)"), joins: t.loose})
-		e.splices = append(e.splices, plainly(last.site.After("SELECT RELEASE_LOCK("+name+")")...)...)
+		e.splices = append(e.splices, asSplices(last.site.After("SELECT RELEASE_LOCK("+name+")")...)...)
 		guarded = append(guarded, first)
 	}
 	e.size = broad

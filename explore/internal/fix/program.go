@@ -191,7 +191,7 @@ func (t *transaction) wrap() []splice {
 		last = last.closer
 	}
 	begin := splice{Splice: first.site.Before("BEGIN"), joins: true}
-	return append([]splice{begin}, plainly(last.site.After("COMMIT")...)...)
+	return append([]splice{begin}, asSplices(last.site.After("COMMIT")...)...)
 }
 
 // extent returns a transaction's first and last statement, from BEGIN to COMMIT, with any IF around either whole.

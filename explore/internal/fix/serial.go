@@ -18,10 +18,10 @@ import (
 
 // serialRuns is what a draft does when one transaction runs at a time: in every order, and with every choice.
 type serialRuns struct {
-	runs   []serialRun
-	most   map[source.Pos]int // by origin, the most rows that a statement finds
-	elders []int              // see draft.elders; always the original's
-	states int64
+	runs         []serialRun
+	most         map[source.Pos]int // by origin, the most rows that a statement finds
+	predecessors []int              // see draft.predecessors; always the original's
+	states       int64
 }
 
 type serialRun struct {
@@ -43,18 +43,18 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		return nil, false, err
 	}
 	m := d.model
-	q := m.Options(0, false)
-	q.Outcomes, q.Grain, q.Purge = true, scenario.StatementGrain, false
-	stepper, first := m.NewStepper(q)
-	origins, elders := d.originsByClient(), d.elders()
+	options := m.Options(0, false)
+	options.Outcomes, options.Grain, options.Purge = true, scenario.StatementGrain, false
+	stepper, first := m.NewStepper(options)
+	origins, predecessors := d.originsByClient(), d.predecessors()
 	if f.serial != nil {
-		elders = f.serial.elders
+		predecessors = f.serial.predecessors
 	}
 	type turn struct {
 		*world.World
 		running int // the client that must go on, or -1
 	}
-	all = &serialRuns{most: map[source.Pos]int{}, elders: elders}
+	all = &serialRuns{most: map[source.Pos]int{}, predecessors: predecessors}
 	seen := map[digest.Sum]bool{}
 	for stack := []turn{{first, -1}}; len(stack) > 0; all.states++ {
 		if limit.Err(f.ctx) != nil || all.states > maxStates {
@@ -72,7 +72,7 @@ func (f *fixer) runSerially(d *draft, maxStates int64) (all *serialRuns, ok bool
 		for _, next := range successors.Next {
 			who := int(next.Move.Client)
 			outOfTurn := w.running >= 0 && who != w.running
-			overtakes := elders[who] >= 0 && !hasStarted(w.World, elders[who])
+			overtakes := predecessors[who] >= 0 && !hasStarted(w.World, predecessors[who])
 			if outOfTurn || overtakes || next.Server.Status(who) == innodb.Waiting {
 				stepper.Release(next)
 				continue
@@ -158,17 +158,17 @@ func (d *draft) originsByClient() [][]source.Pos {
 	return origins
 }
 
-// elders has, for each copy of a session that is interchangeable with the one before it, that one; and otherwise -1.
+// predecessors has, for each copy of a session that is interchangeable with the one before it, that one; and otherwise -1.
 // It is enough to let such copies start in their order.
-func (d *draft) elders() (elders []int) {
+func (d *draft) predecessors() (predecessors []int) {
 	origins := d.originsByClient()
 	for who := range origins {
-		elders = append(elders, -1)
+		predecessors = append(predecessors, -1)
 		if who > 0 && d.model.Interchangeable(who-1, who) && slices.Equal(origins[who-1], origins[who]) {
-			elders[who] = who - 1
+			predecessors[who] = who - 1
 		}
 	}
-	return elders
+	return predecessors
 }
 
 func (all *serialRuns) add(w *world.World, origins [][]source.Pos, stored digest.Sum) {
@@ -218,7 +218,7 @@ func (all *serialRuns) outcomes(d *draft) map[digest.Sum]bool {
 	}
 	sums := map[digest.Sum]bool{}
 	for _, run := range all.runs {
-		clients := make([]digest.Sum, len(all.elders))
+		clients := make([]digest.Sum, len(all.predecessors))
 		for _, a := range run.answers {
 			if kept[a.origin] {
 				clients[a.client] = clients[a.client].Plus(a.sum.Tagged(digest.Of(a.origin.File), uint64(a.origin.Line)<<32|uint64(a.origin.Column)))
@@ -226,8 +226,8 @@ func (all *serialRuns) outcomes(d *draft) map[digest.Sum]bool {
 		}
 		sum := run.stored
 		for who, answers := range clients {
-			for all.elders[who] >= 0 {
-				who = all.elders[who]
+			for all.predecessors[who] >= 0 {
+				who = all.predecessors[who]
 			}
 			sum = sum.Plus(answers.Tagged(digest.Sum{}, uint64(who)))
 		}

@@ -16,7 +16,7 @@ type splice struct {
 	joins  bool       // it makes one transaction of several
 }
 
-func plainly(splices ...scenario.Splice) (all []splice) {
+func asSplices(splices ...scenario.Splice) (all []splice) {
 	for _, s := range splices {
 		all = append(all, splice{Splice: s})
 	}
@@ -56,7 +56,7 @@ func (s *statement) remove() splice { return splice{Splice: s.site.Remove(s.site
 // precede adds statements before this one.
 func (s *statement) precede(statements ...string) (splices []splice) {
 	for _, sql := range statements {
-		splices = append(splices, plainly(s.site.Before(sql))...)
+		splices = append(splices, asSplices(s.site.Before(sql))...)
 	}
 	return splices
 }

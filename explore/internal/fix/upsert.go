@@ -42,7 +42,7 @@ func (in *insertion) keep() string {
 func (in *insertion) overwrite() string {
 	var assignments []string
 	key := in.row(0).uniqueKey(in.table)
-	soleKey := len(filter(in.table.Indexes, func(index *schema.Index) bool { return index.Unique && in.row(0).fix(columnsOf(index)) })) == 1
+	soleKey := len(filter(in.table.Indexes, func(index *schema.Index) bool { return index.Unique && in.row(0).equatesAll(columnsOf(index)) })) == 1
 	for _, column := range in.table.Columns {
 		generated := column.Generated != nil || column == in.table.AutoColumn && in.row(0).of(column) == nil
 		if !generated && (!soleKey || !slices.Contains(key, column)) {
@@ -98,7 +98,7 @@ func (s *statement) upsertForBranch() []splice {
 	if update.is(plan.Update) {
 		assignments = update.tokens.body("SET").String()
 	}
-	splices := append(branch.precede(s.tokens.String()+onDuplicate+assignments), plainly(branch.site.Remove(branch.closer.site))...)
+	splices := append(branch.precede(s.tokens.String()+onDuplicate+assignments), asSplices(branch.site.Remove(branch.closer.site))...)
 	if probe.is(plan.Update) || probe.tokens.has("INTO") {
 		splices = append(splices, probe.remove())
 	}
@@ -122,7 +122,7 @@ func (s *statement) upsertForDelete() []splice {
 // upsertForQuery replaces an INSERT ... SELECT of values that tests whether its own row is there.
 func (s *statement) upsertForQuery() []splice {
 	in := s.keyed()
-	if in == nil || in.query == nil || !s.searched().fix(in.row(0).uniqueKey(in.table)) ||
+	if in == nil || in.query == nil || !s.searched().equatesAll(in.row(0).uniqueKey(in.table)) ||
 		slices.ContainsFunc(in.values[0], func(value tokens) bool { return !value.closed() }) {
 		return nil
 	}
@@ -134,7 +134,7 @@ func (s *statement) upsertForVariant() []splice {
 	switch in, ignore := s.keyed(), s.tokens.find("IGNORE"); {
 	case in == nil:
 	case s.is(plan.Replace):
-		return append(plainly(s.replace(s.tokens[:1], "INSERT").Splice), s.follow(s.tokens, onDuplicate+in.overwrite()))
+		return append(asSplices(s.replace(s.tokens[:1], "INSERT").Splice), s.follow(s.tokens, onDuplicate+in.overwrite()))
 	case ignore < len(s.tokens):
 		return []splice{s.cut(s.tokens[ignore : ignore+1]), s.follow(s.tokens, onDuplicate+in.keep())}
 	}

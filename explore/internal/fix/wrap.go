@@ -42,7 +42,7 @@ func (c *cycle) widen() edit {
 		}
 		e.splices = append(e.splices, splice{Splice: first.site.Before(t.begin.tokens.String()), joins: true}, t.begin.remove())
 		if _, last := t.extent(); outer.closer != nil && last.is(plan.Commit) {
-			e.splices = slices.Concat(e.splices, []splice{last.remove()}, plainly(outer.closer.site.After("COMMIT")...))
+			e.splices = slices.Concat(e.splices, []splice{last.remove()}, asSplices(outer.closer.site.After("COMMIT")...))
 		}
 		taken = append(taken, before.work()...)
 	}

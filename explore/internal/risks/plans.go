@@ -19,8 +19,8 @@ const (
 	planCost = 4
 )
 
-// planKind asks first about all plans at once. One search then clears most scenarios, or names what to look for.
-func (n *neighbourhood) planKind(properties monitor.Set) *kind {
+// planSearch asks first about all plans at once. One search then clears most scenarios, or names what to look for.
+func (n *neighbourhood) planSearch(properties monitor.Set) *kind {
 	changes := n.planChanges()
 	k := newKind(planKind, properties, changes)
 	if len(changes) < 2 || properties == 0 {

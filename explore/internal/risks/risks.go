@@ -4,6 +4,9 @@
 // change, and a variant of the scenario has one or two. The variants are searched nearest first, on one goroutine
 // and within a budget of states, so the answer is always the same. A risk is shown only once its counterexample has
 // played from scratch.
+//
+// Read search.go for the order of the variants. plans.go, rows.go and sessions.go list the changes, and scripts.go
+// and programs.go make a variant's model for sessions in SQL and for code.
 package risks
 
 import (
@@ -141,7 +144,7 @@ func (n *neighbourhood) kinds(properties monitor.Set, allPlansTried bool) (kinds
 		kinds = append(kinds, newKind(errorKind, monitor.ErrorFree, []change{race}))
 	}
 	if !allPlansTried {
-		kinds = append(kinds, n.planKind(withErrors))
+		kinds = append(kinds, n.planSearch(withErrors))
 	}
 	return append(kinds, newKind(sessionsKind, withErrors, sessionChanges(n.model)), newKind(rowsKind, withErrors, rowChanges(n.model, n.opaque)))
 }

@@ -103,7 +103,7 @@ func (e *editor) addRows() {
 		e.addMatching(e.odds(), "when an earlier run has left one", e.deletes, a.sketch)
 	}
 	for _, a := range e.interests {
-		for _, beside := range e.besides(a.sketch) {
+		for _, beside := range e.adjacent(a.sketch) {
 			e.addMatching(possible, "a fuller table may", false, beside)
 		}
 	}
@@ -146,8 +146,8 @@ func (e *editor) unpurged(row []value.Value, named string) change {
 	}
 }
 
-// besides returns sketches of rows just outside a sketch, on either side in each index that it searches.
-func (e *editor) besides(s sketch) (all []sketch) {
+// adjacent returns sketches of rows just outside a sketch, on either side in each index that it searches.
+func (e *editor) adjacent(s sketch) (all []sketch) {
 	for _, ix := range e.table.Indexes {
 		searched := 0
 		for searched < ix.Declared && s[ix.Parts[searched].Column] != nil {
@@ -162,7 +162,7 @@ func (e *editor) besides(s sketch) (all []sketch) {
 			for _, part := range ix.Parts[:searched-1] {
 				beside[part.Column] = s[part.Column]
 			}
-			beside.fix(col.ID, v)
+			beside.equate(col.ID, v)
 			all = append(all, beside)
 		}
 	}

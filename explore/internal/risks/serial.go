@@ -69,9 +69,9 @@ func (n *neighbourhood) takeTurns(m *world.Model, known failures) (runs serialRu
 		}
 		return runs.failures[failureOf(e)]
 	})
-	q := m.Options(m.Properties&monitor.Asserted|monitor.ErrorFree, false)
-	q.Grain, q.Purge = scenario.StatementGrain, false
-	stepper, start := m.NewStepper(q)
+	options := m.Options(m.Properties&monitor.Asserted|monitor.ErrorFree, false)
+	options.Grain, options.Purge = scenario.StatementGrain, false
+	stepper, start := m.NewStepper(options)
 	runs.violated = start.Violated
 	seen, allowed := map[digest.Sum]bool{}, n.budget/4
 	stack := []turn{{start, -1}}

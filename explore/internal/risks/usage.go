@@ -112,7 +112,7 @@ func (o observer) event(e *innodb.Event, session string) {
 	case innodb.Checked:
 		key := sketch{}
 		for i, v := range e.Check.Key[:min(len(e.Check.Key), e.Check.Index.Declared)] {
-			key.fix(e.Check.Index.Parts[i].Column, v)
+			key.equate(e.Check.Index.Parts[i].Column, v)
 		}
 		delete(key, len(u.table.Columns)) // the hidden row id
 		u.want(key, session)
@@ -136,7 +136,7 @@ func (u *usage) wrote(e *innodb.Event, session string) {
 		key := sketch{}
 		for _, part := range ix.Parts[:ix.Declared] {
 			if part.Column < len(u.table.Columns) && u.table.Columns[part.Column] != u.table.AutoColumn {
-				key.fix(part.Column, e.Row.Values[part.Column])
+				key.equate(part.Column, e.Row.Values[part.Column])
 			}
 		}
 		if len(key) > 0 {
@@ -166,7 +166,8 @@ func (u *usage) meets(row *value.Row) bool {
 	return slices.ContainsFunc(u.table.Indexes, func(ix *schema.Index) bool { return u.met[innodb.KeyOf(ix, row).Sum] })
 }
 
-func (s sketch) fix(column int, v value.Value) {
+// equate gives a column one value.
+func (s sketch) equate(column int, v value.Value) {
 	point := []value.Value{v}
 	s[column] = []plan.Range{{Low: point, High: point, Equal: true}}
 }

@@ -2,6 +2,9 @@
 //
 // Passes propose smaller drafts, and one gate plays each. A draft passes the gate if it shows the same evidence
 // and if every statement left in it still means what it meant in the user's file.
+//
+// Read shrink.go for the gate and passes.go for the cuts. evidence.go says when two failures are the same, and
+// conduct.go when a statement still means the same; follower.go gathers both while a draft is played.
 package shrink
 
 import (

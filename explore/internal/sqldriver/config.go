@@ -22,7 +22,7 @@ type Config struct {
 	dsn       *mysql.Config
 	profile   *spec.Profile
 	catalog   *schema.Catalog
-	greeting  string    // what each new connection sends first, if anything
+	initSQL   string    // what each new connection sends first, if anything
 	since     time.Time // a time from here to the present was read from the clock
 	templates sync.Map  // a query to its *param.Template
 	uses      sync.Map  // a statement to its parse.SessionUse
@@ -30,7 +30,7 @@ type Config struct {
 
 // NewConfig reads the parameters of a DSN of go-sql-driver/mysql. Its address and credentials are ignored.
 func NewConfig(dsn string, catalog *schema.Catalog, profile *spec.Profile) (*Config, error) {
-	parsed, err := mysql.ParseDSN(withoutKeys(cmp.Or(dsn, "/?parseTime=true")))
+	parsed, err := mysql.ParseDSN(withoutTLS(cmp.Or(dsn, "/?parseTime=true")))
 	if err != nil {
 		return nil, fmt.Errorf("the DSN: %w", err)
 	}
@@ -47,13 +47,13 @@ func NewConfig(dsn string, catalog *schema.Catalog, profile *spec.Profile) (*Con
 		settings = append(settings, name+" = "+parsed.Params[name])
 	}
 	if settings != nil {
-		c.greeting = "SET " + strings.Join(settings, ", ")
+		c.initSQL = "SET " + strings.Join(settings, ", ")
 	}
 	return c, nil
 }
 
-// withoutKeys drops the parameters that name something which only the program's main registers, such as tls=rds.
-func withoutKeys(dsn string) string {
+// withoutTLS drops the parameters that name something which only the program's main registers, such as tls=rds.
+func withoutTLS(dsn string) string {
 	slash := strings.LastIndexByte(dsn, '/')
 	database, query, _ := strings.Cut(dsn[slash+1:], "?")
 	kept := slices.DeleteFunc(strings.Split(query, "&"), func(parameter string) bool {

@@ -12,7 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/internal/blackbox"
 )
 
-// conn is a connection.
+// conn is one of a Pool's connections.
 type conn struct {
 	pool   *Pool
 	number int
@@ -28,7 +28,7 @@ type conn struct {
 var errUnreadRows = errors.New("a statement is sent while the rows of the last query on its connection are still open, " +
 	"which breaks a real connection: read them all, or close them, first")
 
-// send is the way of every statement. A server's error comes back as the real driver has it.
+// send fills in a statement and runs it. A server's error comes back as the real driver has it.
 func (c *conn) send(query string, args []driver.NamedValue, prepared bool) (*blackbox.Answer, error) {
 	p := c.pool
 	if err := p.server.Admit(); err != nil {

@@ -92,8 +92,8 @@ func (p connector) Connect(context.Context) (driver.Conn, error) {
 		p.conns = append(p.conns, c)
 	}
 	p.mutex.Unlock()
-	if greeting := p.config.greeting; greeting != "" && !replaces {
-		if _, err := c.send(greeting, nil, false); err != nil {
+	if initSQL := p.config.initSQL; initSQL != "" && !replaces {
+		if _, err := c.send(initSQL, nil, false); err != nil {
 			return nil, err
 		}
 	}

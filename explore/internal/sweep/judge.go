@@ -58,9 +58,9 @@ func (v *variant) judge(ctx context.Context, p program, o check.Options) (broken
 // canWait searches for a state in which a session waits. It prunes no orders of moves, since a wait that ends
 // leaves no trace in the states that pruning preserves. Without history and queues, the states are few.
 func canWait(m *world.Model, reduce bool) (bool, error) {
-	q := m.Options(0, false)
-	q.Reduce = reduce
-	stepper, start := m.NewStepper(q)
+	options := m.Options(0, false)
+	options.Reduce = reduce
+	stepper, start := m.NewStepper(options)
 	seen := map[digest.Sum]bool{}
 	for stack := []*world.World{start}; len(stack) > 0 && stepper.Err == nil; {
 		w := stack[len(stack)-1]

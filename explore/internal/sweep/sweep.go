@@ -147,9 +147,9 @@ func (s *sweeper) checkAll(ctx context.Context, workers int) {
 	ctx, s.cancel = context.WithCancel(ctx)
 	defer s.cancel()
 	queue := make(chan program)
-	var crew sync.WaitGroup
+	var running sync.WaitGroup
 	for range max(1, workers) {
-		crew.Go(func() {
+		running.Go(func() {
 			for p := range queue {
 				s.check(ctx, p)
 			}
@@ -162,7 +162,7 @@ func (s *sweeper) checkAll(ctx context.Context, workers int) {
 		queue <- p
 	}
 	close(queue)
-	crew.Wait()
+	running.Wait()
 }
 
 // check counts a program only if it gets every verdict, so that all counts are about the same programs.

@@ -66,8 +66,9 @@ func (s stamp) write(at time.Time) string {
 	return text + s.zone
 }
 
-// plainly is write, but for a fraction of zero where it means nothing. Some programs leave that out, and some don't.
-func (s stamp) plainly(at time.Time) string {
+// canonical is write, with a fraction only if that is not zero, since some programs leave a zero fraction out and some
+// don't. ISO times and counts of less than a second keep their digits.
+func (s stamp) canonical(at time.Time) string {
 	if s.separator != "T" && (s.unit == 0 || s.unit == time.Second) {
 		s.fraction = 0
 		if at.Nanosecond() != 0 {

@@ -118,7 +118,7 @@ func (r *Run) translate(s *statement, index int, now time.Time) string {
 	}
 	r.note(l.stamp.at, offset)
 	r.readings[offset], m.readings[l.stamp.at] = l.stamp.at, offset
-	return l.stamp.plainly(m.present.Add(offset))
+	return l.stamp.canonical(m.present.Add(offset))
 }
 
 func (r *Run) note(at time.Time, offset time.Duration) {

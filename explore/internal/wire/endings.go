@@ -15,12 +15,12 @@ type ending struct {
 	ofCall bool   // a procedure's result set is followed by the OK of the CALL itself
 }
 
-// mendResponse takes the answers to one command, and mends their endings.
-func mendResponse(response []byte, endings []ending) []byte {
-	var mended []byte
+// patchResponse takes the answers to one command, and patches their endings.
+func patchResponse(response []byte, endings []ending) []byte {
+	var patched []byte
 	sequence := response[headerSize-1]
 	add := func(payload []byte) {
-		mended = append(binary.LittleEndian.AppendUint32(mended, uint32(len(payload))|uint32(sequence)<<24), payload...)
+		patched = append(binary.LittleEndian.AppendUint32(patched, uint32(len(payload))|uint32(sequence)<<24), payload...)
 		sequence++
 	}
 	for passed := 0; len(response) > 0; {
@@ -34,17 +34,17 @@ func mendResponse(response []byte, endings []ending) []byte {
 			add(payload)
 			passed++
 		default:
-			for _, own := range endings[0].mend(payload) {
+			for _, own := range endings[0].patch(payload) {
 				add(own)
 			}
 			endings, passed = endings[1:], 0
 		}
 	}
-	return mended
+	return patched
 }
 
-// mend returns the payloads that take the place of the last.
-func (e ending) mend(last []byte) [][]byte {
+// patch returns the payloads that take the place of the last.
+func (e ending) patch(last []byte) [][]byte {
 	const (
 		statusInEOF     = 3 // from the start, in both of its forms
 		statusInOK      = 4 // from the end

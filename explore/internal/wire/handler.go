@@ -24,7 +24,7 @@ type handler struct{ *Server }
 
 // client is what a connection has beside Vitess's part.
 type client struct {
-	mender    *mender
+	patcher   *patcher
 	session   Session // nil until it sends a statement
 	templates map[string]*param.Template
 }
@@ -36,16 +36,16 @@ func (handler) ConnectionReady(*mysql.Conn)     {}
 func (handler) WarningCount(*mysql.Conn) uint16 { return 0 }
 
 func (handler) NewConnection(c *mysql.Conn) {
-	m := c.GetRawConn().(*mender)
+	m := c.GetRawConn().(*patcher)
 	m.conn = c
-	c.ClientData = &client{mender: m, templates: map[string]*param.Template{}}
+	c.ClientData = &client{patcher: m, templates: map[string]*param.Template{}}
 	c.StatusFlags = mysql.ServerStatusAutocommit
 }
 
 func (h handler) ConnectionClosed(c *mysql.Conn) {
 	clientOf(c).leave()
 	h.mutex.Lock()
-	delete(h.conns, clientOf(c).mender.Conn)
+	delete(h.conns, clientOf(c).patcher.Conn)
 	h.mutex.Unlock()
 	h.active.Done()
 }
@@ -53,7 +53,7 @@ func (h handler) ConnectionClosed(c *mysql.Conn) {
 func (handler) ComResetConnection(c *mysql.Conn) {
 	clientOf(c).leave()
 	c.StatusFlags = mysql.ServerStatusAutocommit
-	clientOf(c).mender.endings = []ending{{status: c.StatusFlags}}
+	clientOf(c).patcher.endings = []ending{{status: c.StatusFlags}}
 }
 
 func (c *client) leave() {
@@ -118,7 +118,7 @@ func (h handler) run(c *mysql.Conn, query string, binary bool, reply func(*sqlty
 		if c.Capabilities&mysql.CapabilityClientDeprecateEOF == 0 {
 			e.before++
 		}
-		client.mender.endings = append(client.mender.endings, e)
+		client.patcher.endings = append(client.patcher.endings, e)
 		return reply(h.resultSet(c, answer, binary))
 	}
 	affected, e := answer.Affected, ending{}
@@ -128,7 +128,7 @@ func (h handler) run(c *mysql.Conn, query string, binary bool, reply func(*sqlty
 	if answer.Kind == plan.Update {
 		e.info = fmt.Sprintf("Rows matched: %d  Changed: %d  Warnings: 0", answer.Matched, answer.Affected)
 	}
-	client.mender.endings = append(client.mender.endings, e)
+	client.patcher.endings = append(client.patcher.endings, e)
 	return reply(&sqltypes.Result{RowsAffected: uint64(affected), InsertID: answer.InsertID})
 }
 

@@ -25,6 +25,6 @@ func (l login) UserEntryWithHash(_ *mysql.Conn, salt []byte, name string, respon
 	if name != user || subtle.ConstantTimeCompare(response, mysql.ScrambleMysqlNativePassword(salt, []byte(l.password))) != 1 {
 		return nil, sqlerror.NewSQLErrorf(sqlerror.ERAccessDeniedError, sqlerror.SSAccessDeniedError, "Access denied for user '%s'", name)
 	}
-	l.admitted.Store(true)
+	l.loggedIn.Store(true)
 	return &mysql.StaticUserData{Username: name}, nil
 }

@@ -10,8 +10,8 @@ import (
 	querypb "vitess.io/vitess/go/vt/proto/query"
 )
 
-// mender sits between a client and Vitess, and corrects the few packets in which that departs from a server.
-type mender struct {
+// patcher sits between a client and Vitess, and corrects the few packets in which that departs from a server.
+type patcher struct {
 	net.Conn
 	conn     *mysql.Conn
 	heard    func() // called for each packet
@@ -28,7 +28,7 @@ const (
 func payloadSize(header []byte) int { return int(binary.LittleEndian.Uint32(header) & 0xffffff) }
 
 // Read gives one packet at a time, so the commands before it have been carried out.
-func (m *mender) Read(p []byte) (int, error) {
+func (m *patcher) Read(p []byte) (int, error) {
 	if len(m.unread) == 0 {
 		if err := m.flush(); err != nil {
 			return 0, err
@@ -43,7 +43,7 @@ func (m *mender) Read(p []byte) (int, error) {
 		}
 		m.heard()
 		if startsCommand := packet[3] == 0; startsCommand && len(packet) > headerSize {
-			m.mendCommand(packet[headerSize:])
+			m.patchCommand(packet[headerSize:])
 		}
 		m.unread = packet
 	}
@@ -52,7 +52,7 @@ func (m *mender) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-func (m *mender) mendCommand(command []byte) {
+func (m *patcher) patchCommand(command []byte) {
 	const beforeNulls = 10           // the command, the statement's id, the cursor's flags and a count
 	if command[0] == comChangeUser { // there is only one, who has logged in
 		command[0] = mysql.ComResetConnection
@@ -76,18 +76,18 @@ func (m *mender) mendCommand(command []byte) {
 	}
 }
 
-func (m *mender) Write(p []byte) (int, error) {
+func (m *patcher) Write(p []byte) (int, error) {
 	m.response = append(m.response, p...)
 	return len(p), nil
 }
 
-func (m *mender) Close() error { return errors.Join(m.flush(), m.Conn.Close()) }
+func (m *patcher) Close() error { return errors.Join(m.flush(), m.Conn.Close()) }
 
-func (m *mender) flush() error {
+func (m *patcher) flush() error {
 	if len(m.response) == 0 {
 		return nil
 	}
-	response := mendResponse(m.response, m.endings)
+	response := patchResponse(m.response, m.endings)
 	m.response, m.endings = nil, nil
 	_, err := m.Conn.Write(response)
 	return err

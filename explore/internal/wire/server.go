@@ -23,7 +23,7 @@ import (
 
 // Session is the server's side of a connection. Its methods are called from one goroutine.
 type Session interface {
-	// Send runs a statement. An error is none that a server has, and ends the connection.
+	// Send runs a statement. A server's error is in the answer; any other ends the connection.
 	Send(sql string) (*blackbox.Answer, error)
 	Close()
 }
@@ -36,7 +36,7 @@ type Server struct {
 	socket   net.Listener
 	env      *vtenv.Environment
 
-	admitted atomic.Bool
+	loggedIn atomic.Bool
 	heard    atomic.Pointer[time.Time]
 	mutex    sync.Mutex
 	conns    map[net.Conn]bool
@@ -48,7 +48,8 @@ const user = "nextkey"
 // Vitess logs each connection that breaks, and here many do, since processes are killed.
 var silence = sync.OnceFunc(func() { log.SwapLogger(slog.New(slog.DiscardHandler)) })
 
-// Listen starts a server of the base's engine and tables. It calls open for each client that has logged in.
+// Listen starts a server of the base's engine and tables. It calls open at a connection's first statement, and
+// at its first after a reset.
 func Listen(base *world.Base, open func() Session) (*Server, error) {
 	silence()
 	s := &Server{base: base, open: open, password: rand.Text(), conns: map[net.Conn]bool{}}
@@ -64,7 +65,7 @@ func Listen(base *world.Base, open func() Session) (*Server, error) {
 		return nil, fmt.Errorf("listening for the command's connections: %w", err)
 	}
 	listener, err := mysql.NewListenerWithConfig(mysql.ListenerConfig{
-		Listener: doorway{s.socket, s}, AuthServer: login{s}, Handler: handler{Server: s},
+		Listener: trackingListener{s.socket, s}, AuthServer: login{s}, Handler: handler{Server: s},
 		ConnReadBufferSize: 1 << 12, FlushDelay: time.Hour, // no timer may write from another goroutine
 	})
 	if err != nil {
@@ -93,13 +94,13 @@ func (s *Server) Environment() []string {
 	}
 }
 
-// Knocked reports whether any client has connected.
-func (s *Server) Knocked() bool { return s.heard.Load() != nil }
+// Connected reports whether any client has connected.
+func (s *Server) Connected() bool { return s.heard.Load() != nil }
 
-// Admitted reports whether any client has logged in.
-func (s *Server) Admitted() bool { return s.admitted.Load() }
+// LoggedIn reports whether any client has logged in.
+func (s *Server) LoggedIn() bool { return s.loggedIn.Load() }
 
-// Traffic counts the open connections, and tells when a packet or a connection last came. A client must have knocked.
+// Traffic counts the open connections, and tells when a packet or a connection last came. A client must have connected.
 func (s *Server) Traffic() (connections int, last time.Time) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -126,18 +127,18 @@ func (s *Server) Close() {
 	s.active.Wait()
 }
 
-// doorway keeps count of the connections, and gives each its mender.
-type doorway struct {
+// trackingListener keeps count of the connections, and gives each its patcher.
+type trackingListener struct {
 	net.Listener
 	server *Server
 }
 
-func (d doorway) Accept() (net.Conn, error) {
-	conn, err := d.Listener.Accept()
+func (l trackingListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
 	if err != nil {
 		return nil, err
 	}
-	s := d.server
+	s := l.server
 	s.hear()
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -147,5 +148,5 @@ func (d doorway) Accept() (net.Conn, error) {
 	}
 	s.conns[conn] = true
 	s.active.Add(1)
-	return &mender{Conn: conn, heard: s.hear}, nil
+	return &patcher{Conn: conn, heard: s.hear}, nil
 }
