@@ -186,3 +186,15 @@ func (p *parser) dropIndex() {
 	}
 	p.index = nil
 }
+
+// conditionPattern tells SQL from prose, since "sometimes:" opens many an ordinary remark.
+var conditionPattern = regexp.MustCompile(`^(?i)(?:[\s(]|NOT\b)*` +
+	`(?:SELECT\b|WITH\s+(?:RECURSIVE\s+)?\S+\s*(?:AS\s*)?\(|EXISTS\s*\(|CASE\s.*\bWHEN\b|@|\w+\(|(?:-?[\d.]+|'[^']*')\s*(?:[-+*=<>!]|IN\s*\(|$)|(?:TRUE|FALSE)$)`)
+
+func (p *parser) sometimes(value source.Text) error {
+	if !conditionPattern.MatchString(value.SQL) {
+		p.warn(value.Pos, "this is read as a plain comment: the directive takes a query, as in `-- sometimes: SELECT COUNT(*) = 2 FROM t`")
+		return nil
+	}
+	return p.query(&p.Sometimes, value)
+}

@@ -3,11 +3,9 @@ package scenario
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/props"
 )
 
@@ -32,16 +30,4 @@ func (s *Scenario) Choose(properties []props.Property) error {
 	}
 	s.Settings.Properties, s.Predicates = namesOf(properties), own
 	return nil
-}
-
-// conditionPattern tells SQL from prose, since "sometimes:" opens many an ordinary remark.
-var conditionPattern = regexp.MustCompile(`^(?i)(?:[\s(]|NOT\b)*` +
-	`(?:SELECT\b|WITH\s+(?:RECURSIVE\s+)?\S+\s*(?:AS\s*)?\(|EXISTS\s*\(|CASE\s.*\bWHEN\b|@|\w+\(|(?:-?[\d.]+|'[^']*')\s*(?:[-+*=<>!]|IN\s*\(|$)|(?:TRUE|FALSE)$)`)
-
-func (p *parser) sometimes(value source.Text) error {
-	if !conditionPattern.MatchString(value.SQL) {
-		p.warn(value.Pos, "this is read as a plain comment: the directive takes a query, as in `-- sometimes: SELECT COUNT(*) = 2 FROM t`")
-		return nil
-	}
-	return p.query(&p.Sometimes, value)
 }

@@ -4,13 +4,11 @@ package compile
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/source"
-	"github.com/nextkey-go/nextkey/internal/sql/ddl"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/introspect"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
@@ -61,6 +59,31 @@ type compiler struct {
 	catalog *schema.Catalog
 	options Options
 	inside  plan.Inside
+}
+
+// How often the loops of one run of a program may go round. A set-up's may make all the rows that it is allowed.
+const (
+	sessionRounds = 1000
+	setupRounds   = 100_000
+)
+
+func newCompiler(text source.Text, catalog *schema.Catalog, o Options) *compiler {
+	nested := Options{Profile: o.Profile, Rows: o.Rows}
+	inside := plan.Inside{Rounds: sessionRounds, Statement: func(text source.Text, catalog *schema.Catalog, in plan.Inside) (*plan.Statement, error) {
+		c := &compiler{parse.NewReader(text, nested.Profile), catalog, nested, in}
+		return c.finish(c.statement())
+	}}
+	if o.Setup {
+		inside.Rounds = setupRounds
+	}
+	return &compiler{parse.NewReader(o.Quoting.respelt(text), o.Profile), catalog, o, inside}
+}
+
+// whole takes the rest of a statement that has been compiled from its text.
+func (c *compiler) whole(s *plan.Statement, err error) *plan.Statement {
+	c.Rest()
+	c.Fail(parse.Token{}, err)
+	return s
 }
 
 func (c *compiler) finish(s *plan.Statement) (*plan.Statement, error) {
@@ -134,49 +157,6 @@ func (c *compiler) show() *plan.Statement {
 	s := c.plan(parse.Query{AST: introspect.Show(c.Reader, c.catalog)})
 	if s != nil {
 		s.ReadsCatalog = true
-	}
-	return s
-}
-
-func (c *compiler) define() *plan.Statement {
-	if c.options.Setup && len(c.catalog.Tables) >= manyTables && c.catalog.Shared == nil {
-		if s := c.defineAmongMany(); s != nil || c.Err() != nil {
-			return s
-		}
-	}
-	whole := *c.Reader
-	shared := c.catalog.WithTemporary(nil)
-	result, err := ddl.Read(c.Reader, shared, c.ddlOptions())
-	if answer, rejected := errors.AsType[*sqlerr.Error](err); rejected && !c.options.Setup && !slices.Contains(misspellings, answer.Number) {
-		*c.Reader = whole
-		c.Rest()
-		return doomedDDL(shared, result, answer)
-	}
-	if err != nil {
-		return nil
-	}
-	if c.options.Setup && result.Change.Catalog == shared {
-		return &plan.Statement{Kind: plan.Commit} // as most of a dump's DDL is
-	}
-	s := &plan.Statement{Kind: plan.Define, Change: result.Change, KeepsClaims: c.inside.CreatesOnly, Opaque: result.Triggers}
-	for _, table := range result.Changed {
-		s.Tables = append(s.Tables, plan.TableUse{Table: table, Write: true})
-	}
-	for _, table := range result.Read {
-		s.Tables = append(s.Tables, plan.TableUse{Table: table})
-	}
-	return s
-}
-
-// misspellings are the errors of DDL that count as bad input: bad syntax, and the name of a table, column or key that isn't there.
-var misspellings = []int{1054, 1064, 1072, 1146, 1176}
-
-// doomedDDL returns a statement that commits, claims its tables and then fails, as it does on a server.
-func doomedDDL(catalog *schema.Catalog, result ddl.Result, answer *sqlerr.Error) *plan.Statement {
-	change := &schema.Change{Catalog: catalog, Method: schema.InPlace}
-	s := &plan.Statement{Kind: plan.Define, Change: change, Doomed: true, Rejection: answer}
-	for _, table := range result.Changed {
-		s.Tables = append(s.Tables, plan.TableUse{Table: table, Write: true})
 	}
 	return s
 }

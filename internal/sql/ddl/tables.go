@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -236,4 +237,26 @@ func (e *editor) editReferencesTo(parent *draft, edit func(*schema.Reference)) {
 			e.build(child)
 		}
 	}
+}
+
+// QueryStarts are what the query of a CREATE TABLE ... SELECT can start with.
+var QueryStarts = []string{"AS", "SELECT", "( SELECT", "WITH"}
+
+// Temporary takes a temporary table's name and definition. It returns nil after a failure.
+func Temporary(r *parse.Reader, catalog *schema.Catalog, o Options) *schema.Table {
+	e := newEditor(r, catalog, false)
+	e.options = o
+	e.draftTables()
+	for _, own := range catalog.Temporary { // for LIKE
+		e.drafts = slices.Insert(e.drafts, 0, &draft{Definition: own.Definition, table: own})
+	}
+	d := e.newTable(e.Reader.TableName())
+	if len(d.References) > 0 {
+		e.Refuse(parse.Token{}, "a foreign key of a temporary table")
+	}
+	if e.Finish() != nil {
+		return nil
+	}
+	d.table.ID, d.table.Temporary = math.MaxInt32, true
+	return d.table
 }

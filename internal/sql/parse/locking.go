@@ -125,34 +125,3 @@ func (r *Reader) lockTables(block *sqlparser.Select, clauses []lockClause, locks
 		}
 	}
 }
-
-// tablesOf lists the tables of a FROM clause, without those inside derived tables.
-func tablesOf(from ...sqlparser.TableExpr) (tables []*sqlparser.AliasedTableExpr) {
-	for _, item := range from {
-		switch item := item.(type) {
-		case *sqlparser.AliasedTableExpr:
-			tables = append(tables, item)
-		case *sqlparser.JoinTableExpr:
-			tables = append(tables, tablesOf(item.LeftExpr, item.RightExpr)...)
-		case *sqlparser.ParenTableExpr:
-			tables = append(tables, tablesOf(item.Exprs...)...)
-		}
-	}
-	return tables
-}
-
-func goesBy(table *sqlparser.AliasedTableExpr, name string) bool {
-	known, err := table.TableName()
-	return err == nil && strings.EqualFold(known.Name.String(), name)
-}
-
-// nodes lists a tree's nodes of one type.
-func nodes[T sqlparser.SQLNode](tree sqlparser.SQLNode) (found []T) {
-	_ = sqlparser.Walk(func(node sqlparser.SQLNode) (bool, error) {
-		if node, ok := node.(T); ok {
-			found = append(found, node)
-		}
-		return true, nil
-	}, tree)
-	return found
-}

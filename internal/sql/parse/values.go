@@ -41,27 +41,3 @@ func SplitValues(text source.Text, profile *spec.Profile) (v Values, ok bool) {
 	}
 	return v, true
 }
-
-// Assigned lists the user variables that a statement or an expression assigns to, in lower case.
-func Assigned(text source.Text, profile *spec.Profile) (names []string) {
-	r := NewReader(text, profile)
-	isSet := r.Accept("SET")
-	startsItem, depth := isSet, 0
-	for !r.Done() {
-		t := r.Next()
-		switch {
-		case t.Is("("):
-			depth++
-		case t.Is(")"):
-			depth--
-		case t.Is("INTO"):
-			for more := true; more && r.Peek().Kind == Variable; more = r.Accept(",") {
-				names = append(names, strings.ToLower(r.Next().Text))
-			}
-		case t.Kind == Variable && (startsItem || r.Sees(":=")):
-			names = append(names, strings.ToLower(t.Text))
-		}
-		startsItem = isSet && depth == 0 && t.Is(",")
-	}
-	return names
-}
