@@ -12,6 +12,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/live/livetest"
 	"github.com/nextkey-go/nextkey/internal/source"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 )
 
 // Without gap locks, B and C slip rows with d = 5 past A's update, and commit before it.
@@ -51,7 +52,7 @@ func TestReplicaDivergesAsPredicted(t *testing.T) {
 	must(t, err)
 	var logged []source.Text
 	for _, event := range events {
-		if statement, ours := strings.CutPrefix(event["info"], "use "+quoteName(origin.name)+"; "); ours {
+		if statement, ours := strings.CutPrefix(event["info"], "use "+parse.Quote(origin.name)+"; "); ours {
 			logged = append(logged, source.Text{SQL: statement})
 		}
 	}

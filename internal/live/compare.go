@@ -35,7 +35,7 @@ func firstDifference(predicted *result.Run, observed result.Observation, withLoc
 			theirs = sent(observed.Steps[now].Step)
 		}
 		if ours != theirs {
-			return &result.Departure{Aspect: Order, After: now, Step: now, Predicted: []string{ours}, Observed: []string{theirs}}
+			return departure(Order, now, now, "", []string{ours}, []string{theirs})
 		}
 		for i, step := range slices.Backward(predicted.Steps[:now+1]) {
 			if ours, theirs := answerAfter(step, now), answerAfter(observed.Steps[i].Step, now); ours != theirs {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 )
 
 // keeper is the third client of a race. It holds rows before a round, and puts them back after one.
@@ -31,19 +32,19 @@ func newKeeper(ctx context.Context, db *scratch) (*keeper, error) {
 	}
 	k.tables = slices.Sorted(maps.Keys(k.initial))
 	for i, table := range k.tables {
-		columns, err := ask(ctx, conn, "SHOW COLUMNS FROM "+quoteName(table))
+		columns, err := ask(ctx, conn, "SHOW COLUMNS FROM "+parse.Quote(table))
 		if err != nil {
 			return nil, err
 		}
 		var stored []string
 		for _, column := range columns {
 			if !strings.Contains(column["extra"], " GENERATED") {
-				stored = append(stored, quoteName(column["field"]))
+				stored = append(stored, parse.Quote(column["field"]))
 			}
 		}
 		list, saved := strings.Join(stored, ", "), fmt.Sprint(db.name, "_", i)
-		k.refills[table] = fmt.Sprintf("INSERT INTO %s (%s) SELECT * FROM %s", quoteName(table), list, saved)
-		if err := execute(ctx, conn.Conn, fmt.Sprintf("CREATE TEMPORARY TABLE %s SELECT %s FROM %s", saved, list, quoteName(table))); err != nil {
+		k.refills[table] = fmt.Sprintf("INSERT INTO %s (%s) SELECT * FROM %s", parse.Quote(table), list, saved)
+		if err := execute(ctx, conn.Conn, fmt.Sprintf("CREATE TEMPORARY TABLE %s SELECT %s FROM %s", saved, list, parse.Quote(table))); err != nil {
 			return nil, err
 		}
 	}
@@ -55,7 +56,7 @@ func (k *keeper) restore(ctx context.Context, final result.Tables) error {
 	var statements []string
 	for _, table := range k.tables {
 		if !slices.Equal(rowTexts(k.initial[table], false), rowTexts(final[table], false)) {
-			statements = append(statements, "DELETE FROM "+quoteName(table), k.refills[table])
+			statements = append(statements, "DELETE FROM "+parse.Quote(table), k.refills[table])
 		}
 	}
 	if statements == nil {
@@ -77,7 +78,7 @@ func (k *keeper) hold(ctx context.Context) error {
 	statements := []string{"SET TRANSACTION ISOLATION LEVEL " + way.level, "BEGIN"}
 	for n, i := range rand.Perm(len(k.tables)) {
 		if n == 0 || rand.IntN(2) == 0 {
-			statements = append(statements, "SELECT * FROM "+quoteName(k.tables[i])+" USE INDEX () "+way.clause+" SKIP LOCKED")
+			statements = append(statements, "SELECT * FROM "+parse.Quote(k.tables[i])+" USE INDEX () "+way.clause+" SKIP LOCKED")
 		}
 	}
 	if err := execute(ctx, k.Conn, statements...); !timedOut(err) { // a session may have locked the whole table

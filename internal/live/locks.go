@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/statuslog"
 )
 
@@ -22,21 +23,21 @@ const (
 type keyTypes map[[2]string][]string
 
 func readKeyTypes(ctx context.Context, conn *connection) (keyTypes, error) {
-	_, tables, err := query(ctx, conn, "SHOW FULL TABLES WHERE Table_type = 'BASE TABLE'")
+	tables, err := tableNames(ctx, conn)
 	if err != nil {
 		return nil, err
 	}
 	keys := keyTypes{}
 	for _, table := range tables {
-		columns, err := ask(ctx, conn, "SHOW COLUMNS FROM "+quoteName(*table[0]))
+		columns, err := ask(ctx, conn, "SHOW COLUMNS FROM "+parse.Quote(table))
 		if err != nil {
 			return nil, err
 		}
-		parts, err := ask(ctx, conn, "SHOW INDEX FROM "+quoteName(*table[0]))
+		parts, err := ask(ctx, conn, "SHOW INDEX FROM "+parse.Quote(table))
 		if err != nil {
 			return nil, err
 		}
-		keys.add(*table[0], columns, parts)
+		keys.add(table, columns, parts)
 	}
 	return keys, nil
 }

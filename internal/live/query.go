@@ -156,5 +156,3 @@ func send(ctx context.Context, conn *sql.Conn, statement string) (a answer, err 
 	}
 	return a, err
 }
-
-func quoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

@@ -18,6 +18,7 @@ import (
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -137,20 +138,31 @@ func (s *scratch) setUp(ctx context.Context, statements []source.Text) error {
 	return execute(ctx, conn.Conn, "COMMIT", "UNLOCK TABLES")
 }
 
+// tableNames lists the tables of a connection's database, without its views.
+func tableNames(ctx context.Context, conn *connection) (names []string, err error) {
+	_, rows, err := query(ctx, conn, "SHOW FULL TABLES WHERE Table_type = 'BASE TABLE'")
+	for _, row := range rows {
+		names = append(names, *row[0])
+	}
+	return names, err
+}
+
 // committed reads every table, or returns nil if a session's table lock hides one.
 func committed(ctx context.Context, conn *connection) (result.Tables, error) {
-	_, names, err := query(ctx, conn, "SHOW FULL TABLES WHERE Table_type = 'BASE TABLE'")
+	names, err := tableNames(ctx, conn)
 	if err != nil {
 		return nil, err
 	}
 	tables := result.Tables{}
 	for _, name := range names {
-		_, tables[*name[0]], err = query(ctx, conn, "SELECT * FROM "+quoteName(*name[0]))
-		if timedOut(err) {
+		_, rows, err := query(ctx, conn, "SELECT * FROM "+parse.Quote(name))
+		switch {
+		case timedOut(err):
 			return nil, nil
-		} else if err != nil {
+		case err != nil:
 			return nil, err
 		}
+		tables[name] = rows
 	}
 	return tables, nil
 }

@@ -59,8 +59,8 @@ func functionsOf(setup []source.Text) (names []string) {
 func trialFunctions(setup []source.Text) (trials []source.Text) {
 	for _, name := range functionsOf(setup) {
 		trials = append(trials,
-			source.Text{SQL: "CREATE FUNCTION " + quoteName(name) + "() RETURNS INT DETERMINISTIC RETURN 0", Pos: setup[0].Pos},
-			source.Text{SQL: "DROP FUNCTION " + quoteName(name), Pos: setup[0].Pos})
+			source.Text{SQL: "CREATE FUNCTION " + parse.Quote(name) + "() RETURNS INT DETERMINISTIC RETURN 0", Pos: setup[0].Pos},
+			source.Text{SQL: "DROP FUNCTION " + parse.Quote(name), Pos: setup[0].Pos})
 	}
 	return trials
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-sql-driver/mysql"
 
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
@@ -45,7 +46,7 @@ var counterOptionPattern = regexp.MustCompile(`\n\).* (AUTO_INCREMENT=\d+)`)
 // skew leaves a table with statistics by which a key of one index has many rows, and a key of any other has one.
 // The filler is rolled back, so no record of it stays.
 func (s *scratch) skew(ctx context.Context, conn *connection, table *schema.Table, crowded string) error {
-	name := quoteName(table.Name)
+	name := parse.Quote(table.Name)
 	shown, err := ask(ctx, conn, "SHOW CREATE TABLE "+name)
 	if err != nil {
 		return err
@@ -88,7 +89,7 @@ func fillerOf(table *schema.Table, crowded string) string {
 	}
 	var names, rows []string
 	for _, column := range columns {
-		names = append(names, quoteName(column.Name))
+		names = append(names, parse.Quote(column.Name))
 	}
 	for n := first; n <= last; n++ {
 		var values []string
@@ -104,5 +105,5 @@ func fillerOf(table *schema.Table, crowded string) string {
 		}
 		rows = append(rows, "("+strings.Join(values, ", ")+")")
 	}
-	return fmt.Sprintf("INSERT IGNORE INTO %s (%s) VALUES %s", quoteName(table.Name), strings.Join(names, ", "), strings.Join(rows, ", "))
+	return fmt.Sprintf("INSERT IGNORE INTO %s (%s) VALUES %s", parse.Quote(table.Name), strings.Join(names, ", "), strings.Join(rows, ", "))
 }

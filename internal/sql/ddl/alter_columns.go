@@ -210,12 +210,9 @@ func (a *alteration) followInExpressions(renamed map[string]string) {
 func columnsIn(expressions ...sqlparser.Expr) []string {
 	used := map[string]bool{}
 	for _, expression := range expressions {
-		_ = sqlparser.Walk(func(node sqlparser.SQLNode) (bool, error) {
-			if column, ok := node.(*sqlparser.ColName); ok {
-				used[strings.ToLower(column.Name.String())] = true
-			}
-			return true, nil
-		}, expression)
+		for _, column := range parse.Nodes[*sqlparser.ColName](expression) {
+			used[strings.ToLower(column.Name.String())] = true
+		}
 	}
 	return slices.Sorted(maps.Keys(used))
 }

@@ -51,7 +51,7 @@ func placeOf(d value.Document, members []value.Member, step string) int {
 	if step[0] == '[' || d[0] != '{' {
 		return -1
 	}
-	if place := slices.IndexFunc(members, func(m value.Member) bool { return m.Key == keyOf(step) }); place >= 0 {
+	if place := memberNamed(members, keyOf(step)); place >= 0 {
 		return place
 	}
 	return len(members)

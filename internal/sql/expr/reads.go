@@ -34,12 +34,12 @@ func (r *Reads) gather(exprs []Expr) {
 	for _, e := range exprs {
 		reader, isReader := e.(Reader)
 		if isReader {
-			r.Add(reader.Reads())
+			r.add(reader.Reads())
 		}
 		switch e := e.(type) {
 		case nil, *Constant:
 		case *Column:
-			r.Add(Reads{Slots: 1 << e.Slot, Columns: []ColumnRef{{e.Slot, e.Place}}})
+			r.add(Reads{Slots: 1 << e.Slot, Columns: []ColumnRef{{e.Slot, e.Place}}})
 		case composite:
 			r.gather(e.operands())
 		default:
@@ -48,8 +48,8 @@ func (r *Reads) gather(exprs []Expr) {
 	}
 }
 
-// Add merges other into r.
-func (r *Reads) Add(other Reads) {
+// add merges other into r.
+func (r *Reads) add(other Reads) {
 	r.Slots |= other.Slots
 	r.Columns = union(r.Columns, other.Columns)
 	r.Variables = union(r.Variables, other.Variables)
@@ -75,8 +75,8 @@ func union[T comparable](set, more []T) []T {
 
 // Constant reports whether nothing at all is read or changed, so that an empty Env will do.
 func (r Reads) Constant() bool {
-	return r.Stable() && r.Slots == 0 && len(r.Columns) == 0 && len(r.Variables) == 0 && !r.RowCount && !r.Session && !r.LastInsertID
+	readsRows := r.Slots != 0 || len(r.Columns) > 0
+	readsSession := len(r.Variables) > 0 || r.RowCount || r.Session || r.LastInsertID
+	changesSession := len(r.Assigns) > 0 || r.SetsInsertID || r.UUID
+	return !readsRows && !readsSession && !changesSession && !r.Varies && !r.Opaque
 }
-
-// Stable reports whether evaluating twice on the same rows and session gives the same value and changes nothing.
-func (r Reads) Stable() bool { return len(r.Assigns) == 0 && !r.SetsInsertID && !r.UUID && !r.Opaque }

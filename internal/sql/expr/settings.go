@@ -85,8 +85,8 @@ func (s Settings) field(name string) (shown string, ok bool) {
 	return "", false
 }
 
-// Show returns a session's value of a system variable, as SHOW VARIABLES prints it.
-func (s Settings) Show(v dialect.Variable) string {
+// show returns a session's value of a system variable, as SHOW VARIABLES prints it.
+func (s Settings) show(v dialect.Variable) string {
 	if shown, ok := s.field(v.Name); ok {
 		return shown
 	}
@@ -104,9 +104,9 @@ func OnOrOff(on bool) string {
 	return "OFF"
 }
 
-// FindVariable returns a system variable by its name in lower case. It fails with error 1193 for one that only other
+// findVariable returns a system variable by its name in lower case. It fails with error 1193 for one that only other
 // engines have, and refuses one that is not modelled.
-func FindVariable(name string, rules *dialect.ValueRules) (dialect.Variable, error) {
+func findVariable(name string, rules *dialect.ValueRules) (dialect.Variable, error) {
 	if v, found := rules.Variables.Find(name); found {
 		return v, nil
 	}
@@ -140,7 +140,7 @@ func (c *Compiler) systemVariable(n *sqlparser.Variable) (Expr, error) {
 	if name == "identity" || name == "last_insert_id" {
 		return c.named("last_insert_id")
 	}
-	v, err := FindVariable(name, c.Rules)
+	v, err := findVariable(name, c.Rules)
 	global := n.Scope == sqlparser.GlobalScope
 	switch {
 	case err != nil:
@@ -155,7 +155,7 @@ func (c *Compiler) systemVariable(n *sqlparser.Variable) (Expr, error) {
 		result = always(variableValue(v, v.Value, c.Rules).Type())
 	}
 	return c.apply(function{result: result, reads: &Reads{Session: true}, eval: func(f *frame) value.Value {
-		return variableValue(v, f.env.Session.Settings.Show(v), f.rules)
+		return variableValue(v, f.env.Session.Settings.show(v), f.rules)
 	}})
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
+	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
 	"github.com/nextkey-go/nextkey/spec"
@@ -78,15 +79,8 @@ func Expand(sql string, ast sqlparser.Statement, catalog *schema.Catalog, profil
 	if !strings.Contains(strings.ToLower(sql), systemSchema) {
 		return false, nil
 	}
-	var queries []*sqlparser.Select
-	_ = sqlparser.Walk(func(node sqlparser.SQLNode) (bool, error) {
-		if query, ok := node.(*sqlparser.Select); ok {
-			queries = append(queries, query)
-		}
-		return true, nil
-	}, ast)
-	for _, query := range queries {
-		for _, source := range sourcesOf(query.From...) {
+	for _, query := range parse.Nodes[*sqlparser.Select](ast) {
+		for _, source := range parse.TablesOf(query.From...) {
 			name, _ := source.Expr.(sqlparser.TableName)
 			if !strings.EqualFold(name.Qualifier.String(), systemSchema) {
 				continue
@@ -129,26 +123,12 @@ func (d describer) expand(query *sqlparser.Select, source *sqlparser.AliasedTabl
 	return nil
 }
 
-func sourcesOf(from ...sqlparser.TableExpr) (sources []*sqlparser.AliasedTableExpr) {
-	for _, node := range from {
-		switch n := node.(type) {
-		case *sqlparser.AliasedTableExpr:
-			sources = append(sources, n)
-		case *sqlparser.ParenTableExpr:
-			sources = append(sources, sourcesOf(n.Exprs...)...)
-		case *sqlparser.JoinTableExpr:
-			sources = append(sources, sourcesOf(n.LeftExpr, n.RightExpr)...)
-		}
-	}
-	return sources
-}
-
 // onlyTable returns the name that a query's WHERE requires of a source's TABLE_NAME, or else nothing.
 func onlyTable(query *sqlparser.Select, source *sqlparser.AliasedTableExpr) string {
 	if query.Where == nil {
 		return ""
 	}
-	alone := len(sourcesOf(query.From...)) == 1
+	alone := len(parse.TablesOf(query.From...)) == 1
 	for _, conjunct := range sqlparser.SplitAndExpression(nil, query.Where.Expr) {
 		equality, ok := conjunct.(*sqlparser.ComparisonExpr)
 		if !ok || equality.Operator != sqlparser.EqualOp {

@@ -25,10 +25,3 @@ func Edited(sql string, edits []Edit) string {
 	}
 	return edited.String() + sql[at:]
 }
-
-// lastEnd returns the offset just past the token last taken.
-func (r *Reader) lastEnd() int {
-	l := lexer{text: r.Text, rules: &r.Profile.Schema, opened: -1, at: int(r.tokens[r.at-1].Offset)}
-	l.step()
-	return l.at
-}

@@ -44,7 +44,7 @@ var planHints = []string{
 // applyIndexHint turns INDEX(t a, b) into FORCE INDEX (a, b), and NO_INDEX into IGNORE INDEX.
 func (r *Reader) applyIndexHint(tree sqlparser.Statement, name Token, args []Token) {
 	args = slices.DeleteFunc(slices.Clone(args), func(t Token) bool { return t.Is(",") })
-	tables := slices.DeleteFunc(nodes[*sqlparser.AliasedTableExpr](tree), func(t *sqlparser.AliasedTableExpr) bool {
+	tables := slices.DeleteFunc(Nodes[*sqlparser.AliasedTableExpr](tree), func(t *sqlparser.AliasedTableExpr) bool {
 		return len(args) == 0 || !goesBy(t, args[0].Text)
 	})
 	if len(tables) != 1 || len(args) < 2 || slices.ContainsFunc(args, func(t Token) bool { return t.Kind == Variable }) {

@@ -92,7 +92,7 @@ func (r *Reader) applyLockClauses(tree sqlparser.Statement, clauses [][]lockClau
 		return nil
 	}
 	partial := map[*sqlparser.AliasedTableExpr]sqlparser.Lock{}
-	for _, block := range nodes[*sqlparser.Select](tree) {
+	for _, block := range Nodes[*sqlparser.Select](tree) {
 		for _, comment := range block.Comments.GetComments() {
 			n, _ := strconv.Atoi(strings.Trim(comment, "/*"))
 			r.lockTables(block, clauses[n], partial)
@@ -104,7 +104,7 @@ func (r *Reader) applyLockClauses(tree sqlparser.Statement, clauses [][]lockClau
 
 // lockTables gives a SELECT the one lock of all its tables, or else notes each table's own.
 func (r *Reader) lockTables(block *sqlparser.Select, clauses []lockClause, locks map[*sqlparser.AliasedTableExpr]sqlparser.Lock) {
-	tables := tablesOf(block.From...)
+	tables := TablesOf(block.From...)
 	for _, clause := range clauses {
 		for _, name := range clause.of {
 			i := slices.IndexFunc(tables, func(t *sqlparser.AliasedTableExpr) bool { return goesBy(t, name.Text) })

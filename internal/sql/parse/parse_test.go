@@ -73,7 +73,7 @@ func TestLockOfSomeTables(t *testing.T) {
 	}
 	block := query.AST.(*sqlparser.Select)
 	want := []sqlparser.Lock{sqlparser.ForUpdateLockSkipLocked, sqlparser.NoLock, sqlparser.ForShareLock}
-	for i, table := range tablesOf(block.From...) {
+	for i, table := range TablesOf(block.From...) {
 		if got := query.Locks[table]; got != want[i] || block.Lock != sqlparser.NoLock {
 			t.Errorf("table %d has the lock %q and its SELECT %q", i, got.ToString(), block.Lock.ToString())
 		}

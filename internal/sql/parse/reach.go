@@ -122,12 +122,12 @@ func (s scratch) reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
 	if r.Err() != nil {
 		return unreadable
 	}
-	for _, table := range nodes[sqlparser.TableName](tree) {
+	for _, table := range Nodes[sqlparser.TableName](tree) {
 		if !table.Qualifier.IsEmpty() {
 			return namesSchema(table.Qualifier.String())
 		}
 	}
-	for _, call := range nodes[*sqlparser.FuncExpr](tree) {
+	for _, call := range Nodes[*sqlparser.FuncExpr](tree) {
 		if !call.Qualifier.IsEmpty() {
 			return namesSchema(call.Qualifier.String())
 		}

@@ -240,6 +240,9 @@ func (r *Reader) End(t Token) int {
 	return l.at
 }
 
+// lastEnd returns the offset just past the token last taken.
+func (r *Reader) lastEnd() int { return r.End(r.tokens[r.at-1]) }
+
 // Source returns the text of the tokens that were last taken.
 func (r *Reader) Source(tokens []Token) source.Text {
 	if len(tokens) == 0 || r.err != nil {

@@ -48,6 +48,6 @@ func (r *Reader) checkNames(tree sqlparser.Statement, tokens []Token) {
 }
 
 func hasName(tree sqlparser.Statement, name string) bool {
-	return slices.ContainsFunc(nodes[sqlparser.IdentifierCI](tree), func(n sqlparser.IdentifierCI) bool { return n.String() == name }) ||
-		slices.ContainsFunc(nodes[sqlparser.IdentifierCS](tree), func(n sqlparser.IdentifierCS) bool { return n.String() == name })
+	return slices.ContainsFunc(Nodes[sqlparser.IdentifierCI](tree), func(n sqlparser.IdentifierCI) bool { return n.String() == name }) ||
+		slices.ContainsFunc(Nodes[sqlparser.IdentifierCS](tree), func(n sqlparser.IdentifierCS) bool { return n.String() == name })
 }

@@ -6,16 +6,16 @@ import (
 	"vitess.io/vitess/go/vt/sqlparser"
 )
 
-// tablesOf lists the tables of a FROM clause, without those inside derived tables.
-func tablesOf(from ...sqlparser.TableExpr) (tables []*sqlparser.AliasedTableExpr) {
+// TablesOf lists the tables of a FROM clause, without those inside derived tables.
+func TablesOf(from ...sqlparser.TableExpr) (tables []*sqlparser.AliasedTableExpr) {
 	for _, item := range from {
 		switch item := item.(type) {
 		case *sqlparser.AliasedTableExpr:
 			tables = append(tables, item)
 		case *sqlparser.JoinTableExpr:
-			tables = append(tables, tablesOf(item.LeftExpr, item.RightExpr)...)
+			tables = append(tables, TablesOf(item.LeftExpr, item.RightExpr)...)
 		case *sqlparser.ParenTableExpr:
-			tables = append(tables, tablesOf(item.Exprs...)...)
+			tables = append(tables, TablesOf(item.Exprs...)...)
 		}
 	}
 	return tables
@@ -26,8 +26,8 @@ func goesBy(table *sqlparser.AliasedTableExpr, name string) bool {
 	return err == nil && strings.EqualFold(known.Name.String(), name)
 }
 
-// nodes lists a tree's nodes of one type.
-func nodes[T sqlparser.SQLNode](tree sqlparser.SQLNode) (found []T) {
+// Nodes lists a tree's nodes of one type.
+func Nodes[T sqlparser.SQLNode](tree sqlparser.SQLNode) (found []T) {
 	_ = sqlparser.Walk(func(node sqlparser.SQLNode) (bool, error) {
 		if node, ok := node.(T); ok {
 			found = append(found, node)

@@ -159,9 +159,6 @@ func (in *inserter) insertValues(rows sqlparser.Values) {
 	in.direct()
 	in.checkTargetUnread(in.target)
 	in.write.Count = len(rows)
-	if len(next.makers) == 0 && !firesBefore(in.target.base, onInsert) {
-		in.write.Rows = next.ready
-	}
 	in.emitEarlySubqueries()
 	in.place(loop)
 	in.emit(next)

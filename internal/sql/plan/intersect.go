@@ -82,7 +82,7 @@ func (c *compiler) newIntersection(q *query, step placed) *intersection {
 	first, second := x.sides[0].scan, x.sides[1].scan
 	words := fmt.Sprintf("intersection of indexes %s and %s", first.Index.Name, second.Index.Name)
 	for _, scan := range []*Scan{first, second, x.lookup.scan} {
-		scan.Access, scan.Others, scan.Pin, scan.Filtered = words, step.otherNames(), "", true
+		scan.Access, scan.Others, scan.Pin = words, step.otherNames(), ""
 		if scan != first { // so that it is not taken to repeat the first's search
 			scan.Condition += " (in " + scan.Index.Name + ")"
 		}

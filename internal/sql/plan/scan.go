@@ -33,7 +33,6 @@ func (c *compiler) newScan(q *query, step placed) *open {
 	}
 	scan.implies = step.implies
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
-	scan.Filtered = slices.ContainsFunc(step.conditions, func(node sqlparser.Expr) bool { return !c.served(step, node) })
 	mayPush := !step.covering && !q.writes && !c.joinedWrite && !step.constant
 	if mayPush && (!step.backward || c.rules.PushesDownBackwards && !lookup) && step.shape.Narrows() {
 		scan.pushed = c.pushed(step, lookup && !asRange)
@@ -70,16 +69,6 @@ func (a *access) sortsBySuffix() bool {
 	return slices.ContainsFunc(a.index.Parts[a.index.Declared:], func(p schema.Part) bool { return slices.Contains(a.sorts, p.Column) })
 }
 
-// served reports whether a conjunct is an equality that every row in a step's ranges is known to meet.
-func (c *compiler) served(step placed, node sqlparser.Expr) bool {
-	place, other := c.keyEquality(step, node)
-	if other == nil || !step.fixed {
-		return false
-	}
-	_, constant := c.compile(other).(*expr.Constant)
-	return constant && step.table.base.Columns[place].Type.IsInteger() && isInteger(other)
-}
-
 // rounded reports whether a conjunct equates a key's DATETIME or integer with a constant that has more digits. A look-up
 // searches for what the column would store, and trusts the rows that it finds.
 func (c *compiler) rounded(step placed, node sqlparser.Expr) bool {
@@ -95,11 +84,6 @@ func (c *compiler) rounded(step placed, node sqlparser.Expr) bool {
 		return fit == value.RoundedDown || fit == value.RoundedUp
 	}
 	return false
-}
-
-func isInteger(node sqlparser.Expr) bool {
-	literal, ok := node.(*sqlparser.Literal)
-	return ok && literal.Type == sqlparser.IntVal
 }
 
 // keyEquality returns the two sides of a conjunct that fixes one of the parts that a step searches by.

@@ -149,7 +149,6 @@ type Scan struct {
 	Pushdown       bool
 	SemiConsistent bool // the scan of an UPDATE, which may be offered rows through Execution.Offer
 	KeepsRejected  bool // the SQL layer never unlocks this scan's rows, as for a SELECT by whole unique key
-	Filtered       bool // a row inside the ranges may still be rejected
 
 	// Ranges is set, and Fixed too, if the ranges depend on no variable and no other row.
 	Ranges []Range
@@ -200,6 +199,4 @@ type Write struct {
 	Blind        bool  // UpdateRow of an UPDATE: it sets a column that the statement does not read
 	// Count is how many rows an INSERT ... VALUES has, and 0 for an INSERT ... SELECT.
 	Count int
-	// Rows are those rows if all are constant, with NULL for an id to be generated. Otherwise it is nil.
-	Rows []*value.Row
 }

@@ -102,7 +102,7 @@ func (t *Type) defineNumber(def *sqlparser.ColumnType) error {
 		t.Length = max(length, 1)
 	case t.Kind == Decimal || def.Scale != nil:
 		t.Length, t.Scale = cmp.Or(length, t.Length), orElse(def.Scale, 0)
-		if err := t.CheckDigits(t.engine()); err != nil {
+		if err := t.checkDigits(t.engine()); err != nil {
 			return err
 		}
 		width = t.Length
@@ -120,8 +120,8 @@ func (t *Type) defineNumber(def *sqlparser.ColumnType) error {
 	return nil
 }
 
-// CheckDigits fails for a number type whose Length and Scale the engine does not allow.
-func (t *Type) CheckDigits(rules *dialect.ValueRules) error {
+// checkDigits fails for a number type whose Length and Scale the engine does not allow.
+func (t *Type) checkDigits(rules *dialect.ValueRules) error {
 	switch {
 	case t.Scale > rules.MaxScale:
 		return sqlerr.New(1425, "Too big scale %d specified. Maximum is %d", t.Scale, rules.MaxScale)

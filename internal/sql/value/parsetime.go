@@ -27,7 +27,7 @@ func (v Value) AsMoment(rules *dialect.ValueRules) Reading {
 	case dateTimeClass:
 		return Reading{Moment: unpack(v.n), Kind: DateTime, Scale: v.scale()}
 	case timeClass:
-		return Reading{Moment: Present(rules).Midnight().Add(v.n), Kind: DateTime, Scale: v.scale()}
+		return Reading{Moment: Present(rules).midnight().Add(v.n), Kind: DateTime, Scale: v.scale()}
 	}
 	if v.IsText() {
 		return parseMoment(strings.Trim(v.s, whitespace), rules)

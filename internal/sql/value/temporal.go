@@ -34,16 +34,15 @@ func Present(rules *dialect.ValueRules) Moment {
 	if rules.Timestamp == 0 {
 		return Today()
 	}
-	return MomentOf(time.Unix(rules.Timestamp, 0).UTC())
+	return momentOf(time.Unix(rules.Timestamp, 0).UTC())
 }
 
-// Midnight returns the start of a moment's day.
-func (m Moment) Midnight() Moment { return Moment{Year: m.Year, Month: m.Month, Day: m.Day} }
+// midnight returns the start of a moment's day.
+func (m Moment) midnight() Moment { return Moment{Year: m.Year, Month: m.Month, Day: m.Day} }
 
-// MomentOf returns t's date and time of day.
-func MomentOf(t time.Time) Moment {
-	hour, minute, second := t.Clock()
-	clock := int64(hour)*Hour + int64(minute)*Minute + int64(second)*Second + int64(t.Nanosecond()/1000)
+// momentOf returns t's date and time of day.
+func momentOf(t time.Time) Moment {
+	clock := clockOf(t.Clock()) + int64(t.Nanosecond()/1000)
 	return Moment{t.Year(), int(t.Month()), t.Day(), clock}
 }
 
@@ -71,7 +70,7 @@ func (m Moment) IsValid() bool {
 
 // Add moves a complete moment by some microseconds.
 func (m Moment) Add(micros int64) Moment {
-	return MomentOf(time.UnixMicro(m.Time().UnixMicro() + micros).UTC())
+	return momentOf(time.UnixMicro(m.Time().UnixMicro() + micros).UTC())
 }
 
 // pack gives numbers that order as the moments do.
