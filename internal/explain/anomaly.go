@@ -51,6 +51,7 @@ func (e edge) rank() int {
 	return 2 + slices.Index([]edgeKind{writeWrite, writeRead, sessionOrder, realTime, readWrite}, e.kind)
 }
 
+// isAnti reports whether the edge is an anti-dependency: the second transaction replaced what the first had read.
 func (e edge) isAnti() bool { return e.kind == readWrite }
 
 func (e edge) isDirty() bool {
@@ -141,7 +142,7 @@ func (c cycle) has(kind edgeKind) bool {
 func (c cycle) class() string {
 	switch antis := c.antis(); {
 	case slices.ContainsFunc(c, edge.isSkip):
-		return "" // his model has no such read
+		return "" // Adya's model has no SKIP LOCKED
 	case antis == 0 && !c.has(writeRead):
 		return "G0"
 	case antis == 0:

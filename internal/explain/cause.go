@@ -77,7 +77,8 @@ func (c cycle) causes(anomaly string) (notes []string) {
 		notes = append(notes, note)
 	}
 	snapshot := out.reading == spec.SnapshotRead
-	if current := in.kind == writeWrite || in.read != nil && in.reading.Locks(); snapshot && current && c.antis() == 1 && out.by.txn.level.KeepsView() {
+	current := in.kind == writeWrite || in.read != nil && in.reading.Locks()
+	if snapshot && current && c.antis() == 1 && out.by.txn.level.KeepsView() {
 		notes = append(notes, fmt.Sprintf("%s does not use that snapshot: writes and locking reads work on the newest committed rows.", in.to))
 	}
 	switch {

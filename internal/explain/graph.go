@@ -51,7 +51,8 @@ func (n *narrator) newGraph(committed []*monitor.Transaction) *graph {
 		}
 		first := n.history.ran[c.Records[0]]
 		t := first.txn
-		t.first, g.nodes = first, append(g.nodes, t)
+		t.first = first
+		g.nodes = append(g.nodes, t)
 		if before := previous[c.Session]; before != nil {
 			g.add(edge{kind: sessionOrder, from: before.first, to: t.first})
 		}
@@ -101,7 +102,8 @@ func (g *graph) addWrites(row *rowHistory) {
 	versions := row.installed()
 	g.versions[row] = versions
 	for i := 2; i < len(versions); i++ {
-		g.add(edge{writeWrite, versions[i-1].by, versions[i].by, sighting{row: row}, versions[i-2], versions[i-1], versions[i]})
+		earlier, before, after := versions[i-2], versions[i-1], versions[i]
+		g.add(edge{kind: writeWrite, from: before.by, to: after.by, sighting: sighting{row: row}, earlier: earlier, before: before, after: after})
 	}
 }
 
@@ -185,7 +187,8 @@ func (g *graph) path(from, to *transaction) (path []*transaction) {
 	for queue := []*transaction{from}; len(queue) > 0 && reachedFrom[to] == nil; queue = queue[1:] {
 		for _, next := range g.next[queue[0]] {
 			if _, seen := reachedFrom[next]; !seen {
-				reachedFrom[next], queue = queue[0], append(queue, next)
+				reachedFrom[next] = queue[0]
+				queue = append(queue, next)
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package explain
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -88,7 +89,8 @@ func (h *history) observe(e *innodb.Event, st *statement) {
 		h.row(e).undo(h.now)
 	case innodb.Executed:
 		h.ran[e.Record] = st
-		h.executed(st)
+		h.join(st)
+		h.stopReads(st)
 	case innodb.Committed, innodb.RolledBack:
 		h.end(st, e.Kind == innodb.Committed)
 	case innodb.Finished, innodb.Left:
@@ -109,11 +111,6 @@ func (h *history) join(st *statement) {
 	}
 	st.txn = h.open[st.who]
 	st.txn.last, st.txn.level = st, h.server.Level(st.who)
-}
-
-func (h *history) executed(st *statement) {
-	h.join(st)
-	h.stopReads(st)
 }
 
 func (h *history) stopReads(st *statement) {
@@ -155,14 +152,12 @@ func (h *history) table(t *schema.Table) *tableHistory {
 
 // row returns the history of the row that a Wrote or an Undid event is about.
 func (h *history) row(e *innodb.Event) *rowHistory {
-	some := e.Row
-	if some == nil {
-		some = e.Old
-	}
-	t, key := h.table(e.Table), clusteredKey(e.Table, some)
+	t, key := h.table(e.Table), clusteredKey(e.Table, cmp.Or(e.Row, e.Old))
 	if t.byKey[key] == nil {
 		row := &rowHistory{table: e.Table, key: key, versions: []*version{{row: e.Old}}}
-		t.byKey[key], t.rows, h.written = row, append(t.rows, row), append(h.written, row)
+		t.byKey[key] = row
+		t.rows = append(t.rows, row)
+		h.written = append(h.written, row)
 	}
 	return t.byKey[key]
 }

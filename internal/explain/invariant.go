@@ -95,7 +95,8 @@ func (n *narrator) assertionAnswer(query *innodb.Statement) []string {
 		owner, own, _ := strings.Cut(name, ".")
 		who := slices.IndexFunc(n.run.Sessions, func(s string) bool { return strings.EqualFold(s, owner) })
 		v := n.server.Variables(who).Get(own)
-		variables, settings = variables.With(name, v), append(settings, fmt.Sprintf("@%s.%s = %s", n.name(who), own, literal(v)))
+		variables = variables.With(name, v)
+		settings = append(settings, fmt.Sprintf("@%s.%s = %s", n.name(who), own, literal(v)))
 	}
 	r, err := innodb.NewReplayer(n.player.Machine.Config).Query(n.server, query, variables)
 	if err != nil {

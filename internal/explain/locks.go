@@ -21,10 +21,11 @@ func Locks(server *innodb.State, sessions []string, stepOf func(innodb.Lock) int
 	for who, name := range sessions {
 		for _, l := range server.Locks(who) {
 			lock := Lock(server, name, l)
-			listed := lock
-			listed.Rule, listed.Interval = "", ""
-			if !seen[listed] {
-				seen[listed], lock.Step = true, stepOf(l)
+			key := lock // as data_locks shows it
+			key.Rule, key.Interval = "", ""
+			if !seen[key] {
+				seen[key] = true
+				lock.Step = stepOf(l)
 				all = append(all, lock)
 			}
 		}

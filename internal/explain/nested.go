@@ -84,7 +84,8 @@ func (n *narrator) entered(s *session, e *innodb.Event) {
 	sent, caller := s.last(), s.running()
 	inner := &statement{who: sent.who, entry: sent.entry, prepared: e.Statement, plan: e.Plan, step: sent.step, order: sent.order}
 	inner.caller, inner.inside = caller, caller.inside || caller.plan.Kind != plan.Call
-	s.nested, sent.parts = inner, append(sent.parts, inner)
+	s.nested = inner
+	sent.parts = append(sent.parts, inner)
 	if !inner.isWorthShowing() {
 		return
 	}

@@ -80,7 +80,8 @@ func (r *read) matches(row *value.Row) bool {
 	}
 	if r.last != nil && !r.exhausted {
 		order := innodb.CompareRows(r.index(), row, r.last)
-		if backward := r.scan != nil && r.scan.Backward; order != 0 && order < 0 == backward {
+		backward := r.scan != nil && r.scan.Backward
+		if order > 0 && !backward || order < 0 && backward {
 			return false
 		}
 	}

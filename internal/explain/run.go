@@ -64,16 +64,16 @@ type narrator struct {
 	painter  *painter // nil unless scenes are wanted
 }
 
-// session is what the narrator keeps in mind of one.
+// session is what the narrator knows of a session.
 type session struct {
 	sent      []*statement
 	nested    *statement            // the innermost that its last one is running, or nil
 	named     map[string]*statement // the takers of its named locks
 	begun     int                   // where in sent its open transaction starts
 	variables expr.Variables        // as its last statement found them
-	stopped   bool                  // this move of its has ended in a wait or a deadlock, and so is no pause
-	victim    bool
-	cycle     result.Finding // the last deadlock that it was the victim of, if completes is judged
+	stopped   bool                  // its present move has ended in a wait or a deadlock, and so is no pause
+	victim    bool                  // a deadlock has rolled it back, which no event has told yet
+	cycle     result.Finding        // the last deadlock that it was the victim of, if completes is judged
 }
 
 func (s *session) last() *statement { return s.sent[len(s.sent)-1] }
@@ -110,7 +110,9 @@ func (n *narrator) sending(who, at int) {
 		n.run.Steps = append(n.run.Steps, step)
 	}
 	s := &n.sessions[who]
-	n.sent, s.sent, s.variables = append(n.sent, st), append(s.sent, st), n.server.Variables(who)
+	n.sent = append(n.sent, st)
+	s.sent = append(s.sent, st)
+	s.variables = n.server.Variables(who)
 }
 
 func (n *narrator) observe(e *innodb.Event) {
@@ -127,7 +129,8 @@ func (n *narrator) observe(e *innodb.Event) {
 		text, holders := n.waiting(e.Session)
 		n.tell(s.last(), result.Event{Kind: result.Waits, Text: text, WaitsFor: holders})
 	case innodb.Deadlock:
-		s.victim, n.sessions[e.Cycle[0]].stopped = n.server.Awaited(e.Session).Kind != innodb.NamedLock, true
+		s.victim = n.server.Awaited(e.Session).Kind != innodb.NamedLock // a failed GET_LOCK rolls nothing back
+		n.sessions[e.Cycle[0]].stopped = true
 		if n.properties.Has(monitor.Completes) {
 			s.cycle = n.deadlock(e)
 		}
@@ -179,9 +182,11 @@ func (n *narrator) finished(s *session, e *innodb.Event) {
 		event.Kind, event.Text = result.Chooses, "has "+listed(values)
 	default:
 		step := &n.run.Steps[st.step]
-		step.Done, step.Result, step.Message = new(len(n.run.Steps)-1), Result(e.Result, e.Plan), message(e.Result.Err)
+		step.Done = new(len(n.run.Steps) - 1)
+		step.Result, step.Message = Result(e.Result, e.Plan), message(e.Result.Err)
 		if e.Result.Err == nil {
-			step.Columns, step.Assigned = resultColumns(e.Plan), assigned(st, s.variables, n.server.Variables(st.who))
+			step.Columns = resultColumns(e.Plan)
+			step.Assigned = assigned(st, s.variables, n.server.Variables(st.who))
 		}
 	}
 	s.victim = false

@@ -13,7 +13,7 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// statement is one that was sent, an IF or a choice.
+// statement is one run of a statement, an IF or a choice.
 type statement struct {
 	who      int
 	entry    *scenario.Entry

@@ -63,7 +63,8 @@ func plans(m *world.Model) (plans []result.Plan) {
 			p.Alias = scan.Alias
 		}
 		if key := (use{p.Line, scan.ID, p.SQL}); !seen[key] {
-			seen[key], plans = true, append(plans, p)
+			seen[key] = true
+			plans = append(plans, p)
 		}
 	}
 	for _, options := range m.Statements {

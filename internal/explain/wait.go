@@ -22,7 +22,8 @@ func (n *narrator) conflicts(who int) []conflict {
 	var granted, queued []conflict
 	waiter, want := n.sessions[who].acting(), n.server.Awaited(who)
 	for _, o := range n.server.Obstacles(who) {
-		if c := (conflict{waiter, n.taker(o.Lock), want, o.Lock}); o.Waiting {
+		c := conflict{waiter, n.taker(o.Lock), want, o.Lock}
+		if o.Waiting {
 			queued = append(queued, c)
 		} else {
 			granted = append(granted, c)
@@ -69,7 +70,7 @@ func (n *narrator) taker(l innodb.Lock) *statement {
 // takerOf returns the statement since which a session has held a named lock.
 func (s *session) takerOf(name string) *statement { return cmp.Or(s.named[name], s.last()) }
 
-// noteNamedLocks follows a session's named locks, after a statement of its.
+// noteNamedLocks follows a session's named locks, after each of its statements.
 func (n *narrator) noteNamedLocks(who int) {
 	s, held := &n.sessions[who], map[string]*statement{}
 	for _, l := range n.server.ServerLocks(who) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// statement draws a read or a write of t. One that needs a second table reads from.
+// statement draws a read or a write of t. If it needs a second table, that is from.
 func (d drawer) statement(t, from *table) string {
 	kinds := []func(*table) string{d.update, d.update, d.read, d.read}
 	add := func(f Feature, kind ...func(*table) string) {
@@ -98,11 +98,11 @@ func (d drawer) condition(t *table, column string) string {
 	if low == "NULL" || high == "NULL" || !d.oneIn(2) {
 		return equality(column, low)
 	}
-	if column != "s" && len(low) != len(high) {
-		if len(low) > len(high) {
-			low, high = high, low
-		}
-	} else if strings.ToLower(low) > strings.ToLower(high) {
+	reversed := strings.ToLower(low) > strings.ToLower(high)
+	if column != "s" && len(low) != len(high) { // the longer number is the greater
+		reversed = len(low) > len(high)
+	}
+	if reversed {
 		low, high = high, low
 	}
 	return fmt.Sprintf(oneOf(d,

@@ -7,7 +7,7 @@ import (
 )
 
 // Await is for work that cannot ask for the limits, such as a library's parser. If the context ends first, Await
-// returns a [Reason] and leaves the work to run out unheard. So the work must write nothing that its caller reads.
+// returns a [Reason] and lets the work finish in the background. So the work must write nothing that its caller reads.
 func Await[T any](ctx context.Context, work func() (T, error)) (T, error) {
 	type outcome struct {
 		value T

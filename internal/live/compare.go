@@ -161,7 +161,8 @@ func without(a, b []string) []string {
 		counts[text]++
 	}
 	for _, text := range a {
-		if counts[text]--; counts[text] < 0 {
+		counts[text]--
+		if counts[text] < 0 {
 			rest = append(rest, text)
 		}
 	}

@@ -39,7 +39,8 @@ func (a *adviser) adopt(s *search, explained []record) {
 		options := compile.Options{Profile: s.profile, Index: strings.Join(tried, ", "), Rows: a.model.Data}
 		p, err := compile.Statement(compiled.Text, a.model.Data.Catalog(), options)
 		if err == nil {
-			compiled, kept, a.planned.Timeline[s.at].Index = p, tried, options.Index
+			compiled, kept = p, tried
+			a.planned.Timeline[s.at].Index = options.Index
 		}
 	}
 	for _, scan := range compiled.Scans {

@@ -2,6 +2,7 @@ package live
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -50,7 +51,10 @@ type status struct {
 
 func (m *monitor) status(ctx context.Context) (status, error) {
 	rows, err := ask(ctx, m.conn, "SHOW ENGINE INNODB STATUS")
-	if err != nil || len(rows) == 0 {
+	if err == nil && len(rows) == 0 {
+		err = errors.New("SHOW ENGINE INNODB STATUS gave no row")
+	}
+	if err != nil {
 		return status{}, fmt.Errorf("cannot ask the server who waits, which takes the PROCESS privilege: %w", err)
 	}
 	return parseStatus(rows[0]["status"]), nil
@@ -177,7 +181,7 @@ func (m *monitor) transactions(ctx context.Context) ([]record, error) {
 			return rows, err
 		}
 	}
-	return nil, fmt.Errorf("cannot learn who waits: another client reads information_schema.innodb_trx so often that it stays stale")
+	return nil, errors.New("cannot learn who waits: another client reads information_schema.innodb_trx so often that it stays stale")
 }
 
 // locks returns each thread's explicit InnoDB locks. It leaves out a thread whose list cannot be read whole.

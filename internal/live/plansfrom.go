@@ -52,7 +52,8 @@ func PlansFrom(ctx context.Context, s *scenario.Scenario, dsn string) (*scenario
 	defer conn.Close()
 
 	a := &adviser{model: m, conn: conn, planned: new(*s), answers: map[string][]record{}}
-	a.planned.Timeline, a.planned.Warnings, a.planned.PlansFrom = slices.Clone(s.Timeline), slices.Clone(s.Warnings), config.DBName
+	a.planned.Timeline, a.planned.Warnings = slices.Clone(s.Timeline), slices.Clone(s.Warnings)
+	a.planned.PlansFrom = config.DBName
 	if engine, _ := server.engine(); engine != m.Settings.Engine {
 		a.warn(source.Pos{File: s.Name}, "the plans are of version %s, but the engine is %s; did you mean %s?", server.variables["version"], m.Settings.Engine, engine)
 	}

@@ -169,7 +169,8 @@ func (p *player) receive(ctx context.Context, within time.Duration) (bool, error
 		return true, source.Errorf(s.sent.Text.Pos, "the connection of session %s failed: %w", s.name, r.err)
 	case s.sent.Kind == scenario.Statement:
 		step := &p.steps[s.step]
-		step.Result, step.Message, step.Columns, step.Done = a.Result, a.message, a.columns, new(len(p.steps)-1)
+		step.Result, step.Message, step.Columns = a.Result, a.message, a.columns
+		step.Done = new(len(p.steps) - 1)
 	case a.Error != 0:
 		return true, source.Errorf(s.sent.Text.Pos, "the server could not evaluate this: error %d: %s", a.Error, a.message)
 	case s.sent.Kind == scenario.If && *a.Rows[0][0] == "0":

@@ -32,7 +32,8 @@ func query(ctx context.Context, q querier, statement string) (columns []string, 
 	}
 	cells := make([]any, len(types))
 	for i, t := range types {
-		columns, cells[i] = append(columns, t.Name()), &cell{column: t}
+		columns = append(columns, t.Name())
+		cells[i] = &cell{column: t}
 	}
 	all = []result.Row{}
 	for rows.Next() {

@@ -156,7 +156,8 @@ func (t *trial) play(ctx context.Context, r *result.Replay, hinted []*search, e 
 			return err
 		}
 		r.Hints, r.Observed = hints, observed
-		r.Difference, r.Behaviour = firstDifference(r.Predicted, observed, true), firstDifference(r.Predicted, observed, false)
+		r.Difference = firstDifference(r.Predicted, observed, true)
+		r.Behaviour = firstDifference(r.Predicted, observed, false)
 		r.Agrees = r.Difference == nil
 		return nil
 	})

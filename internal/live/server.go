@@ -107,14 +107,17 @@ func (s *server) fit(file scenario.Settings, engine string) (fitted scenario.Set
 			continue
 		}
 		value = canonicalSetting(name, value)
-		if i := slices.IndexFunc(file.Set, func(v scenario.Variable) bool { return v.Name == name }); i < 0 {
-			if isDefault(own.Engine, name, value) {
-				continue
+		i := slices.IndexFunc(file.Set, func(v scenario.Variable) bool { return v.Name == name })
+		if i < 0 && isDefault(own.Engine, name, value) {
+			continue
+		}
+		if i >= 0 {
+			switch asked := canonicalSetting(name, file.Set[i].Value); {
+			case has && name == snapshotIsolation:
+				value = asked
+			case asked != value:
+				notes = append(notes, fmt.Sprintf("The file sets %s=%s, but the prediction is for this server's %s.", name, asked, value))
 			}
-		} else if asked := canonicalSetting(name, file.Set[i].Value); has && name == snapshotIsolation {
-			value = asked
-		} else if asked != value {
-			notes = append(notes, fmt.Sprintf("The file sets %s=%s, but the prediction is for this server's %s.", name, asked, value))
 		}
 		own.Set = append(own.Set, scenario.Variable{Name: name, Value: value})
 	}

@@ -93,8 +93,8 @@ func nearMiss(words source.Text) string {
 			meant, _ = suggest.Closest(name, directiveNames)
 		}
 		// "See:" and "Expected:" open many an ordinary remark.
-		if meant == "set" && !strings.Contains(value.SQL, "=") || meant == "set" && strings.Contains(value.SQL, "/") ||
-			meant == "expect" && !verdictPattern.MatchString(value.SQL) {
+		assigns := strings.Contains(value.SQL, "=") && !strings.Contains(value.SQL, "/") // and is no URL
+		if meant == "set" && !assigns || meant == "expect" && !verdictPattern.MatchString(value.SQL) {
 			return ""
 		}
 		if meant != "" {
@@ -122,8 +122,9 @@ func nearMiss(words source.Text) string {
 func escapeRemark(line string) string {
 	words := source.Text{SQL: line}
 	name, _, _ := readDirective(words)
-	if _, isHeading := readHeading(line); isHeading || isOneOf(name, directiveNames...) || name == "clients" || nearMiss(words) != "" ||
-		strings.HasPrefix(line, `\`) {
+	_, isHeading := readHeading(line)
+	isDirective := isOneOf(name, directiveNames...) || name == "clients"
+	if isHeading || isDirective || nearMiss(words) != "" || strings.HasPrefix(line, `\`) {
 		return `\` + line
 	}
 	return line

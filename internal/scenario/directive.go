@@ -81,8 +81,11 @@ func withoutRemark(value string) string {
 // setting refuses a second directive that contradicts the first, since neither can be said to win.
 func (p *parser) setting(name, value string) error {
 	before := p.Settings.directives()
-	if err := p.Settings.Apply(name, value); err != nil || name == "check" || name == "without" {
+	if err := p.Settings.Apply(name, value); err != nil {
 		return err
+	}
+	if name == "check" || name == "without" { // these add up
+		return nil
 	}
 	after := p.Settings.directives()
 	for _, line := range before {

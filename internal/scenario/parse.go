@@ -120,10 +120,10 @@ func (p *parser) comment(c item) error {
 		if isOneOf(name, "invariant", "finally", "sometimes", "choose") || name == "index" && p.last != nil {
 			p.warn(c.text.Pos, "a directive inside a statement is a plain comment: is a semicolon missing before it?")
 		}
-	case isHeading && c.place == afterStatement && h.copies == "":
+	case isHeading && c.place == afterStatement && h.copies == "": // applyTags has taken it
 	case isHeading && (h.bare || !p.opensSetup()):
 		return p.openBlock(h, c.text.Pos)
-	case p.Workload != nil && c.place == ownLine && name == "clients":
+	case p.Workload != nil && c.place == ownLine && name == "clients": // findWorkload has taken it
 	case p.Workload != nil && c.place == ownLine && name == "template":
 		return p.openTemplate(value)
 	case isDirective:

@@ -12,8 +12,8 @@ import (
 type session struct {
 	name    string // as first spelled
 	pos     source.Pos
-	copies  int // 0 if it is not copied
-	entries [Timeout + 1]int
+	copies  int              // 0 if it is not copied
+	entries [Timeout + 1]int // how many it has of each kind
 	open    []openIf
 }
 
@@ -99,13 +99,7 @@ func (p *parser) branch(s *session, it item) error {
 		return source.Errorf(pos, "no IF of session %s is open here", quoteName(s.name))
 	}
 	if it.kind == endIfItem {
-		for chained := true; chained; s.open = s.open[:len(s.open)-1] {
-			chained = s.open[len(s.open)-1].chained
-			if err := p.add(s, Entry{Kind: EndIf, Text: it.text}); err != nil {
-				return err
-			}
-		}
-		return nil
+		return p.endIf(s, it)
 	}
 	if it.kind != ifItem {
 		top := &s.open[len(s.open)-1]
@@ -113,9 +107,12 @@ func (p *parser) branch(s *session, it item) error {
 			return source.Errorf(pos, "the IF on line %d already has its ELSE", top.pos.Line)
 		}
 		top.inElse = true
-		if err := p.add(s, Entry{Kind: Else, Text: source.Text{Pos: pos}}); err != nil || it.kind == elseItem {
+		if err := p.add(s, Entry{Kind: Else, Text: source.Text{Pos: pos}}); err != nil {
 			return err
 		}
+	}
+	if it.kind == elseItem {
+		return nil
 	}
 	if len(s.open) == maxNesting {
 		return source.Errorf(pos, "IFs are nested deeper than the limit of %d", maxNesting)
@@ -124,13 +121,27 @@ func (p *parser) branch(s *session, it item) error {
 	return p.add(s, Entry{Kind: If, Text: it.text})
 }
 
+// endIf closes the innermost IF that was written, with one EndIf for it and one for each of its ELSEIFs.
+func (p *parser) endIf(s *session, it item) error {
+	for {
+		closed := s.open[len(s.open)-1]
+		s.open = s.open[:len(s.open)-1]
+		if err := p.add(s, Entry{Kind: EndIf, Text: it.text}); err != nil {
+			return err
+		}
+		if !closed.chained {
+			return nil
+		}
+	}
+}
+
 // listSessions makes the copies, and checks what only the whole timeline shows.
 func (p *parser) listSessions() error {
 	written := p.Timeline
 	p.Timeline = nil
 	seen, names := map[*session]bool{}, map[string]string{}
 	for i, entry := range written {
-		if entry.Kind >= Remark {
+		if !entry.Kind.inProgram() {
 			p.Timeline = append(p.Timeline, entry)
 			continue
 		}
@@ -186,7 +197,7 @@ func (p *parser) appendCopies(s *session, written []Entry) {
 	if s.copies == 0 {
 		return
 	}
-	own := slices.DeleteFunc(slices.Clone(written), func(e Entry) bool { return e.Session != s.name || e.Kind >= Remark })
+	own := slices.DeleteFunc(slices.Clone(written), func(e Entry) bool { return e.Session != s.name || !e.Kind.inProgram() })
 	for n := range s.copies {
 		for _, entry := range append([]Entry{numbering(n, s.pos)}, own...) {
 			entry.Session = s.copyName(n)

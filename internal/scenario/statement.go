@@ -169,7 +169,9 @@ func (s *splitter) consume(b *body, kind tokenKind, token string) error {
 // nest follows the constructs inside which a THEN or a semicolon ends nothing.
 func (b *body) nest(kind tokenKind, token, after string) {
 	previous := b.previous
-	b.program = b.program || (b.labelled || strings.EqualFold(token, b.first)) && isOneOf(token, loopWords...)
+	if isOneOf(token, loopWords...) && (b.labelled || strings.EqualFold(token, b.first)) {
+		b.program = true
+	}
 	b.previous, b.labelled = "", token == ":"
 	switch {
 	case kind == versionToken:

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"unicode"
@@ -127,13 +128,13 @@ var lookalikes = map[string]string{
 func tokenFault(kind tokenKind, token, previous string) (int, error) {
 	switch {
 	case kind == openToken && token[0] == '/':
-		return 0, fmt.Errorf("this comment has no closing */")
+		return 0, errors.New("this comment has no closing */")
 	case kind == openToken:
 		return 0, fmt.Errorf("this quote has no closing %c", token[0])
 	case kind == symbolToken && lookalikes[token] != "":
 		return 0, fmt.Errorf("the typographic character %s (%U) is not SQL: type %s instead", token, []rune(token)[0], lookalikes[token])
 	case token == "\x1b":
-		return 0, fmt.Errorf("a terminal's escape code, as for colour, is not SQL: copy the text without it")
+		return 0, errors.New("a terminal's escape code, as for colour, is not SQL: copy the text without it")
 	case kind == symbolToken && token[0] < ' ':
 		return 0, fmt.Errorf("control character %U: this is not a text file in UTF-8 or UTF-16", token[0])
 	case kind == commentToken, utf8.ValidString(token), kind == quotedToken && strings.EqualFold(previous, "_binary"):

@@ -39,7 +39,8 @@ var (
 	templatePattern = regexp.MustCompile(`^` + name + space + `*(?:$|[:;,.(#–—]|--? )`)
 )
 
-// findWorkload looks ahead for the clients directive. Each of it and a template's line is only a comment without the other.
+// findWorkload looks ahead for the clients directive. A file is a workload only if it has that and a template:
+// either alone is a plain comment.
 func (p *parser) findWorkload() error {
 	var counts, templates []source.Text
 	for _, it := range p.items {
@@ -101,7 +102,8 @@ func (p *parser) gatherTemplates() error {
 	first := len(p.Timeline)
 	for i := range w.Templates {
 		t := &w.Templates[i]
-		s, own := p.sessions[strings.ToLower(t.Name)], func(e Entry) bool { return e.Session == t.Name && e.Kind < Remark }
+		s := p.sessions[strings.ToLower(t.Name)]
+		own := func(e Entry) bool { return e.Session == t.Name && e.Kind.inProgram() }
 		switch {
 		case len(s.open) > 0:
 			return source.Errorf(s.open[0].pos, "this IF has no END IF")

@@ -17,11 +17,11 @@ func (c *compiler) define() *plan.Statement {
 			return s
 		}
 	}
-	whole := *c.Reader
+	start := *c.Reader
 	shared := c.catalog.WithTemporary(nil)
 	result, err := ddl.Read(c.Reader, shared, c.ddlOptions())
 	if answer, rejected := errors.AsType[*sqlerr.Error](err); rejected && !c.options.Setup && !slices.Contains(misspellings, answer.Number) {
-		*c.Reader = whole
+		*c.Reader = start
 		c.Rest()
 		return doomedDDL(shared, result, answer)
 	}

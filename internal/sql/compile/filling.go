@@ -40,7 +40,8 @@ func columnsOf(query *plan.Statement, pos source.Pos, rules *dialect.ValueRules)
 			}
 		}
 		if column.Type.Kind == value.Dynamic {
-			column.Type.Kind, column.Type.Length, column.Type.Collation = value.VarChar, math.MaxUint16, value.DefaultCollation(rules)
+			column.Type.Kind, column.Type.Length = value.VarChar, math.MaxUint16
+			column.Type.Collation = value.DefaultCollation(rules)
 		}
 		columns = append(columns, column)
 	}

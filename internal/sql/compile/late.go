@@ -59,7 +59,8 @@ func (c *compiler) lateUserVariable(s *plan.Statement, at parse.Token, set *sqlp
 func (c *compiler) lateValue(s *plan.Statement, at parse.Token, node sqlparser.Expr) expr.Expr {
 	if sub, ok := node.(*sqlparser.Subquery); ok { // as in (SELECT REPLACE(@@sql_mode, ...))
 		query, _ := sub.Select.(*sqlparser.Select)
-		if item, ok := sub.Select.GetColumns()[0].(*sqlparser.AliasedExpr); ok && query != nil && sqlparser.String(sqlparser.TableExprs(query.From)) == "dual" {
+		fromDual := query != nil && sqlparser.String(sqlparser.TableExprs(query.From)) == "dual"
+		if item, ok := sub.Select.GetColumns()[0].(*sqlparser.AliasedExpr); ok && fromDual {
 			node = item.Expr
 		}
 	}
@@ -73,7 +74,8 @@ func (c *compiler) lateValue(s *plan.Statement, at parse.Token, node sqlparser.E
 	c.Fail(at, err)
 	reads := expr.ReadsOf(e)
 	s.ReadsVariables = append(s.ReadsVariables, reads.Variables...)
-	s.ReadsRowCount, s.ReadsLastInsertID = s.ReadsRowCount || reads.RowCount, s.ReadsLastInsertID || reads.LastInsertID
+	s.ReadsRowCount = s.ReadsRowCount || reads.RowCount
+	s.ReadsLastInsertID = s.ReadsLastInsertID || reads.LastInsertID
 	s.UsesUUID = s.UsesUUID || reads.UUID
 	return e
 }
@@ -122,7 +124,7 @@ func (c *compiler) foretell(s *plan.Statement, a assignment) {
 	case "innodb_snapshot_isolation":
 		s.MaySet = append(s.MaySet, plan.Setting{Name: plan.SnapshotIsolation, On: true})
 	}
-	c.settingsOf(a)
+	c.settingsOf(a) // only for its refusals
 }
 
 // assignValue compiles an assignment again, with the value that its expression has given.

@@ -32,7 +32,8 @@ func (c *compiler) defineAny() *plan.Statement {
 		}
 	}
 	*c.Reader = start
-	if named := start.Rest(); !c.Sees("CREATE TABLE") {
+	if !c.Sees("CREATE TABLE") {
+		named := start.Rest()
 		if at := slices.IndexFunc(named, func(t parse.Token) bool { return c.catalog.TemporaryTable(t.Text) != nil }); at >= 0 {
 			c.Refuse(named[at], "this DDL on the temporary table %s", named[at].Text)
 		}

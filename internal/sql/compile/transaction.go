@@ -55,7 +55,8 @@ func (c *compiler) readOnly() bool {
 }
 
 func (c *compiler) endTransaction(kind plan.Kind) *plan.Statement {
-	s := &plan.Statement{Kind: kind, Chain: !c.Accept("AND NO CHAIN") && c.Accept("AND CHAIN")}
+	s := &plan.Statement{Kind: kind, Chain: c.Sees("AND CHAIN")}
+	c.Accept("AND CHAIN", "AND NO CHAIN")
 	if !c.Accept("NO RELEASE") && c.Sees("RELEASE") {
 		c.Refuse(c.Peek(), "RELEASE, which disconnects the session,")
 	}

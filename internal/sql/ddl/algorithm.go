@@ -141,7 +141,9 @@ func (a *alteration) layoutWork(other algorithm) algorithm {
 	}
 	// Only the engine that moves columns instantly does so beside a dropped index, or if asked for INPLACE.
 	possible := other == instant && !a.algorithm.Is("INPLACE") || a.rules.InstantReorder && !a.makesIndex()
-	if reshaped && (!possible || !a.rules.InstantColumns || a.hindered()) || !slices.IsSorted(kept) && (!possible || !a.rules.InstantReorder) {
+	reshapesInstantly := possible && a.rules.InstantColumns && !a.hindered()
+	reordersInstantly := possible && a.rules.InstantReorder
+	if reshaped && !reshapesInstantly || !slices.IsSorted(kept) && !reordersInstantly {
 		return rebuilding
 	}
 	return instant

@@ -163,14 +163,14 @@ func (a *alteration) followInKeys() {
 	for _, key := range a.d.Keys {
 		var parts []schema.KeyPart
 		for _, part := range key.Parts {
-			if place := a.placeOf(part.Column); place >= 0 {
-				column := a.d.Columns[place]
-				part.Column = column.Name
-				if !column.Type.IsString() || part.Prefix > column.Type.Length {
-					part.Prefix = 0
-				}
-			} else {
+			place := a.placeOf(part.Column)
+			if place < 0 {
 				continue
+			}
+			column := a.d.Columns[place]
+			part.Column = column.Name
+			if !column.Type.IsString() || part.Prefix > column.Type.Length {
+				part.Prefix = 0
 			}
 			parts = append(parts, part)
 		}

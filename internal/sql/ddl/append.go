@@ -11,9 +11,10 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// Append takes a set-up's statement if it creates a table, adds a trigger to that or does nothing, as most of a dump's DDL does. It copies no
-// other table, so foreign keys and the names of constraints wait for Tie. For any other statement it returns nil,
-// and takes nothing.
+// Append is a shortcut for dumps of many tables, where making the catalog anew for each statement would take
+// quadratic time. It takes a set-up's statement that creates a table, adds a trigger to that table, or does nothing.
+// It copies no other table, so foreign keys and the names of constraints are left for Tie to resolve and check.
+// For any other statement it returns nil, and takes nothing.
 func Append(r *parse.Reader, catalog *schema.Catalog) *schema.Change {
 	trial := *r
 	e := newEditor(&trial, catalog, true)

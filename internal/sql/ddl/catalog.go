@@ -19,8 +19,10 @@ func (e *editor) change() *schema.Change {
 		o := d.origin
 		return o.Table == t && d.table.Sum == t.Sum && o.Convert == nil && !o.Rebuilt && !o.Recounts
 	}
-	if !slices.EqualFunc(e.drafts, e.before.Tables, same) || !slices.Equal(e.others, e.before.Others) || e.collation != e.before.Collation ||
-		e.inUse != e.before.Database || len(e.databases) != len(e.before.Databases) || e.before.Untied || !slices.Equal(e.routines, e.before.Routines) {
+	sameTables := !e.before.Untied && slices.EqualFunc(e.drafts, e.before.Tables, same)
+	sameObjects := slices.Equal(e.others, e.before.Others) && slices.Equal(e.routines, e.before.Routines)
+	sameDatabases := e.inUse == e.before.Database && len(e.databases) == len(e.before.Databases) && e.collation == e.before.Collation
+	if !sameTables || !sameObjects || !sameDatabases {
 		change.Catalog = e.catalog()
 	}
 	had := make(map[string]bool, len(e.before.Tables))

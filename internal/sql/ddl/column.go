@@ -107,7 +107,10 @@ func (e *editor) columnConstraint(c *column, keys *columnKeys, body *declaration
 		at, name := e.Peek(), e.constraintName()
 		if !e.Sees("REFERENCES") {
 			e.check(body, at, name)
-		} else if reference := e.reference(at, name, []string{c.Name}); e.rules.ColumnReferences {
+			break
+		}
+		reference := e.reference(at, name, []string{c.Name})
+		if e.rules.ColumnReferences { // other engines read it and forget it
 			body.addReference(reference, name)
 		}
 	default:

@@ -37,7 +37,9 @@ func (e *editor) constraint(body *declarations) bool {
 		e.check(body, at, name)
 	case e.Accept("FOREIGN KEY"):
 		index := e.keyName(body)
-		body.addReference(e.reference(at, cmp.Or(name, e.foreignKeyName(index)), e.names()), cmp.Or(name, index))
+		columns := e.names()
+		reference := e.reference(at, cmp.Or(name, e.foreignKeyName(index)), columns)
+		body.addReference(reference, cmp.Or(name, index))
 	case e.Sees("PRIMARY", "UNIQUE", "KEY", "INDEX", "FULLTEXT", "SPATIAL"):
 		key := schema.Key{Pos: e.Pos(at), Kind: e.keyKind()}
 		key.Name = cmp.Or(e.keyName(body), name)
@@ -112,7 +114,8 @@ func (e *editor) keyParts(key *schema.Key) {
 			}
 			e.Expect(")")
 		}
-		part.Descending = !e.Accept("ASC") && e.Accept("DESC") && e.rules.DescendingIndexes
+		part.Descending = e.Sees("DESC") && e.rules.DescendingIndexes
+		e.Accept("ASC", "DESC")
 		key.Parts = append(key.Parts, part)
 	}
 	e.Expect(")")
@@ -178,7 +181,8 @@ func (e *editor) action() schema.Action {
 func (e *editor) check(body *declarations, at parse.Token, name string) {
 	e.Expect("CHECK")
 	tokens := e.Group()
-	unenforced := !e.Accept("ENFORCED") && e.Accept("NOT ENFORCED")
+	unenforced := e.Sees("NOT ENFORCED")
+	e.Accept("ENFORCED", "NOT ENFORCED")
 	if e.rules.EnforcesChecks {
 		body.checks = append(body.checks, schema.CheckDefinition{Name: name, Pos: e.Pos(at), Expr: e.Expr(tokens), Unenforced: unenforced})
 	}

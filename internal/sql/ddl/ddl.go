@@ -1,7 +1,7 @@
 // Package ddl turns a statement that defines tables into the catalog that follows it.
 //
 // A statement edits copies of the tables' definitions. Each edited table is then built anew, and
-// the foreign keys of the whole catalog are tied again by name.
+// the foreign keys of the whole catalog are tied again: each is resolved, by name, to its two indexes.
 package ddl
 
 import (

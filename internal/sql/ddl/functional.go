@@ -66,7 +66,9 @@ func (a *alteration) settleHiddenColumns() {
 		source := a.sources[place]
 		a.removeColumn(place)
 		if a.isIndexed(column.Name) {
-			a.d.Columns, a.sources = slices.Insert(a.d.Columns, len(a.d.Columns)-kept, column), slices.Insert(a.sources, len(a.sources)-kept, source)
+			at := len(a.d.Columns) - kept
+			a.d.Columns = slices.Insert(a.d.Columns, at, column)
+			a.sources = slices.Insert(a.sources, at, source)
 			kept++
 		} else {
 			a.needs = copying

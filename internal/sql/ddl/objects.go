@@ -33,7 +33,9 @@ func (e *editor) otherObject(verb parse.Token) {
 	case kind == "TRIGGER" && verb.Is("CREATE"):
 		e.createTrigger(optional)
 	case kind == "TRIGGER" && verb.Is("DROP"):
-		if name := e.Reader.TableName(); !e.dropTrigger(name.Text) && !optional {
+		name := e.Reader.TableName()
+		found := e.dropTrigger(name.Text)
+		if !found && !optional {
 			e.Reject(name, 1360, "there is no trigger %s", name.Text)
 		}
 	case (kind == "PROCEDURE" || kind == "FUNCTION") && !verb.Is("ALTER"):

@@ -190,7 +190,8 @@ func (e *editor) renameTables() {
 	for more := true; more; more = e.Accept(",") {
 		d := e.take(e.TableName())
 		e.Expect("TO")
-		if name := e.TableName(); e.Err() == nil {
+		name := e.TableName()
+		if e.Err() == nil {
 			e.rename(d, name)
 			e.build(d)
 		}

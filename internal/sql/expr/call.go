@@ -172,10 +172,11 @@ func (c *call) Eval(env *Env) (value.Value, error) {
 		working.Meet(args[i])
 	}
 	f := &frame{call: c, env: env, args: args, rules: c.rules, collation: working.Collation}
-	if result := c.fn.eval(f); f.err == nil {
-		return result, nil
+	result := c.fn.eval(f)
+	if f.err != nil {
+		return value.Null, f.err
 	}
-	return value.Null, f.err
+	return result, nil
 }
 
 // frame is one evaluation of a call. Its methods convert arguments, and keep the first error.

@@ -50,7 +50,7 @@ func (c *Compiler) castFunction(to *sqlparser.ConvertType) (function, error) {
 
 func castSigned(f *frame) value.Value {
 	if f.args[0].Type().Kind != value.Double {
-		f.bits(0)
+		f.bits(0) // only for its error
 	}
 	return value.Int(f.args[0].Int64())
 }

@@ -178,7 +178,8 @@ func scanDate(f *frame) value.Value {
 		case specifier:
 			s.field(c)
 		default:
-			s.failed, s.rest = s.failed || s.rest[0] != c, s.rest[1:]
+			s.failed = s.failed || s.rest[0] != c
+			s.rest = s.rest[1:]
 		}
 	}
 	r, t := s.reading(), &f.call.of

@@ -55,7 +55,7 @@ func (f *frame) interval(i int, unit datetime.IntervalType) (s span, ok bool) {
 	case unit == datetime.IntervalSecond:
 		return span{micros: f.micros(i)}, true
 	case unit.PartCount() == 1:
-		f.bits(i)
+		f.bits(i) // only for its error
 		return spanOf(unit, []int64{f.args[i].Int64()}), true
 	}
 	text, negative := strings.CutPrefix(strings.TrimSpace(f.args[i].String()), "-")

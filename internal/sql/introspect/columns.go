@@ -194,7 +194,8 @@ func (c column) listed(position int) row {
 	case t.IsInteger():
 		precision, scale = number(digits[0]), number(0)
 	case t.IsNumber() && t.Kind != value.Year:
-		precision, scale = number(cmp.Or(t.Length, Width(t))), when(t.Length > 0 && t.Kind != value.Bit, number(t.Scale))
+		precision = number(cmp.Or(t.Length, Width(t)))
+		scale = when(t.Length > 0 && t.Kind != value.Bit, number(t.Scale))
 	}
 	if c.isText() {
 		charset = text(t.Collation.Charset())

@@ -12,15 +12,15 @@ import (
 	"github.com/nextkey-go/nextkey/spec/dialect"
 )
 
-// shower reads a SHOW statement.
-type shower struct {
+// showReader reads a SHOW statement.
+type showReader struct {
 	describer
 	*parse.Reader
 }
 
 // Show reads a SHOW or a DESCRIBE, and returns the query that answers it. That is nil only after a failure.
 func Show(r *parse.Reader, catalog *schema.Catalog) *sqlparser.Select {
-	s, first := shower{describer{catalog: catalog, profile: r.Profile}, r}, r.Next()
+	s, first := showReader{describer{catalog: catalog, profile: r.Profile}, r}, r.Next()
 	if !first.Is("SHOW") {
 		if !s.Peek().IsName() || s.Sees("FORMAT =", "EXTENDED", "PARTITIONS", "ANALYZE") {
 			s.Refuse(first, "the statement %s, for anything but a table,", strings.ToUpper(first.Text))
@@ -74,7 +74,7 @@ func pick(rows []row, columns ...int) []row {
 }
 
 // filtered reads the LIKE or WHERE that may end the statement.
-func (s shower) filtered(columns []string, rows []row) *sqlparser.Select {
+func (s showReader) filtered(columns []string, rows []row) *sqlparser.Select {
 	query := &sqlparser.Select{
 		SelectExprs: &sqlparser.SelectExprs{Exprs: []sqlparser.SelectExpr{&sqlparser.StarExpr{}}},
 		From:        []sqlparser.TableExpr{&sqlparser.AliasedTableExpr{Expr: derived(columns, rows), As: sqlparser.NewIdentifierCS("shown")}},
@@ -88,21 +88,21 @@ func (s shower) filtered(columns []string, rows []row) *sqlparser.Select {
 	return query
 }
 
-func (s shower) database() string {
+func (s showReader) database() string {
 	if s.Accept("FROM", "IN") {
 		return s.Name("a database's name").Text
 	}
 	return ""
 }
 
-func (s shower) table() *schema.Table {
+func (s showReader) table() *schema.Table {
 	database, name := s.QualifiedName()
 	t, err := s.catalog.Lookup(s.catalog.Named(cmp.Or(s.database(), database), name.Text))
 	s.Fail(name, err)
 	return t
 }
 
-func (s shower) showColumns(full bool) *sqlparser.Select {
+func (s showReader) showColumns(full bool) *sqlparser.Select {
 	t := s.table()
 	if t == nil {
 		return nil
@@ -121,14 +121,14 @@ func (s shower) showColumns(full bool) *sqlparser.Select {
 }
 
 // tablesIn returns the rows of information_schema.TABLES for a database. One that the set-up never named is the one in use.
-func (s shower) tablesIn(database string) []row {
+func (s showReader) tablesIn(database string) []row {
 	if !slices.Contains(s.catalog.Databases, database) {
 		database = s.catalog.DatabaseName()
 	}
 	return slices.DeleteFunc(s.tableRows(), func(r row) bool { return r[1].(*sqlparser.Literal).Val != database })
 }
 
-func (s shower) showTables(full bool) *sqlparser.Select {
+func (s showReader) showTables(full bool) *sqlparser.Select {
 	database := cmp.Or(s.database(), s.catalog.DatabaseName())
 	label := "Tables_in_" + database
 	if s.Sees("LIKE") {
@@ -140,7 +140,7 @@ func (s shower) showTables(full bool) *sqlparser.Select {
 	return s.filtered([]string{label}, pick(s.tablesIn(database), 2))
 }
 
-func (s shower) showStatus() *sqlparser.Select {
+func (s showReader) showStatus() *sqlparser.Select {
 	rows := s.tablesIn(s.database())
 	for i, r := range rows {
 		rows[i] = slices.Concat(r[2:3], r[4:])
@@ -149,7 +149,7 @@ func (s shower) showStatus() *sqlparser.Select {
 		Data_free Auto_increment Create_time Update_time Check_time Collation Checksum Create_options Comment`), rows)
 }
 
-func (s shower) showIndex() *sqlparser.Select {
+func (s showReader) showIndex() *sqlparser.Select {
 	t := s.table()
 	if t == nil {
 		return nil
@@ -165,7 +165,7 @@ func (s shower) showIndex() *sqlparser.Select {
 	return s.filtered(columns, rows)
 }
 
-func (s shower) showVariables(scope sqlparser.Scope) *sqlparser.Select {
+func (s showReader) showVariables(scope sqlparser.Scope) *sqlparser.Select {
 	var rows []row
 	for _, v := range s.profile.Values.Variables {
 		var shown sqlparser.Expr = &sqlparser.Variable{Scope: scope, Name: sqlparser.NewIdentifierCI(v.Name)}

@@ -46,7 +46,8 @@ func Prepare(sql string, catalog *schema.Catalog, profile *spec.Profile) *Templa
 		if !token.Is("?") {
 			continue
 		}
-		t.parts, from = append(t.parts, sql[from:token.Offset]), int(token.Offset)+1
+		t.parts = append(t.parts, sql[from:token.Offset])
+		from = int(token.Offset) + 1
 		if countsRows(tokens[:i]) {
 			t.uses = append(t.uses, asRowCount)
 		} else {

@@ -22,7 +22,9 @@ func (r *Reader) applyHints(tree sqlparser.Statement) {
 			tokens[i].Offset += comment.Offset
 		}
 		for hints := r.over(tokens); hints.Ahead(1).Is("("); {
-			switch name, args := hints.Next(), hints.Group(); {
+			name := hints.Next()
+			args := hints.Group()
+			switch {
 			case name.Is("INDEX", "NO_INDEX"):
 				if rules.IndexHintComments {
 					r.applyIndexHint(tree, name, args)

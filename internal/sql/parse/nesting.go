@@ -21,7 +21,8 @@ func (r *Reader) checkNesting() {
 			open = append(open, depth)
 			depth, prefixes = depth+prefixes+1, 0
 		case t.Is(")", "END") && len(open) > 0:
-			depth, prefixes, open = open[len(open)-1], 0, open[:len(open)-1]
+			depth, prefixes = open[len(open)-1], 0
+			open = open[:len(open)-1]
 		case t.Is("NOT", "!", "-", "+", "~", "BINARY"):
 			prefixes++
 		default:

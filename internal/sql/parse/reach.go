@@ -37,7 +37,7 @@ func Reach(text source.Text, functions ...string) (reason string, outside bool) 
 	for _, version := range versions {
 		for _, mariadb := range []bool{false, true} {
 			rules := dialect.SchemaRules{Version: version, MariaDBComments: mariadb, NoWait: true, WaitSeconds: true, LockOf: true}
-			if reason := scratch(functions).reach(NewReader(text, &spec.Profile{Schema: rules})); reason != "" {
+			if reason := (reachCheck{functions}).reach(NewReader(text, &spec.Profile{Schema: rules})); reason != "" {
 				return reason, true
 			}
 		}
@@ -50,15 +50,17 @@ var versionMarks = regexp.MustCompile(`/\*M?!(\d{5,6})`)
 // neverVersion marks the first line of a MariaDB dump, which is for the client.
 const neverVersion = 999999
 
-// scratch is the names of the scratch database's functions.
-type scratch []string
+// reachCheck's methods return why something reaches outside the scratch database, or nothing if it doesn't.
+type reachCheck struct {
+	functions []string // the scratch database's own
+}
 
-func (s scratch) reach(r *Reader) string {
+func (c reachCheck) reach(r *Reader) string {
 	if r.err != nil {
 		return unreadable
 	}
 	if r.Accept("CREATE TRIGGER", "CREATE PROCEDURE", "CREATE FUNCTION", "CREATE OR REPLACE TRIGGER", "CREATE OR REPLACE PROCEDURE") {
-		return s.reachOfProgram(r)
+		return c.reachOfProgram(r)
 	}
 	if reason := reachOfTokens(r.tokens); reason != "" {
 		return reason
@@ -71,20 +73,20 @@ func (s scratch) reach(r *Reader) string {
 	case r.at > 0:
 		return "is a compound statement"
 	case r.Sees("SELECT", "INSERT", "REPLACE", "UPDATE", "DELETE", "DO", "WITH", "("):
-		return s.reachOfTree(r, r.Query().AST)
+		return c.reachOfTree(r, r.Query().AST)
 	case r.Accept("CALL"):
-		return s.reachOfCall(r)
+		return c.reachOfCall(r)
 	case r.Accept("DROP FUNCTION IF EXISTS", "DROP FUNCTION"):
-		return cmp.Or(s.reachOfFunction(r.Peek().Text), s.reachOfDefinition(r))
+		return cmp.Or(c.reachOfFunction(r.Peek().Text), c.reachOfDefinition(r))
 	case r.Accept("SET"):
-		return s.reachOfSet(r)
+		return c.reachOfSet(r)
 	case r.Sees("LOCK TABLE", "LOCK TABLES", "CREATE TABLE", "CREATE OR REPLACE TABLE", "CREATE INDEX", "CREATE UNIQUE INDEX",
 		"CREATE FULLTEXT INDEX", "CREATE SPATIAL INDEX", "ALTER TABLE", "DROP TABLE", "DROP TABLES", "DROP INDEX",
 		"DROP VIEW", "DROP TRIGGER", "DROP PROCEDURE", "CREATE TEMPORARY TABLE", "DROP TEMPORARY TABLE",
 		"RENAME TABLE", "TRUNCATE", "ANALYZE TABLE"):
-		return s.reachOfDefinition(r)
+		return c.reachOfDefinition(r)
 	case r.Sees("CREATE VIEW", "CREATE OR REPLACE VIEW", "CREATE ALGORITHM", "CREATE OR REPLACE ALGORITHM", "CREATE SQL SECURITY"):
-		return s.reachOfView(r)
+		return c.reachOfView(r)
 	case r.Sees("USE"):
 		return "switches to another schema"
 	case r.Sees("FLUSH TABLES WITH READ LOCK", "FLUSH TABLE WITH READ LOCK"):
@@ -118,7 +120,7 @@ func reachOfTokens(tokens []Token) string {
 
 func namesSchema(name string) string { return fmt.Sprintf("names the schema %.64q", name) }
 
-func (s scratch) reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
+func (c reachCheck) reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
 	if r.Err() != nil {
 		return unreadable
 	}
@@ -131,15 +133,15 @@ func (s scratch) reachOfTree(r *Reader, tree sqlparser.SQLNode) string {
 		if !call.Qualifier.IsEmpty() {
 			return namesSchema(call.Qualifier.String())
 		}
-		if reason := s.reachOfFunction(call.Name.String()); reason != "" {
+		if reason := c.reachOfFunction(call.Name.String()); reason != "" {
 			return reason
 		}
 	}
 	return ""
 }
 
-func (s scratch) reachOfFunction(name string) string {
-	if lower := strings.ToLower(name); slices.Contains(pureFunctions, lower) || slices.Contains(s, lower) {
+func (c reachCheck) reachOfFunction(name string) string {
+	if lower := strings.ToLower(name); slices.Contains(pureFunctions, lower) || slices.Contains(c.functions, lower) {
 		return ""
 	}
 	return fmt.Sprintf("names the function %.64q, which is not known to stay in one database", name)
@@ -160,7 +162,7 @@ var pureFunctions = strings.Fields(`abs acos adddate addtime ascii asin atan ata
 	to_base64 to_days to_seconds truncate ucase unhex unix_timestamp upper user utc_date uuid uuid_short uuid_to_bin
 	version week weekday weekofyear year yearweek`)
 
-func (s scratch) reachOfSet(r *Reader) string {
+func (c reachCheck) reachOfSet(r *Reader) string {
 	if r.Accept("TRANSACTION", "SESSION TRANSACTION", "LOCAL TRANSACTION") {
 		return ""
 	}
@@ -189,7 +191,7 @@ func (s scratch) reachOfSet(r *Reader) string {
 		case target.Kind == Variable && savedByDump(target) && (len(value) != 1 || !lexingSettings.MatchString(value[0].String())):
 			return "gives another value to a variable in which a dump saves a setting"
 		case assigns && len(value) > 1:
-			if reason := s.reachOfTree(r, r.Expr(value)); reason != "" {
+			if reason := c.reachOfTree(r, r.Expr(value)); reason != "" {
 				return reason
 			}
 		}
@@ -228,7 +230,7 @@ func savedByDump(variable Token) bool {
 	return slices.Contains([]string{"old_sql_mode", "saved_sql_mode", "old_character_set_client", "saved_cs_client"}, strings.ToLower(variable.Text))
 }
 
-func (s scratch) reachOfDefinition(r *Reader) string {
+func (c reachCheck) reachOfDefinition(r *Reader) string {
 	for last := (Token{}); !r.Done(); last = r.Next() {
 		switch {
 		case r.Sees("."):
@@ -236,7 +238,7 @@ func (s scratch) reachOfDefinition(r *Reader) string {
 		case r.Sees("DATA DIRECTORY", "INDEX DIRECTORY", "TABLESPACE"):
 			return "uses a file of the server"
 		case r.Sees("SELECT", "( SELECT"):
-			return s.reachOfTree(r, r.Query().AST)
+			return c.reachOfTree(r, r.Query().AST)
 		case last.Is("ENGINE") && (r.Accept("=") || !r.Sees(",", ")") && !isTypeName(r.Peek())):
 			if engine := strings.ToLower(r.Peek().Text); engine != "innodb" && engine != "myisam" && engine != "memory" && engine != "aria" {
 				return fmt.Sprintf("uses the storage engine %.64q", r.Peek().Text)
@@ -246,13 +248,13 @@ func (s scratch) reachOfDefinition(r *Reader) string {
 	return ""
 }
 
-func (s scratch) reachOfView(r *Reader) string {
+func (c reachCheck) reachOfView(r *Reader) string {
 	r.Until("VIEW", "DEFINER")
 	if r.Accept("DEFINER") && r.Sees("=") {
 		return "acts for another account"
 	}
 	r.Until("VIEW")
-	if reason := s.reachOfDefinition(r.over(r.Until("AS"))); reason != "" {
+	if reason := c.reachOfDefinition(r.over(r.Until("AS"))); reason != "" {
 		return reason
 	}
 	r.Expect("AS")
@@ -262,7 +264,7 @@ func (s scratch) reachOfView(r *Reader) string {
 			query = query[:n-1]
 		}
 	}
-	return s.reachOfTree(r, r.query(query).AST)
+	return c.reachOfTree(r, r.query(query).AST)
 }
 
 // isTypeName tells a column named engine from the table option.

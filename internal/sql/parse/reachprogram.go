@@ -4,7 +4,7 @@ import "cmp"
 
 // reachOfProgram takes a stored program's definition after its kind. Each statement and expression in it is
 // checked as if it were sent alone.
-func (s scratch) reachOfProgram(r *Reader) string {
+func (c reachCheck) reachOfProgram(r *Reader) string {
 	r.Accept("IF NOT EXISTS")
 	var header []Token
 	if r.Ahead(1).Is("(") {
@@ -17,9 +17,9 @@ func (s scratch) reachOfProgram(r *Reader) string {
 			r.Next()
 		}
 	}
-	reason := s.reachOfDefinition(r.over(header))
+	reason := c.reachOfDefinition(r.over(header))
 	for reason == "" && !r.Done() {
-		reason = s.reachOfPart(r)
+		reason = c.reachOfPart(r)
 	}
 	if reason == "" && r.Err() != nil {
 		return unreadable
@@ -47,18 +47,18 @@ func (r *Reader) skipCharacteristics() {
 }
 
 // reachOfPart takes a program's next statement, or the words that steer it.
-func (s scratch) reachOfPart(r *Reader) string {
+func (c reachCheck) reachOfPart(r *Reader) string {
 	switch {
 	case r.Ahead(1).Is(":"):
 		r.Next()
 		r.Next()
 	case r.Accept(";", "BEGIN", "LOOP", "REPEAT", "ELSE", "THEN"):
 	case r.Accept("WHILE"):
-		reason := s.reachOfExpr(r, r.UntilWord("DO"))
+		reason := c.reachOfExpr(r, r.UntilWord("DO"))
 		r.Expect("DO")
 		return reason
 	case r.Accept("IF", "ELSEIF", "CASE WHEN", "CASE", "WHEN", "UNTIL", "RETURN"):
-		return s.reachOfExpr(r, r.UntilWord("THEN", "WHEN"))
+		return c.reachOfExpr(r, r.UntilWord("THEN", "WHEN"))
 	case r.Accept("DECLARE CONTINUE HANDLER FOR", "DECLARE EXIT HANDLER FOR"):
 		for more := true; more; more = r.Accept(",") {
 			r.Accept("SQLSTATE VALUE", "SQLSTATE", "NOT")
@@ -67,7 +67,7 @@ func (s scratch) reachOfPart(r *Reader) string {
 	case r.Accept("DECLARE"):
 		r.Until("CURSOR", "DEFAULT", ";")
 		if !r.Accept("CURSOR FOR") && r.Accept("DEFAULT") {
-			return s.reachOfExpr(r, r.Until(";"))
+			return c.reachOfExpr(r, r.Until(";"))
 		}
 	case r.Accept("END", "LEAVE", "ITERATE", "OPEN", "FETCH", "CLOSE", "SIGNAL", "RESIGNAL", "GET"):
 		r.Until(";", "(") // these take only names and literals
@@ -79,24 +79,24 @@ func (s scratch) reachOfPart(r *Reader) string {
 		if len(tokens) == 0 {
 			return unreadable
 		}
-		return s.reach(r.over(tokens))
+		return c.reach(r.over(tokens))
 	}
 	return ""
 }
 
-func (s scratch) reachOfExpr(r *Reader, tokens []Token) string {
-	return cmp.Or(reachOfTokens(tokens), s.reachOfTree(r, r.Expr(tokens)))
+func (c reachCheck) reachOfExpr(r *Reader, tokens []Token) string {
+	return cmp.Or(reachOfTokens(tokens), c.reachOfTree(r, r.Expr(tokens)))
 }
 
 // reachOfCall takes a CALL after its first word. Only the scratch database's procedures go by a bare name.
-func (s scratch) reachOfCall(r *Reader) string {
+func (c reachCheck) reachOfCall(r *Reader) string {
 	name := r.Next()
 	if r.Sees(".") {
 		return namesSchema(name.Text)
 	}
 	if r.Accept("(") {
 		for more := !r.Sees(")"); more; more = r.Accept(",") {
-			if reason := s.reachOfExpr(r, r.Until(",")); reason != "" {
+			if reason := c.reachOfExpr(r, r.Until(",")); reason != "" {
 				return reason
 			}
 		}

@@ -11,19 +11,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
-func (a *access) rows() (n float64) {
-	if a.intersection != nil {
-		return a.intersection[0].rows()
-	}
-	if a.merge == nil {
-		return a.path.rows()
-	}
-	for _, p := range a.merge {
-		n += p.rows()
-	}
-	return n
-}
-
 // access is the planner's choice for one base table.
 type access struct {
 	path
@@ -36,6 +23,20 @@ type access struct {
 	others       []Alternative
 	farfetched   bool  // only the directive would choose it
 	sorts        []int // the columns of the order wanted; none for a term that is no column
+}
+
+// rows guesses how many rows the access reads.
+func (a *access) rows() (n float64) {
+	if a.intersection != nil {
+		return a.intersection[0].rows()
+	}
+	if a.merge == nil {
+		return a.path.rows()
+	}
+	for _, p := range a.merge {
+		n += p.rows()
+	}
+	return n
 }
 
 // chooser picks the access path of one table at its place in a join.
@@ -57,8 +58,8 @@ func (ch *chooser) choose() access {
 	impossible := false
 	for _, ix := range visibleIndexes(ch.table.base) {
 		p := ch.pathOn(ix, slices.Contains(h.search, ix))
-		impossible = impossible || p.fixed && len(p.ranges) == 0
-		if ch.useful(&p) && (!p.fixed || len(p.ranges) > 0) {
+		impossible = impossible || p.findsNothing()
+		if ch.useful(&p) && !p.findsNothing() {
 			paths = append(paths, p)
 		}
 	}
@@ -127,7 +128,7 @@ func (ch *chooser) pathOn(ix *schema.Index, searchable bool) path {
 	case searchable:
 		p = ch.searchBy(p, ch.constant)
 	}
-	if searchable && ch.joined != nil && len(p.ranges) > 0 == p.fixed && p.class() != uniqueKey {
+	if searchable && ch.joined != nil && !p.findsNothing() && p.class() != uniqueKey {
 		lookup := ch.searchBy(p, ch.joined.Keep(isEquality))
 		if lookup.shape.Points <= p.shape.Points && !p.shape.Narrows() {
 			lookup = ch.searchBy(p, ch.joined)

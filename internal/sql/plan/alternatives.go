@@ -166,7 +166,7 @@ func (ch *chooser) intersections(chosen *access, paths []path) (all []Alternativ
 }
 
 func oddsOfIndex(p path, chosen *access) Odds {
-	if chosen.class() <= uniqueKeys || p.isOutdoneBy(chosen.path) {
+	if chosen.class() <= uniqueKeys || p.isDominatedBy(chosen.path) {
 		return Possible
 	}
 	return Likely

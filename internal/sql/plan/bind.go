@@ -15,8 +15,8 @@ type scope struct {
 	outer *scope
 	query *query
 	from
-	commons []common // of WITH
-	clause  clause
+	ctes   []commonTable // of WITH, the innermost first
+	clause clause
 
 	inheritedOrder []ordering // of a merged derived table
 

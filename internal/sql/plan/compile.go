@@ -245,9 +245,9 @@ func (c *compiler) resolve(node sqlparser.Expr) (expr.Expr, error) {
 		if c.isServed(n) {
 			return c.servedCall(n), nil
 		}
-	}
-	if call, ok := node.(*sqlparser.FuncExpr); ok && len(call.Exprs) == 0 && (call.Name.EqualString("database") || call.Name.EqualString("schema")) {
-		return c.exprs.Compile(sqlparser.NewStrLiteral(c.catalog.DatabaseName()))
+		if len(n.Exprs) == 0 && (n.Name.EqualString("database") || n.Name.EqualString("schema")) {
+			return c.exprs.Compile(sqlparser.NewStrLiteral(c.catalog.DatabaseName()))
+		}
 	}
 	return nil, nil
 }

@@ -128,7 +128,8 @@ func (s *script) leave(iterates bool) {
 func (s *script) choice(subject *local, end *label) {
 	next := new(label)
 	text, condition := s.expression("THEN")
-	if s.Expect("THEN"); subject != nil {
+	s.Expect("THEN")
+	if subject != nil {
 		condition = equality(subject.column(), condition)
 	}
 	s.unless(text, condition, next, end)

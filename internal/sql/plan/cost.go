@@ -25,9 +25,10 @@ type weighed struct {
 // cheapest returns the access that reads least, of the best path by rule and its rivals.
 func (ch *chooser) cheapest(paths []path) access {
 	best := slices.MinFunc(paths, ch.rank)
-	settled := best.ordered && ch.query.limit != unlimited && !ch.query.direct || slices.ContainsFunc(paths, func(p path) bool { return p.class() <= uniqueKeys })
+	stopsEarly := best.ordered && ch.query.limit != unlimited && !ch.query.direct
+	settled := stopsEarly || slices.ContainsFunc(paths, func(p path) bool { return p.class() <= uniqueKeys })
 	candidates := slices.DeleteFunc(slices.Clone(paths), func(p path) bool {
-		return !p.countable() || p.index != best.index && slices.ContainsFunc(paths, p.isOutdoneBy)
+		return !p.countable() || p.index != best.index && slices.ContainsFunc(paths, p.isDominatedBy)
 	})
 	if ch.Rows == nil || settled || ch.hasNamesake() || !best.countable() || len(candidates) < 2 {
 		return access{path: best}
@@ -56,8 +57,8 @@ func (ch *chooser) hasNamesake() bool {
 
 func (p *path) countable() bool { return p.fixed && !p.joined && p.shape.Narrows() }
 
-// isOutdoneBy reports whether another path searches by all the columns that p does, and by more.
-func (p *path) isOutdoneBy(other path) bool {
+// isDominatedBy reports whether another path searches by all the columns that p does, and by more.
+func (p *path) isDominatedBy(other path) bool {
 	own := p.searchedParts()
 	return p.index.ID > 0 && other.countable() && len(own) < len(other.searchedParts()) &&
 		!slices.ContainsFunc(own, func(part schema.Part) bool { return !other.searchesBy(part) })

@@ -92,7 +92,8 @@ func (s *script) declareVariables() {
 	var declared []*local
 	for range names {
 		l := s.hidden(of)
-		if declared = append(declared, l); initial == nil {
+		declared = append(declared, l)
+		if initial == nil {
 			s.code.emit(&clearLocal{l})
 			continue
 		}

@@ -10,8 +10,8 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// common is a table that WITH names, and the scope in which it was written.
-type common struct {
+// commonTable is a common table expression, and the scope in which it was written.
+type commonTable struct {
 	*sqlparser.CommonTableExpr
 	scope *scope
 }
@@ -19,7 +19,7 @@ type common struct {
 func (c *compiler) newScope(outer *scope, q *query, with *sqlparser.With) *scope {
 	s := &scope{outer: outer, query: q, clause: fieldList}
 	if outer != nil {
-		s.commons = outer.commons
+		s.ctes = outer.ctes
 	}
 	if with == nil {
 		return s
@@ -28,7 +28,7 @@ func (c *compiler) newScope(outer *scope, q *query, with *sqlparser.With) *scope
 		c.refuse("RECURSIVE", "WITH RECURSIVE")
 	}
 	for _, cte := range with.CTEs {
-		s.commons = append([]common{{cte, &scope{commons: s.commons}}}, s.commons...)
+		s.ctes = append([]commonTable{{cte, &scope{ctes: s.ctes}}}, s.ctes...)
 	}
 	return s
 }
@@ -76,14 +76,14 @@ func (b fromBinder) aliased(n *sqlparser.AliasedTableExpr, optional bool) from {
 		if derived.Lateral {
 			b.refuse("LATERAL", "a LATERAL derived table")
 		}
-		return b.derived(&scope{commons: b.scope.commons}, derived.Select, alias, n.Columns, optional)
+		return b.derived(&scope{ctes: b.scope.ctes}, derived.Select, alias, n.Columns, optional)
 	}
 	name := n.Expr.(sqlparser.TableName)
 	if alias == "" {
 		alias = name.Name.String()
 	}
 	if name.Qualifier.IsEmpty() {
-		for _, cte := range b.scope.commons {
+		for _, cte := range b.scope.ctes {
 			if cte.ID.String() == name.Name.String() {
 				return b.derived(cte.scope, cte.Subquery, alias, cte.Columns, optional)
 			}

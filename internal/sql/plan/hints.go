@@ -105,14 +105,14 @@ func (c *compiler) hinted(t *table, list sqlparser.IndexHints, purposes ...sqlpa
 	})
 }
 
-// direct applies the index directive, once all tables are bound.
-func (c *compiler) direct() {
+// applyDirective applies the index directive, once all tables are bound.
+func (c *compiler) applyDirective() {
 	for entry := range strings.SplitSeq(c.Index, ",") {
 		entry = strings.ReplaceAll(strings.TrimSpace(entry), "`", "")
 		if strings.Contains(entry, orderSign) {
-			c.directOrder(entry)
+			c.applyOrderEntry(entry)
 		} else if entry != "" {
-			c.directOne(entry)
+			c.applyIndexEntry(entry)
 		}
 	}
 }
@@ -141,8 +141,8 @@ func (c *compiler) entry(t *table, name string) string {
 	return c.label(t) + "." + name
 }
 
-// directOne gives an index to the first table that has it, or under an alias to all that go by it.
-func (c *compiler) directOne(entry string) {
+// applyIndexEntry gives an index to the first table that has it, or under an alias to all that go by it.
+func (c *compiler) applyIndexEntry(entry string) {
 	var known []string
 	found := false
 	for _, t := range c.tables {

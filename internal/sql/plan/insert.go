@@ -156,7 +156,7 @@ func (in *inserter) insertValues(rows sqlparser.Values) {
 		}
 	}
 	in.bindUpdates(from{})
-	in.direct()
+	in.applyDirective()
 	in.checkTargetUnread(in.target)
 	in.write.Count = len(rows)
 	in.emitEarlySubqueries()
@@ -223,7 +223,7 @@ func (in *inserter) insertSelect(ast sqlparser.TableStatement) {
 	} else {
 		in.bindUpdates(from{})
 	}
-	in.direct()
+	in.applyDirective()
 	for _, update := range in.updates {
 		q.extra = append(q.extra, update.node)
 	}

@@ -50,10 +50,12 @@ func (c *compiler) planJoin(q *query) joinPlan {
 		more = false
 		for _, t := range derivedFirst {
 			if step, ok := j.constantStep(t); ok {
-				p.steps, j.constant, more = append(p.steps, step), j.constant|t.bit(), true
+				p.steps = append(p.steps, step)
 				p.constants++
 				p.cost++
+				j.constant |= t.bit()
 				clear(j.chosen)
+				more = true // its row may make another table constant
 			}
 		}
 	}

@@ -66,7 +66,8 @@ func (c *compiler) joined(q *query, p joinPlan) (rows producer, arranged bool) {
 		case step.ordered:
 			arranged = true
 		case step.feedsSort:
-			rows, arranged = c.sortedAsRead(rows, q, step.table, read.slots(), p.order, i == len(steps)-1), true
+			rows = c.sortedAsRead(rows, q, step.table, read.slots(), p.order, i == len(steps)-1)
+			arranged = true
 		}
 	}
 	return rows, arranged

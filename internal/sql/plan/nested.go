@@ -103,7 +103,8 @@ func (s *Statement) mergedMentions() (merged []Mention) {
 		for _, m := range n.Plan.Mentions {
 			at := slices.IndexFunc(merged, func(o Mention) bool { return o.Table.ID == m.Table.ID && o.Alias == m.Alias })
 			if at < 0 {
-				at, merged = len(merged), append(merged, m)
+				at = len(merged)
+				merged = append(merged, m)
 			}
 			merged[at].Write = merged[at].Write || m.Write
 		}
@@ -122,10 +123,13 @@ func (s *Statement) summarise() {
 			}
 		}
 		s.MaySet = slices.Concat(s.MaySet, p.Settings, p.MaySet)
-		s.ReadsRowCount, s.ReadsLastInsertID = s.ReadsRowCount || p.ReadsRowCount, s.ReadsLastInsertID || p.ReadsLastInsertID
-		s.UsesUUID, s.CallsWriter = s.UsesUUID || p.UsesUUID, s.CallsWriter || p.Changes()
+		s.ReadsRowCount = s.ReadsRowCount || p.ReadsRowCount
+		s.ReadsLastInsertID = s.ReadsLastInsertID || p.ReadsLastInsertID
 		s.ReadsCatalog = s.ReadsCatalog || p.ReadsCatalog
-		s.NamesLocks, s.UsesTemporary = s.NamesLocks || p.NamesLocks, s.UsesTemporary || p.UsesTemporary
+		s.UsesUUID = s.UsesUUID || p.UsesUUID
+		s.UsesTemporary = s.UsesTemporary || p.UsesTemporary
+		s.NamesLocks = s.NamesLocks || p.NamesLocks
+		s.CallsWriter = s.CallsWriter || p.Changes()
 	}
 }
 

@@ -12,8 +12,8 @@ const orderSign = "->"
 // maxOrders bounds the listing of one join's orders. It is more than anyone tries, so the cut is noticed.
 const maxOrders = 200
 
-// directOrder takes an entry such as c->o.
-func (c *compiler) directOrder(entry string) {
+// applyOrderEntry takes an entry such as c->o.
+func (c *compiler) applyOrderEntry(entry string) {
 	var order []*table
 	for name := range strings.SplitSeq(entry, orderSign) {
 		name = strings.TrimSpace(name)

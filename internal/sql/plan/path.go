@@ -53,6 +53,9 @@ func (p *path) class() class {
 	return keyRange
 }
 
+// findsNothing reports whether the condition leaves no range to read, whatever the variables and outer rows.
+func (p *path) findsNothing() bool { return p.fixed && len(p.ranges) == 0 }
+
 // hasPlainParts reports whether the index holds whole columns, in ascending order.
 func (p *path) hasPlainParts() bool {
 	return !slices.ContainsFunc(p.index.Parts, func(part schema.Part) bool { return part.Prefix > 0 || part.Descending })
@@ -83,11 +86,12 @@ func (p *path) pinsRows() bool {
 	return !p.joined && (p.class() <= uniqueKeys || p.shape.Points == len(p.index.Parts))
 }
 
+// isKeyOrNull reports whether the search is what EXPLAIN calls ref_or_null.
 func (p *path) isKeyOrNull() bool {
-	if !p.shape.Exactly || !p.shape.Nulls || p.shape.Count != 2 || !p.fixed {
-		return p.shape.Exactly && p.shape.Nulls && p.shape.Count == 2
+	if !p.shape.Exactly || !p.shape.Nulls || p.shape.Count != 2 {
+		return false
 	}
-	return !slices.ContainsFunc(p.ranges[1].Low, value.Value.IsNull)
+	return !p.fixed || !slices.ContainsFunc(p.ranges[1].Low, value.Value.IsNull)
 }
 
 // isLookup reports whether the search is for one key.

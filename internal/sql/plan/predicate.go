@@ -94,11 +94,13 @@ func (a analysis) predicate(node sqlparser.Expr, negated bool) *ranges.Predicate
 		return and(a.predicate(n.Left, negated), a.predicate(n.Right, negated))
 	case *sqlparser.OrExpr:
 		var terms []*ranges.Predicate
-		for ; ; n = n.Left.(*sqlparser.OrExpr) {
+		for { // down the left side of a chain, so that all its terms are joined at once
 			terms = append(terms, a.predicate(n.Right, negated))
-			if _, more := n.Left.(*sqlparser.OrExpr); !more {
+			left, more := n.Left.(*sqlparser.OrExpr)
+			if !more {
 				return or(append(terms, a.predicate(n.Left, negated))...)
 			}
+			n = left
 		}
 	case *sqlparser.NotExpr:
 		return a.predicate(n.Expr, !negated)

@@ -134,7 +134,8 @@ func (s *script) arguments(name parse.Token, parameters []parameter) (locals []*
 			break
 		}
 		var output *sqlparser.Variable
-		if start := *s.Reader; p.out {
+		if p.out {
+			start := *s.Reader
 			output = s.variable()
 			if output == nil || !s.Sees(",", ")") {
 				s.Reject(start.Peek(), 1414, "the parameter %s of %s needs a variable to write to", p.name, name.Text)

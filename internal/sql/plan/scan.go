@@ -120,7 +120,7 @@ func (a *access) describe() string {
 	}
 	var words string
 	switch class := a.class(); {
-	case a.impossible || a.fixed && len(a.ranges) == 0:
+	case a.impossible || a.findsNothing():
 		return "no search, since the condition cannot be true"
 	case a.region != nil:
 		return "search of spatial " + index

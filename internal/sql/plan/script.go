@@ -16,7 +16,7 @@ import (
 	"github.com/nextkey-go/nextkey/spec"
 )
 
-// script compiles the body of a stored program, in one pass, to a Call statement. The code of that only steers:
+// script compiles the body of a stored program, in one pass, to a Call statement. Its own code is only control flow:
 // each statement, condition and assignment in it is a Nested statement.
 type script struct {
 	*parse.Reader
@@ -44,10 +44,9 @@ type blockLabel struct {
 	start, end *label // start is nil for a block that is no loop
 }
 
-// maxNested bounds the statements of one program, and how deep programs call each other.
 const (
-	maxNested = 1000
-	maxDepth  = 16
+	maxNested = 1000 // statements of one program
+	maxDepth  = 16   // programs that call one another
 )
 
 func newScript(text source.Text, catalog *schema.Catalog, profile *spec.Profile, inside Inside) *script {
@@ -56,7 +55,8 @@ func newScript(text source.Text, catalog *schema.Catalog, profile *spec.Profile,
 		inside.bodies = map[string]*body{}
 	}
 	s := &script{Reader: parse.NewReader(text, profile), code: code, inside: inside, catalogs: []*schema.Catalog{catalog}, end: new(label)}
-	code.statement.code.output, s.rounds = code.lastingRegister(), code.lastingRegister()
+	code.statement.code.output = code.lastingRegister()
+	s.rounds = code.lastingRegister()
 	code.statement.code.further = code.lastingRegister()
 	s.ending = endScript{keep: inside.size, modes: code.lastingRegister()}
 	return s
@@ -91,7 +91,8 @@ func (s *script) catalog() *schema.Catalog { return s.catalogs[len(s.catalogs)-1
 // declare adds a local variable.
 func (s *script) declare(name string, of value.Type) *local {
 	l := &local{name: strings.ToLower(name), place: s.inside.size, of: of}
-	s.inside.locals, s.inside.size = append(slices.Clip(s.inside.locals), l), s.inside.size+1
+	s.inside.locals = append(slices.Clip(s.inside.locals), l)
+	s.inside.size++
 	return l
 }
 
@@ -115,16 +116,17 @@ func (s *script) nest(text source.Text, quiet bool, compile compileFunc) *Nested
 	if len(inside.callers) > 0 {
 		n.Within = inside.callers[len(inside.callers)-1]
 	}
-	var first error
+	var firstErr error
 	for _, catalog := range slices.Backward(s.catalogs) { // a branch may not have dropped what another has
 		p, err := compile(catalog, inside)
-		if first = cmp.Or(first, err); err == nil {
+		if err == nil {
 			n.Plan, n.Catalog = p, catalog
 			break
 		}
+		firstErr = cmp.Or(firstErr, err)
 	}
 	if n.Plan == nil {
-		s.Fail(parse.Token{}, first)
+		s.Fail(parse.Token{}, firstErr)
 		return nil
 	}
 	inside.bodies = nil

@@ -16,7 +16,7 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	s.Kind, c.nested = Select, spec.PlainRead
 	q := c.bindQuery(nil, ast)
 	c.outermost, c.ending.selects = q, true
-	c.direct()
+	c.applyDirective()
 	if c.uncut != nil {
 		c.ending.found = c.derivedRoutine(c.uncut)
 		c.emit(&require{c.ending.found}) // LIMIT 0 would not
@@ -67,9 +67,10 @@ func (c *compiler) compileSet(ast *sqlparser.Set) {
 	in, s := &setVariables{into: none}, c.newScope(nil, nil, nil)
 	var nodes []sqlparser.Expr
 	for _, set := range ast.Exprs {
-		in.targets, nodes = append(in.targets, c.target(set.Var)), append(nodes, c.bind(s, set.Expr))
+		in.targets = append(in.targets, c.target(set.Var))
+		nodes = append(nodes, c.bind(s, set.Expr))
 	}
-	c.direct()
+	c.applyDirective()
 	in.exprs = c.compileAll(nodes)
 	c.emit(in)
 }
@@ -138,7 +139,8 @@ func (c *compiler) bindItem(s *scope, item sqlparser.SelectExpr) {
 	q := s.query
 	switch item := item.(type) {
 	case *sqlparser.AliasedExpr:
-		q.items, q.names = append(q.items, c.bind(s, item.Expr)), append(q.names, itemName(item))
+		q.items = append(q.items, c.bind(s, item.Expr))
+		q.names = append(q.names, itemName(item))
 	case *sqlparser.StarExpr:
 		fields := s.fields
 		if !item.TableName.IsEmpty() {

@@ -90,7 +90,8 @@ func (in *signal) run(x *Execution) error {
 // diagnostics takes a GET DIAGNOSTICS.
 func (s *script) diagnostics(at parse.Token) {
 	items := map[string]sqlparser.Expr{"ROW_COUNT": &sqlparser.FuncExpr{Name: sqlparser.NewIdentifierCI("row_count")}}
-	if h := s.handling; s.Accept("CONDITION") {
+	if s.Accept("CONDITION") {
+		h := s.handling
 		if h == nil || s.Next().Text != "1" {
 			s.Refuse(at, "GET DIAGNOSTICS of anything but a handler's first condition")
 			return

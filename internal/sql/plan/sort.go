@@ -30,7 +30,7 @@ func (c *compiler) sortedAsRead(rows producer, q *query, t *table, slots []int, 
 		rows(func(*label) { c.emit(&push{register: register, frame: frame{slots, exprs}}) })
 		deletes := q.direct && c.statement.Kind == Delete // and does not tell the sort of its LIMIT
 		if alone && q.limit != unlimited && len(q.having) == 0 && !deletes {
-			c.emit(&sift{register, inHeap, q.offset + q.limit + 1, c.rules.TiesRiseInHeap})
+			c.emit(&topN{register, inHeap, q.offset + q.limit + 1, c.rules.TiesRiseInHeap})
 		}
 		if c.rules.SortsByReference {
 			keys = inHeap
@@ -74,16 +74,16 @@ func (e *lowByteFirst) Eval(env *expr.Env) (value.Value, error) {
 	return value.Uint(bits.ReverseBytes64(v.Counter())), err
 }
 
-// sift keeps of a buffer what a sort with LIMIT keeps: it has so many places, ordered by a heap,
+// topN keeps of a buffer what a sort with LIMIT keeps: it has so many places, ordered by a heap,
 // and once they are full each row takes that of the greatest.
-type sift struct {
+type topN struct {
 	register int
 	keys     []sortKey
 	places   int64
 	tiesRise bool
 }
 
-func (in *sift) run(x *Execution) error {
+func (in *topN) run(x *Execution) error {
 	var kept []*cell
 	var heap []int // of places in kept, the greatest row's first
 	order := func(i, j int) int { return compareKeys(in.keys, kept[heap[i]].key(), kept[heap[j]].key()) }

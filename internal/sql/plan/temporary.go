@@ -74,7 +74,8 @@ func EndTransaction(s *expr.Session, commits bool) {
 	}
 	ts := slices.Clone(temporariesOf(s))
 	for i := range ts {
-		if t := &ts[i]; commits {
+		t := &ts[i]
+		if commits {
 			t.kept = t.rows
 		} else {
 			t.rows = t.kept
@@ -101,7 +102,8 @@ func (c *compiler) useTemporary(t *schema.Table) {
 		c.failUnder(always, sqlerr.New(1137, "Can't reopen table: '%s'", t.Name))
 	}
 	c.check(t.Name, cmp.Or(t.RefuseUse, t.RefuseWrite))
-	c.temporary, c.statement.Opaque, c.statement.UsesTemporary = append(c.temporary, t), true, true
+	c.temporary = append(c.temporary, t)
+	c.statement.Opaque, c.statement.UsesTemporary = true, true
 }
 
 func (s *Scan) isTemporary() bool { return s.Index.Table.Temporary }
@@ -110,9 +112,11 @@ func (s *Scan) isTemporary() bool { return s.Index.Table.Temporary }
 func compareOn(ix *schema.Index, row *value.Row, prefix []value.Value) int {
 	for i, v := range prefix {
 		part := ix.Parts[i]
-		if order := part.Type.Compare(part.Type.Prefix(row.Values[part.Column], part.Prefix), v); order != 0 && part.Descending {
-			return -order
-		} else if order != 0 {
+		order := part.Type.Compare(part.Type.Prefix(row.Values[part.Column], part.Prefix), v)
+		if part.Descending {
+			order = -order
+		}
+		if order != 0 {
 			return order
 		}
 	}

@@ -96,13 +96,14 @@ func (ch *changer) finish(where *sqlparser.Where, order sqlparser.OrderBy, limit
 	if q.offset > 0 {
 		ch.reject("LIMIT", 1064, "The LIMIT of an UPDATE or a DELETE takes no offset")
 	}
-	ch.direct()
+	ch.applyDirective()
 	for _, t := range q.leaves() {
 		if t.changed {
 			ch.checkTargetUnread(t)
 		}
 	}
-	if p := ch.plan(q); q.direct {
+	p := ch.plan(q) // which may turn a direct write into a join
+	if q.direct {
 		ch.emitDirect(p)
 	} else {
 		ch.emitJoined(p)
@@ -202,8 +203,9 @@ func (ch *changer) emitJoined(p joinPlan) {
 			ch.emit(&ifCounted{offered, done})
 		}
 		for _, t := range q.leaves() {
-			switch skip := new(label); {
+			switch {
 			case t.written != none:
+				skip := new(label)
 				ch.emit(&ifAbsent{t.slot, skip})
 				ch.emit(&count{register: t.written, limit: 1, reached: skip})
 				ch.emitChange(t)

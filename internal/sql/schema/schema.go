@@ -122,7 +122,8 @@ const (
 // Change is the effect of one DDL statement.
 type Change struct {
 	Catalog *Catalog
-	// Appends: Catalog only has one more table, with the next ID, or if none is Named a new trigger on its last. Origins is nil.
+	// Appends is set if Catalog differs only at its end: it has one more table, with the next ID, or else
+	// (Named is empty) a new trigger on its last table. Origins is then nil.
 	Appends bool
 	// Origins says, for each table of Catalog, where its rows come from.
 	Origins []Origin

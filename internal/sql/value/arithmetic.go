@@ -156,7 +156,7 @@ func (op Operator) onDoubles(a, b Value, rules *dialect.ValueRules) (Value, erro
 		x = math.Mod(x, y)
 	}
 	if x == 0 && rules.NoNegativeZero {
-		x = 0
+		x = 0 // it may have been -0
 	}
 	result, err := Finite(x)
 	if fixed && scale <= MaxRealScale && err == nil {

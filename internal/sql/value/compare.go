@@ -83,7 +83,8 @@ type Comparer struct {
 // NewComparer fails with error 1267 for collations that do not mix.
 func NewComparer(left, right Type) (Comparer, error) {
 	c := Comparer{leftDynamic: left.Kind == Dynamic, rightDynamic: right.Kind == Dynamic}
-	c.year, c.rules = left.Kind == Year || right.Kind == Year, cmp.Or(left.rules, right.engine())
+	c.rules = cmp.Or(left.rules, right.engine())
+	c.year = left.Kind == Year || right.Kind == Year
 	c.dates = left.isDateColumn() && right.rules == nil || right.isDateColumn() && left.rules == nil
 	if left.Kind != Untyped && right.Kind != Untyped && (left.Kind == JSON || right.Kind == JSON) {
 		return c, sqlerr.Refuse("a comparison of JSON values")

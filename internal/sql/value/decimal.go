@@ -67,7 +67,8 @@ func parseBig(s string) decimal.Decimal {
 	for digits := whole + fraction; digits != ""; {
 		size := min(len(digits), 18)
 		chunk, _ := strconv.ParseInt(digits[:size], 10, 64)
-		d, digits = d.Mul(decimal.NewFromInt(powersOfTen[size])).Add(decimal.NewFromInt(chunk)), digits[size:]
+		d = d.Mul(decimal.NewFromInt(powersOfTen[size])).Add(decimal.NewFromInt(chunk))
+		digits = digits[size:]
 	}
 	if negative {
 		d = d.Neg()
