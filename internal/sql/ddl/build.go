@@ -171,8 +171,11 @@ func fingerprint(t *schema.Table) digest.Sum {
 	d := t.Definition
 	add(d.Name, d.Collation.Name(), d.AutoStart, d.Engine == nil, d.Partitions == nil, d.Unmodelled == nil)
 	for _, c := range d.Columns {
-		add(c.Name, c.Type.String(), c.Type.SRID != nil, c.NotNull, c.Auto, c.Invisible, c.Stored,
+		add(c.Name, c.Type.String(), c.Type.Width, c.NotNull, c.Auto, c.Invisible, c.Stored,
 			sqlparser.String(c.Default), sqlparser.String(c.OnUpdate), sqlparser.String(c.Generated))
+		if c.Type.SRID != nil {
+			add(*c.Type.SRID)
+		}
 	}
 	for _, k := range d.Keys {
 		add(k.Name, k.Kind, k.Parts, k.Invisible, k.Hashed, k.Implied)

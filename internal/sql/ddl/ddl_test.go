@@ -233,3 +233,13 @@ func TestSumFollowsTheDefinitionAlone(t *testing.T) {
 		}
 	}
 }
+
+func TestAlterChangesWhatATypesNameLeavesOut(t *testing.T) {
+	column := func(script string) *schema.Column { return mustPlay(t, mysql80, script).Catalog.Table("t").Columns[0] }
+	if c := column("CREATE TABLE t (a TINYINT); ALTER TABLE t MODIFY a BOOLEAN"); c.Type.Width != 1 {
+		t.Errorf("the display width is %d, want 1", c.Type.Width)
+	}
+	if c := column("CREATE TABLE t (a POINT SRID 4326); ALTER TABLE t MODIFY a POINT SRID 0"); *c.Type.SRID != 0 {
+		t.Errorf("the SRID is %d, want 0", *c.Type.SRID)
+	}
+}
