@@ -18,17 +18,17 @@ func Backticked(sql string) string {
 
 // pieceLength measures the quoted text, the comment or else the one byte that a text starts with.
 func pieceLength(sql string) int {
-	through := func(end string) int {
-		if at := strings.Index(sql[1:], end); at >= 0 {
-			return 1 + at + len(end)
+	through := func(from int, end string) int {
+		if at := strings.Index(sql[from:], end); at >= 0 {
+			return from + at + len(end)
 		}
 		return len(sql)
 	}
 	switch quote := sql[0]; {
 	case quote == '#', strings.HasPrefix(sql, "--") && (len(sql) == 2 || sql[2] <= ' '):
-		return through("\n")
+		return through(1, "\n")
 	case strings.HasPrefix(sql, "/*") && !strings.HasPrefix(sql, "/*!") && !strings.HasPrefix(sql, "/*M!"):
-		return through("*/")
+		return through(len("/*"), "*/")
 	case quote == '\'', quote == '"', quote == '`':
 		for i := 1; i < len(sql); i++ {
 			switch {
