@@ -3,6 +3,7 @@ package digest
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 
 	"github.com/zeebo/xxh3"
@@ -72,7 +73,21 @@ func (h *Hasher) Add(s Sum) {
 }
 
 // String adds a string.
-func (h *Hasher) String(s string) { h.Add(Of(s)) }
+func (h *Hasher) String(s string) {
+	if len(s) > shortString {
+		h.Word(math.MaxUint64)
+		h.Add(Of(s))
+		return
+	}
+	word := uint64(len(s)) << (8 * shortString)
+	for i := range len(s) {
+		word |= uint64(s[i]) << (8 * i)
+	}
+	h.Word(word)
+}
+
+// shortString is the most bytes that fit one word beside their count.
+const shortString = 7
 
 // Sum returns the fingerprint of what was added.
 func (h *Hasher) Sum() Sum { return Sum(xxh3.Hash128(h.buf[:h.n])) }

@@ -31,7 +31,7 @@ func (p *pair) step(client int, at [2]int, guards Guards, accesses ...Access) Ri
 	for i, stage := range at {
 		p.Place(i, p.Stage(p.ids[i][stage]))
 	}
-	return p.Judge(&Step{Client: client, Stage: p.Stage(p.ids[client][at[client]]), Guards: guards, Accesses: accesses})
+	return p.RivalsOf(client, p.Judge(&Step{Stage: p.Stage(p.ids[client][at[client]]), Guards: guards, Accesses: accesses}))
 }
 
 func access(o Object, m Mode) Access { return Access{Object: o, Mode: m, Columns: AllColumns} }

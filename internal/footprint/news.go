@@ -27,6 +27,13 @@ func (s *sketch) add(o Object) {
 	}
 }
 
+func (s *sketch) merge(o *sketch) {
+	s.stages |= o.stages
+	for word, bits := range o.objects {
+		s.objects[word] |= bits
+	}
+}
+
 func (s *sketch) mayHave(o Object) bool {
 	for word, bits := range s.objects {
 		if bits&o.bit(word) == 0 {

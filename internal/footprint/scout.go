@@ -1,7 +1,5 @@
 package footprint
 
-import "math/bits"
-
 // Scout judges one goroutine's steps by the futures, and notes what those lack.
 type Scout struct {
 	*Futures
@@ -13,6 +11,8 @@ type Scout struct {
 	stages []*stage // of each client; nil for one that has ended, or whose stage is new
 	places []StageID
 	judged sketch
+
+	exposures exposures
 
 	uses     map[useKey]note
 	edges    map[edge]bool
@@ -44,6 +44,7 @@ func (s *Scout) forget() {
 	clear(s.uses)
 	clear(s.edges)
 	clear(s.nestings)
+	s.exposures = exposures{}
 	s.Surprised = false
 }
 
@@ -74,89 +75,9 @@ func (s *Scout) Nest(held, wanted Object) {
 
 // Step is what one client did between two points at which others could come in.
 type Step struct {
-	Client   int
 	Stage    Stage
 	Guards   Guards // as it began
 	Accesses []Access
-}
-
-// Rivals are the clients that may yet take a step which doesn't commute with a given one.
-type Rivals struct {
-	Mutex uint64 // they want a mutex that the step acquired
-	Other uint64
-}
-
-// Judge notes a step, and returns its rivals.
-func (s *Scout) Judge(step *Step) (r Rivals) {
-	opens, publishes := false, false
-	s.judged.stages |= step.Stage.ID.bit()
-	for i := range step.Accesses {
-		a := &step.Accesses[i]
-		o := s.objects[a.Object]
-		s.note(step, a, o)
-		s.judged.add(a.Object)
-		opens, publishes = opens || a.Mode == Open, publishes || a.Mode == Publish
-		switch {
-		case o == nil:
-		case !s.Mutexes || a.Mode != Acquire && a.Mode != Release || !o.isMutex():
-			r.Other = s.rivalsFor(o, a, step, r.Other)
-		case a.Mode == Acquire:
-			r.Mutex = s.rivalsFor(o, a, step, r.Mutex)
-		}
-	}
-	if opens || publishes {
-		s.judged.add(Object(step.Stage.ID))
-	}
-	at := step.Stage.known
-	if at != nil && opens {
-		for i := range at.publishers {
-			r.Other |= s.mayUse(&at.publishers[i], step, r.Other)
-		}
-	}
-	if at != nil && publishes {
-		for _, opener := range at.openers {
-			r.Other |= s.mayUse(&opener.opening, step, r.Other)
-		}
-	}
-	return r
-}
-
-// Waylay returns the clients that may touch an object which a client waits on, as if that one were to write it now.
-func (s *Scout) Waylay(client int, awaited Object) uint64 {
-	s.judged.stages = anyStage
-	s.judged.add(awaited)
-	if o := s.objects[awaited]; o != nil {
-		return s.rivalsFor(o, &Access{Mode: Write, Columns: AllColumns}, &Step{Client: client}, 0)
-	}
-	return 0
-}
-
-// rivalsFor adds an access's rivals to those already found.
-func (s *Scout) rivalsFor(o *object, a *Access, step *Step, found uint64) uint64 {
-	modes := o.conflicting(a.Mode) & o.modes
-	if modes == 0 {
-		return found
-	}
-	for at := range o.uses {
-		if u := &o.uses[at]; modes.has(u.mode) && u.columns&a.Columns != 0 {
-			found |= s.mayUse(u, step, found)
-		}
-	}
-	return found
-}
-
-// mayUse returns the other clients that can come to a use while the one that takes a step stands still.
-func (s *Scout) mayUse(u *use, step *Step, except uint64) (clients uint64) {
-	for rest := s.members[u.class] &^ except &^ (1 << step.Client); rest != 0; rest &= rest - 1 {
-		client := bits.TrailingZeros64(rest)
-		if at := s.stages[client]; at != nil && at.reaches(u.stage) {
-			clients |= 1 << client
-		}
-	}
-	if clients == 0 || u.guards.meets(&step.Guards) {
-		return 0
-	}
-	return clients
 }
 
 // note remembers an access, unless the futures have it.

@@ -11,7 +11,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -114,9 +113,9 @@ func (w *writer) number(r *running, t *task) outcome {
 	}
 	ids.first = cmp.Or(ids.first, id)
 	w.noteID(r, id)
-	values := slices.Clone(t.new.Values)
-	values[column.ID] = v
-	t.new, t.generated = value.NewRow(values), true
+	numbered := t.new.Draft()
+	numbered.Values[column.ID] = v
+	t.new, t.generated = numbered.Seal(), true
 	return t.goTo(entering)
 }
 
@@ -152,7 +151,7 @@ func (w *writer) reserve(r *running, t *schema.Table) outcome {
 	if ids.left == 0 {
 		ids.left = min(1<<ids.rounds, math.MaxUint16)
 		if ids.rounds == 0 {
-			ids.left = max(r.request.Write.Count, 1)
+			ids.left = max(r.x.Request().Write.Count, 1)
 		}
 	}
 	ids.end, ids.rounds = ids.next+min(uint64(ids.left), math.MaxUint64-ids.next), min(ids.rounds+1, 16)

@@ -89,7 +89,7 @@ func (h *handler) emitSearch(kind EventKind, r *running, scan *plan.Scan) {
 		return
 	}
 	c := &r.cursors[scan.ID]
-	search := Search{Scan: scan, Part: r.part, Execution: &r.x, Ranges: r.request.Ranges, Reading: c.reading}
+	search := Search{Scan: scan, Part: r.part, Execution: &r.x, Ranges: r.x.Request().Ranges, Reading: c.reading}
 	if c.reading == spec.SnapshotRead {
 		search.View = h.self().view()
 	}

@@ -28,7 +28,6 @@ var leftOut = map[string]string{
 	"nesting.part":         "only names the statement in events",
 	"progress.plan":        "follows from the statement and the catalog",
 	"progress.stamp":       "is for reports",
-	"progress.request":     "follows from the execution",
 	"progress.upserts":     "follows from the plan and the phase",
 	"idSupply.first":       "is read only where history is kept, and is then among those given",
 	"idSupply.forced":      "is set only by a replayer, which keeps no fingerprints",

@@ -48,7 +48,7 @@ func (ls *lockSystem) releaseNewer(ix *schema.Index, r *record, who int) *record
 	slices.SortFunc(own, func(a, b lock) int { return txn.structOf(b) - txn.structOf(a) })
 	for _, gone := range own[:len(own)-1] {
 		ls.grantWaiters(ix, ls.storage.storeLocks(ix, r, without(r.locks, func(l lock) bool { return l == gone })), who)
-		r = ls.storage.find(address{ix, r.key})
+		r = ls.storage.find(r.addressIn(ix))
 	}
 	return r
 }

@@ -57,7 +57,7 @@ func (w *writer) checkDuplicate(r *running, t *task, met *record, past bool) out
 		w.note.sought(ix, met)
 	}
 	r.checked = true
-	want := w.Profile.DuplicateCheck(ix.ID == 0, r.upserts && !r.request.Write.ChecksShared, past)
+	want := w.Profile.DuplicateCheck(ix.ID == 0, r.upserts && !r.x.Request().Write.ChecksShared, past)
 	if w.lockRecord(ix, met, request{Lock: want, rule: spec.RuleDuplicateCheck}) == blocked {
 		return t.restartAt(checkingParents)
 	}
@@ -119,7 +119,7 @@ func (w *writer) place(r *running, t *task, key *value.Row) outcome {
 	}
 	w.emitCheck(Check{Index: ix, Key: key.Values[:ix.Declared]}, nil)
 	if reuses {
-		w.txns.write(ix, w.storage.find(address{ix, key}), key, t.new, false)
+		w.txns.write(ix, w.storage.find(addressOf(ix, key)), key, t.new, false)
 		return t.nextIndex()
 	}
 	w.txns.insert(ix, key, t.new, next, r.originIn(ix, t))

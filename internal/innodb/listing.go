@@ -89,7 +89,7 @@ func (s *State) Locks(who int) (locks []Lock) {
 		if r := s.find(p); r != nil {
 			for _, l := range r.locks {
 				if int(l.owner) == who {
-					locks = append(locks, l.listed(address{p.index, r.key}))
+					locks = append(locks, l.listed(r.addressIn(p.index)))
 				}
 			}
 		}

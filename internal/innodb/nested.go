@@ -64,10 +64,10 @@ func (e *executor) enter(r *running) outcome {
 	}
 	inner.caller = suspend(r, s.env)
 	s.env = r.x.Session()
-	if locals := r.request.New; locals != nil {
+	if locals := r.x.Request().New; locals != nil {
 		s.env.Locals = locals
 	}
-	e.start(s, inner, r.statement.nested(r.request.Nested), r.stamp)
+	e.start(s, inner, r.statement.nested(r.x.Request().Nested), r.stamp)
 	e.emitNested(Entered, inner)
 	if err := e.mayNest(inner); err != nil {
 		return e.fail(inner, err)
@@ -125,7 +125,7 @@ func (e *executor) leave(r *running) outcome {
 	}
 	e.emitNested(Left, r)
 	outer.x.Returned(r.result, r.plan, s.env)
-	outer.phase, outer.request = asking, plan.Request{}
+	outer.phase = asking
 	s.run, s.env = outer, r.caller.env
 	e.recycle(r)
 	return done

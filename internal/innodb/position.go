@@ -35,10 +35,10 @@ func (s *State) Position(who int) Position {
 		return Position{Activity: Concluding}
 	case len(r.tasks) > 0:
 		return r.tasks[len(r.tasks)-1].position()
-	case !r.executing() || r.request.Scan == nil:
+	case r.phase != serving || r.x.Request().Scan == nil:
 		return Position{Activity: Preparing}
 	}
-	ix, c := r.request.Scan.Index, r.cursors[r.request.Scan.ID]
+	ix, c := r.x.Request().Scan.Index, r.cursors[r.x.Request().Scan.ID]
 	switch {
 	case c.at == nil:
 		return Position{Activity: Preparing, Index: ix}

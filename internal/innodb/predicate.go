@@ -77,7 +77,7 @@ func (ls *lockSystem) lockRegion(ix *schema.Index, region spec.Region, d spec.De
 	}
 	s := ls.self()
 	locked := &lockedRegion{region, ls.Profile}
-	s.txn.structs = with(s.txn.structs, lockStruct{index: ix, lock: d.Lock, region: locked, serial: ls.nextSerial(), stamp: s.run.stamp})
+	s.txn.structs = append(s.txn.structs, lockStruct{index: ix, lock: d.Lock, region: locked, serial: ls.nextSerial(), stamp: s.run.stamp})
 }
 
 // lockedRegion is a search's region or a new entry's rectangle, with the rules that say what it keeps out.
@@ -125,7 +125,7 @@ func (ls *lockSystem) enterRegion(ix *schema.Index, entry spec.Rectangle) answer
 		blocker = obstacles[len(obstacles)-1].Session
 	}
 	want.serial = ls.tick()
-	s.txn.structs = with(s.txn.structs, want)
+	s.txn.structs = append(s.txn.structs, want)
 	ls.sleep(wait{kind: forRegion, address: address{index: ix}, since: want.serial, blocker: blocker})
 	return blocked
 }

@@ -14,7 +14,7 @@ type DeleteMarked struct {
 	Key   *value.Row
 }
 
-func (d DeleteMarked) address() address { return address{d.Index, d.Key} }
+func (d DeleteMarked) address() address { return addressOf(d.Index, d.Key) }
 
 func (r *record) awaitsPurge() bool { return r != nil && r.marked && r.writer == nobody }
 

@@ -212,7 +212,7 @@ func (ls *lockSystem) addLock(ix *schema.Index, r *record, l lock) *record {
 	if similar < 0 {
 		l.serial = ls.nextSerial()
 		ls.note.usedStructs(ix, footprint.Alter)
-		txn.structs = with(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: l.serial})
+		txn.structs = append(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: l.serial})
 	} else {
 		l.serial = txn.structs[similar].serial
 		if slices.ContainsFunc(r.locks, func(o lock) bool { return o.serial == l.serial }) {
@@ -238,7 +238,7 @@ func (ls *lockSystem) nextSerial() uint32 {
 func (ls *lockSystem) insertLock(ix *schema.Index, r *record, at int, l lock) *record {
 	if !slices.ContainsFunc(r.locks, func(o lock) bool { return o.owner == l.owner }) {
 		txn := &ls.edit(int(l.owner)).txn
-		txn.locked = &lockedRecord{address{ix, r.key}, txn.locked}
+		txn.locked = &lockedRecord{r.addressIn(ix), txn.locked}
 	}
 	if l.Kind == spec.InsertIntention {
 		ls.note.queuedInsert(ix, r)
@@ -259,10 +259,10 @@ func (r *record) hasWaiter() bool {
 func (ls *lockSystem) enqueue(ix *schema.Index, r *record, want request, blocker int) {
 	s := ls.self()
 	l := lock{Lock: want.Lock, owner: int8(ls.me), waiting: true, rule: want.rule, serial: ls.tick(), stamp: s.run.stamp}
-	s.txn.structs = with(s.txn.structs, lockStruct{index: ix, lock: l.Lock, waiting: true, serial: l.serial})
+	s.txn.structs = append(s.txn.structs, lockStruct{index: ix, lock: l.Lock, waiting: true, serial: l.serial})
 	ls.note.usedStructs(ix, footprint.Alter)
 	ls.insertLock(ix, r, len(r.locks), l)
-	ls.sleep(wait{kind: forRecord, address: address{ix, r.key}, since: l.serial, blocker: blocker})
+	ls.sleep(wait{kind: forRecord, address: r.addressIn(ix), since: l.serial, blocker: blocker})
 }
 
 // unlockRecord drops the moving session's first lock of a mode on a record, before its transaction ends.

@@ -142,7 +142,8 @@ func (b *builder) carryIndexes(fill bool) error {
 func (b *builder) carry(ix *schema.Index, from *node) (err error) {
 	for old := range from.all {
 		r := *old
-		r.id, r.locks = newRecord(ix, old.key).id, nil
+		fresh := newRecord(ix, old.key)
+		r.id, r.short, r.locks = fresh.id, fresh.short, nil
 		r.row, err = b.convert(old.row)
 		if err != nil {
 			return err
@@ -183,7 +184,7 @@ func (t *table) purgeList() (listed []address) {
 	for _, ix := range t.def.Indexes {
 		for r := range t.roots[ix.ID].all {
 			if r.listed {
-				listed = append(listed, address{ix, r.key})
+				listed = append(listed, r.addressIn(ix))
 			}
 		}
 	}

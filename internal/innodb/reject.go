@@ -22,9 +22,9 @@ func (w *walk) unlockRejected() outcome {
 	if !w.turn(true) {
 		return stopped
 	}
-	entry, row := address{w.index, w.at}, address{w.index.Table.Indexes[0], w.rowKey}
+	entry, row := addressOf(w.index, w.at), addressOf(w.index.Table.Indexes[0], w.rowKey)
 	if w.index.ID == 0 {
-		row.key = w.at
+		row = entry
 	}
 	if r := w.storage.find(row); row.key == nil || r == nil || int(r.writer) != w.me {
 		if w.newEntryLock {

@@ -74,10 +74,11 @@ func answerFingerprint(r *plan.Result, p *plan.Statement, after expr.Session) di
 
 // Replayer runs recorded statements alone on a copy of the data, as a serial order or a replica does.
 type Replayer struct {
-	m      *Machine
-	result plan.Result
-	plan   *plan.Statement
-	noted  *Accesses
+	m       *Machine
+	result  plan.Result
+	plan    *plan.Statement
+	noted   *Accesses
+	reading running // the memory for a query
 }
 
 // NewReplayer returns a replayer for a search's configuration.
@@ -140,17 +141,4 @@ func (p *Replayer) Commit() (*State, error) {
 	after := new(State)
 	p.m.Save(after)
 	return after, nil
-}
-
-// Query runs a SELECT on the data committed in a state, taking no locks.
-func (p *Replayer) Query(s *State, query *Statement, variables expr.Variables) (plan.Result, error) {
-	m := p.m
-	m.Load(s)
-	m.Connect(1, spec.ReadCommitted)
-	m.executor.reader.snapshotsOnly = true
-	defer func() { m.executor.reader.snapshotsOnly = false }()
-	m.table.edit(0).env.Variables = variables
-	m.Send(0, query)
-	m.Advance(0, Unlimited)
-	return p.result, m.Err
 }

@@ -35,7 +35,7 @@ func (ls *lockSystem) relocate(ix *schema.Index, r *record) {
 		if l.waiting || behindWaiter && !ls.Profile.Queues.SharesStructPastWaiter {
 			txn := &ls.edit(int(l.owner)).txn
 			for range 2 {
-				txn.structs = with(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: ls.tick()})
+				txn.structs = append(txn.structs, lockStruct{index: ix, lock: l.Lock, serial: ls.tick()})
 			}
 			behindWaiter = true
 			ls.note.dependsOnAll()

@@ -23,8 +23,7 @@ type progress struct {
 	plan      *plan.Statement
 	stamp     Stamp
 	phase     phase
-	stage     int          // how far a statement that is no Execution has come
-	request   plan.Request // the one being served
+	stage     int // how far a statement that is no Execution has come
 	result    plan.Result
 	mark      *chain.List[undo] // where the statement began
 	view      *View             // its own, below REPEATABLE READ
@@ -107,8 +106,9 @@ func (e *executor) proceed(r *running) outcome {
 	case opening:
 		return e.open(r)
 	case asking:
-		r.request, r.phase = r.x.Next(), serving
-		return done
+		r.x.Next()
+		r.phase = serving
+		return e.serve(r)
 	case serving:
 		return e.serve(r)
 	case controlling:
@@ -155,7 +155,7 @@ func (e *executor) open(r *running) outcome {
 // serve does what the SQL layer has asked for.
 func (e *executor) serve(r *running) outcome {
 	next := done
-	switch q := &r.request; q.Op {
+	switch q := r.x.Request(); q.Op {
 	case plan.Open:
 		next = e.reader.open(r, q.Scan, q.Ranges)
 	case plan.Fetch:
@@ -174,7 +174,7 @@ func (e *executor) serve(r *running) outcome {
 		return e.executed(r)
 	}
 	if next == done {
-		r.phase, r.request = asking, plan.Request{}
+		r.phase = asking
 	}
 	return next
 }

@@ -116,7 +116,14 @@ func (rd *reader) fetch(r *running, scan *plan.Scan) outcome {
 }
 
 func (rd *reader) walk(r *running, scan *plan.Scan) walk {
-	w := walk{handler: rd.handler, cursor: &r.cursors[scan.ID], run: r, scan: scan, index: scan.Index}
+	w := r.walk(scan)
+	w.handler = rd.handler
+	return w
+}
+
+// walk returns one that can only move its cursor.
+func (r *running) walk(scan *plan.Scan) walk {
+	w := walk{cursor: &r.cursors[scan.ID], run: r, scan: scan, index: scan.Index}
 	if len(w.ranges) > 0 {
 		w.span = &w.ranges[0]
 		if scan.Backward {
@@ -162,6 +169,13 @@ func (w *walk) isWholeBound(key *value.Row, bound []value.Value) bool {
 
 func isUniqueSearch(ix *schema.Index, span *plan.Range) bool {
 	return span.Equal && ix.Unique && len(span.Low) == ix.Declared && !slices.ContainsFunc(span.Low, value.Value.IsNull)
+}
+
+// endIfSingle follows a row that has been found in a range, which may be the only one.
+func (w *walk) endIfSingle() {
+	if w.span.Single || isUniqueSearch(w.index, w.span) {
+		w.endRange()
+	}
 }
 
 func (w *walk) endRange() outcome {

@@ -66,6 +66,7 @@ func (t *sessionTable) edit(who int) *session {
 	if t.owned&(1<<who) == 0 {
 		t.owned |= 1 << who
 		s := *t.sessions[who]
+		s.txn.structs = slices.Clip(s.txn.structs) // so that the first append copies them
 		if s.run != nil {
 			s.run = t.copyRunning(s.run)
 		}

@@ -20,7 +20,7 @@ type database struct {
 
 func (d *database) root(ix *schema.Index) *node { return d.tables[ix.Table.ID].roots[ix.ID] }
 
-func (d *database) find(p address) *record { return d.root(p.index).find(p.index, p.key) }
+func (d *database) find(p address) *record { return d.root(p.index).find(p) }
 
 // storage changes the database. It copies what other states may share before its first change in a move.
 type storage struct {
@@ -54,10 +54,13 @@ func (st *storage) seek(ix *schema.Index, prefix []value.Value, open bool) *reco
 // store replaces a record and keeps the fingerprints in step. Old is nil to add one, and updated to remove one.
 func (st *storage) store(ix *schema.Index, old, updated *record) {
 	t := st.editTable(ix.Table.ID)
-	if updated == nil {
-		t.roots[ix.ID] = t.roots[ix.ID].remove(ix, old.key)
-	} else {
-		t.roots[ix.ID] = t.roots[ix.ID].put(ix, updated, st.epoch)
+	switch root := &t.roots[ix.ID]; {
+	case updated == nil:
+		*root = (*root).remove(ix, old.key)
+	case old == nil:
+		*root = (*root).put(ix, updated, st.epoch)
+	default:
+		*root = (*root).replace(ix, updated, st.epoch)
 	}
 	st.account(old, updated)
 	if st.Purges {

@@ -24,8 +24,9 @@ type counters struct{ autoInc, rowID uint64 }
 
 // record is an index record with its lock queue. It is immutable.
 type record struct {
-	key   *value.Row // nil for the supremum
-	id    digest.Sum // of the index and the key
+	key   *value.Row   // nil for the supremum
+	short abbreviation // of the key
+	id    digest.Sum   // of the index and the key
 	locks []lock
 	version
 
@@ -54,7 +55,14 @@ const nobody = -1
 type address struct {
 	index *schema.Index
 	key   *value.Row
+	short abbreviation
 }
+
+func addressOf(ix *schema.Index, key *value.Row) address {
+	return address{ix, key, abbreviate(ix, key)}
+}
+
+func (r *record) addressIn(ix *schema.Index) address { return address{ix, r.key, r.short} }
 
 func newTable(def *schema.Table) *table {
 	t := &table{def: def, counters: counters{def.AutoStart, 1}}
@@ -69,7 +77,7 @@ func newRecord(ix *schema.Index, key *value.Row) *record {
 	if key != nil {
 		sum = key.Sum
 	}
-	return &record{key: key, id: sum.Tagged(digest.Sum{}, indexTag(ix)), version: version{writer: nobody}}
+	return &record{key: key, short: abbreviate(ix, key), id: sum.Tagged(digest.Sum{}, indexTag(ix)), version: version{writer: nobody}}
 }
 
 func indexTag(ix *schema.Index) uint64 { return uint64(ix.Table.ID)<<8 | uint64(ix.ID) }
@@ -78,7 +86,9 @@ func sameIndex(a, b *schema.Index) bool { return a.ID == b.ID && a.Table.ID == b
 
 // keyOf returns a row's key in an index.
 func keyOf(ix *schema.Index, row *value.Row) *value.Row {
-	return value.NewRow(appendKey(make([]value.Value, 0, len(ix.Parts)), ix, row))
+	key := value.BlankRow(len(ix.Parts))
+	appendKey(key.Values[:0], ix, row)
+	return key.Seal()
 }
 
 func appendKey(key []value.Value, ix *schema.Index, row *value.Row) []value.Value {
@@ -106,11 +116,11 @@ func entryRow(ix *schema.Index, key *value.Row) *value.Row {
 	if ix.Table.HiddenKey {
 		width++
 	}
-	values := make([]value.Value, width)
+	row := value.BlankRow(width)
 	for i, part := range ix.Parts {
-		values[part.Column] = key.Values[i]
+		row.Values[part.Column] = key.Values[i]
 	}
-	return value.NewRow(values)
+	return row.Seal()
 }
 
 // rowRecord returns the clustered record with a row's key, or nil.
@@ -127,7 +137,7 @@ func (t *table) rowRecord(row *value.Row) *record {
 // recordBehind returns the clustered record that an entry of any index points to, or nil.
 func (t *table) recordBehind(ix *schema.Index, entry *record) *record {
 	if ix.ID == 0 {
-		return t.roots[0].find(ix, entry.key)
+		return t.roots[0].find(entry.addressIn(ix))
 	}
 	return t.rowRecord(entryRow(ix, entry.key))
 }

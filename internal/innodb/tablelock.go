@@ -24,7 +24,7 @@ func (ls *lockSystem) lockTable(t *schema.Table, mode spec.Mode) answer {
 		obstacles = ls.tableObstacles(ls.me, t.ID, mode, l.serial)
 	}
 	l.waiting = len(obstacles) > 0
-	s.txn.structs = with(s.txn.structs, l)
+	s.txn.structs = append(s.txn.structs, l)
 	if !l.waiting {
 		return granted
 	}

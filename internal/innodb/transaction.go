@@ -81,7 +81,7 @@ func (ts *transactions) newVersion(ix *schema.Index, row *value.Row, marked bool
 
 func (ts *transactions) log(ix *schema.Index, before, after *record) {
 	txn := &ts.self().txn
-	txn.undo = txn.undo.Push(undo{address{ix, after.key}, before}, after.id.Tagged(before.fingerprint(), 0))
+	txn.undo = txn.undo.Push(undo{after.addressIn(ix), before}, after.id.Tagged(before.fingerprint(), 0))
 	if ts.Searches && ix.ID == 0 {
 		ts.events.emit(Event{Kind: Wrote, Session: ts.me, Table: ix.Table, Old: before.live(), Row: after.live()})
 	}

@@ -37,55 +37,30 @@ func (e epoch) next() epoch {
 
 func (n *node) priority() epoch { return n.birth & priorityBits }
 
-// compareKey orders a record's key against a prefix of a key. Nil is the supremum's key.
-func compareKey(ix *schema.Index, key *value.Row, prefix []value.Value) int {
-	if key == nil {
-		return 1
-	}
-	for i := range prefix {
-		part := &ix.Parts[i]
-		if order := part.Type.Compare(key.Values[i], prefix[i]); order != 0 {
-			if part.Descending {
-				return -order
-			}
-			return order
+// around returns the records on both sides of a prefix. Those that have it count as above, if orAt is set.
+func (n *node) around(ix *schema.Index, prefix []value.Value, orAt bool) (below, above *record) {
+	p := probeFor(ix, prefix)
+	for n != nil {
+		r := n.record
+		if short := r.short & p.mask; short > p.short || short == p.short && p.breakTie(ix, r, prefix, orAt) {
+			above, n = r, n.left
+		} else {
+			below, n = r, n.right
 		}
 	}
-	return 0
-}
-
-func compareKeys(ix *schema.Index, a, b *value.Row) int {
-	switch {
-	case a == b:
-		return 0
-	case b == nil:
-		return -1
-	}
-	return compareKey(ix, a, b.Values)
+	return below, above
 }
 
 // first returns the first record at or after a prefix, or only after it if open.
-func (n *node) first(ix *schema.Index, prefix []value.Value, open bool) (found *record) {
-	for n != nil {
-		if order := compareKey(ix, n.record.key, prefix); order > 0 || order == 0 && !open {
-			found, n = n.record, n.left
-		} else {
-			n = n.right
-		}
-	}
-	return found
+func (n *node) first(ix *schema.Index, prefix []value.Value, open bool) *record {
+	_, above := n.around(ix, prefix, !open)
+	return above
 }
 
 // last returns the last record at or before a prefix, or only before it if open; nil if there is none.
-func (n *node) last(ix *schema.Index, prefix []value.Value, open bool) (found *record) {
-	for n != nil {
-		if order := compareKey(ix, n.record.key, prefix); order < 0 || order == 0 && !open {
-			found, n = n.record, n.right
-		} else {
-			n = n.left
-		}
-	}
-	return found
+func (n *node) last(ix *schema.Index, prefix []value.Value, open bool) *record {
+	below, _ := n.around(ix, prefix, open)
+	return below
 }
 
 // after returns the record that follows another, or with nil the first.
@@ -104,18 +79,66 @@ func (n *node) before(ix *schema.Index, r *record) *record {
 	return n.last(ix, r.key.Values, true)
 }
 
-func (n *node) find(ix *schema.Index, key *value.Row) *record {
-	for n != nil {
-		switch order := compareKeys(ix, n.record.key, key); {
-		case order > 0:
-			n = n.left
-		case order < 0:
-			n = n.right
-		default:
-			return n.record
-		}
+// toward returns the link to follow to an address, or nil if the node has its record.
+func (n *node) toward(p address) **node {
+	switch order := compareKeys(p.index, n.record.key, p.key); {
+	case order > 0:
+		return &n.left
+	case order < 0:
+		return &n.right
 	}
 	return nil
+}
+
+// shortcut is toward as far as an abbreviation tells: nil for a tie.
+func (n *node) shortcut(short abbreviation) **node {
+	switch {
+	case n.record.short > short:
+		return &n.left
+	case n.record.short < short:
+		return &n.right
+	}
+	return nil
+}
+
+// find returns the record at an address, or nil.
+func (n *node) find(p address) *record {
+	for n != nil {
+		link := n.shortcut(p.short)
+		if link == nil {
+			link = n.toward(p)
+		}
+		if link == nil {
+			return n.record
+		}
+		n = *link
+	}
+	return nil
+}
+
+// owned returns a node that may be changed in place.
+func (n *node) owned(now epoch) *node {
+	if n.birth&^priorityBits == now {
+		return n
+	}
+	return &node{n.left, n.right, n.record, now | n.priority()}
+}
+
+// replace swaps in a record whose key the tree has.
+func (n *node) replace(ix *schema.Index, r *record, now epoch) *node {
+	root, p := n.owned(now), r.addressIn(ix)
+	for n = root; ; {
+		link := n.shortcut(p.short)
+		if link == nil {
+			link = n.toward(p)
+		}
+		if link == nil {
+			n.record = r
+			return root
+		}
+		n = (*link).owned(now)
+		*link = n
+	}
 }
 
 // put adds a record, or replaces the one with its key.
@@ -123,26 +146,26 @@ func (n *node) put(ix *schema.Index, r *record, now epoch) *node {
 	if n == nil {
 		return &node{record: r, birth: now | epoch(r.id.Lo)&priorityBits}
 	}
-	if n.birth&^priorityBits != now {
-		n = &node{n.left, n.right, n.record, now | n.priority()}
+	n = n.owned(now)
+	link := n.shortcut(r.short)
+	if link == nil {
+		link = n.toward(r.addressIn(ix))
 	}
-	switch order := compareKeys(ix, n.record.key, r.key); {
-	case order > 0:
-		n.left = n.left.put(ix, r, now)
-		if child := n.left; child.priority() > n.priority() {
-			n.left, child.right = child.right, n
-			return child
-		}
-	case order < 0:
-		n.right = n.right.put(ix, r, now)
-		if child := n.right; child.priority() > n.priority() {
-			n.right, child.left = child.left, n
-			return child
-		}
-	default:
+	if link == nil {
 		n.record = r
+		return n
 	}
-	return n
+	child := (*link).put(ix, r, now)
+	switch {
+	case child.priority() <= n.priority():
+		*link = child
+		return n
+	case link == &n.left:
+		n.left, child.right = child.right, n
+	default:
+		n.right, child.left = child.left, n
+	}
+	return child
 }
 
 func (n *node) remove(ix *schema.Index, key *value.Row) *node {

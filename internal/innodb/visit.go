@@ -139,7 +139,7 @@ func (w *walk) readSemiConsistently(r *record, want request) outcome {
 	}
 	if queues && w.waiters > 0 {
 		want.try, w.stage = false, redoing
-		waited := w.deadlocks.probe(w.index, w.storage.find(address{w.index, r.key}), want)
+		waited := w.deadlocks.probe(w.index, w.storage.find(r.addressIn(w.index)), want)
 		if !waited { // a deadlock has ended the wait, one way or the other
 			w.newEntryLock = w.deadlocks.passed
 			return stopped
@@ -227,7 +227,11 @@ func (w *walk) readSnapshot() outcome {
 	}
 	w.at, w.stage = entry.key, movingOn
 	var row *value.Row
-	if r := then.recordBehind(w.index, entry); r != nil {
+	r := entry
+	if wrote || w.index.ID != 0 {
+		r = then.recordBehind(w.index, entry)
+	}
+	if r != nil {
 		row = r.committed
 		w.note.sawRow(w, r)
 	}
@@ -251,9 +255,7 @@ func (w *walk) deliver(row *value.Row) outcome {
 		return w.endRange()
 	}
 	w.returned, w.row = true, row
-	if w.span.Single || isUniqueSearch(w.index, w.span) {
-		w.endRange()
-	}
+	w.endIfSingle()
 	w.run.x.Deliver(row)
 	return done
 }

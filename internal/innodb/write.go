@@ -47,8 +47,8 @@ const (
 // change serves a request to write a row.
 func (w *writer) change(r *running) outcome {
 	if len(r.tasks) == 0 {
-		t := w.newTask(&r.request)
-		if r.request.Old != nil && t.old == nil {
+		t := w.newTask(r.x.Request())
+		if r.x.Request().Old != nil && t.old == nil {
 			r.x.Written(t.new, false)
 			return done
 		}
@@ -150,18 +150,18 @@ func (w *writer) retire(r *running, t *task) outcome {
 	if !w.turn(true) {
 		return stopped
 	}
-	entry := w.storage.find(address{ix, keyOf(ix, t.old)})
+	entry := w.storage.find(addressOf(ix, keyOf(ix, t.old)))
 	if w.lockRecord(ix, entry, implicitRequestFor(spec.WriteLock())) == blocked {
 		return stopped
 	}
-	w.txns.write(ix, w.storage.find(address{ix, entry.key}), entry.key, nil, true)
+	w.txns.write(ix, w.storage.find(entry.addressIn(ix)), entry.key, nil, true)
 	return t.goTo(checkingChildren)
 }
 
 // rewrite changes or marks the clustered record. The writer has it locked, so only a dirty read can notice,
 // a foreign key's check, whose lock depends on the mark, or a waiter, whose weight grows if the record is resized.
 func (w *writer) rewrite(r *running, t *task, moves bool) outcome {
-	if !moves && t.old.Sum == t.new.Sum && !w.Profile.VersionsNoOp(r.request.Write.Blind, r.plan.Kind == plan.Replace) {
+	if !moves && t.old.Sum == t.new.Sum && !w.Profile.VersionsNoOp(r.x.Request().Write.Blind, r.plan.Kind == plan.Replace) {
 		return t.goTo(counting)
 	}
 	resized := !moves && resizes(t.table, t.old, t.new)

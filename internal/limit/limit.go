@@ -54,12 +54,12 @@ func Reached(err error) (Reason, bool) { return errors.AsType[Reason](err) }
 type Pacer struct{ unasked int }
 
 // Err is the package's Err for a context that may be nil. Once it has returned an error, it always does.
-func (p *Pacer) Err(ctx context.Context) error {
-	if p.unasked > 0 {
-		p.unasked--
-		return nil
+func (p *Pacer) Err(ctx context.Context) (err error) {
+	p.unasked--
+	if p.unasked < 0 {
+		err = p.ask(ctx)
 	}
-	return p.ask(ctx)
+	return err
 }
 
 func (p *Pacer) ask(ctx context.Context) (err error) {

@@ -99,7 +99,7 @@ func (s *Stepper) stopAtMutex(i int, kind MoveKind) {
 // judged has a client take a step, and finds who could notice it.
 func (s *Stepper) judged(i int, take func()) footprint.Rivals {
 	m, c := s.machine, &s.next.clients[i]
-	step := footprint.Step{Client: i, Stage: c.stage, Guards: m.Guards(int(c.session))}
+	step := footprint.Step{Stage: c.stage, Guards: m.Guards(int(c.session))}
 	m.Footprints.Stage = c.stage.ID
 	m.Clear()
 	take()
@@ -107,7 +107,7 @@ func (s *Stepper) judged(i int, take func()) footprint.Rivals {
 		s.scout.Nest(m.After, m.Acquired)
 	}
 	step.Accesses = m.Accesses
-	return s.scout.Judge(&step)
+	return s.scout.RivalsOf(i, s.scout.Judge(&step))
 }
 
 func (s *Stepper) waitsForMutex(who int) bool {

@@ -76,12 +76,19 @@ func (vs Variables) Get(name string) value.Value {
 
 // With returns the set with one variable assigned, converted as SET does.
 func (vs Variables) With(name string, v value.Value) Variables {
+	v = v.InVariable()
 	i, found := vs.find(name)
 	rest := vs[i:]
-	if found {
+	if found && rest[0].Value == v {
+		return vs
+	} else if found {
 		rest = rest[1:]
 	}
-	return slices.Concat(vs[:i], Variables{{name, v.InVariable()}}, rest)
+	changed := make(Variables, i+1+len(rest))
+	copy(changed, vs[:i])
+	changed[i] = Variable{name, v}
+	copy(changed[i+1:], rest)
+	return changed
 }
 
 // foundRows names what FOUND_ROWS() gives. Like a user variable it is something that a statement has read,
@@ -96,7 +103,7 @@ func (s *Session) ForgetFoundRows() { s.Variables = s.UserVariables() }
 
 // UserVariables returns the variables that a statement has set by name.
 func (s *Session) UserVariables() Variables {
-	if i, found := s.Variables.find(foundRows); found {
+	if i := slices.IndexFunc(s.Variables, func(v Variable) bool { return v.Name == foundRows }); i >= 0 {
 		return slices.Concat(s.Variables[:i], s.Variables[i+1:])
 	}
 	return s.Variables

@@ -65,11 +65,11 @@ func (in assign) beforehand(env *expr.Env) *value.Row {
 
 // make returns the row, or nil for one that is to be skipped. It leaves the slot in disorder.
 func (in *assign) make(env *expr.Env) (*value.Row, error) {
-	row := &value.Row{}
+	var row *value.Row
 	if in.fresh {
-		row.Values = make([]value.Value, len(in.table.Columns))
+		row = value.BlankRow(len(in.table.Columns))
 	} else {
-		row.Values = slices.Clone(env.Rows[in.slot].Values)
+		row = env.Rows[in.slot].Draft()
 	}
 	env.Rows[in.slot] = row
 	if err := in.apply(in.sets, env); err != nil {
@@ -80,8 +80,7 @@ func (in *assign) make(env *expr.Env) (*value.Row, error) {
 			return nil, err
 		}
 	}
-	row.Sum = value.Digest(row.Values)
-	return row, nil
+	return row.Seal(), nil
 }
 
 func (in *assign) complete(env *expr.Env) (ok bool, err error) {
@@ -118,7 +117,8 @@ func (in *assign) complete(env *expr.Env) (ok bool, err error) {
 }
 
 func (in *assign) apply(sets []assignment, env *expr.Env) error {
-	for _, set := range sets {
+	for i := range sets {
+		set := &sets[i]
 		var v value.Value
 		var err error
 		switch _, missing := set.value.(noDefault); {
@@ -146,7 +146,7 @@ func (in *assign) apply(sets []assignment, env *expr.Env) error {
 	return nil
 }
 
-func (in *assign) target(set assignment, v value.Value, s expr.Settings) value.Target {
+func (in *assign) target(set *assignment, v value.Value, s expr.Settings) value.Target {
 	lenient := s.Switches(expr.StrictMode) && (!v.IsNull() || !in.loneRow)
 	return value.Target{
 		Column: set.column.Name, NotNull: set.column.NotNull && !set.keep && !in.early, Ignore: in.ignore || lenient,

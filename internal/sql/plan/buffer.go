@@ -12,13 +12,12 @@ import (
 // length is copied and hashed in one step. Each member is the rows of some slots. The empty list is nil.
 type cell struct {
 	rows   []*value.Row
-	totals []expr.Accumulator // of a group
 	rest   *cell
 	length int64
 	sum    digest.Sum
 }
 
-func (c *cell) push(rows []*value.Row, totals []expr.Accumulator) *cell {
+func (c *cell) push(rows []*value.Row) *cell {
 	var h digest.Hasher
 	if c != nil {
 		h.Add(c.sum)
@@ -26,10 +25,7 @@ func (c *cell) push(rows []*value.Row, totals []expr.Accumulator) *cell {
 	for _, row := range rows {
 		hashRow(&h, row)
 	}
-	for _, total := range totals {
-		total.Hash(&h)
-	}
-	return &cell{rows, totals, c, c.len() + 1, h.Sum()}
+	return &cell{rows, c, c.len() + 1, h.Sum()}
 }
 
 func (c *cell) len() int64 {
@@ -47,10 +43,22 @@ func (c *cell) oldestFirst() []*cell {
 	return cells
 }
 
+// firstRows returns the first row of each member, the oldest first.
+func (c *cell) firstRows() []*value.Row {
+	if c == nil {
+		return nil
+	}
+	rows := make([]*value.Row, c.length)
+	for ; c != nil; c = c.rest {
+		rows[c.length-1] = c.rows[0]
+	}
+	return rows
+}
+
 // queue returns a list whose head is the first of cells.
 func queue(cells []*cell) (list *cell) {
 	for _, c := range slices.Backward(cells) {
-		list = list.push(c.rows, nil)
+		list = list.push(c.rows)
 	}
 	return list
 }
@@ -83,7 +91,7 @@ type frame struct {
 }
 
 func (f frame) capture(x *Execution) ([]*value.Row, error) {
-	rows := make([]*value.Row, len(f.slots), len(f.slots)+1)
+	rows := make([]*value.Row, len(f.slots), len(f.slots)+min(len(f.exprs), 1))
 	for i, slot := range f.slots {
 		rows[i] = x.env.Rows[slot]
 	}
@@ -118,7 +126,7 @@ func (in *push) run(x *Execution) error {
 			return nil
 		}
 	}
-	r.list = r.list.push(rows, nil)
+	r.list = r.list.push(rows)
 	if in.full != nil && r.list.length >= in.limit {
 		x.jump(in.full)
 	}
@@ -219,61 +227,5 @@ func (in *pop) run(x *Execution) error {
 		x.env.Rows[slot] = r.list.rows[i]
 	}
 	r.list = r.list.rest
-	return nil
-}
-
-// accumulate adds the current row to the group in a register. Rows come group by group: at one of another, it jumps.
-type accumulate struct {
-	register   int
-	frame      frame // of a group's first row; its computed values are the keys
-	keys       []sortKey
-	aggregates []*expr.Aggregate
-	closed     *label
-}
-
-func (in *accumulate) run(x *Execution) error {
-	rows, err := in.frame.capture(x)
-	if err != nil {
-		return err
-	}
-	r, totals := &x.registers[in.register], make([]expr.Accumulator, len(in.aggregates))
-	if group := r.list; group != nil {
-		if len(in.keys) > 0 && compareKeys(in.keys, group.key(), rows[len(rows)-1].Values) != 0 {
-			x.jump(in.closed)
-			return nil
-		}
-		copy(totals, group.totals)
-		rows = group.rows
-	}
-	for i, aggregate := range in.aggregates {
-		if totals[i], err = aggregate.Add(totals[i], &x.env); err != nil {
-			return err
-		}
-	}
-	r.list = (*cell)(nil).push(rows, totals)
-	return nil
-}
-
-// total takes the group, which may have no rows, out of its register: its first row goes back into the slots,
-// and its aggregates' values into a slot of their own.
-type total struct {
-	of   *accumulate
-	slot int
-}
-
-func (in *total) run(x *Execution) error {
-	r, slots := &x.registers[in.of.register], in.of.frame.slots
-	group := r.list
-	if group == nil {
-		group = &cell{rows: make([]*value.Row, len(slots)), totals: make([]expr.Accumulator, len(in.of.aggregates))}
-	}
-	for i, slot := range slots {
-		x.env.Rows[slot] = group.rows[i]
-	}
-	values := make([]value.Value, len(group.totals))
-	for i, aggregate := range in.of.aggregates {
-		values[i] = aggregate.Result(group.totals[i])
-	}
-	r.list, x.env.Rows[in.slot] = nil, value.NewRow(values)
 	return nil
 }

@@ -37,11 +37,11 @@ func (x *Execution) row(slot int) *value.Row {
 	return x.env.Rows[slot]
 }
 
-func (in *change) request(x *Execution) (Request, error) {
+func (in *change) run(x *Execution) error {
 	if in.write.Table.Temporary {
-		return Request{Op: proceed}, in.writeTemporary(x)
+		return in.writeTemporary(x)
 	}
-	return Request{Op: Change, Write: in.write, Old: x.row(in.old), New: x.row(in.new)}, nil
+	return x.ask(Request{Op: Change, Write: in.write, Old: x.row(in.old), New: x.row(in.new)})
 }
 
 func (in *change) written(x *Execution, stored *value.Row, generated bool) {

@@ -117,8 +117,8 @@ func (c *compiler) link() {
 	c.emitEarlySubqueries() // if a constant table had no row, they have not run yet
 	c.emit(&c.ending)
 	code.end = int32(len(code.steps))
-	code.steps = append(code.steps, step{}) // no routine may start at the end
-	for len(c.backlog) > 0 {                // a routine may ask for more
+	code.steps = append(code.steps, nil) // no routine may start at the end
+	for len(c.backlog) > 0 {             // a routine may ask for more
 		emit := c.backlog[0]
 		c.backlog = c.backlog[1:]
 		emit()

@@ -7,11 +7,7 @@ import "github.com/nextkey-go/nextkey/internal/sql/expr"
 type producer func(body func(stop *label))
 
 func (c *compiler) emit(in operation) {
-	c.statement.code.steps = append(c.statement.code.steps, step{do: in})
-}
-
-func (c *compiler) ask(in requester) {
-	c.statement.code.steps = append(c.statement.code.steps, step{ask: in})
+	c.statement.code.steps = append(c.statement.code.steps, in)
 }
 
 // place puts labels at the next instruction.
@@ -67,7 +63,14 @@ func (c *compiler) lastingRegister() int {
 	return c.statement.code.registers - 1
 }
 
+// newTotals returns the first of so many accumulators.
+func (c *compiler) newTotals(n int) int {
+	c.statement.code.totals += n
+	return c.statement.code.totals - n
+}
+
 func (c *compiler) newRoutine() *routine {
+	c.statement.code.hasRoutines = true
 	return &routine{caller: c.lastingRegister(), rows: c.lastingRegister(), result: c.newSlot()}
 }
 

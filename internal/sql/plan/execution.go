@@ -15,6 +15,8 @@ type Execution struct {
 	code      *program
 	env       expr.Env
 	registers []register
+	totals    []expr.Accumulator // of the groups that are being read
+	request   Request
 	err       error
 
 	affected, matched int64
@@ -37,6 +39,7 @@ type register struct {
 // Start begins s, reusing x's memory.
 func (x *Execution) Start(s *Statement, session expr.Session) {
 	*x = Execution{
+		totals:    zeroed(x.totals, s.code.totals),
 		code:      &s.code,
 		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.isStrictUnder(session.Settings)},
 		registers: zeroed(x.registers, s.code.registers),
@@ -49,13 +52,20 @@ func (x *Execution) Start(s *Statement, session expr.Session) {
 	}
 }
 
-func zeroed[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }
+func zeroed[T any](s []T, n int) []T {
+	if n > cap(s) {
+		return make([]T, n)
+	}
+	clear(s[:n])
+	return s[:n]
+}
 
 // CopyFrom makes x an independent copy of o, reusing x's memory, in time that does not grow with the rows read.
 func (x *Execution) CopyFrom(o *Execution) {
 	rows, registers := append(x.env.Rows[:0], o.env.Rows...), append(x.registers[:0], o.registers...)
+	totals := append(x.totals[:0], o.totals...)
 	*x = *o
-	x.env.Rows, x.registers = rows, registers
+	x.env.Rows, x.registers, x.totals = rows, registers, totals
 }
 
 // Hash adds all that decides the execution's future, but for the statement itself, in time that does not
@@ -72,6 +82,9 @@ func (x *Execution) Hash(h *digest.Hasher) {
 		if r.list != nil {
 			h.Add(r.list.sum)
 		}
+	}
+	for _, total := range x.totals {
+		total.Hash(h)
 	}
 	if x.err != nil {
 		h.String(x.err.Error())
@@ -91,40 +104,45 @@ func hashRow(h *digest.Hasher, row *value.Row) {
 const yieldEvery = 4096
 
 // Next runs on to the next request. The answer to a Fetch or a Change must be given before it is called again.
-func (x *Execution) Next() Request {
-	for left := yieldEvery; x.pc != x.code.end; left-- {
-		if left == 0 {
-			return Request{Op: Yield}
-		}
-		at, session := x.pc, x.env.Session
-		in := &x.code.steps[at]
-		x.pc++
-		request := Request{Op: proceed}
-		var err error
-		if in.ask != nil {
-			request, err = in.ask.request(x)
-		} else {
-			err = in.do.run(x)
-		}
-		if err != nil {
-			x.interrupt(err, at, session)
+func (x *Execution) Next() *Request {
+	var before expr.Session
+	x.request.Op = proceed
+	for left := yieldEvery; x.request.Op == proceed; left-- {
+		switch {
+		case x.pc == x.code.end:
+			x.request = Request{Op: Finish}
 			continue
+		case left == 0:
+			x.request = Request{Op: Yield}
+			continue
+		case x.code.hasRoutines:
+			before = x.env.Session
 		}
-		if x.answers > 0 {
+		at := x.pc
+		x.pc++
+		if err := x.code.steps[at].run(x); err != nil {
+			x.interrupt(err, at, &before)
+		} else if x.answers > 0 {
 			x.forgetAnswers(at)
 		}
-		if request.Op != proceed {
-			return request
-		}
 	}
-	return Request{Op: Finish}
+	return &x.request
+}
+
+// Request returns the last request that Next gave.
+func (x *Execution) Request() *Request { return &x.request }
+
+// ask ends an instruction with a request.
+func (x *Execution) ask(r Request) error {
+	x.request = r
+	return nil
 }
 
 // interrupt deals with an instruction that could not be carried out. If it lacks a subquery's result,
 // the subquery runs and the instruction starts again, so none of its effects may remain.
-func (x *Execution) interrupt(err error, at int32, before expr.Session) {
+func (x *Execution) interrupt(err error, at int32, before *expr.Session) {
 	if r := wanted(err); r != nil {
-		x.env.Session = before
+		x.env.Session = *before
 		x.call(r, at)
 		return
 	}
@@ -139,7 +157,7 @@ func (x *Execution) fail(err error) {
 func (x *Execution) jump(to *label) { x.pc = to.pc }
 
 // asked returns the instruction whose request is being answered.
-func (x *Execution) asked() requester { return x.code.steps[x.pc-1].ask }
+func (x *Execution) asked() operation { return x.code.steps[x.pc-1] }
 
 // Deliver answers a Fetch with a row inside the ranges, or with nil at the scan's end. For a covering scan
 // only the index's columns are meaningful.
@@ -222,9 +240,7 @@ func (x *Execution) Result() Result {
 	}
 	result := Result{Affected: x.affected, Matched: x.matched, within: x.within, InsertID: x.insertID}
 	if x.code.output != none {
-		for _, c := range x.registers[x.code.output].list.oldestFirst() {
-			result.Rows = append(result.Rows, c.rows[0])
-		}
+		result.Rows = x.registers[x.code.output].list.firstRows()
 		if n := x.registers[x.code.output].n; n > 0 && x.code.selects != nil {
 			result.Of, result.Further = x.code.selects[n-1], x.registers[x.code.further].n > 0
 		}

@@ -35,7 +35,7 @@ func (c *compiler) failing(cause error) (*Statement, error) {
 	}
 	c.useTables()
 	s := &Statement{Text: c.text, Kind: c.statement.Kind, Doomed: true, Tables: c.statement.Tables, Mentions: c.statement.Mentions}
-	s.code = program{steps: []step{{do: &finish{}}}, end: 1, output: none}
+	s.code = program{steps: []operation{&finish{}}, end: 1, output: none}
 	s.code.failures = []failure{{answer, always}}
 	if s.Kind == Select {
 		s.Columns = []Column{}

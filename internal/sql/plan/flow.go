@@ -32,23 +32,23 @@ func (in *open) ranges(env *expr.Env) ([]Range, error) {
 	return found, err
 }
 
-func (in *open) request(x *Execution) (Request, error) {
+func (in *open) run(x *Execution) error {
 	found, err := in.ranges(&x.env)
 	if err != nil {
-		return Request{}, err
+		return err
 	}
 	if len(found) == 0 {
 		x.jump(in.empty)
-		return Request{Op: proceed}, nil
+		return nil
 	}
 	if in.nullLast && len(found) == 2 {
 		found = []Range{found[1], found[0]}
 	}
 	if in.scan.isTemporary() {
 		x.openTemporary(in.scan, found)
-		return Request{Op: proceed}, nil
+		return nil
 	}
-	return Request{Op: Open, Scan: in.scan, Ranges: found}, nil
+	return x.ask(Request{Op: Open, Scan: in.scan, Ranges: found})
 }
 
 // rangeStyle is how the server goes about the equalities among a scan's ranges. Lengths count key parts.
@@ -73,12 +73,12 @@ type fetch struct {
 	end  *label
 }
 
-func (in *fetch) request(x *Execution) (Request, error) {
+func (in *fetch) run(x *Execution) error {
 	x.env.Rows[in.scan.slot] = nil
 	if in.scan.isTemporary() {
-		return Request{Op: proceed}, (&pop{in.scan.temporary, []int{in.scan.slot}, in.end}).run(x)
+		return (&pop{in.scan.temporary, []int{in.scan.slot}, in.end}).run(x)
 	}
-	return Request{Op: Fetch, Scan: in.scan}, nil
+	return x.ask(Request{Op: Fetch, Scan: in.scan})
 }
 
 // judge tells the engine whether the row just fetched meets the condition.
@@ -92,18 +92,18 @@ type judge struct {
 	offered int
 }
 
-func (in *judge) request(x *Execution) (Request, error) {
+func (in *judge) run(x *Execution) error {
 	holds, err := expr.Holds(in.condition, &x.env)
 	if err != nil {
-		return Request{}, err
+		return err
 	}
-	verdict := Request{Op: Accept, Scan: in.scan}
+	verdict := Accept
 	if !holds {
-		verdict.Op = Reject
+		verdict = Reject
 		x.jump(in.rejected)
 	}
 	if !holds && in.putOff != none {
-		x.registers[in.putOff].n, verdict.Op = 1, proceed
+		x.registers[in.putOff].n, verdict = 1, proceed
 	}
 	if in.offered != none {
 		x.registers[in.offered].n = 0
@@ -117,9 +117,9 @@ func (in *judge) request(x *Execution) (Request, error) {
 		}
 	}
 	if in.scan.isTemporary() {
-		verdict.Op = proceed
+		return nil
 	}
-	return verdict, nil
+	return x.ask(Request{Op: verdict, Scan: in.scan})
 }
 
 // rejectLast rejects the row that a join's last look-up by unique key found in vain. The server keeps that row in
@@ -129,12 +129,12 @@ type rejectLast struct {
 	register int
 }
 
-func (in *rejectLast) request(x *Execution) (Request, error) {
+func (in *rejectLast) run(x *Execution) error {
 	if x.registers[in.register].n == 0 || in.scan.isTemporary() {
-		return Request{Op: proceed}, nil
+		return nil
 	}
 	x.registers[in.register].n = 0
-	return Request{Op: Reject, Scan: in.scan}, nil
+	return x.ask(Request{Op: Reject, Scan: in.scan})
 }
 
 type jump struct{ to *label }
@@ -234,14 +234,15 @@ func (in *compute) run(x *Execution) error {
 }
 
 func evaluate(exprs []expr.Expr, env *expr.Env) (*value.Row, error) {
-	values := make([]value.Value, len(exprs))
+	row := value.BlankRow(len(exprs))
 	for i, e := range exprs {
-		var err error
-		if values[i], err = e.Eval(env); err != nil {
+		v, err := e.Eval(env)
+		if err != nil {
 			return nil, err
 		}
+		row.Values[i] = v
 	}
-	return value.NewRow(values), nil
+	return row.Seal(), nil
 }
 
 // setVariables evaluates all its expressions, and then assigns those that have a target.
@@ -261,7 +262,7 @@ func (in *setVariables) run(x *Execution) error {
 			return sqlerr.New(1172, "Result consisted of more than one row")
 		}
 		x.affected++
-		x.registers[in.into].list = (*cell)(nil).push([]*value.Row{row}, nil)
+		x.registers[in.into].list = (*cell)(nil).push([]*value.Row{row})
 	}
 	for i, to := range in.targets {
 		if err := to.assign(&x.env.Session, row.Values[i]); err != nil {

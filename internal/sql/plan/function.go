@@ -78,7 +78,7 @@ func (c *compiler) servedCall(call *sqlparser.FuncExpr) expr.Expr {
 	r, args := c.newRoutine(), c.compileAll(call.Exprs)
 	r.reads = math.MaxUint64
 	result := &served{routine: r, reads: expr.ReadsOf(args...)}
-	var ask requester
+	var ask operation
 	if verb, locks := lockVerbs[call.Name.Lowered()]; locks {
 		ask, result.reads.Varies = c.lockCall(call, verb, args, r), true
 	} else {
@@ -90,7 +90,7 @@ func (c *compiler) servedCall(call *sqlparser.FuncExpr) expr.Expr {
 		result.reads.Varies = result.reads.Varies || !b.deterministic
 	}
 	result.reads.Opaque = true
-	c.backlog = append(c.backlog, func() { c.emitRoutine(r, true, func() { c.ask(ask) }) })
+	c.backlog = append(c.backlog, func() { c.emitRoutine(r, true, func() { c.emit(ask) }) })
 	c.calls[call] = result
 	return result
 }
@@ -114,7 +114,7 @@ func (s *served) Eval(env *expr.Env) (value.Value, error) {
 
 // yield gives a routine's one value to the register that gathers its rows.
 func (x *Execution) yield(register int, v value.Value) {
-	x.registers[register].list = (*cell)(nil).push([]*value.Row{value.NewRow([]value.Value{v})}, nil)
+	x.registers[register].list = (*cell)(nil).push([]*value.Row{value.NewRow([]value.Value{v})})
 }
 
 // invoke calls a stored function.
@@ -124,7 +124,7 @@ type invoke struct {
 	rows int
 }
 
-func (in *invoke) request(x *Execution) (Request, error) {
+func (in *invoke) run(x *Execution) error {
 	values := make([]value.Value, 1, len(in.args)+1)
 	for i, arg := range in.args {
 		v, err := arg.Eval(&x.env)
@@ -132,11 +132,11 @@ func (in *invoke) request(x *Execution) (Request, error) {
 			v, err = in.body.parameters[i].stored(v, x.env.Session.Settings)
 		}
 		if err != nil {
-			return Request{}, err
+			return err
 		}
 		values = append(values, v)
 	}
-	return Request{Op: Run, Nested: in.body.Nested, New: value.NewRow(values)}, nil
+	return x.ask(Request{Op: Run, Nested: in.body.Nested, New: value.NewRow(values)})
 }
 
 func (in *invoke) returned(x *Execution, result Result, _ *Statement, session expr.Session) {

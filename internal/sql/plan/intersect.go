@@ -102,7 +102,7 @@ func (c *compiler) intersected(outer producer, q *query, step placed) producer {
 			c.fills(x.held)
 			for _, side := range x.sides {
 				side.empty = end
-				c.ask(side)
+				c.emit(side)
 			}
 			again := c.here()
 			if t.written != none {
@@ -110,14 +110,14 @@ func (c *compiler) intersected(outer producer, q *query, step placed) producer {
 			}
 			c.emitAgreement(x, end)
 			x.lookup.empty = again
-			c.ask(x.lookup)
-			c.ask(&fetch{x.lookup.scan, again})
+			c.emit(x.lookup)
+			c.emit(&fetch{x.lookup.scan, again})
 			c.when(first.whole, func() {
-				c.ask(&judge{scan: first, putOff: none, offered: none})
+				c.emit(&judge{scan: first, putOff: none, offered: none})
 				c.passing(step, func() { body(stop) })
 				c.emit(&jump{again})
 			})
-			c.ask(&giveUp{x.lookup.scan})
+			c.emit(&giveUp{x.lookup.scan})
 			c.emit(&jump{again})
 			c.place(end)
 			c.emit(&vacate{t.slot})
@@ -130,23 +130,23 @@ func (c *compiler) intersected(outer producer, q *query, step placed) producer {
 // with the key that the other holds.
 func (c *compiler) emitAgreement(x *intersection, end *label) {
 	agreed, behind := new(label), [2]*label{new(label), new(label)}
-	c.ask(&fetch{x.sides[0].scan, end})
+	c.emit(&fetch{x.sides[0].scan, end})
 	c.emit(&compute{x.held, x.key})
 	for _, i := range []int{1, 0} {
 		own, other := x.sides[i].scan, x.sides[1-i].scan
 		exhausted, ahead := new(label), new(label)
 		c.place(behind[i])
-		c.ask(&fetch{own, exhausted})
+		c.emit(&fetch{own, exhausted})
 		c.emit(&compareHeld{x, agreed, ahead})
-		c.ask(&giveUp{own})
+		c.emit(&giveUp{own})
 		c.emit(&jump{behind[i]})
 
 		c.place(exhausted)
-		c.ask(&giveUp{other})
+		c.emit(&giveUp{other})
 		c.emit(&jump{end})
 
 		c.place(ahead)
-		c.ask(&giveUp{other})
+		c.emit(&giveUp{other})
 		c.emit(&compute{x.held, x.key})
 		c.emit(&jump{behind[1-i]})
 	}
@@ -175,6 +175,6 @@ func (in *compareHeld) run(x *Execution) error {
 // giveUp rejects a scan's last row.
 type giveUp struct{ scan *Scan }
 
-func (in *giveUp) request(*Execution) (Request, error) {
-	return Request{Op: Reject, Scan: in.scan}, nil
+func (in *giveUp) run(x *Execution) error {
+	return x.ask(Request{Op: Reject, Scan: in.scan})
 }

@@ -225,13 +225,13 @@ func (c *compiler) emitFetch(q *query, step placed, next, end *label) (onlyOne b
 	verdict := &judge{opening.scan, opening.scan.whole, next, next, none, t.offered}
 	if step.joined && step.class() == uniqueKey && step.isLookup() && !opening.scan.KeepsRejected {
 		verdict.putOff = c.lastingRegister()
-		c.ask(&rejectLast{opening.scan, verdict.putOff})
+		c.emit(&rejectLast{opening.scan, verdict.putOff})
 	}
-	c.ask(opening)
+	c.emit(opening)
 	c.place(next)
-	c.ask(&fetch{opening.scan, end})
+	c.emit(&fetch{opening.scan, end})
 	onlyOne = step.class() == uniqueKey && !step.end && step.isLookup() || opening.style.single > 0
-	c.ask(verdict)
+	c.emit(verdict)
 	if onlyOne || step.lenient {
 		verdict.rejected = end
 	}

@@ -78,7 +78,7 @@ func asPlainCall(n *sqlparser.LockingFunc) *sqlparser.FuncExpr {
 	return &sqlparser.FuncExpr{Name: sqlparser.NewIdentifierCI(n.Type.ToString()), Exprs: args}
 }
 
-func (c *compiler) lockCall(call *sqlparser.FuncExpr, verb LockVerb, args []expr.Expr, r *routine) requester {
+func (c *compiler) lockCall(call *sqlparser.FuncExpr, verb LockVerb, args []expr.Expr, r *routine) operation {
 	if want := [...]int{GetLock: 2, ReleaseLock: 1, IsFreeLock: 1, IsUsedLock: 1}[verb]; len(args) != want {
 		c.reject(call.Name.String(), 1582, "%s takes %d argument(s)", strings.ToUpper(call.Name.String()), want)
 	}
@@ -96,11 +96,14 @@ type lockCall struct {
 
 const maxLockName = 64
 
-func (in *lockCall) request(x *Execution) (Request, error) {
+func (in *lockCall) run(x *Execution) error {
 	args, err := evaluate(in.args, &x.env)
+	if err != nil {
+		return err
+	}
 	named := &NamedLock{Verb: in.verb}
-	if err != nil || in.verb == ReleaseAllLocks {
-		return Request{Op: Lock, Named: named}, err
+	if in.verb == ReleaseAllLocks {
+		return x.ask(Request{Op: Lock, Named: named})
 	}
 	name, timeout := args.Values[0], args.Values[len(args.Values)-1]
 	if !name.IsNull() {
@@ -108,18 +111,18 @@ func (in *lockCall) request(x *Execution) (Request, error) {
 	}
 	switch {
 	case utf8.RuneCountInString(named.Name) > maxLockName:
-		return Request{}, sqlerr.Refuse("a named lock of more than %d characters", maxLockName)
+		return sqlerr.Refuse("a named lock of more than %d characters", maxLockName)
 	case in.checked && named.Name == "":
-		return Request{}, sqlerr.New(3057, "Incorrect user-level lock name")
+		return sqlerr.New(3057, "Incorrect user-level lock name")
 	case in.checked:
 		named.Name, named.Waits = strings.ToLower(named.Name), timeout.Int64() != 0
 	case named.Name == "", in.verb == GetLock && (timeout.IsNull() || timeout.Int64() < 0):
 		x.yield(in.rows, value.Null)
-		return Request{Op: proceed}, nil
+		return nil
 	default:
 		named.Waits = timeout.IsTrue()
 	}
-	return Request{Op: Lock, Named: named}, nil
+	return x.ask(Request{Op: Lock, Named: named})
 }
 
 // Locked answers a Lock.

@@ -58,7 +58,7 @@ func (c *compiler) grouped(q *query, rows producer, order []ordering, arranged b
 	}
 	return func(body func(stop *label)) {
 		end, yield := new(label), new(label)
-		in := &accumulate{register: c.newRegister(), aggregates: q.aggregates, closed: new(label)}
+		in := &accumulate{register: c.newRegister(), totals: c.newTotals(len(q.aggregates)), aggregates: q.aggregates, closed: new(label)}
 		in.frame.slots = (c.tablesOf(q.outputs()...) & q.tableSet()).slots()
 		in.frame.exprs, in.keys = c.compileKeys(q.groupBy)
 		c.fills(q.totals.slot)

@@ -10,9 +10,11 @@ import (
 // program is a statement's code: the statement itself, and after its end a routine for each subquery and
 // derived table. Expressions read rows from slots, and all other state is in registers.
 type program struct {
-	steps            []step
+	steps            []operation
 	end              int32
 	slots, registers int
+	totals           int // accumulators
+	hasRoutines      bool
 	output           int // the register that gathers the result, or none
 	dependent        []*routine
 	strict           bool
@@ -29,24 +31,13 @@ func (p *program) isStrictUnder(s expr.Settings) bool {
 // none stands for no slot or no register.
 const none = -1
 
-// step is an instruction of one of the two kinds.
-type step struct {
-	do  operation
-	ask requester
-}
-
-// An operation changes the execution alone. Like a requester, it evaluates all its expressions before it
-// changes anything, because any of them may have to wait for a subquery.
+// An operation is an instruction. It evaluates all its expressions before it changes anything or asks the storage
+// engine, because any of them may have to wait for a subquery.
 type operation interface {
 	run(x *Execution) error
 }
 
-// A requester calls on the storage engine.
-type requester interface {
-	request(x *Execution) (Request, error)
-}
-
-// proceed is the Op of a requester that turns out to have nothing to ask.
+// proceed is the Op of an execution that has nothing to ask yet.
 const proceed = Yield + 1
 
 // label is a place in a program.
@@ -96,8 +87,8 @@ type leave struct {
 func (in *leave) run(x *Execution) error {
 	var packed []value.Value
 	if rows := &x.registers[in.rows]; in.pack {
-		for _, c := range rows.list.oldestFirst() {
-			packed = append(packed, c.rows[0].Values...)
+		for _, row := range rows.list.firstRows() {
+			packed = append(packed, row.Values...)
 		}
 		rows.list = nil
 	}

@@ -152,7 +152,7 @@ func (s *script) nestSQL(text source.Text) *Nested {
 // or with the next instruction if that is nil.
 func (s *script) run(n *Nested, resume *label) *run {
 	in := &run{nested: n, guard: s.guard(resume), cursor: none, inside: s.inside.inherits, adds: s.Profile.Planner.Programs.CallsAddUp}
-	s.code.ask(in)
+	s.code.emit(in)
 	if n == nil {
 		return in
 	}

@@ -20,9 +20,12 @@ type run struct {
 	adds   bool // its affected rows add to those so far, and do not replace them
 }
 
-func (in *run) request(x *Execution) (Request, error) {
+func (in *run) run(x *Execution) error {
 	nested, err := in.nested.withLimits(&x.env.Session)
-	return Request{Op: Run, Nested: nested}, err
+	if err != nil {
+		return err
+	}
+	return x.ask(Request{Op: Run, Nested: nested})
 }
 
 func (in *run) returned(x *Execution, result Result, p *Statement, session expr.Session) {
@@ -76,7 +79,7 @@ func (x *Execution) keepResult(output *register, result Result) {
 	}
 	output.n = int64(at) + 1
 	for _, row := range result.Rows {
-		output.list = output.list.push([]*value.Row{row}, nil)
+		output.list = output.list.push([]*value.Row{row})
 	}
 }
 

@@ -234,7 +234,7 @@ func rowName(prefix string, t *schema.Table, row *value.Row) string {
 	return prefix + printValues(keyOf(t.Indexes[0].Parts, row), ".")
 }
 
-func (s *store) change(x *plan.Execution, r plan.Request) {
+func (s *store) change(x *plan.Execution, r *plan.Request) {
 	t, row, generated := r.Write.Table, r.New, false
 	rest := slices.Clone(s.rows[t.ID])
 	if r.Old != nil {

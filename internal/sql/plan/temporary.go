@@ -241,7 +241,7 @@ type redefine struct {
 // Redefine returns a statement that drops some temporary tables, and then makes one unless create is nil.
 func Redefine(drop []string, create *schema.Table, optional bool) *Statement {
 	s := &Statement{Kind: Assign, Opaque: true}
-	s.code = program{steps: []step{{do: &redefine{drop, create, optional}}, {do: &finish{}}}, end: 2, output: none}
+	s.code = program{steps: []operation{&redefine{drop, create, optional}, &finish{}}, end: 2, output: none}
 	s.leaves = func(before *schema.Catalog) *schema.Catalog {
 		left := slices.DeleteFunc(slices.Clone(before.Temporary), func(t *schema.Table) bool { return slices.Contains(drop, t.Name) })
 		if create != nil && !slices.ContainsFunc(left, func(t *schema.Table) bool { return t.Name == create.Name }) {

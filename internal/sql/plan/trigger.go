@@ -70,7 +70,7 @@ func columnsSet(settings []setting, t *table) (columns []*schema.Column) {
 // Given are the columns that the statement has set.
 func (w writer) fireBefore(event string, t *schema.Table, old, updated int, given []*schema.Column, skip *label) {
 	for _, trigger := range triggersOf(t, event, true) {
-		w.ask(&fire{w.triggerBody(t, trigger), t, old, updated, true})
+		w.emit(&fire{w.triggerBody(t, trigger), t, old, updated, true})
 	}
 	if updated == none || !firesBefore(t, event) {
 		return
@@ -96,14 +96,14 @@ func (w writer) fireBefore(event string, t *schema.Table, old, updated int, give
 
 // askAndFire emits a write, and its AFTER triggers.
 func (w writer) askAndFire(in *change, event string) {
-	w.ask(in)
+	w.emit(in)
 	triggers := triggersOf(in.write.Table, event, false)
 	if len(triggers) == 0 {
 		return
 	}
 	in.after = &afterwards{old: w.newSlot(), updated: w.newSlot(), entry: w.here()}
 	for _, trigger := range triggers {
-		w.ask(&fire{w.triggerBody(in.write.Table, trigger), in.write.Table, in.after.old, in.after.updated, false})
+		w.emit(&fire{w.triggerBody(in.write.Table, trigger), in.write.Table, in.after.old, in.after.updated, false})
 	}
 	w.emit(&vacate{in.after.old})
 	w.emit(&vacate{in.after.updated})
@@ -139,7 +139,7 @@ type fire struct {
 	before       bool
 }
 
-func (in *fire) request(x *Execution) (Request, error) {
+func (in *fire) run(x *Execution) error {
 	width := len(in.table.Columns)
 	values := make([]value.Value, 2*width)
 	for i, row := range [...]*value.Row{x.row(in.old), x.row(in.updated)} {
@@ -150,7 +150,7 @@ func (in *fire) request(x *Execution) (Request, error) {
 	if auto := in.table.AutoColumn; in.awaitsID(x) {
 		values[width+auto.ID] = auto.Type.Zero()
 	}
-	return Request{Op: Run, Nested: in.body.Nested, New: value.NewRow(values)}, nil
+	return x.ask(Request{Op: Run, Nested: in.body.Nested, New: value.NewRow(values)})
 }
 
 // awaitsID reports whether the new row is yet to get its id, which the trigger sees as 0.

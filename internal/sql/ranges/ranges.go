@@ -154,7 +154,10 @@ func (k Key) equalPrefix(p *Predicate, env *expr.Env) (prefix []value.Value, res
 		if !ok {
 			break
 		}
-		prefix = append(slices.Grow(prefix, len(tests)-part), v)
+		if prefix == nil {
+			prefix = make([]value.Value, 0, len(tests))
+		}
+		prefix = append(prefix, v)
 	}
 	var others []*Predicate
 	for _, test := range tests {

@@ -171,6 +171,17 @@ func (v Value) Counter() uint64 {
 	return uint64(max(v.Int64(), 0))
 }
 
+// Rank maps NULL and the integers to numbers, in their order. NULL and all negative ones share 0.
+func (v Value) Rank() (rank uint64, ok bool) {
+	switch c := v.class(); {
+	case c > unsignedClass:
+		return 0, false
+	case c == nullClass || c == signedClass && v.n < 0:
+		return 0, true
+	}
+	return min(uint64(v.n), math.MaxUint64-1) + 1, true
+}
+
 // Hash adds v to a fingerprint.
 func (v Value) Hash(h *digest.Hasher) {
 	if v.tag&small != 0 {
