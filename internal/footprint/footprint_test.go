@@ -24,14 +24,18 @@ func newPair() *pair {
 	return p
 }
 
-func (p *pair) learn() *News { return p.Learn(p.Scout) }
+func (p *pair) learn() News { return p.Learn(p.Scout) }
 
 // step has a client take a step while the two stand at the given stages.
 func (p *pair) step(client int, at [2]int, guards Guards, accesses ...Access) Rivals {
+	return p.RivalsOf(p.judge(client, at, guards, accesses...))
+}
+
+func (p *pair) judge(client int, at [2]int, guards Guards, accesses ...Access) *Exposure {
 	for i, stage := range at {
 		p.Place(i, p.Stage(p.ids[i][stage]))
 	}
-	return p.RivalsOf(client, p.Judge(&Step{Stage: p.Stage(p.ids[client][at[client]]), Guards: guards, Accesses: accesses}))
+	return p.Judge(&Step{Client: client, Stage: p.Stage(p.ids[client][at[client]]), Guards: guards, Accesses: accesses})
 }
 
 func access(o Object, m Mode) Access { return Access{Object: o, Mode: m, Columns: AllColumns} }
@@ -81,7 +85,7 @@ func TestAGuardCountsOnlyWhileItIsAlwaysHeld(t *testing.T) {
 	}
 	p.learn()
 	p.step(1, [2]int{0, 0}, Guards{}, access(row, Write))
-	if !p.learn().Any() || p.step(0, [2]int{0, 0}, guards, access(row, Write)).Other == 0 {
+	if p.learn() == NoNews || p.step(0, [2]int{0, 0}, guards, access(row, Write)).Other == 0 {
 		t.Error("a write without the lock goes unnoticed")
 	}
 }
@@ -105,27 +109,31 @@ func TestAReadThroughAViewCountsForItsOpening(t *testing.T) {
 
 func TestNewsOutdatesOnlyTheChoicesThatItBearsOn(t *testing.T) {
 	p := newPair()
-	basis := func(theirStage int, o Object) *Basis {
-		p.step(0, [2]int{0, theirStage}, Guards{}, access(o, Write))
-		return new(p.Basis())
+	write := func(theirStage int, o Object) []*Exposure {
+		return []*Exposure{p.judge(0, [2]int{0, theirStage}, Guards{}, access(o, Write))}
 	}
-	before, past, elsewhere := basis(0, row), basis(1, row), basis(0, otherRow)
+	cases := map[string]struct {
+		Basis
+		outdated bool
+	}{
+		"before the read":                 {p.Basis(&Premises{Final: write(0, row)}, 1), true},
+		"after it":                        {p.Basis(&Premises{Final: write(1, row)}, 1), false},
+		"on another row":                  {p.Basis(&Premises{Fixed: write(0, otherRow)}, 1), false},
+		"with the reader moving too":      {p.Basis(&Premises{Final: write(0, row)}, 3), false},
+		"the same, in the stride's midst": {p.Basis(&Premises{Fixed: write(0, row)}, 3), true},
+	}
 	p.learn()
 	p.step(1, [2]int{1, 0}, Guards{}, access(row, Read))
-	if !p.Surprised {
-		t.Error("a new conflict is no surprise")
+	if !p.Surprised || p.learn() != Conflicts {
+		t.Error("a new conflict is no news")
 	}
-	news := p.learn()
-	outdated := news.Outdated()
-	if news.Sweeping || !outdated(before) || outdated(elsewhere) {
-		t.Errorf("sweeping %v; outdated before the read %v, on another row %v", news.Sweeping, outdated(before), outdated(elsewhere))
-	}
-	past.places = past.places[1:] // the writer's own place may seem to be a threat, since stages share bits
-	if outdated(past) {
-		t.Error("a choice made after the read is outdated")
+	for name, c := range cases {
+		if p.Outdated(&c.Basis) != c.outdated {
+			t.Errorf("a write %s: outdated is %v", name, !c.outdated)
+		}
 	}
 	p.step(1, [2]int{1, 0}, Guards{}, access(row, Read))
-	if p.Surprised || p.learn().Any() {
+	if p.Surprised || p.learn() != NoNews {
 		t.Error("the same read is news again")
 	}
 }
@@ -135,11 +143,11 @@ func TestTheEndOfAMutexIsSweeping(t *testing.T) {
 	p.Mutexes = true
 	p.step(0, [2]int{0, 0}, Guards{}, access(row, Acquire))
 	p.step(1, [2]int{0, 0}, Guards{}, access(row, Acquire))
-	if p.learn().Sweeping || !p.IsMutex(row) {
+	if p.learn() == Sweeping || !p.IsMutex(row) {
 		t.Fatal("a row that is only acquired is no mutex")
 	}
 	p.step(1, [2]int{0, 1}, Guards{}, access(row, Read))
-	if !p.learn().Sweeping || p.IsMutex(row) {
+	if p.learn() != Sweeping || p.IsMutex(row) {
 		t.Error("a row with a shared lock is still a mutex")
 	}
 }
@@ -151,11 +159,11 @@ func TestOnlyRowsOnACycleAreOutOfOrder(t *testing.T) {
 	p.Nest(row, otherRow)
 	p.Nest(otherRow, thirdRow)
 	p.Nest(thirdRow, last)
-	if p.learn().Any() {
+	if p.learn() != NoNews {
 		t.Error("a chain of nestings is news")
 	}
 	p.Nest(thirdRow, row)
-	if !p.learn().Sweeping {
+	if p.learn() != Sweeping {
 		t.Error("a cycle is not sweeping")
 	}
 	for o, want := range map[Object]bool{first: true, row: false, otherRow: false, thirdRow: false, last: true} {

@@ -73,6 +73,7 @@ type Futures struct {
 	stages  map[StageID]*stage
 	inOrder []*stage // by index
 	order   lockOrder
+	lessons int // calls of Learn
 }
 
 // NewFutures returns empty futures for clients of the given classes.

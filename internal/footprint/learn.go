@@ -2,28 +2,38 @@ package footprint
 
 import "slices"
 
+// News is what the futures have gained, as far as that can change a search.
+type News uint8
+
+// The kinds of news, the least first.
+const (
+	NoNews    News = iota
+	Conflicts      // some steps may have more rivals
+	Sweeping       // there may be other steps
+)
+
 // Learn adds what scouts have noted, and empties their notes.
-func (f *Futures) Learn(scouts ...*Scout) *News {
-	news := &News{futures: f, conflicts: map[gain]uint64{}}
+func (f *Futures) Learn(scouts ...*Scout) (news News) {
+	f.lessons++
 	mutexes := f.takenForMutexes(scouts)
 	grown, stages := false, len(f.stages)
 	for _, s := range scouts {
 		for e := range s.edges {
 			if f.addEdge(e) {
-				news.conflicts[gain{f.stage(e.from), anyObject}], grown = anyStage, true
+				news, grown = max(news, Conflicts), true
 			}
 		}
 		for key, n := range s.uses {
-			f.addUse(key, n, news)
+			news = max(news, f.addUse(key, n))
 		}
 		if f.order.add(s.nestings) {
-			news.Sweeping = true
+			news = Sweeping
 		}
 		s.forget()
 	}
 	for _, row := range mutexes {
 		if o := f.objects[row]; o.modes.has(Acquire) && !o.isMutex() {
-			news.Sweeping = true
+			news = Sweeping
 		}
 	}
 	if grown || len(f.stages) > stages {
@@ -53,7 +63,7 @@ func (f *Futures) addEdge(e edge) (isNew bool) {
 	return true
 }
 
-func (f *Futures) addUse(key useKey, n note, news *News) {
+func (f *Futures) addUse(key useKey, n note) (news News) {
 	s, o := f.stage(key.stage), f.objects[key.object]
 	if o == nil {
 		o = &object{}
@@ -65,28 +75,24 @@ func (f *Futures) addUse(key useKey, n note, news *News) {
 	}
 	u := &o.uses[at]
 	if found && u.covers(n.columns, &n.guards) {
-		return
+		return NoNews
 	}
-	news.Sweeping = news.Sweeping || o.isChangedBy(key.mode)
+	if o.isChangedBy(key.mode) {
+		news = Sweeping
+	}
 	u.columns |= n.columns
 	u.guards.narrow(&n.guards)
 	o.modes |= 1 << key.mode
-	for i := range o.uses {
-		if other := &o.uses[i]; f.clash(o, key, other) {
-			news.conflict(key.object, s, f.inOrder[other.stage])
-		}
-	}
+	conflicts := slices.ContainsFunc(o.uses, func(other use) bool { return f.clash(o, key, &other) })
 	if key.mode == Open {
 		s.opening.guards = u.guards
-		for _, commit := range s.publishers {
-			news.sightline(s, f.inOrder[commit.stage])
-		}
+		conflicts = conflicts || len(s.publishers) > 0
 	}
-	f.sightlines(key, &note{u.columns, u.guards}, func(l sightline) {
-		if f.link(l) {
-			news.sightline(f.stage(l.opener), f.stage(l.publisher))
-		}
-	})
+	f.sightlines(key, &note{u.columns, u.guards}, func(l sightline) { conflicts = f.link(l) || conflicts })
+	if conflicts {
+		return max(news, Conflicts)
+	}
+	return news
 }
 
 // isChangedBy reports whether a mode's first use changes what the object's other uses mean.

@@ -8,10 +8,25 @@ type Rivals struct {
 	Other uint64
 }
 
-// Exposure is the stages with a use that doesn't commute with a step. It holds until the futures learn more.
+// All returns both kinds.
+func (r Rivals) All() uint64 { return r.Mutex | r.Other }
+
+// Step is what one client did between two points at which others could come in.
+type Step struct {
+	Client   int
+	Stage    Stage
+	Guards   Guards // as it began
+	Accesses []Access
+}
+
+// Exposure is a step with the stages whose uses don't commute with it.
 type Exposure struct {
+	// Next is for the caller: a step that has been seen to follow this one.
+	Next *Exposure
+
+	step         Step
 	mutex, other stageSet
-	judged       sketch
+	lessons      int // of the futures, when those were worked out
 }
 
 // stageSet has the words of a set of stages' indexes that are not zero.
@@ -62,102 +77,52 @@ func (s *Scout) reaching(set stageSet, except int) (clients uint64) {
 	return clients &^ (1 << except)
 }
 
-// RivalsOf returns the rivals of a client's step, from where the others stand.
-func (s *Scout) RivalsOf(client int, e *Exposure) Rivals {
-	s.judged.merge(&e.judged)
-	return Rivals{Mutex: s.reaching(e.mutex, client), Other: s.reaching(e.other, client)}
+// RivalsOf returns the rivals of a step, from where the other clients stand.
+func (s *Scout) RivalsOf(e *Exposure) Rivals {
+	if e.lessons != s.lessons {
+		s.expose(e)
+	}
+	return Rivals{Mutex: s.reaching(e.mutex, e.step.Client), Other: s.reaching(e.other, e.step.Client)}
 }
 
-// Waylay returns the clients that may touch an object which a client waits on, as if that one were to write it now.
-func (s *Scout) Waylay(client int, awaited Object) uint64 {
-	s.judged.stages = anyStage
-	s.judged.add(awaited)
-	var set stageSet
-	if o := s.objects[awaited]; o != nil {
-		set.addConflicting(o, &Access{Mode: Write, Columns: AllColumns}, &Guards{})
-	}
-	return s.reaching(set, client)
+// Awaiting returns a write of an object that a client waits on. Its rivals are those who may touch the object.
+func (s *Scout) Awaiting(client int, awaited Object) *Exposure {
+	e, _ := s.exposures.of(&Step{Client: client, Accesses: []Access{{Object: awaited, Mode: Write, Columns: AllColumns}}})
+	return e
 }
 
 // Judge notes a step, and returns its exposure.
 func (s *Scout) Judge(step *Step) *Exposure {
-	hash := step.hash()
-	if known := s.exposures.steps[hash]; known != nil && known.step.equals(step) {
-		return &known.Exposure
+	e, isNew := s.exposures.of(step)
+	for i := 0; isNew && i < len(step.Accesses); i++ {
+		s.note(step, &step.Accesses[i])
 	}
-	judged := &judgedStep{step: Step{step.Stage, step.Guards, slices.Clone(step.Accesses)}}
-	s.expose(step, &judged.Exposure)
-	s.exposures.keep(hash, judged)
-	return &judged.Exposure
+	return e
 }
 
-func (s *Scout) expose(step *Step, e *Exposure) {
-	opens, publishes := false, false
-	e.judged.stages = step.Stage.ID.bit()
-	for i := range step.Accesses {
-		a := &step.Accesses[i]
-		o := s.objects[a.Object]
-		s.note(step, a, o)
-		e.judged.add(a.Object)
+func (s *Scout) expose(e *Exposure) {
+	e.mutex, e.other, e.lessons = e.mutex[:0], e.other[:0], s.lessons
+	held, opens, publishes := &e.step.Guards, false, false
+	for i := range e.step.Accesses {
+		a := &e.step.Accesses[i]
 		opens, publishes = opens || a.Mode == Open, publishes || a.Mode == Publish
-		switch {
+		switch o := s.objects[a.Object]; {
 		case o == nil:
 		case !s.Mutexes || a.Mode != Acquire && a.Mode != Release || !o.isMutex():
-			e.other.addConflicting(o, a, &step.Guards)
+			e.other.addConflicting(o, a, held)
 		case a.Mode == Acquire:
-			e.mutex.addConflicting(o, a, &step.Guards)
+			e.mutex.addConflicting(o, a, held)
 		}
 	}
-	if opens || publishes {
-		e.judged.add(Object(step.Stage.ID))
-	}
-	at := step.Stage.known
+	at := s.Futures.stages[e.step.Stage.ID]
 	if at != nil && opens {
 		for i := range at.publishers {
-			e.other.addUnguarded(&at.publishers[i], &step.Guards)
+			e.other.addUnguarded(&at.publishers[i], held)
 		}
 	}
 	if at != nil && publishes {
 		for _, opener := range at.openers {
-			e.other.addUnguarded(&opener.opening, &step.Guards)
+			e.other.addUnguarded(&opener.opening, held)
 		}
 	}
-}
-
-// exposures remembers the steps that have been judged, since a search takes the same ones again and again.
-type exposures struct {
-	steps    map[uint64]*judgedStep
-	accesses int
-}
-
-type judgedStep struct {
-	Exposure
-	step Step
-}
-
-// keptAccesses bounds the memory of that.
-const keptAccesses = 1 << 17
-
-func (e *exposures) keep(hash uint64, judged *judgedStep) {
-	if e.steps == nil || e.accesses > keptAccesses {
-		*e = exposures{steps: map[uint64]*judgedStep{}}
-	}
-	e.steps[hash] = judged
-	e.accesses += len(judged.step.Accesses) + 4
-}
-
-func (s *Step) hash() uint64 {
-	hash := uint64(s.Stage.ID)
-	for _, guard := range s.Guards {
-		hash = hash*golden + uint64(guard)
-	}
-	for i := range s.Accesses {
-		a := &s.Accesses[i]
-		hash = hash*golden + uint64(a.Object) + uint64(a.Opener) + uint64(a.Columns)<<8 + uint64(a.Mode)
-	}
-	return hash
-}
-
-func (s *Step) equals(o *Step) bool {
-	return s.Stage == o.Stage && s.Guards == o.Guards && slices.Equal(s.Accesses, o.Accesses)
 }

@@ -10,7 +10,6 @@ type Scout struct {
 
 	stages []*stage // of each client; nil for one that has ended, or whose stage is new
 	places []StageID
-	judged sketch
 
 	exposures exposures
 
@@ -44,13 +43,12 @@ func (s *Scout) forget() {
 	clear(s.uses)
 	clear(s.edges)
 	clear(s.nestings)
-	s.exposures = exposures{}
 	s.Surprised = false
 }
 
 // Place says where a client stands. The zero Stage is for one that has ended.
 func (s *Scout) Place(client int, at Stage) {
-	s.stages[client], s.places[client], s.judged = at.known, at.ID, sketch{}
+	s.stages[client], s.places[client] = at.known, at.ID
 }
 
 // Follow notes that one stage has led to another.
@@ -73,16 +71,9 @@ func (s *Scout) Nest(held, wanted Object) {
 	}
 }
 
-// Step is what one client did between two points at which others could come in.
-type Step struct {
-	Stage    Stage
-	Guards   Guards // as it began
-	Accesses []Access
-}
-
 // note remembers an access, unless the futures have it.
-func (s *Scout) note(step *Step, a *Access, o *object) {
-	at := step.Stage
+func (s *Scout) note(step *Step, a *Access) {
+	at, o := step.Stage, s.objects[a.Object]
 	if a.Mode == SeeLater && a.Opener != at.ID {
 		at = s.Stage(a.Opener)
 	}

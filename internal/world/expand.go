@@ -1,6 +1,7 @@
 package world
 
 import (
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"math/bits"
 	"slices"
 
@@ -23,13 +24,17 @@ type expansion struct {
 	from             *World
 	enabled, waiting uint64
 	tried            uint64
+	movers           uint64 // the stubborn set, with those of its members that wait
 	behind           uint64 // they wait for the client whose stride is being made, and so cannot notice it
 	// pruned is set unless something must be let happen after any one step: a woken statement, or purge.
-	pruned  bool
-	clients []prospect
-	next    []*World
-	met     []innodb.DeleteMarked
+	pruned   bool
+	clients  []prospect
+	next     []*World
+	met      []innodb.DeleteMarked
+	premises footprint.Premises
 }
+
+const everyone = ^uint64(0)
 
 // prospect is what is known of one client's next moves.
 type prospect struct {
@@ -38,22 +43,34 @@ type prospect struct {
 	rivals     uint64 // for a client that cannot move, those that must move first
 	blockers   uint64 // it stands before a mutex that these hold
 	everything bool
+	premises   footprint.Premises
 }
 
-func (p *prospect) reset() { *p = prospect{worlds: p.worlds[:0], met: p.met[:0]} }
+func (p *prospect) reset() {
+	p.premises.Clear()
+	*p = prospect{worlds: p.worlds[:0], met: p.met[:0], premises: p.premises}
+}
+
+// restOn adds a stride's steps to the premises.
+func (p *prospect) restOn(steps []*footprint.Exposure) {
+	if last := len(steps) - 1; last >= 0 {
+		p.premises.Fixed = append(p.premises.Fixed, steps[:last]...)
+		p.premises.Final = append(p.premises.Final, steps[last])
+	}
+}
 
 // Expand returns the states that a search must visit after w.
 func (s *Stepper) Expand(w *World) Successors {
 	x := &s.expansion
 	woken := s.survey(w)
-	chosen := x.enabled
 	if x.pruned && bits.OnesCount64(x.enabled) > 1 {
-		chosen = s.stubbornSet()
+		x.movers = s.stubbornSet()
 	}
-	if s.mayGuessVictims() && s.deadlocked(chosen) != 0 {
-		chosen = x.enabled // a rollback can be noticed by anyone
+	if s.guessesVictims && s.deadlocked(x.movers&x.enabled) != 0 {
+		x.movers = everyone // a rollback can be noticed by anyone
 		s.addSacrifices()
 	}
+	chosen := x.movers & x.enabled
 	for i := range eachOf(chosen) {
 		p := s.try(i)
 		x.next, x.met = append(x.next, p.worlds...), union(x.met, p.met)
@@ -83,6 +100,7 @@ func (s *Stepper) survey(w *World) (woken bool) {
 		x.clients = make([]prospect, len(w.clients))
 	}
 	x.from, x.enabled, x.waiting, x.tried, x.next, x.met = w, 0, 0, 0, x.next[:0], x.met[:0]
+	x.movers = everyone
 	var running uint64
 	for i := range w.clients {
 		c := &w.clients[i]
@@ -134,10 +152,13 @@ func (s *Stepper) try(i int) *prospect {
 // can interrupt, it is a move of its own: the sooner it is made, the less of the client's future they must reckon with.
 func (s *Stepper) tryOptions(p *prospect, i int) {
 	c := &s.expansion.from.clients[i]
-	for option := range c.point.Options {
+	interrupted := false
+	for option := 0; option < len(c.point.Options) && !interrupted; option++ {
+		known := len(p.worlds)
 		s.tryOption(p, i, option)
+		interrupted = c.chooses() && len(p.worlds) > known && p.worlds[known].midway
 	}
-	if !c.chooses() || !slices.ContainsFunc(p.worlds, func(w *World) bool { return w.midway }) {
+	if !interrupted {
 		return
 	}
 	s.free = append(s.free, p.worlds...)
@@ -166,6 +187,7 @@ func (s *Stepper) tryMove(p *prospect, move Move) {
 		s.Release(next)
 		next = s.Apply(x.from, move)
 	}
+	p.restOn(s.taken)
 	p.rivals, p.everything = p.rivals|next.rivals, p.everything || next.everything
 	if next.blockers != 0 {
 		p.blockers = next.blockers
@@ -178,10 +200,6 @@ func (s *Stepper) tryMove(p *prospect, move Move) {
 		p.worlds = append(p.worlds, s.Apply(x.from, move))
 		p.met = union(p.met, s.machine.Met)
 	}
-}
-
-func (s *Stepper) mayGuessVictims() bool {
-	return s.scout != nil && s.scout.Mutexes && s.options.AnyVictim && s.oneSessionEach() && s.model.hasOnlyScripts()
 }
 
 // hasOnlyScripts is false if some client may retry without limit. A mutex has no queue, so that one could take it back
@@ -199,6 +217,7 @@ func (s *Stepper) addSacrifices() {
 	for i := range eachOf(s.deadlocked(x.enabled)) {
 		x.behind = s.waitingBehind(i)
 		x.next = append(x.next, s.Apply(x.from, Move{Kind: Sacrifice, Client: int8(i)}))
+		x.clients[i].restOn(s.taken)
 	}
 }
 

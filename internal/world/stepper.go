@@ -61,8 +61,10 @@ type Stepper struct {
 	expansion expansion
 	log       *[]stretch // set while a trace is written
 
-	scout            *footprint.Scout // nil unless the search prunes
+	scout            *footprint.Scout      // nil unless the search prunes
+	taken            []*footprint.Exposure // the steps of the last stride
 	mutexesMoveRight bool
+	guessesVictims   bool   // of deadlocks on mutexes, which the engine never sees
 	asserted         uint64 // the tables whose commits an invariant judges
 }
 
@@ -75,6 +77,7 @@ func (m *Model) NewStepper(opts Options) (*Stepper, *World) {
 		c.Footprints = &innodb.Footprints{Initial: m.Data, Known: opts.Futures}
 		s.scout = opts.Futures.NewScout()
 		s.scout.Mutexes = opts.Precision <= innodb.SomeWaits && opts.Grain == scenario.LockGrain
+		s.guessesVictims = s.scout.Mutexes && opts.AnyVictim && s.oneSessionEach() && m.hasOnlyScripts()
 	}
 	if opts.Properties.Has(monitor.Asserted) {
 		s.asserted = m.tablesAsserted()

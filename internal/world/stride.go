@@ -46,11 +46,18 @@ func (s *Stepper) stride(i int, move Move) {
 	c := &w.clients[i]
 	mayDefer := c.busy || len(c.point.Options) == 1 || !s.holdsAnything(i) // else its other options would hide a deadlock
 	inserted := false
-	w.Move.Steps = 0
+	var previous *footprint.Exposure
+	w.Move.Steps, s.taken = 0, s.taken[:0]
 	for option := int(move.Option); ; option = 0 {
 		who, needed := int(c.session), m.Needs
 		view := m.View(who)
-		rivals := s.judged(i, func() { s.stepWithLocals(i, option) })
+		exposure := s.judged(i, func() { s.stepWithLocals(i, option) })
+		rivals := s.scout.RivalsOf(exposure)
+		if inserted {
+			previous.Next = exposure
+		}
+		previous = exposure
+		s.taken = append(s.taken, exposure)
 		w.Move.Steps++
 		if s.waitsForMutex(who) && mayDefer {
 			m.Needs, w.overshot = needed, inserted
@@ -67,6 +74,8 @@ func (s *Stepper) stride(i int, move Move) {
 		switch {
 		case w.Move.Steps == move.Steps || !s.canGoOn(c):
 			return
+		case move.Steps == 0 && inserted && s.mayNotice(exposure.Next):
+			return
 		case move.Steps == 0 && (noticed || enables || len(m.Met) > 0 || len(m.Pressing()) > 0 || isCut(w.Move.Steps, m.Accesses)):
 			return
 		}
@@ -76,12 +85,18 @@ func (s *Stepper) stride(i int, move Move) {
 // contend adds a step's rivals to its stride's, and reports whether one of them could come in after the step.
 func (s *Stepper) contend(rivals footprint.Rivals, mayMoveRight bool) (noticed bool) {
 	w, m := s.next, s.machine
-	w.rivals |= rivals.Mutex | rivals.Other | s.clientsOf(m.HeldBack)
+	w.rivals |= rivals.All() | s.clientsOf(m.HeldBack)
 	w.everything = w.everything || m.Everything || s.options.Grain == scenario.StatementGrain && s.anyRunnable(&m.State)
 	if mayMoveRight && s.mutexesMoveRight && s.scout.IsOrdered(m.Acquired) {
 		rivals.Mutex = 0
 	}
-	return w.everything || (rivals.Other|rivals.Mutex)&^s.expansion.behind != 0
+	return w.everything || rivals.All()&^s.expansion.behind != 0
+}
+
+// mayNotice guesses whether another client could notice a step, from one that was taken in its place before. To end
+// a stride early is always sound, and saves taking it twice.
+func (s *Stepper) mayNotice(like *footprint.Exposure) bool {
+	return like != nil && s.scout.RivalsOf(like).All()&^s.expansion.behind != 0
 }
 
 // stopAtMutex ends a stride that has come to a mutex which is held.
@@ -96,10 +111,10 @@ func (s *Stepper) stopAtMutex(i int, kind MoveKind) {
 	w.rivals |= w.blockers
 }
 
-// judged has a client take a step, and finds who could notice it.
-func (s *Stepper) judged(i int, take func()) footprint.Rivals {
+// judged has a client take a step, and finds what it conflicts with.
+func (s *Stepper) judged(i int, take func()) *footprint.Exposure {
 	m, c := s.machine, &s.next.clients[i]
-	step := footprint.Step{Stage: c.stage, Guards: m.Guards(int(c.session))}
+	step := footprint.Step{Client: i, Stage: c.stage, Guards: m.Guards(int(c.session))}
 	m.Footprints.Stage = c.stage.ID
 	m.Clear()
 	take()
@@ -107,7 +122,7 @@ func (s *Stepper) judged(i int, take func()) footprint.Rivals {
 		s.scout.Nest(m.After, m.Acquired)
 	}
 	step.Accesses = m.Accesses
-	return s.scout.RivalsOf(i, s.scout.Judge(&step))
+	return s.scout.Judge(&step)
 }
 
 func (s *Stepper) waitsForMutex(who int) bool {

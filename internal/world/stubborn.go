@@ -1,6 +1,7 @@
 package world
 
 import (
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"math"
 	"math/bits"
 )
@@ -10,14 +11,14 @@ import (
 // if only these move now. That needs a graph without cycles, and programs always end.
 func (s *Stepper) stubbornSet() uint64 {
 	x := &s.expansion
-	best, fewest := x.enabled, math.MaxInt
+	best, fewest := everyone, math.MaxInt
 	last := x.enabled & (1 << x.from.Move.Client) // it often stands behind its own locks, where no one can come
 	for _, seeds := range [...]uint64{last, x.enabled &^ last} {
 		for seed := range eachOf(seeds) {
 			if set, moves, ok := s.closure(seed, fewest); ok {
 				best, fewest = set, moves
 			}
-			if fewest <= 1 || best == 1<<seed {
+			if fewest <= 1 || best&x.enabled == 1<<seed {
 				return best
 			}
 		}
@@ -25,9 +26,18 @@ func (s *Stepper) stubbornSet() uint64 {
 	return best
 }
 
-// closure grows a set from one client, and returns its enabled members if they have fewer moves than the limit.
-func (s *Stepper) closure(seed, limit int) (enabled uint64, moves int, ok bool) {
+// Basis returns what the last Expand of a pruned search rested on.
+func (s *Stepper) Basis() footprint.Basis {
 	x := &s.expansion
+	x.premises.Clear()
+	for i := range eachOf(x.tried & (x.movers | x.waiting)) {
+		x.premises.Add(&x.clients[i].premises)
+	}
+	return s.scout.Basis(&x.premises, x.movers)
+}
+
+// closure grows a set from one client, and returns it if it has fewer moves than the limit.
+func (s *Stepper) closure(seed, limit int) (members uint64, moves int, ok bool) {
 	set, pending := uint64(1)<<seed, uint64(1)<<seed
 	for pending != 0 {
 		i := bits.TrailingZeros64(pending)
@@ -38,7 +48,7 @@ func (s *Stepper) closure(seed, limit int) (enabled uint64, moves int, ok bool) 
 		}
 		set, pending = set|p.rivals, pending&^(1<<i)|p.rivals&^set
 	}
-	return set & x.enabled, moves, true
+	return set, moves, true
 }
 
 // enablers returns the clients of which one must move before a waiting client can.
@@ -47,7 +57,9 @@ func (s *Stepper) enablers(i int) uint64 {
 	who := int(s.expansion.from.clients[i].session)
 	clients := s.obstaclesOf(server, who)
 	if above, inserts := server.AwaitedGap(who); inserts { // the record may go, which ends the wait as well
-		clients |= s.scout.Waylay(i, above)
+		write, premises := s.scout.Awaiting(i, above), &s.expansion.clients[i].premises
+		clients |= s.scout.RivalsOf(write).Other
+		premises.Fixed = append(premises.Fixed, write)
 	}
 	return clients
 }

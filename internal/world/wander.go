@@ -50,7 +50,7 @@ func (s *Stepper) anyMove(w *World, rng *rand.Rand, sameClient bool, fashion uin
 			return p.worlds[rng.IntN(len(p.worlds))]
 		}
 	}
-	if s.mayGuessVictims() {
+	if s.guessesVictims {
 		s.addSacrifices()
 	}
 	if len(x.next) == 0 {

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"math/rand/v2"
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
@@ -31,10 +32,10 @@ func Exhaustive(ctx context.Context, t Task) (*Found, error) {
 		var repairs bool
 		if opts.Prune {
 			news := opts.Futures.Learn(p.scouts...)
-			if !coarse && !news.Any() && !p.abandoned {
+			if !coarse && news == footprint.NoNews && !p.abandoned {
 				return found, nil
 			}
-			from, repairs = covered.journal.revisit(news)
+			from, repairs = covered.journal.revisit(news, p.scouts[0])
 		}
 		if repairs && !coarse {
 			continue

@@ -8,18 +8,18 @@ import (
 )
 
 const (
-	// journalStates bounds a journal's memory. A search that has news after so many states starts again.
-	journalStates = 1 << 18
-	// entryBytes is about what a state's entry takes, with its trail.
-	entryBytes = 192
+	// journalBytes bounds a journal's memory. A search that has news after that starts again.
+	journalBytes = 56 << 20
+	// entryBytes is about what a state's entry takes with its trail, beside what its basis points to.
+	entryBytes = 128
 )
 
 // journalLimit leaves most of a small memory limit to the visited set.
 func (t *Task) journalLimit() int64 {
 	if t.MaxMemory > 0 {
-		return min(journalStates, t.MaxMemory/8/entryBytes)
+		return min(journalBytes, t.MaxMemory/8)
 	}
-	return journalStates
+	return journalBytes
 }
 
 // journal notes what the choice of each state's moves rested on. When the futures grow, the next pass need only
@@ -53,13 +53,13 @@ func (j *journal) leave(stack []pending) {
 }
 
 // revisit takes out the states that are yet to be expanded, or to be expanded again. It fails if a fresh start is better.
-func (j *journal) revisit(news *footprint.News) (trails []*trail, ok bool) {
-	if j.full || news.Sweeping {
+func (j *journal) revisit(news footprint.News, scout *footprint.Scout) (trails []*trail, ok bool) {
+	if j.full || news == footprint.Sweeping {
 		return nil, false
 	}
-	outdated, all := news.Outdated(), len(j.expanded)
+	all := len(j.expanded)
 	j.expanded = slices.DeleteFunc(j.expanded, func(e entry) bool {
-		stale := outdated(&e.basis)
+		stale := scout.Outdated(&e.basis)
 		if stale {
 			trails = append(trails, e.trail)
 		}

@@ -20,10 +20,11 @@ const soloStates = 500
 
 // ground is what the passes since the last fresh start have covered.
 type ground struct {
-	visited visited
-	states  atomic.Int64
-	ends    atomic.Int64
-	journal journal
+	visited   visited
+	states    atomic.Int64
+	ends      atomic.Int64
+	journal   journal
+	journaled atomic.Int64 // its bytes
 
 	estimatedAt int64 // the states at the last estimate
 }
@@ -94,8 +95,8 @@ func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending
 			top.world = lost.build(stepper, top.trail)
 		}
 		stack = p.expand(stepper, top, stack[:len(stack)-1])
-		if scout := stepper.Scout(); scout != nil {
-			p.record(scout, &notes, top.trail)
+		if stepper.Scout() != nil {
+			p.record(stepper, &notes, top.trail)
 		}
 		if expanded%pollEvery == 0 {
 			p.poll(ctx)
@@ -176,13 +177,15 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Su
 }
 
 // record notes that a state has been expanded.
-func (p *pass) record(scout *footprint.Scout, notes *journal, at *trail) {
-	if p.states.Load() < p.task.journalLimit() {
-		notes.note(entry{at, scout.Basis()})
+func (p *pass) record(stepper *world.Stepper, notes *journal, at *trail) {
+	if p.journaled.Load() < p.task.journalLimit() {
+		basis := stepper.Basis()
+		notes.note(entry{at, basis})
+		p.journaled.Add(entryBytes + basis.Bytes())
 	} else {
 		*notes = journal{full: true}
 	}
-	if scout.Surprised {
+	if stepper.Scout().Surprised {
 		p.cutLosses()
 	}
 }
@@ -203,9 +206,9 @@ func (p *pass) cutLosses() {
 func (p *pass) debrief(stepper *world.Stepper, notes *journal, stack []pending) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	notes.leave(stack)
-	p.journal.add(notes)
 	if scout := stepper.Scout(); scout != nil {
+		notes.leave(stack)
+		p.journal.add(notes)
 		p.scouts = append(p.scouts, scout)
 	}
 }
