@@ -138,6 +138,12 @@ func TestNewsOutdatesOnlyTheChoicesThatItBearsOn(t *testing.T) {
 	}
 }
 
+func TestAClientThatHasEndedStandsAtNoStage(t *testing.T) {
+	if NewStageID(0, 0) == (Stage{}).ID {
+		t.Error("the first client's first stage is the zero one")
+	}
+}
+
 func TestTheEndOfAMutexIsSweeping(t *testing.T) {
 	p := newPair()
 	p.Mutexes = true

@@ -5,8 +5,9 @@ type StageID uint64
 
 const classBits = 6
 
-// NewStageID names a stage by a hash that tells it from the class's others.
-func NewStageID(class int, hash uint64) StageID { return StageID(hash<<classBits | uint64(class)) }
+// NewStageID names a stage by a hash that tells it from the class's others. It is never 0, the stage of a client
+// that has ended.
+func NewStageID(class int, hash uint64) StageID { return StageID((hash<<1|1)<<classBits | uint64(class)) }
 
 func (id StageID) class() int { return int(id & (1<<classBits - 1)) }
 
