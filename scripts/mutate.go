@@ -1,6 +1,7 @@
 //go:build ignore
 
-// Mutate shows that the tests notice a fingerprint that leaves something out, or a purge that is put off wrongly.
+// Mutate shows that the tests notice a fingerprint that leaves something out, a purge that is put off wrongly, or a
+// step that is recalled where it would go otherwise.
 //
 //	go run scripts/mutate.go [REGEXP]
 //
@@ -24,6 +25,8 @@ var judges = []struct{ dir, test string }{
 	{"explore/internal/check", "TestFingerprintAuditOfNearTwins"},
 	{"explore/internal/check", "TestReducedSearchAloneAtTheEdges"},
 	{"explore/internal/check", "TestFingerprintAudit"},
+	{"internal/world", "TestARecalledStrideIsTheEnginesOwn"},
+	{"internal/world", "TestAFailedStatementIsNotRecalled"},
 	{"internal/innodb", "TestEveryFieldIsInTheFingerprint"},
 	{"explore/internal/check", "TestReducedSearchAlone"},
 }

@@ -20,19 +20,37 @@ func (p *Premises) Add(o *Premises) {
 // Clear empties the premises, and keeps their memory.
 func (p *Premises) Clear() { p.Fixed, p.Final = p.Fixed[:0], p.Final[:0] }
 
-// Basis is what the choice of one state's moves rested on, in little memory.
+// Basis is what the choice of a state's moves rested on. Many states share one.
 type Basis struct {
-	places []StageID
-	steps  []*Exposure // the fixed ones first
-	fixed  int32
-	rivals int32  // of those. Futures only grow, so while the count stays the rivals do too
-	movers uint64 // the clients of the stubborn set
+	premises Premises
+	places   []StageID
+	movers   uint64 // the clients of the stubborn set
+	rivals   int32  // of the fixed steps. Futures only grow, so while the count stays the rivals do too
+	lessons  int    // of the futures, when that was last found to be so
 }
 
-// Basis sums up some premises, with the clients as they are placed.
-func (s *Scout) Basis(p *Premises, movers uint64) Basis {
-	return Basis{slices.Clone(s.places), slices.Concat(p.Fixed, p.Final), int32(len(p.Fixed)), s.countRivals(p.Fixed), movers}
+// Basis returns the basis of some premises, with the clients as they are placed, and the bytes that it newly takes.
+func (s *Scout) Basis(p *Premises, movers uint64) (b *Basis, bytes int64) {
+	hash := movers
+	for _, id := range s.places {
+		hash = hash*golden + uint64(id)
+	}
+	for _, steps := range [...][]*Exposure{p.Fixed, p.Final} {
+		for _, e := range steps {
+			hash = hash*golden + e.hash
+		}
+	}
+	b = s.bases[hash]
+	if b != nil && b.movers == movers && slices.Equal(b.places, s.places) && slices.Equal(b.premises.Fixed, p.Fixed) && slices.Equal(b.premises.Final, p.Final) {
+		return b, 0
+	}
+	steps := slices.Concat(p.Fixed, p.Final)
+	b = &Basis{Premises{steps[:len(p.Fixed)], steps[len(p.Fixed):]}, slices.Clone(s.places), movers, s.countRivals(p.Fixed), s.lessons}
+	s.bases[hash] = b
+	return b, int64(basisBytes + 8*(len(steps)+len(s.places)))
 }
+
+const basisBytes = 128
 
 func (s *Scout) countRivals(steps []*Exposure) (n int32) {
 	for _, e := range steps {
@@ -42,15 +60,19 @@ func (s *Scout) countRivals(steps []*Exposure) (n int32) {
 	return n
 }
 
-// Bytes is about the memory that a basis points to.
-func (b *Basis) Bytes() int64 { return int64(8 * (len(b.places) + len(b.steps))) }
-
 // Outdated reports whether what the futures have learned, short of sweeping news, undoes a basis. No other scout may be
 // at work meanwhile.
 func (s *Scout) Outdated(b *Basis) bool {
+	if b.lessons == s.lessons {
+		return false
+	}
 	for client, id := range b.places {
 		s.Place(client, s.Stage(id))
 	}
-	return s.countRivals(b.steps[:b.fixed]) != b.rivals ||
-		slices.ContainsFunc(b.steps[b.fixed:], func(e *Exposure) bool { return s.RivalsOf(e).All()&^b.movers != 0 })
+	escapes := func(e *Exposure) bool { return s.RivalsOf(e).All()&^b.movers != 0 }
+	if s.countRivals(b.premises.Fixed) != b.rivals || slices.ContainsFunc(b.premises.Final, escapes) {
+		return true
+	}
+	b.lessons = s.lessons
+	return false
 }

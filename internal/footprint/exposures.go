@@ -25,7 +25,7 @@ func (known *exposures) of(step *Step) (e *Exposure, isNew bool) {
 	if known.steps == nil || known.accesses > keptAccesses {
 		*known = exposures{steps: map[uint64]*Exposure{}}
 	}
-	e = &Exposure{step: *step, lessons: -1}
+	e = &Exposure{step: *step, hash: hash, lessons: -1}
 	e.step.Accesses = slices.Clone(step.Accesses)
 	known.steps[hash] = e
 	known.accesses += len(step.Accesses) + stepAccesses

@@ -112,15 +112,19 @@ func TestNewsOutdatesOnlyTheChoicesThatItBearsOn(t *testing.T) {
 	write := func(theirStage int, o Object) []*Exposure {
 		return []*Exposure{p.judge(0, [2]int{0, theirStage}, Guards{}, access(o, Write))}
 	}
+	basis := func(premises *Premises, movers uint64) *Basis {
+		b, _ := p.Basis(premises, movers)
+		return b
+	}
 	cases := map[string]struct {
-		Basis
+		*Basis
 		outdated bool
 	}{
-		"before the read":                 {p.Basis(&Premises{Final: write(0, row)}, 1), true},
-		"after it":                        {p.Basis(&Premises{Final: write(1, row)}, 1), false},
-		"on another row":                  {p.Basis(&Premises{Fixed: write(0, otherRow)}, 1), false},
-		"with the reader moving too":      {p.Basis(&Premises{Final: write(0, row)}, 3), false},
-		"the same, in the stride's midst": {p.Basis(&Premises{Fixed: write(0, row)}, 3), true},
+		"before the read":                 {basis(&Premises{Final: write(0, row)}, 1), true},
+		"after it":                        {basis(&Premises{Final: write(1, row)}, 1), false},
+		"on another row":                  {basis(&Premises{Fixed: write(0, otherRow)}, 1), false},
+		"with the reader moving too":      {basis(&Premises{Final: write(0, row)}, 3), false},
+		"the same, in the stride's midst": {basis(&Premises{Fixed: write(0, row)}, 3), true},
 	}
 	p.learn()
 	p.step(1, [2]int{1, 0}, Guards{}, access(row, Read))
@@ -128,7 +132,7 @@ func TestNewsOutdatesOnlyTheChoicesThatItBearsOn(t *testing.T) {
 		t.Error("a new conflict is no news")
 	}
 	for name, c := range cases {
-		if p.Outdated(&c.Basis) != c.outdated {
+		if p.Outdated(c.Basis) != c.outdated {
 			t.Errorf("a write %s: outdated is %v", name, !c.outdated)
 		}
 	}

@@ -7,7 +7,9 @@ const classBits = 6
 
 // NewStageID names a stage by a hash that tells it from the class's others. It is never 0, the stage of a client
 // that has ended.
-func NewStageID(class int, hash uint64) StageID { return StageID((hash<<1|1)<<classBits | uint64(class)) }
+func NewStageID(class int, hash uint64) StageID {
+	return StageID((hash<<1|1)<<classBits | uint64(class))
+}
 
 func (id StageID) class() int { return int(id & (1<<classBits - 1)) }
 
@@ -27,8 +29,6 @@ type stage struct {
 	publishers []use    // the commits that change what is read through that view
 	openers    []*stage // the stages whose views read what this one commits
 }
-
-func (s *stage) reaches(index int) bool { return s.reach[index>>6]&(1<<(index&63)) != 0 }
 
 // use sums up the accesses to an object in one mode at one stage.
 type use struct {
@@ -97,7 +97,7 @@ func (f *Futures) IsMutex(row Object) bool {
 }
 
 // IsOrdered reports whether all transactions acquire a row in one order with the others, so that it is in no deadlock.
-func (f *Futures) IsOrdered(row Object) bool { return !f.order.cyclic[row] }
+func (f *Futures) IsOrdered(row Object) bool { return len(f.order.cyclic) == 0 || !f.order.cyclic[row] }
 
 // Stage looks a stage up.
 func (f *Futures) Stage(id StageID) Stage { return Stage{id, f.stages[id]} }

@@ -21,10 +21,8 @@ type Step struct {
 
 // Exposure is a step with the stages whose uses don't commute with it.
 type Exposure struct {
-	// Next is for the caller: a step that has been seen to follow this one.
-	Next *Exposure
-
 	step         Step
+	hash         uint64
 	mutex, other stageSet
 	lessons      int // of the futures, when those were worked out
 }

@@ -12,6 +12,7 @@ type Scout struct {
 	places []StageID
 
 	exposures exposures
+	bases     map[uint64]*Basis
 
 	uses     map[useKey]note
 	edges    map[edge]bool
@@ -35,7 +36,7 @@ type edge struct{ from, to StageID }
 func (f *Futures) NewScout() *Scout {
 	return &Scout{
 		Futures: f, stages: make([]*stage, len(f.members)), places: make([]StageID, len(f.members)),
-		uses: map[useKey]note{}, edges: map[edge]bool{}, nestings: map[nesting]bool{},
+		uses: map[useKey]note{}, edges: map[edge]bool{}, nestings: map[nesting]bool{}, bases: map[uint64]*Basis{},
 	}
 }
 
@@ -43,6 +44,7 @@ func (s *Scout) forget() {
 	clear(s.uses)
 	clear(s.edges)
 	clear(s.nestings)
+	clear(s.bases)
 	s.Surprised = false
 }
 

@@ -117,8 +117,18 @@ func (m *Machine) Changed(who int) bool { return m.table.owned&(1<<who) != 0 }
 
 // SessionFingerprint fingerprints a session by itself. Of its read view, only the tables that it may still read count.
 func (m *Machine) SessionFingerprint(who int, reads uint64) digest.Sum {
+	return m.fingerprintOf(m.sessions[who], reads)
+}
+
+// FingerprintWithoutRows leaves out which records a session has locked and written, and their old versions.
+func (m *Machine) FingerprintWithoutRows(who int) digest.Sum {
+	s := *m.sessions[who]
+	s.locks, s.txn.undo = digest.Sum{}, nil
+	return m.fingerprintOf(&s, AllTables)
+}
+
+func (m *Machine) fingerprintOf(s *session, reads uint64) digest.Sum {
 	var h digest.Hasher
-	s := m.sessions[who]
 	set, txn := &s.settings, &s.txn
 	h.Word(uint64(set.isolation)<<48 | uint64(set.nextIsolation)<<40 | uint64(txn.level)<<32 | digest.Flags(
 		set.readOnly, set.nextReadOnly, set.autocommit, set.foreignKeyChecks, set.snapshotIsolation, set.pushdown, set.keepZeroID,

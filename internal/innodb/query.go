@@ -1,6 +1,9 @@
 package innodb
 
 import (
+	"context"
+
+	"github.com/nextkey-go/nextkey/internal/limit"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -11,7 +14,7 @@ import (
 // Query runs a SELECT on the data committed in a state, taking no locks.
 func (p *Replayer) Query(s *State, query *Statement, variables expr.Variables) (plan.Result, error) {
 	if current, err := query.planFor(s.catalog); err == nil && !current.Opaque {
-		if result, ok := p.readCommitted(s, current, variables); ok {
+		if result, ok := p.reader.read(p.m.Context, s, current, variables); ok {
 			return result, nil
 		}
 	}
@@ -26,19 +29,27 @@ func (p *Replayer) Query(s *State, query *Statement, variables expr.Variables) (
 	return p.result, m.Err
 }
 
-// readCommitted serves a query straight from the indexes, since an invariant is asked after every commit. It gives up
-// on one that needs a session: to run a stored function, or to fail in.
-func (p *Replayer) readCommitted(s *State, query *plan.Statement, variables expr.Variables) (result plan.Result, ok bool) {
-	r := &p.reading
-	r.cursors = append(r.cursors[:0], make([]cursor, len(query.Scans))...)
+// committedReader serves a query straight from the indexes, since an invariant is asked after every commit.
+type committedReader struct {
+	x      plan.Execution
+	scans  []committedScan
+	limits limit.Pacer
+}
+
+// read gives up on a query that needs a session: to run a stored function, or to fail in.
+func (r *committedReader) read(ctx context.Context, s *State, query *plan.Statement, variables expr.Variables) (result plan.Result, ok bool) {
+	for len(r.scans) < len(query.Scans) {
+		r.scans = append(r.scans, committedScan{})
+	}
 	r.x.Start(query, expr.Session{Variables: variables, Settings: expr.Settings{Isolation: spec.ReadCommitted}})
-	for p.m.executor.limits.Err(p.m.Context) == nil {
+	r.x.SkipVerdicts()
+	for r.limits.Err(ctx) == nil {
 		switch q := r.x.Next(); q.Op {
 		case plan.Open:
-			r.cursors[q.Scan.ID] = cursor{ranges: q.Ranges}
+			r.scans[q.Scan.ID].open(s.tables[q.Scan.Index.Table.ID], q.Scan, q.Ranges)
 		case plan.Fetch:
-			r.x.Deliver(s.nextCommitted(r, q.Scan))
-		case plan.Accept, plan.Reject, plan.Yield:
+			r.x.Deliver(r.scans[q.Scan.ID].fetch())
+		case plan.Reject, plan.Yield:
 		default:
 			result = r.x.Result()
 			return result, q.Op == plan.Finish && result.Err == nil
@@ -47,36 +58,55 @@ func (p *Replayer) readCommitted(s *State, query *plan.Statement, variables expr
 	return result, false
 }
 
-// nextCommitted returns a scan's next committed row, or nil at its end.
-func (d *database) nextCommitted(r *running, scan *plan.Scan) *value.Row {
-	t, ix := d.tables[scan.Index.Table.ID], scan.Index
-	for {
-		w := r.walk(scan)
-		if w.span == nil {
-			return nil
+// committedScan walks a version of a table that does not change meanwhile, so it can keep its place in the tree.
+type committedScan struct {
+	table   *table
+	scan    *plan.Scan
+	cursor  cursor
+	walk    walk
+	entries iterator
+}
+
+func (c *committedScan) open(t *table, scan *plan.Scan, ranges []plan.Range) {
+	c.table, c.scan, c.cursor.ranges = t, scan, ranges
+	c.startRange()
+}
+
+func (c *committedScan) startRange() {
+	c.walk = c.cursor.walk(c.scan)
+	if w := &c.walk; w.span != nil {
+		bound, open := w.from()
+		c.entries.seek(c.table.roots[w.index.ID], w.index, bound, open, w.backward)
+	}
+}
+
+// fetch returns the next committed row, or nil at the scan's end.
+func (c *committedScan) fetch() *value.Row {
+	for w := &c.walk; w.span != nil; {
+		entry := c.entries.next()
+		ends := entry == nil || w.past(entry.key)
+		var row *value.Row
+		if !ends {
+			row = c.table.committedBehind(w.index, entry)
 		}
-		entry := w.next(t.roots[ix.ID])
-		if entry == nil || w.past(entry.key) {
+		if ends || row != nil && w.isSingle() {
 			w.endRange()
-			continue
+			c.startRange()
 		}
-		w.at, w.stage = entry.key, movingOn
-		if behind := t.recordBehindOwn(ix, entry); behind.isCommittedAs(ix, entry) {
-			w.endIfSingle()
-			return behind.committed
+		if row != nil {
+			return row
 		}
 	}
+	return nil
 }
 
-// recordBehindOwn is recordBehind for an entry of this very version of the table.
-func (t *table) recordBehindOwn(ix *schema.Index, entry *record) *record {
+// committedBehind returns the committed row that one of the table's entries stands for, or nil.
+func (t *table) committedBehind(ix *schema.Index, entry *record) *value.Row {
 	if ix.ID == 0 {
-		return entry
+		return entry.committed
 	}
-	return t.recordBehind(ix, entry)
-}
-
-// isCommittedAs reports whether an entry is the one of a clustered record's committed row.
-func (r *record) isCommittedAs(ix *schema.Index, entry *record) bool {
-	return r != nil && r.committed != nil && (r == entry || describes(ix, entry.key, r.committed))
+	if r := t.recordBehind(ix, entry); r != nil && r.committed != nil && describes(ix, entry.key, r.committed) {
+		return r.committed
+	}
+	return nil
 }

@@ -1,6 +1,8 @@
 package innodb
 
 import (
+	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/footprint"
@@ -10,14 +12,15 @@ import (
 // The other parts only tell it what they do. Nothing that it notes changes what a statement does.
 //
 // This file has what a step needs of the search. Records are in touch.go, gaps in zones.go, snapshots in sight.go,
-// and purge in latepurge.go.
+// purge in latepurge.go, and the steps that need not be taken again in summary.go.
 type recorder struct {
 	*Config
 	*Effects
 	table *sessionTable
 	state *State // only read
 
-	visit visitKind // of the record that a scan is about to lock
+	visit visitKind                // of the record that a scan is about to lock
+	rows  digest.Cache[*value.Row] // one copy of each that summaries have written
 }
 
 // Footprints is what a machine needs in order to report its steps' accesses.
@@ -50,6 +53,9 @@ type Trail struct {
 
 	// Acquired is the last row that was asked for as a mutex, and After the one before it in its transaction.
 	Acquired, After footprint.Object
+
+	summary   Summary
+	intricate bool // the summary does not tell all
 }
 
 // Clear empties the trail.

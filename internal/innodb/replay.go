@@ -74,11 +74,11 @@ func answerFingerprint(r *plan.Result, p *plan.Statement, after expr.Session) di
 
 // Replayer runs recorded statements alone on a copy of the data, as a serial order or a replica does.
 type Replayer struct {
-	m       *Machine
-	result  plan.Result
-	plan    *plan.Statement
-	noted   *Accesses
-	reading running // the memory for a query
+	m      *Machine
+	result plan.Result
+	plan   *plan.Statement
+	noted  *Accesses
+	reader committedReader
 }
 
 // NewReplayer returns a replayer for a search's configuration.

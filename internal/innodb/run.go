@@ -235,9 +235,12 @@ func (e *executor) conclude(r *running, result plan.Result, before expr.Session)
 	if r.inside {
 		ended.view, ended.ids = r.view, r.ids
 	}
+	var record *Record
 	if r.isWhole() && e.History {
-		e.events.emit(Event{Kind: Executed, Session: e.me, Record: e.record(r, before)})
+		record = e.record(r, before)
+		e.events.emit(Event{Kind: Executed, Session: e.me, Record: record})
 	}
+	e.note.concluded(r, record)
 	if r.isWhole() {
 		e.locks.unlockAutoInc()
 	}

@@ -116,14 +116,14 @@ func (rd *reader) fetch(r *running, scan *plan.Scan) outcome {
 }
 
 func (rd *reader) walk(r *running, scan *plan.Scan) walk {
-	w := r.walk(scan)
-	w.handler = rd.handler
+	w := r.cursors[scan.ID].walk(scan)
+	w.handler, w.run = rd.handler, r
 	return w
 }
 
 // walk returns one that can only move its cursor.
-func (r *running) walk(scan *plan.Scan) walk {
-	w := walk{cursor: &r.cursors[scan.ID], run: r, scan: scan, index: scan.Index}
+func (c *cursor) walk(scan *plan.Scan) walk {
+	w := walk{cursor: c, scan: scan, index: scan.Index}
 	if len(w.ranges) > 0 {
 		w.span = &w.ranges[0]
 		if scan.Backward {
@@ -134,16 +134,21 @@ func (r *running) walk(scan *plan.Scan) walk {
 	return w
 }
 
-// next returns the record to visit in a tree; nil below the first.
-func (w *walk) next(root *node) *record {
-	bound, open := w.span.Low, w.span.LowOpen
+// from returns the bound at which the walk goes on.
+func (w *walk) from() (bound []value.Value, open bool) {
+	bound, open = w.span.Low, w.span.LowOpen
 	if w.backward {
 		bound, open = w.span.High, w.span.HighOpen
 	}
 	if w.stage != atStart {
 		bound, open = w.at.Values, w.stage == movingOn
 	}
-	open = open && len(bound) > 0
+	return bound, open && len(bound) > 0
+}
+
+// next returns the record to visit in a tree; nil below the first.
+func (w *walk) next(root *node) *record {
+	bound, open := w.from()
 	if w.backward {
 		return root.last(w.index, bound, open)
 	}
@@ -171,12 +176,8 @@ func isUniqueSearch(ix *schema.Index, span *plan.Range) bool {
 	return span.Equal && ix.Unique && len(span.Low) == ix.Declared && !slices.ContainsFunc(span.Low, value.Value.IsNull)
 }
 
-// endIfSingle follows a row that has been found in a range, which may be the only one.
-func (w *walk) endIfSingle() {
-	if w.span.Single || isUniqueSearch(w.index, w.span) {
-		w.endRange()
-	}
-}
+// isSingle reports whether the range ends with the first row that is found in it.
+func (w *walk) isSingle() bool { return w.span.Single || isUniqueSearch(w.index, w.span) }
 
 func (w *walk) endRange() outcome {
 	if w.scan.Backward {

@@ -111,14 +111,19 @@ func modeOf(l spec.Lock) footprint.Mode {
 // asked notes a request for a record lock, other than an insert's check of its gap.
 func (rec *recorder) asked(ix *schema.Index, r *record, want request) {
 	me := rec.table.me
-	if rec.Footprints == nil || rec.visit == passing || want.Kind == spec.InsertIntention || !r.awaitsPurge() && r.holds(me, want.Lock) {
+	if rec.Footprints == nil {
+		return
+	}
+	asMutex := rec.visit == lookUp && want.Lock == exclusiveRecord && !want.try && r.origin == settled
+	rec.summariseLock(ix, r, asMutex)
+	if rec.visit == passing || want.Kind == spec.InsertIntention || !r.awaitsPurge() && r.holds(me, want.Lock) {
 		return
 	}
 	mode := modeOf(want.Lock)
 	switch {
 	case r.key == nil:
 		mode = footprint.Read
-	case rec.visit == lookUp && want.Lock == exclusiveRecord && !want.try && r.origin == settled:
+	case asMutex:
 		held := &rec.table.self().txn.holdings
 		mode = footprint.Acquire
 		rec.Acquired, rec.After, held.acquired = r.object(), held.acquired, r.object()
@@ -231,6 +236,7 @@ func (rec *recorder) rewrote(who int, ix *schema.Index, old, updated *record) {
 	updated.added = updated.added || old.id != updated.id
 	rec.usedWriters(ix, footprint.Alter)
 	inPlace := ix.ID == 0 && !old.marked && !updated.marked && old.id == updated.id
+	rec.summariseWrite(updated, inPlace)
 	if inPlace && !rec.Features.DirtyReads && (rec.Precision < WithWeights || !resizes(ix.Table, old.row, updated.row)) {
 		return
 	}

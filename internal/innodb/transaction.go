@@ -141,9 +141,8 @@ func (ts *transactions) endIsVisible() bool {
 // publish makes a transaction's versions the committed ones. Where no one waits, it drops its locks on them in the
 // same stroke, to copy each record once.
 func (ts *transactions) publish(txn *transaction) {
-	now, mine := ts.tick(), func(l lock) bool { return int(l.owner) == ts.me }
-	var missed digest.Sum
-	var deleted []address
+	p := publication{at: ts.tick()}
+	mine := func(l lock) bool { return int(l.owner) == ts.me }
 	for u := range txn.undo.Backward() {
 		old := ts.storage.find(u.address)
 		if old.writer == nobody {
@@ -151,26 +150,42 @@ func (ts *transactions) publish(txn *transaction) {
 		}
 		ts.note.publishing(u.index, old)
 		r := *old
-		r.writer, r.committedAt, r.origin = nobody, now, settled
 		if !old.hasWaiter() {
 			ts.note.releasing(ts.me, u.index, old)
 			r.locks = without(old.locks, mine)
 		}
-		if u.index.ID == 0 {
-			r.committed, r.committedStamp = r.live(), r.stamp
-			ts.storage.editTable(u.index.Table.ID).publish(old.committed, r.committed)
-		}
-		if r.marked && !r.listed {
-			r.listed, deleted = true, append(deleted, u.address)
-		}
-		if ts.viewsRemember(u.index, &r) {
-			missed = missed.Plus(r.id)
-		}
-		ts.storage.store(u.index, old, &r)
+		ts.settle(&p, u.address, old, &r)
 	}
-	ts.storage.listForPurge(deleted)
-	if missed != (digest.Sum{}) {
-		ts.missedByViews(missed)
+	ts.announce(&p)
+}
+
+// publication is what a commit has to tell purge and the read views.
+type publication struct {
+	at      uint32
+	missed  digest.Sum
+	deleted []address
+}
+
+// settle replaces a record with one whose newest version is committed.
+func (ts *transactions) settle(p *publication, at address, old, r *record) {
+	r.writer, r.committedAt, r.origin = nobody, p.at, settled
+	if at.index.ID == 0 {
+		r.committed, r.committedStamp = r.live(), r.stamp
+		ts.storage.editTable(at.index.Table.ID).publish(old.committed, r.committed)
+	}
+	if r.marked && !r.listed {
+		r.listed, p.deleted = true, append(p.deleted, at)
+	}
+	if ts.viewsRemember(at.index, r) {
+		p.missed = p.missed.Plus(r.id)
+	}
+	ts.storage.store(at.index, old, r)
+}
+
+func (ts *transactions) announce(p *publication) {
+	ts.storage.listForPurge(p.deleted)
+	if p.missed != (digest.Sum{}) {
+		ts.missedByViews(p.missed)
 	}
 }
 

@@ -62,9 +62,23 @@ func TestATreeOrdersAsItsKeysDo(t *testing.T) {
 			if below, above := root.around(ix, prefix, !open); above != sorted[want] || want > 0 && below != sorted[want-1] {
 				t.Fatalf("around %v, open %v: want record %d", prefix, open, want)
 			}
+			before := slices.Clone(sorted[:want])
+			slices.Reverse(before)
+			if !slices.Equal(iterated(root, ix, prefix, open, false), sorted[want:]) || !slices.Equal(iterated(root, ix, prefix, !open, true), before) {
+				t.Fatalf("an iterator from %v, open %v, goes astray", prefix, open)
+			}
 		}
 		if !slices.Equal(slices.Collect(root.all), sorted) {
 			t.Fatal("the tree is out of order")
 		}
 	})
+}
+
+func iterated(root *node, ix *schema.Index, prefix []value.Value, open, backward bool) (records []*record) {
+	var it iterator
+	it.seek(root, ix, prefix, open, backward)
+	for r := it.next(); r != nil; r = it.next() {
+		records = append(records, r)
+	}
+	return records
 }

@@ -255,7 +255,9 @@ func (w *walk) deliver(row *value.Row) outcome {
 		return w.endRange()
 	}
 	w.returned, w.row = true, row
-	w.endIfSingle()
+	if w.isSingle() {
+		w.endRange()
+	}
 	w.run.x.Deliver(row)
 	return done
 }

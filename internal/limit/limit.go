@@ -62,6 +62,7 @@ func (p *Pacer) Err(ctx context.Context) (err error) {
 	return err
 }
 
+//go:noinline // so that Err is small enough to be
 func (p *Pacer) ask(ctx context.Context) (err error) {
 	if ctx != nil {
 		err = Err(ctx)

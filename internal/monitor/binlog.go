@@ -38,7 +38,7 @@ func (o *Observer) replicate(t *Transaction) {
 	if before.Err != nil {
 		return
 	}
-	o.replica = o.replicas.get(before.State.SharedFingerprint().Then(t.sum), func() *Replica {
+	o.replica = o.replicas.Get(before.State.SharedFingerprint().Then(t.sum), func() *Replica {
 		o.replayer.Begin(before.State)
 		for _, r := range t.Log() {
 			if result := o.replayer.Replicate(r); result.Err != nil {

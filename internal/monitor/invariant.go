@@ -104,25 +104,27 @@ func (o *Observer) holds(a *Assertion) bool {
 	if !ok {
 		return evaluate()
 	}
-	return o.verdicts.get(key, evaluate)
+	return o.verdicts.Get(key, evaluate)
 }
 
 // inputOf fingerprints an assertion and all that its answer depends on, if that is known.
 func (o *Observer) inputOf(a *Assertion) (key digest.Sum, ok bool) {
+	var h digest.Hasher
+	h.Word(uint64(a.Property))
 	switch {
 	case a.Predicate:
 		catalog := o.machine.Catalog()
-		key = catalog.Sum
+		h.Add(catalog.Sum)
 		for _, t := range catalog.Tables {
-			key = key.Tagged(o.machine.TableFingerprint(t), 0)
+			h.Add(o.machine.TableFingerprint(t))
 		}
 	case a.Query != nil && len(a.Query.Plan.ReadsVariables) == 0 && !o.machine.Features.TableLocks:
-		key = a.Query.Sum
+		h.Add(a.Query.Sum)
 		for _, use := range a.Query.Plan.Tables {
-			key = key.Tagged(o.machine.TableFingerprint(use.Table), 0)
+			h.Add(o.machine.TableFingerprint(use.Table))
 		}
 	default:
 		return key, false
 	}
-	return key.Tagged(digest.Sum{}, uint64(a.Property)), true
+	return h.Sum(), true
 }

@@ -45,6 +45,9 @@ func NewHistory(c *Config, sessions int) History {
 
 // CopyFrom makes h a copy of o, reusing h's memory.
 func (h *History) CopyFrom(o *History) {
+	if len(h.sessions)+len(o.sessions) == 0 { // nothing is remembered
+		return
+	}
 	sessions := append(h.sessions[:0], o.sessions...)
 	*h = *o
 	h.sessions = sessions
@@ -83,9 +86,9 @@ type Observer struct {
 	config   *Config
 	machine  *innodb.Machine
 	replayer *innodb.Replayer
-	serial   memo[*innodb.State]
-	replicas memo[*Replica]
-	verdicts memo[bool]
+	serial   digest.Cache[*innodb.State]
+	replicas digest.Cache[*Replica]
+	verdicts digest.Cache[bool]
 	limits   limit.Pacer
 }
 
@@ -161,6 +164,11 @@ const (
 	CutShort          // some wait for a session that has nothing more to say
 )
 
+// JudgesEnd reports whether AtEnd has anything to do.
+func (o *Observer) JudgesEnd(ending Ending) bool {
+	return ending == Deadlocked || len(o.config.Finally) > 0 || o.checks(needRecords)
+}
+
 // AtEnd judges a path on which nothing more is sent.
 func (o *Observer) AtEnd(ending Ending) {
 	switch ending {
@@ -179,23 +187,4 @@ func (o *Observer) AtEnd(ending Ending) {
 	if o.checks(BinlogConsistent) && o.replica.diverges(&o.machine.State) {
 		o.violate(Evidence{Property: BinlogConsistent, Committed: o.commits.Slice(), Replica: o.replica})
 	}
-}
-
-// memo remembers recent answers. It forgets them all when it is full, which only costs time.
-type memo[T any] map[digest.Sum]T
-
-const memoSize = 1 << 14
-
-func (m *memo[T]) get(key digest.Sum, compute func() T) T {
-	if answer, ok := (*m)[key]; ok {
-		return answer
-	}
-	answer := compute()
-	if *m == nil {
-		*m = memo[T]{}
-	} else if len(*m) == memoSize {
-		clear(*m)
-	}
-	(*m)[key] = answer
-	return answer
 }

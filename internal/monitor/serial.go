@@ -9,12 +9,12 @@ import (
 
 // judge decides a property of the committed transactions and the final tables, once for each such history.
 func (o *Observer) judge(property Set, decide func() bool) bool {
-	return o.verdicts.get(o.committedSum().Tagged(o.machine.Contents(), uint64(property)), decide)
+	return o.verdicts.Get(o.committedSum().Tagged(o.machine.Contents(), uint64(property)), decide)
 }
 
 // alone runs a transaction by itself. It returns nil if any answer differs from the recorded one.
 func (o *Observer) alone(from *innodb.State, t *Transaction) *innodb.State {
-	return o.serial.get(from.SharedFingerprint().Then(t.sum), func() *innodb.State { return o.redo(from, t) })
+	return o.serial.Get(from.SharedFingerprint().Then(t.sum), func() *innodb.State { return o.redo(from, t) })
 }
 
 func (o *Observer) redo(from *innodb.State, t *Transaction) *innodb.State {

@@ -63,7 +63,10 @@ type Stepper struct {
 
 	scout            *footprint.Scout      // nil unless the search prunes
 	taken            []*footprint.Exposure // the steps of the last stride
+	sequels          sequels
+	memo             memo
 	mutexesMoveRight bool
+	memoises         bool
 	guessesVictims   bool   // of deadlocks on mutexes, which the engine never sees
 	asserted         uint64 // the tables whose commits an invariant judges
 }
@@ -75,8 +78,10 @@ func (m *Model) NewStepper(opts Options) (*Stepper, *World) {
 	s := &Stepper{model: m, options: opts, clientOf: make([]int, len(m.Scenario.Sessions))}
 	if opts.Prune && opts.Futures != nil {
 		c.Footprints = &innodb.Footprints{Initial: m.Data, Known: opts.Futures}
-		s.scout = opts.Futures.NewScout()
+		s.scout, s.sequels = opts.Futures.NewScout(), sequels{}
 		s.scout.Mutexes = opts.Precision <= innodb.SomeWaits && opts.Grain == scenario.LockGrain
+		s.mutexesMoveRight = opts.Precision == innodb.LocksOnly && s.oneSessionEach()
+		s.memoises = s.mutexesMoveRight && s.scout.Mutexes && !opts.Outcomes && m.hasOnlyScripts()
 		s.guessesVictims = s.scout.Mutexes && opts.AnyVictim && s.oneSessionEach() && m.hasOnlyScripts()
 	}
 	if opts.Properties.Has(monitor.Asserted) {
@@ -103,7 +108,6 @@ func (s *Stepper) Start() *World {
 	s.load(&s.first)
 	s.next.Move = Move{}
 	if s.scout != nil {
-		s.mutexesMoveRight = s.options.Precision == innodb.LocksOnly && s.oneSessionEach()
 		for i := range s.next.clients {
 			if s.next.clients[i].point != nil {
 				s.next.clients[i].stage = s.scout.Stage(s.stageOf(i))
@@ -323,6 +327,9 @@ func (s *Stepper) anyRunnable(server *innodb.State) bool {
 
 // judgeEnd returns what is violated by a state in which no client can move.
 func (s *Stepper) judgeEnd(w *World, ending monitor.Ending) monitor.Set {
+	if !s.observer.JudgesEnd(ending) {
+		return 0
+	}
 	s.machine.Load(&w.Server)
 	s.observer.CopyFrom(&w.history)
 	s.observer.AtEnd(ending)

@@ -1,7 +1,6 @@
 package world
 
 import (
-	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/scenario"
@@ -42,23 +41,24 @@ type contention struct {
 
 // stride takes the steps of a move: as many as it says, or else a whole stride.
 func (s *Stepper) stride(i int, move Move) {
+	s.next.Move.Steps, s.taken = 0, s.taken[:0]
+	first := s.firstNode(i, move)
+	recalled := first != nil && s.recall(i, first)
+	if !recalled {
+		s.memo.at = first
+		s.takeSteps(i, move)
+	}
+}
+
+func (s *Stepper) takeSteps(i int, move Move) {
 	w, m := s.next, s.machine
 	c := &w.clients[i]
 	mayDefer := c.busy || len(c.point.Options) == 1 || !s.holdsAnything(i) // else its other options would hide a deadlock
 	inserted := false
-	var previous *footprint.Exposure
-	w.Move.Steps, s.taken = 0, s.taken[:0]
 	for option := int(move.Option); ; option = 0 {
 		who, needed := int(c.session), m.Needs
 		view := m.View(who)
-		exposure := s.judged(i, func() { s.stepWithLocals(i, option) })
-		rivals := s.scout.RivalsOf(exposure)
-		if inserted {
-			previous.Next = exposure
-		}
-		previous = exposure
-		s.taken = append(s.taken, exposure)
-		w.Move.Steps++
+		exposure := s.takeStep(i, option, inserted)
 		if s.waitsForMutex(who) && mayDefer {
 			m.Needs, w.overshot = needed, inserted
 			s.stopAtMutex(i, move.Kind)
@@ -66,6 +66,7 @@ func (s *Stepper) stride(i int, move Move) {
 		} else if s.waitsForMutex(who) {
 			m.Needs = innodb.WithWaits
 		}
+		rivals := s.scout.RivalsOf(exposure)
 		noticed := s.contend(rivals, !inserted)
 		w.midway = rivals.Other != 0 && m.Engaged(who)
 		w.overshot = w.Move.Steps > 1 && len(m.Met) > 0 || inserted && noticed
@@ -74,12 +75,27 @@ func (s *Stepper) stride(i int, move Move) {
 		switch {
 		case w.Move.Steps == move.Steps || !s.canGoOn(c):
 			return
-		case move.Steps == 0 && inserted && s.mayNotice(exposure.Next):
+		case move.Steps != 0:
+		case noticed || enables || len(m.Met) > 0 || len(m.Pressing()) > 0 || isCut(w.Move.Steps, m.Accesses):
 			return
-		case move.Steps == 0 && (noticed || enables || len(m.Met) > 0 || len(m.Pressing()) > 0 || isCut(w.Move.Steps, m.Accesses)):
+		case inserted && s.mayNotice(s.sequels[exposure]):
 			return
 		}
 	}
+}
+
+// takeStep adds a step to the stride.
+func (s *Stepper) takeStep(i, option int, afterInsert bool) *footprint.Exposure {
+	exposure := s.judged(i, func() { s.stepWithLocals(i, option) })
+	if afterInsert {
+		s.sequels.note(s.taken[len(s.taken)-1], exposure)
+	}
+	if s.memo.at != nil {
+		s.memorise(i, exposure)
+	}
+	s.taken = append(s.taken, exposure)
+	s.next.Move.Steps++
+	return exposure
 }
 
 // contend adds a step's rivals to its stride's, and reports whether one of them could come in after the step.
@@ -91,6 +107,18 @@ func (s *Stepper) contend(rivals footprint.Rivals, mayMoveRight bool) (noticed b
 		rivals.Mutex = 0
 	}
 	return w.everything || rivals.All()&^s.expansion.behind != 0
+}
+
+// sequels has, for some steps after an insert, the step that last followed each.
+type sequels map[*footprint.Exposure]*footprint.Exposure
+
+const maxSequels = 1 << 14
+
+func (s sequels) note(step, next *footprint.Exposure) {
+	if len(s) == maxSequels {
+		clear(s)
+	}
+	s[step] = next
 }
 
 // mayNotice guesses whether another client could notice a step, from one that was taken in its place before. To end
@@ -168,57 +196,3 @@ func (s *Stepper) clientsOf(sessions uint64) (clients uint64) {
 	}
 	return clients
 }
-
-// maxStages bounds the stages of one script, since each has a set of all that follow it.
-const maxStages = 1 << 12
-
-// course is what tells a client's stages apart, beside its location. The finer they are, the smaller their futures.
-type course struct {
-	choices uint32 // a hash of the values that it chose last
-	spent   bool   // a transaction has ended since, so the next choice starts afresh
-	sent    uint32 // statements so far, for a program that is no script
-}
-
-func (c *course) choose(at Location, option int) {
-	if c.spent {
-		*c = course{}
-	}
-	c.choices = uint32(digest.Sum{Hi: uint64(at.At), Lo: uint64(option)}.Tagged(digest.Sum{}, uint64(c.choices)).Lo) | 1
-}
-
-// advanceStage follows a client to its next statement.
-func (s *Stepper) advanceStage(i int) {
-	c := &s.next.clients[i]
-	if _, scripted := s.model.Clients[i].Program.(*script); !scripted {
-		c.sent++
-	}
-	if c.point == nil {
-		c.stage = footprint.Stage{}
-	} else {
-		c.stage = s.scout.Follow(c.stage, s.stageOf(i))
-	}
-}
-
-// stageOf names where a client stands. A program that is no script has a location for each sequence of answers, too
-// many to learn one by one, so its stages only count its statements.
-func (s *Stepper) stageOf(i int) footprint.StageID {
-	c, model := &s.next.clients[i], &s.model.Clients[i]
-	hash := uint64(c.sent)<<8 | uint64(c.session)<<1
-	if script, ok := model.Program.(*script); ok {
-		choices := c.choices >> 1 % uint32(max(1, maxStages/max(1, len(script.lines))))
-		hash = uint64(c.location.At)<<33 | uint64(choices)<<20 | uint64(uint16(c.location.Tries))<<2 | digest.Flags(false, c.location.Undoing)
-	}
-	return footprint.NewStageID(model.class, hash|digest.Flags(c.leaving))
-}
-
-// NewFutures returns what a pruned search of the model starts out knowing: nothing.
-func (m *Model) NewFutures() *footprint.Futures {
-	classes := make([]int, len(m.Clients))
-	for i, c := range m.Clients {
-		classes[i] = c.class
-	}
-	return footprint.NewFutures(classes)
-}
-
-// Scout returns the stepper's notes on the futures; nil unless it prunes.
-func (s *Stepper) Scout() *footprint.Scout { return s.scout }

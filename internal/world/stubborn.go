@@ -27,7 +27,7 @@ func (s *Stepper) stubbornSet() uint64 {
 }
 
 // Basis returns what the last Expand of a pruned search rested on.
-func (s *Stepper) Basis() footprint.Basis {
+func (s *Stepper) Basis() (basis *footprint.Basis, newBytes int64) {
 	x := &s.expansion
 	x.premises.Clear()
 	for i := range eachOf(x.tried & (x.movers | x.waiting)) {

@@ -36,9 +36,9 @@ type client struct {
 	inside   bool // the statement was sent inside a transaction
 	leaving  bool // its program has ended, and the point only closes a connection
 	course
-	stage   footprint.Stage // the zero one unless the search prunes
-	results *chain.List[Result]
-	sum     digest.Sum
+	stage    footprint.Stage // the zero one unless the search prunes
+	results  *chain.List[Result]
+	own, sum digest.Sum // its fingerprint with its sessions, without and with what the properties remember of them
 }
 
 // Result is how one of a program's statements ended.
@@ -91,12 +91,17 @@ const (
 // that differ only by swapping clients with equal programs. A marked client, if not negative, is told from the rest.
 func (s *Stepper) Key(w *World, marked int) digest.Sum {
 	m := s.machine
-	m.Load(&w.Server)
+	entangled := m.Entangles(&w.Server)
+	if w.stale != 0 || entangled {
+		m.Load(&w.Server)
+	}
 	for ; w.stale != 0; w.stale &= w.stale - 1 {
 		i := bits.TrailingZeros64(w.stale)
-		w.clients[i].sum = s.clientSum(w, i)
+		c := &w.clients[i]
+		c.own = s.ownSum(c, i)
+		c.sum = s.withHistory(c.own, &w.history, i)
 	}
-	key, entangled := m.SharedFingerprint().Plus(w.history.SharedFingerprint()), m.Entangles(&w.Server)
+	key := w.Server.SharedFingerprint().Plus(w.history.SharedFingerprint())
 	for i := range w.clients {
 		sum := w.clients[i].sum
 		if entangled {
@@ -112,24 +117,39 @@ func (s *Stepper) Key(w *World, marked int) digest.Sum {
 	return key
 }
 
-func (s *Stepper) clientSum(w *World, i int) digest.Sum {
+func (s *Stepper) ownSum(c *client, i int) digest.Sum {
 	var h digest.Hasher
-	c, class := &w.clients[i], i
 	if s.symmetric {
-		class = s.model.Clients[i].class
+		c.hash(&h, s.model.Clients[i].class)
+	} else {
+		c.hash(&h, i)
 	}
+	var reads uint64
+	if c.point != nil {
+		reads = ^c.point.unread
+	}
+	for _, who := range s.model.Clients[i].Sessions {
+		h.Add(s.machine.SessionFingerprint(who, reads))
+	}
+	return h.Sum()
+}
+
+func (c *client) hash(h *digest.Hasher, class int) {
 	h.Word(uint64(c.location.At)<<32 | uint64(c.location.Begin))
 	h.Word(uint64(class)<<32 | uint64(c.location.Tries)<<16 | digest.Flags(c.location.Undoing, c.busy, c.inside, c.leaving))
 	if c.results != nil {
 		h.Add(c.results.Sum())
 	}
-	var reads uint64
 	if c.point != nil {
-		reads = ^c.point.unread
 		h.Word(uint64(c.choices)<<32 | uint64(c.sent)<<1 | digest.Flags(c.spent))
 	}
-	for _, who := range s.model.Clients[i].Sessions {
-		h.Add(s.machine.SessionFingerprint(who, reads).Plus(w.history.SessionSum(who)))
+}
+
+func (s *Stepper) withHistory(sum digest.Sum, history *monitor.History, i int) digest.Sum {
+	if s.options.Properties.Has(monitor.Remembering) {
+		for _, who := range s.model.Clients[i].Sessions {
+			sum = sum.Then(history.SessionSum(who))
+		}
 	}
-	return h.Sum()
+	return sum
 }

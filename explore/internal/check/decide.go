@@ -18,6 +18,9 @@ const (
 	shallowStates = 30_000
 )
 
+// longSearch is long enough for the turn of the shallow schedules to add little to it.
+const longSearch = 5 * time.Second
+
 // Verdicts is what the searches of a model have decided.
 type Verdicts struct {
 	Violated, Undecided monitor.Set
@@ -51,7 +54,7 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		t := v.task(v.Undecided)
 		t.StopAt = monitor.Remembering
 		if !probed {
-			t.PauseDue, t.Pause = looksEndless, func() (bool, error) {
+			t.DetourDue, t.Detour = looksEndless, func() (bool, error) {
 				before := v.Violated
 				probed = true
 				err := v.probe(ctx)
@@ -75,11 +78,14 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 	return v, nil
 }
 
-// endless returns a test for a search that may not finish: it is large, or has used most of its time.
+// endless returns a test for a search that may not finish: it is large and long, or has used most of its time.
 func endless(ctx context.Context) func(states int64) bool {
 	deadline, limited := ctx.Deadline()
 	reserve := time.Until(deadline) / 5
-	return func(states int64) bool { return states > largeStates || limited && time.Until(deadline) < reserve }
+	start := time.Now()
+	return func(states int64) bool {
+		return states > largeStates && time.Since(start) > longSearch || limited && time.Until(deadline) < reserve
+	}
 }
 
 func (v *Verdicts) task(properties monitor.Set) search.Task {
@@ -104,9 +110,15 @@ func (v *Verdicts) take(found *search.Found, err error) (*search.Found, error) {
 	return found, nil
 }
 
+// aside returns a short task that reports no progress, since it may run beside the exhaustive search.
+func aside(t search.Task, states int64) search.Task {
+	t.Progress = nil
+	return within(t, states)
+}
+
 // glance looks at the schedules of whole statements, those with few switches first.
 func (v *Verdicts) glance(ctx context.Context, states int64) error {
-	found, err := v.take(search.Shallowest(ctx, within(typable(v.task(v.Undecided)), states)))
+	found, err := v.take(search.Shallowest(ctx, aside(typable(v.task(v.Undecided)), states)))
 	if err == nil {
 		v.typed, v.typedAll = max(v.typed, found.Cleared), v.typedAll || found.Stopped == ""
 	}
@@ -123,7 +135,7 @@ func (v *Verdicts) probe(ctx context.Context) error {
 	if v.Undecided == 0 {
 		return nil
 	}
-	found, err := v.take(search.Shallowest(ctx, within(v.task(v.Undecided), shallowStates)))
+	found, err := v.take(search.Shallowest(ctx, aside(v.task(v.Undecided), shallowStates)))
 	if err == nil {
 		v.cleared = found.Cleared
 	}

@@ -27,7 +27,7 @@ func TestEachReductionPays(t *testing.T) {
 		want       [4]int64
 	}{
 		{"neighbours", neighbours(4), [4]int64{2970, 908, 262, 16}},
-		{"queue", queue(4), [4]int64{1189, 137, 20, 5}},
+		{"queue", queue(4), [4]int64{1189, 137, 23, 5}},
 	} {
 		got := [4]int64{
 			countStates(t, c.text, func(q *world.Options) { q.Reduce, q.Prune, q.Precision = false, false, innodb.Exact }),

@@ -9,9 +9,9 @@ import (
 
 const (
 	// journalBytes bounds a journal's memory. A search that has news after that starts again.
-	journalBytes = 56 << 20
-	// entryBytes is about what a state's entry takes with its trail, beside what its basis points to.
-	entryBytes = 128
+	journalBytes = 24 << 20
+	// entryBytes is about what a state's entry takes with its trail, beside its basis.
+	entryBytes = 64
 )
 
 // journalLimit leaves most of a small memory limit to the visited set.
@@ -25,21 +25,27 @@ func (t *Task) journalLimit() int64 {
 // journal notes what the choice of each state's moves rested on. When the futures grow, the next pass need only
 // expand again the states whose choice that outdates.
 type journal struct {
-	expanded []entry
-	left     []*trail // visited, but not expanded when the pass was cut short
+	expanded [][]entry // in pages, so that growing copies nothing
+	left     []*trail  // visited, but not expanded when the pass was cut short
 	full     bool
 }
 
 type entry struct {
 	trail *trail
-	basis footprint.Basis
+	basis *footprint.Basis
 }
 
+const pageEntries = 512
+
 func (j *journal) note(e entry) {
-	if len(j.expanded) == cap(j.expanded) {
-		j.expanded = slices.Grow(j.expanded, len(j.expanded)) // append would copy it far more often
+	switch n := len(j.expanded); {
+	case n == 0:
+		j.expanded = append(j.expanded, nil) // most searches need only a part of one
+	case len(j.expanded[n-1]) >= pageEntries:
+		j.expanded = append(j.expanded, make([]entry, 0, pageEntries))
 	}
-	j.expanded = append(j.expanded, e)
+	page := &j.expanded[len(j.expanded)-1]
+	*page = append(*page, e)
 }
 
 func (j *journal) add(o *journal) {
@@ -57,14 +63,17 @@ func (j *journal) revisit(news footprint.News, scout *footprint.Scout) (trails [
 	if j.full || news == footprint.Sweeping {
 		return nil, false
 	}
-	all := len(j.expanded)
-	j.expanded = slices.DeleteFunc(j.expanded, func(e entry) bool {
-		stale := scout.Outdated(&e.basis)
-		if stale {
-			trails = append(trails, e.trail)
-		}
-		return stale
-	})
+	all := 0
+	for at, page := range j.expanded {
+		all += len(page)
+		j.expanded[at] = slices.DeleteFunc(page, func(e entry) bool {
+			outdated := scout.Outdated(e.basis)
+			if outdated {
+				trails = append(trails, e.trail)
+			}
+			return outdated
+		})
+	}
 	ok = len(trails) <= all/4*3
 	trails, j.left = append(j.left, trails...), nil
 	return trails, ok

@@ -179,9 +179,9 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Su
 // record notes that a state has been expanded.
 func (p *pass) record(stepper *world.Stepper, notes *journal, at *trail) {
 	if p.journaled.Load() < p.task.journalLimit() {
-		basis := stepper.Basis()
+		basis, bytes := stepper.Basis()
 		notes.note(entry{at, basis})
-		p.journaled.Add(entryBytes + basis.Bytes())
+		p.journaled.Add(entryBytes + bytes)
 	} else {
 		*notes = journal{full: true}
 	}
@@ -232,6 +232,21 @@ func (p *pass) rescue() {
 }
 
 func (p *pass) poll(ctx context.Context) {
+	detour := p.review(ctx)
+	if detour == nil {
+		return
+	}
+	satisfied, err := detour()
+	if satisfied || err != nil {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.err = cmp.Or(p.err, err)
+		p.stop(Satisfied)
+	}
+}
+
+// review looks at the limits, reports progress and starts the workers. It returns the task's detour once that is due.
+func (p *pass) review(ctx context.Context) (detour func() (bool, error)) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	states := p.states.Load()
@@ -242,13 +257,8 @@ func (p *pass) poll(ctx context.Context) {
 		p.estimatedAt = states
 		p.task.Estimate(p.estimate(rand.New(rand.NewPCG(1, 1))))
 	}
-	if pause := p.task.Pause; pause != nil && p.task.PauseDue(states) && !p.over.Load() {
-		p.task.Pause = nil
-		satisfied, err := pause()
-		p.err = err
-		if satisfied || err != nil {
-			p.stop(Satisfied)
-		}
+	if p.task.Detour != nil && p.task.DetourDue(states) && !p.over.Load() {
+		detour, p.task.Detour = p.task.Detour, nil
 	}
 	for ; states > soloStates && p.started < p.task.Workers; p.started++ {
 		p.workers.Go(func() {
@@ -256,6 +266,7 @@ func (p *pass) poll(ctx context.Context) {
 			p.work(ctx, stepper, nil)
 		})
 	}
+	return detour
 }
 
 // await waits for another worker's states. The search is over when all workers wait.

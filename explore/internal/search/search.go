@@ -39,9 +39,10 @@ type Task struct {
 	Progress func(states int64)
 	// Estimate, if set, is called like Progress with a guess at the share of an exhaustive search that is done.
 	Estimate func(done float64)
-	// Pause, if set, is called once, when PauseDue first says so of an exhaustive search. It can declare the search satisfied.
-	Pause    func() (satisfied bool, err error)
-	PauseDue func(states int64) bool
+	// Detour, if set, is called once, when DetourDue first says so of an exhaustive search, whose other workers go on
+	// meanwhile. It can declare the search satisfied.
+	Detour    func() (satisfied bool, err error)
+	DetourDue func(states int64) bool
 }
 
 // Found is what a search has found.

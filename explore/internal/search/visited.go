@@ -16,9 +16,8 @@ type visited struct {
 
 type shard struct {
 	sync.Mutex
-	slots []digest.Sum // open addressing; the zero Sum is an empty slot
-	count int
-	_     [24]byte // a cache line each
+	keys digest.Map[struct{}]
+	_    [24]byte // a cache line each
 }
 
 const slotBytes = 16
@@ -28,38 +27,18 @@ func (v *visited) add(key digest.Sum) bool {
 	s := &v.shards[key.Hi>>56]
 	s.Lock()
 	defer s.Unlock()
-	if 4*s.count >= 3*len(s.slots) {
-		old := s.slots
-		s.slots = make([]digest.Sum, max(16, 2*len(old)))
-		v.bytes.Add(int64(len(s.slots)-len(old)) * slotBytes)
-		for _, known := range old {
-			if known != (digest.Sum{}) {
-				*s.slot(known) = known
-			}
-		}
+	before := s.keys.Slots()
+	isNew := s.keys.Put(key, struct{}{})
+	if grown := s.keys.Slots() - before; grown > 0 {
+		v.bytes.Add(int64(grown) * slotBytes)
 	}
-	slot := s.slot(key)
-	if *slot == key {
-		return false
-	}
-	*slot = key
-	s.count++
-	return true
+	return isNew
 }
 
 func (v *visited) has(key digest.Sum) bool {
 	s := &v.shards[key.Hi>>56]
 	s.Lock()
 	defer s.Unlock()
-	return s.count > 0 && *s.slot(key) == key
-}
-
-// slot returns where a key is, or would go.
-func (s *shard) slot(key digest.Sum) *digest.Sum {
-	mask := uint64(len(s.slots) - 1)
-	for at := key.Lo & mask; ; at = (at + 1) & mask {
-		if slot := &s.slots[at]; *slot == key || *slot == (digest.Sum{}) {
-			return slot
-		}
-	}
+	_, found := s.keys.Get(key)
+	return found
 }

@@ -45,7 +45,7 @@ type Aggregate struct {
 	rules      *dialect.ValueRules
 }
 
-// Accumulator is what an Aggregate has seen of one group. It is immutable, and the zero value has seen no row.
+// Accumulator is what an Aggregate has seen of one group. Assignment copies it, and the zero value has seen no row.
 type Accumulator struct {
 	count int64
 	total value.Value
@@ -148,26 +148,26 @@ func (a *Aggregate) arguments(row []value.Value) []value.Value {
 	return row[:len(row)-len(a.descending)]
 }
 
-// Add evaluates the arguments on the current rows and returns acc with them taken in.
-func (a *Aggregate) Add(acc Accumulator, env *Env) (Accumulator, error) {
+// Add evaluates the arguments on the current rows and takes them into acc, unless one of them fails.
+func (a *Aggregate) Add(acc *Accumulator, env *Env) error {
 	switch {
 	case len(a.args) == 0:
 		acc.count++
-		return acc, nil
+		return nil
 	case a.distinct || a.kind == groupConcat:
 		return a.keep(acc, env)
 	}
 	v, err := a.args[0].Eval(env)
 	if err != nil || v.IsNull() {
-		return acc, err
+		return err
 	}
 	return a.take(acc, v, env)
 }
 
-func (a *Aggregate) keep(acc Accumulator, env *Env) (Accumulator, error) {
+func (a *Aggregate) keep(acc *Accumulator, env *Env) error {
 	values, err := evalAll(a.args, env)
 	if err != nil || slices.Contains(a.arguments(values), value.Null) {
-		return acc, err
+		return err
 	}
 	if a.kind == sum || a.kind == average {
 		values[0], err = number(values[0], env, a.rules)
@@ -176,33 +176,36 @@ func (a *Aggregate) keep(acc Accumulator, env *Env) (Accumulator, error) {
 	if acc.rows != nil {
 		row.sum = acc.rows.sum.Then(row.sum)
 	}
-	return Accumulator{count: acc.count + 1, rows: row}, err
+	acc.count++
+	acc.rows = row
+	return err
 }
 
 // take adds a value that is not NULL to the running total.
-func (a *Aggregate) take(acc Accumulator, v value.Value, env *Env) (_ Accumulator, err error) {
-	total := acc.total
+func (a *Aggregate) take(acc *Accumulator, v value.Value, env *Env) (err error) {
 	switch a.kind {
 	case sum, average:
-		if total.IsNull() {
-			total = value.Fixed(0, 0)
+		if acc.total.IsNull() {
+			acc.total = value.Fixed(0, 0)
 		}
-		if v, err = number(v, env, a.rules); err == nil {
-			total, err = value.Plus.Apply(total, v, a.rules)
+		v, err = number(v, env, a.rules)
+		if err == nil {
+			acc.total, err = value.Plus.Apply(acc.total, v, a.rules)
 		}
 	case minimum, maximum:
 		v = a.of.Widen(v)
-		if order := a.of.Compare(v, total); total.IsNull() || order != 0 && order < 0 == (a.kind == minimum) {
-			total = v
+		if order := a.of.Compare(v, acc.total); acc.total.IsNull() || order != 0 && order < 0 == (a.kind == minimum) {
+			acc.total = v
 		}
 	case bitAnd:
-		total = value.Uint(a.Result(acc).Counter() & uint64(v.Int64()))
+		acc.total = value.Uint(a.Result(*acc).Counter() & uint64(v.Int64()))
 	case bitOr:
-		total = value.Uint(total.Counter() | uint64(v.Int64()))
+		acc.total = value.Uint(acc.total.Counter() | uint64(v.Int64()))
 	case bitXor:
-		total = value.Uint(total.Counter() ^ uint64(v.Int64()))
+		acc.total = value.Uint(acc.total.Counter() ^ uint64(v.Int64()))
 	}
-	return Accumulator{count: acc.count + 1, total: total}, err
+	acc.count++
+	return err
 }
 
 // Result returns the aggregate's value for a group.
@@ -214,7 +217,7 @@ func (a *Aggregate) Result(acc Accumulator) value.Value {
 		}
 		acc = Accumulator{}
 		for _, row := range rows {
-			acc, _ = a.take(acc, row[0], &Env{}) // a sum that overflows a double is NULL
+			_ = a.take(&acc, row[0], &Env{}) // a sum that overflows a double is NULL
 		}
 	}
 	switch {

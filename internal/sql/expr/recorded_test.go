@@ -118,7 +118,7 @@ func (f *fixture) aggregate(sql, typeSQL string, rows []string) (value.Value, er
 	for _, row := range rows {
 		_, v, err := f.store(typeSQL, row, false)
 		if err == nil {
-			acc, err = aggregate.Add(acc, &expr.Env{Rows: []*value.Row{value.NewRow([]value.Value{v})}})
+			err = aggregate.Add(&acc, &expr.Env{Rows: []*value.Row{value.NewRow([]value.Value{v})}})
 		}
 		if err != nil {
 			return value.Null, err

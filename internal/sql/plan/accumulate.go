@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
@@ -22,34 +24,51 @@ func (in *accumulate) totalsIn(x *Execution) []expr.Accumulator {
 }
 
 func (in *accumulate) run(x *Execution) error {
-	group, totals := x.registers[in.register].list, in.totalsIn(x)
+	group := x.registers[in.register].list
 	if group == nil || len(in.keys) > 0 {
-		rows, err := in.frame.capture(x)
-		switch {
-		case err != nil:
-			return err
-		case group == nil:
-			group = group.push(rows)
-			clear(totals)
-		case compareKeys(in.keys, group.key(), rows[len(rows)-1].Values) != 0:
-			x.jump(in.closed)
-			return nil
-		}
-	}
-	var buffer [2]expr.Accumulator
-	added := buffer[:0]
-	for i, aggregate := range in.aggregates {
-		total, err := aggregate.Add(totals[i], &x.env)
+		var err error
+		group, err = in.groupOf(x, group)
 		if err != nil {
 			return err
 		}
-		added = append(added, total)
 	}
-	for i, total := range added {
-		totals[i] = total
+	if group == nil {
+		x.jump(in.closed)
+		return nil
+	}
+	totals := in.totalsIn(x)
+	var before []expr.Accumulator
+	if x.code.hasRoutines { // a later aggregate may have to wait for a subquery
+		before = slices.Clone(totals[:max(len(totals)-1, 0)])
+	}
+	for i, aggregate := range in.aggregates {
+		if err := aggregate.Add(&totals[i], &x.env); err != nil {
+			copy(totals, before)
+			return err
+		}
 	}
 	x.registers[in.register].list = group
 	return nil
+}
+
+// bareGroup is any group of which nothing but aggregates is read.
+var bareGroup = (*cell)(nil).push()
+
+// groupOf returns the open group if the current row is of it, and nil if not. With none open, it opens one.
+func (in *accumulate) groupOf(x *Execution, open *cell) (*cell, error) {
+	var buffer [4]*value.Row
+	rows, err := in.frame.capture(buffer[:0], x)
+	switch {
+	case err != nil || open != nil && compareKeys(in.keys, open.key(), rows[len(rows)-1].Values) != 0:
+		return nil, err
+	case open != nil:
+		return open, nil
+	}
+	clear(in.totalsIn(x))
+	if len(rows) == 0 {
+		return bareGroup, nil
+	}
+	return open.push(rows...), nil
 }
 
 // total closes the group, which may have no rows: its first row goes back into the slots, and its aggregates' values

@@ -15,9 +15,11 @@ type cell struct {
 	rest   *cell
 	length int64
 	sum    digest.Sum
+	room   [1]*value.Row // for the rows of most members
 }
 
-func (c *cell) push(rows []*value.Row) *cell {
+// push copies the slice of rows.
+func (c *cell) push(rows ...*value.Row) *cell {
 	var h digest.Hasher
 	if c != nil {
 		h.Add(c.sum)
@@ -25,7 +27,9 @@ func (c *cell) push(rows []*value.Row) *cell {
 	for _, row := range rows {
 		hashRow(&h, row)
 	}
-	return &cell{rows, c, c.len() + 1, h.Sum()}
+	head := &cell{rest: c, length: c.len() + 1, sum: h.Sum()}
+	head.rows = append(head.room[:0], rows...)
+	return head
 }
 
 func (c *cell) len() int64 {
@@ -58,7 +62,7 @@ func (c *cell) firstRows() []*value.Row {
 // queue returns a list whose head is the first of cells.
 func queue(cells []*cell) (list *cell) {
 	for _, c := range slices.Backward(cells) {
-		list = list.push(c.rows)
+		list = list.push(c.rows...)
 	}
 	return list
 }
@@ -90,10 +94,10 @@ type frame struct {
 	exprs []expr.Expr
 }
 
-func (f frame) capture(x *Execution) ([]*value.Row, error) {
-	rows := make([]*value.Row, len(f.slots), len(f.slots)+min(len(f.exprs), 1))
-	for i, slot := range f.slots {
-		rows[i] = x.env.Rows[slot]
+// capture appends the present rows.
+func (f *frame) capture(rows []*value.Row, x *Execution) ([]*value.Row, error) {
+	for _, slot := range f.slots {
+		rows = append(rows, x.env.Rows[slot])
 	}
 	if len(f.exprs) == 0 {
 		return rows, nil
@@ -113,7 +117,8 @@ type push struct {
 }
 
 func (in *push) run(x *Execution) error {
-	rows, err := in.frame.capture(x)
+	var buffer [4]*value.Row
+	rows, err := in.frame.capture(buffer[:0], x)
 	if err != nil {
 		return err
 	}
@@ -126,7 +131,7 @@ func (in *push) run(x *Execution) error {
 			return nil
 		}
 	}
-	r.list = r.list.push(rows)
+	r.list = r.list.push(rows...)
 	if in.full != nil && r.list.length >= in.limit {
 		x.jump(in.full)
 	}

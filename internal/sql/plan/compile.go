@@ -123,6 +123,7 @@ func (c *compiler) link() {
 		c.backlog = c.backlog[1:]
 		emit()
 	}
+	code.threadJumps()
 	c.useTables()
 	c.useNestedTables()
 	c.finishRoute()

@@ -23,11 +23,12 @@ type Execution struct {
 	within            int64  // the rows that its triggers and functions have affected, where a CALL counts those
 	insertID          uint64 // the first generated id, or until there is one the last id written
 
-	pc        int32
-	answers   uint8 // how many results of dependent subqueries are waiting to be forgotten
-	generated bool  // insertID was generated
-	retrying  bool  // REPLACE is inserting again, under an id that its first attempt generated
-	offered   bool  // the row to be judged came through Offer
+	pc            int32
+	answers       uint8 // how many results of dependent subqueries are waiting to be forgotten
+	generated     bool  // insertID was generated
+	retrying      bool  // REPLACE is inserting again, under an id that its first attempt generated
+	offered       bool  // the row to be judged came through Offer
+	skipsVerdicts bool
 }
 
 // register holds a counter or a list.
@@ -105,29 +106,30 @@ const yieldEvery = 4096
 
 // Next runs on to the next request. The answer to a Fetch or a Change must be given before it is called again.
 func (x *Execution) Next() *Request {
-	var before expr.Session
+	code := x.code
 	x.request.Op = proceed
-	for left := yieldEvery; x.request.Op == proceed; left-- {
-		switch {
-		case x.pc == x.code.end:
-			x.request = Request{Op: Finish}
-			continue
-		case left == 0:
-			x.request = Request{Op: Yield}
-			continue
-		case x.code.hasRoutines:
-			before = x.env.Session
-		}
+	for left := yieldEvery; left > 0; left-- {
 		at := x.pc
+		if at == code.end {
+			x.request = Request{Op: Finish}
+			return &x.request
+		}
 		x.pc++
-		if err := x.code.steps[at].run(x); err != nil {
-			x.interrupt(err, at, &before)
-		} else if x.answers > 0 {
-			x.forgetAnswers(at)
+		if code.hasRoutines {
+			x.runRestartably(at)
+		} else if err := code.steps[at].run(x); err != nil {
+			x.fail(err)
+		}
+		if x.request.Op != proceed {
+			return &x.request
 		}
 	}
+	x.request = Request{Op: Yield}
 	return &x.request
 }
+
+// SkipVerdicts spares a caller that locks nothing the Accept of each row, and its Reject.
+func (x *Execution) SkipVerdicts() { x.skipsVerdicts = true }
 
 // Request returns the last request that Next gave.
 func (x *Execution) Request() *Request { return &x.request }
@@ -138,15 +140,19 @@ func (x *Execution) ask(r Request) error {
 	return nil
 }
 
-// interrupt deals with an instruction that could not be carried out. If it lacks a subquery's result,
-// the subquery runs and the instruction starts again, so none of its effects may remain.
-func (x *Execution) interrupt(err error, at int32, before *expr.Session) {
-	if r := wanted(err); r != nil {
-		x.env.Session = *before
+// runRestartably carries out an instruction. If that lacks a subquery's result, the subquery runs and the instruction
+// starts again, so none of its effects may remain.
+func (x *Execution) runRestartably(at int32) {
+	before := x.env.Session
+	err := x.code.steps[at].run(x)
+	if err == nil {
+		x.forgetAnswers(at)
+	} else if r := wanted(err); r != nil {
+		x.env.Session = before
 		x.call(r, at)
-		return
+	} else {
+		x.fail(err)
 	}
-	x.fail(err)
 }
 
 func (x *Execution) fail(err error) {

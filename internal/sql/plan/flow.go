@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/ranges"
 	"github.com/nextkey-go/nextkey/internal/sql/sqlerr"
@@ -116,7 +118,7 @@ func (in *judge) run(x *Execution) error {
 			x.jump(in.again)
 		}
 	}
-	if in.scan.isTemporary() {
+	if x.skipsVerdicts || in.scan.isTemporary() {
 		return nil
 	}
 	return x.ask(Request{Op: verdict, Scan: in.scan})
@@ -142,6 +144,17 @@ type jump struct{ to *label }
 func (in *jump) run(x *Execution) error {
 	x.jump(in.to)
 	return nil
+}
+
+// threadJumps lets a jump to another jump go straight on, as at the end of nested loops.
+func (p *program) threadJumps() {
+	for _, step := range slices.Backward(p.steps) {
+		if first, ok := step.(*jump); ok && int(first.to.pc) < len(p.steps) {
+			if second, ok := p.steps[first.to.pc].(*jump); ok {
+				first.to = second.to
+			}
+		}
+	}
 }
 
 // test jumps unless a condition holds.
@@ -262,7 +275,7 @@ func (in *setVariables) run(x *Execution) error {
 			return sqlerr.New(1172, "Result consisted of more than one row")
 		}
 		x.affected++
-		x.registers[in.into].list = (*cell)(nil).push([]*value.Row{row})
+		x.registers[in.into].list = (*cell)(nil).push(row)
 	}
 	for i, to := range in.targets {
 		if err := to.assign(&x.env.Session, row.Values[i]); err != nil {

@@ -114,7 +114,7 @@ func (s *served) Eval(env *expr.Env) (value.Value, error) {
 
 // yield gives a routine's one value to the register that gathers its rows.
 func (x *Execution) yield(register int, v value.Value) {
-	x.registers[register].list = (*cell)(nil).push([]*value.Row{value.NewRow([]value.Value{v})})
+	x.registers[register].list = (*cell)(nil).push(value.NewRow([]value.Value{v}))
 }
 
 // invoke calls a stored function.

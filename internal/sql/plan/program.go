@@ -70,6 +70,9 @@ func (x *Execution) call(r *routine, from int32) {
 }
 
 func (x *Execution) forgetAnswers(at int32) {
+	if x.answers == 0 {
+		return
+	}
 	for _, r := range x.code.dependent {
 		if caller := &x.registers[r.caller]; caller.n == int64(at)+1 {
 			caller.n, x.env.Rows[r.result] = 0, nil

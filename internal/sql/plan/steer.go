@@ -79,7 +79,7 @@ func (x *Execution) keepResult(output *register, result Result) {
 	}
 	output.n = int64(at) + 1
 	for _, row := range result.Rows {
-		output.list = output.list.push([]*value.Row{row})
+		output.list = output.list.push(row)
 	}
 }
 
