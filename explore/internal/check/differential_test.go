@@ -103,7 +103,8 @@ func compileText(ctx context.Context, text string) (*world.Model, error) {
 	return world.Compile(ctx, s)
 }
 
-// searchAlone runs the exhaustive search and nothing else. Only an unreduced one is given up for its size.
+// searchAlone runs the exhaustive search and nothing else. Only an unreduced one is given up, for its size or
+// for a loop that never ends.
 func searchAlone(ctx context.Context, m *world.Model, properties monitor.Set, reduce, outcomes bool) (*search.Found, error) {
 	task := search.Task{Model: m, Options: m.Options(properties, reduce)}
 	task.Options.Outcomes = outcomes
@@ -111,7 +112,7 @@ func searchAlone(ctx context.Context, m *world.Model, properties monitor.Set, re
 		task.MaxStates = *maxStates
 	}
 	found, err := search.Exhaustive(ctx, task)
-	if err == nil && found.Stopped == search.MaxStates {
+	if err == nil && !reduce && found.Stopped != "" && found.Stopped != search.Satisfied {
 		return nil, errTooLarge
 	}
 	return found, err
