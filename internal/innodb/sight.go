@@ -1,6 +1,7 @@
 package innodb
 
 import (
+	"github.com/nextkey-go/nextkey/internal/digest"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/footprint"
@@ -59,14 +60,51 @@ func (rec *recorder) sawVersion(v *View, r *record) {
 	}
 }
 
-// Watched notes that an observer keeps all of a table's committed rows: as a view shows them, or with nil as they are.
-func (m *Machine) Watched(t *schema.Table, v *View) {
-	switch rows := rowsOf.object(uint64(t.ID)); {
-	case m.Footprints == nil:
+// Watch returns the committed data that a search starts from, for an observer to keep, and fingerprints as much of it
+// as can decide which rows meet the condition. For a search by nothing but a primary key that is whether the key is
+// there, and otherwise the whole table.
+func (m *Machine) Watch(search *Search) (v *View, shown digest.Sum) {
+	v, ix := search.View, search.Index
+	if v == nil {
+		v = m.txns.now()
+	}
+	t := v.tables[ix.Table.ID]
+	if !m.hangsOnKey(search) {
+		m.note.watched(search.View, rowsOf.object(uint64(ix.Table.ID)), footprint.AllColumns)
+		return v, t.committed
+	}
+	key := search.Ranges[0].Low
+	r := t.roots[0].first(ix, key, false)
+	if r.committed != nil && compareKey(ix, r.key, key) == 0 {
+		name := newRecord(ix, keyOf(ix, r.committed)) // an open transaction may have changed the letter case of r's
+		m.note.watched(search.View, name.object(), footprint.Column(ix.Parts[0].Column))
+		return v, name.id
+	}
+	if m.Footprints != nil {
+		m.note.watched(search.View, zoneEndingAt(m.Footprints.Initial.root(ix).first(ix, key, false)), footprint.AllColumns)
+	}
+	return v, digest.Sum{}
+}
+
+// hangsOnKey reports whether a search finds a row just if one primary key is there. It does not find one that its own
+// transaction has deleted.
+func (m *Machine) hangsOnKey(search *Search) bool {
+	ix := search.Index
+	if ix.ID != 0 || !search.KeyOnly || len(search.Ranges) != 1 || !isUniqueSearch(ix, &search.Ranges[0]) {
+		return false
+	}
+	r := m.root(ix).first(ix, search.Ranges[0].Low, false)
+	return !r.marked || int(r.writer) != m.table.me
+}
+
+// watched notes that an observer keeps something committed: as a view shows it, or with nil as it is.
+func (rec *recorder) watched(v *View, o footprint.Object, columns footprint.Columns) {
+	switch {
+	case rec.Footprints == nil:
 	case v == nil:
-		m.note.access(rows, footprint.See)
+		rec.Accesses = append(rec.Accesses, footprint.Access{Object: o, Mode: footprint.See, Columns: columns})
 	default:
-		m.note.seeThrough(v, rows, footprint.AllColumns)
+		rec.seeThrough(v, o, columns)
 	}
 }
 

@@ -21,9 +21,7 @@ type View struct {
 	missed digest.Sum        // of the records committed since, where that holds back purge or gives error 1020
 }
 
-// Now returns a view of the present.
-func (m *Machine) Now() *View { return m.txns.now() }
-
+// now returns a view of the present.
 func (ts *transactions) now() *View {
 	ts.storage.freezeTables()
 	return &View{tables: slices.Clone(ts.storage.tables), at: ts.tick()}
@@ -115,9 +113,6 @@ type Version struct {
 	Row   *value.Row // nil if the row did not exist
 	Stamp Stamp
 }
-
-// TableFingerprint fingerprints what the view shows of a table that it covers.
-func (v *View) TableFingerprint(t *schema.Table) digest.Sum { return v.tables[t.ID].committed }
 
 // Committed returns the version that the view shows of the row with a row's key.
 func (v *View) Committed(t *schema.Table, row *value.Row) Version {

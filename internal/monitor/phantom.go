@@ -23,7 +23,7 @@ type use struct {
 	stamp    innodb.Stamp
 	part     uint32
 	view     *innodb.View // the committed data that it started from
-	shown    digest.Sum   // of the table in that view
+	shown    digest.Sum   // of what in that view bears on the condition
 	found    *chain.List[digest.Sum]
 	complete bool // it met every row that matched, with no LIMIT or SKIP LOCKED
 	dirty    bool
@@ -70,12 +70,8 @@ func (o *Observer) watch(e *innodb.Event) {
 
 func (o *Observer) beginUse(s *sessionHistory, e *innodb.Event) {
 	scan := e.Search.Scan
-	u := &use{stamp: o.machine.Running(e.Session), part: e.Search.Part, view: e.Search.View, dirty: e.Search.Reading == spec.DirtyRead}
-	o.machine.Watched(e.Table, u.view)
-	if u.view == nil {
-		u.view = o.machine.Now()
-	}
-	u.shown = u.view.TableFingerprint(e.Table)
+	u := &use{stamp: o.machine.Running(e.Session), part: e.Search.Part, dirty: e.Search.Reading == spec.DirtyRead}
+	u.view, u.shown = o.machine.Watch(&e.Search)
 	for i := range s.watches {
 		if s.watches[i].scan == scan {
 			s.watches[i].scan = nil

@@ -2,6 +2,7 @@ package check
 
 import (
 	"fmt"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"testing"
 
 	"github.com/nextkey-go/nextkey/explore/internal/search"
@@ -38,6 +39,18 @@ func TestEachReductionPays(t *testing.T) {
 		if got != c.want {
 			t.Errorf("%s: unreduced, merged, pruned and with mutex rows there are %v states, want %v", c.name, got, c.want)
 		}
+	}
+}
+
+func TestALookUpByKeyThatIsRepeatedAddsNoStates(t *testing.T) {
+	const setup = "CREATE TABLE t (id INT PRIMARY KEY, v INT);\nINSERT INTO t VALUES (1, 0), (2, 0), (3, 0);\n"
+	text := setup
+	for id, session := range []string{"A", "B", "C"} {
+		text += fmt.Sprintf("%s: BEGIN; SELECT v INTO @v FROM t WHERE id = %d FOR UPDATE; UPDATE t SET v = @v + 1 WHERE id = %[2]d; COMMIT;\n", session, id+1)
+	}
+	states := func(p monitor.Set) int64 { return countStates(t, text, func(o *world.Options) { o.Properties = p }) }
+	if watched, plain := states(monitor.PhantomFree), states(monitor.DeadlockFree); watched != plain {
+		t.Errorf("%d states for phantoms, %d for deadlocks", watched, plain)
 	}
 }
 

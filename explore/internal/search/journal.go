@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// journalBytes bounds a journal's memory. A search that has news after that starts again.
-	journalBytes = 24 << 20
+	// These bound a journal, which the collector must scan. A search that has news after that starts again.
+	journalStates, journalBytes = 3 << 17, 96 << 20
 	// entryBytes is about what a state's entry takes with its trail, beside its basis.
 	entryBytes = 64
 )

@@ -178,7 +178,7 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Su
 
 // record notes that a state has been expanded.
 func (p *pass) record(stepper *world.Stepper, notes *journal, at *trail) {
-	if p.journaled.Load() < p.task.journalLimit() {
+	if p.states.Load() < journalStates && p.journaled.Load() < p.task.journalLimit() {
 		basis, bytes := stepper.Basis()
 		notes.note(entry{at, basis})
 		p.journaled.Add(entryBytes + bytes)
@@ -186,17 +186,22 @@ func (p *pass) record(stepper *world.Stepper, notes *journal, at *trail) {
 		*notes = journal{full: true}
 	}
 	if stepper.Scout().Surprised {
-		p.cutLosses()
+		p.cutLosses(notes.full)
 	}
 }
 
-// cutLosses ends a pass that will have to be followed by another, once it has gone a little further in search of more news.
-func (p *pass) cutLosses() {
+// cutLosses ends a pass that will have to be followed by another, once it has gone further in search of more news:
+// a little, unless the next must start again.
+func (p *pass) cutLosses(startsAgain bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	states := p.states.Load()
 	p.surprisedAt = cmp.Or(p.surprisedAt, states)
-	if states > p.surprisedAt+p.surprisedAt/4+64 {
+	further := p.surprisedAt/4 + 64
+	if startsAgain {
+		further = 2 * p.surprisedAt
+	}
+	if states > p.surprisedAt+further {
 		p.abandoned = true
 		p.stop("")
 	}

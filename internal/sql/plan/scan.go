@@ -32,6 +32,8 @@ func (c *compiler) newScan(q *query, step placed) *open {
 		scan.Reads = c.placesOf(t, nodesOfFields(t.fields)...)
 	}
 	scan.implies = step.implies
+	scan.KeyOnly = !c.hasSubquery(step.conditions...) &&
+		!slices.ContainsFunc(c.placesOf(t, step.conditions...), func(place int) bool { return !holds(step.index, place) })
 	scan.Condition, scan.arguments = c.normalForm(t, step.conditions)
 	mayPush := !step.covering && !q.writes && !c.joinedWrite && !step.constant
 	if mayPush && (!step.backward || c.rules.PushesDownBackwards && !lookup) && step.shape.Narrows() {

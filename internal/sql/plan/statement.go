@@ -148,6 +148,7 @@ type Scan struct {
 	// Execution.Pushed on the entry, before it turns to the clustered row.
 	Pushdown       bool
 	SemiConsistent bool // the scan of an UPDATE, which may be offered rows through Execution.Offer
+	KeyOnly        bool // the condition reads nothing of a row but the index's columns, and has no subquery
 	KeepsRejected  bool // the SQL layer never unlocks this scan's rows, as for a SELECT by whole unique key
 
 	// Ranges is set, and Fixed too, if the ranges depend on no variable and no other row.
