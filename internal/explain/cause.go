@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/spec"
 )
 
@@ -49,7 +50,7 @@ func sentenceCase(rowName string) string { return "R" + rowName[len("r"):] }
 func (c cycle) blindSessions() (names []string) {
 	for _, e := range c {
 		if e.isAnti() {
-			names = appendNew(names, e.from.session())
+			names = lists.AppendNew(names, e.from.session())
 		}
 	}
 	slices.Sort(names)

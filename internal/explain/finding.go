@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 )
 
@@ -43,7 +44,7 @@ func (n *narrator) givenPlans() (notes []string) {
 		}
 		var paths []string
 		for _, scan := range st.plan.Scans {
-			paths = appendNew(paths, scan.Access+" for "+scan.Index.Table.Name)
+			paths = lists.AppendNew(paths, scan.Access+" for "+scan.Index.Table.Name)
 		}
 		notes = append(notes, fmt.Sprintf("In this schedule, %s has the plan: %s.", st.placed(), listed(paths)))
 	}

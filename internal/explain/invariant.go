@@ -7,6 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
@@ -56,7 +57,7 @@ func (n *narrator) grounds(a *monitor.Assertion) (notes []string, tables []*sche
 			uses = append(uses, r.Query.Plan.Tables...)
 			if len(notes) < maxReadings {
 				sql := clip(scenario.OneLine(r.Query.Text.SQL), maxSQLWidth)
-				notes = appendNew(notes, fmt.Sprintf("It asks `%s`, which gives %s.", sql, answer(&r.Result, r.Query.Plan)))
+				notes = lists.AppendNew(notes, fmt.Sprintf("It asks `%s`, which gives %s.", sql, answer(&r.Result, r.Query.Plan)))
 			}
 		}
 	default:

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -42,7 +43,7 @@ func unvariedPlans(m *world.Model) (warnings []string) {
 	for _, n := range nestedStatements(m) {
 		if m.Settings.AllPlans && len(n.Plan.Choices.Alternatives) > 0 {
 			warning := source.Errorf(n.Text.Pos, "only the plan assumed is tried for this statement, since it is in a stored program or a loop")
-			warnings = appendNew(warnings, warning.Error())
+			warnings = lists.AppendNew(warnings, warning.Error())
 		}
 	}
 	return warnings

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec"
@@ -85,7 +86,7 @@ func (n *narrator) noteNamedLocks(who int) {
 func (n *narrator) waiting(who int) (text string, holders []string) {
 	conflicts := n.conflicts(who)
 	for _, c := range conflicts {
-		holders = appendNew(holders, c.holder.session())
+		holders = lists.AppendNew(holders, c.holder.session())
 	}
 	text = n.waitsFor(conflicts[0])
 	if len(holders) > 1 {

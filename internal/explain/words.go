@@ -60,13 +60,6 @@ func listed(items []string) string {
 	return phrase.Listed(items, "and")
 }
 
-func appendNew[T comparable](items []T, item T) []T {
-	if slices.Contains(items, item) {
-		return items
-	}
-	return append(items, item)
-}
-
 // keyColumns names the parts of an index's whole key.
 func keyColumns(ix *schema.Index) []string {
 	names := make([]string, len(ix.Parts))

@@ -18,11 +18,11 @@ func (d DeleteMarked) address() address { return addressOf(d.Index, d.Key) }
 
 func (r *record) awaitsPurge() bool { return r != nil && r.marked && r.writer == nobody }
 
-// DeleteMarked yields the records that await purge, and whether each has locks.
-func (s *State) DeleteMarked() iter.Seq2[DeleteMarked, bool] {
-	return func(yield func(DeleteMarked, bool) bool) {
+// DeleteMarked yields the records that await purge.
+func (s *State) DeleteMarked() iter.Seq[DeleteMarked] {
+	return func(yield func(DeleteMarked) bool) {
 		for _, p := range s.purgeList {
-			if r := s.find(p); r.awaitsPurge() && !yield(DeleteMarked{p.index, r.key}, len(r.locks) > 0) {
+			if r := s.find(p); r.awaitsPurge() && !yield(DeleteMarked{p.index, r.key}) {
 				return
 			}
 		}

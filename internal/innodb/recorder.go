@@ -1,11 +1,11 @@
 package innodb
 
 import (
-	"github.com/nextkey-go/nextkey/internal/digest"
-	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/footprint"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 // recorder keeps the books of the search's reductions: what a move touched, and what it depended on.

@@ -1,9 +1,9 @@
 package innodb
 
 import (
-	"github.com/nextkey-go/nextkey/internal/digest"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"

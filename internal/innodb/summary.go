@@ -1,12 +1,12 @@
 package innodb
 
 import (
-	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"slices"
 
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
+	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/props"
 )
 
@@ -15,7 +16,7 @@ func (s *Scenario) Choose(properties []props.Property) error {
 		return errors.New("no property is given")
 	}
 	var own []props.Property
-	properties = appendNew(nil, properties...)
+	properties = lists.AppendNew([]props.Property(nil), properties...)
 	for _, p := range properties {
 		name := p.String()
 		switch {

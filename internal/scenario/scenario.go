@@ -108,8 +108,8 @@ const (
 	Timeout // `-- times-out: A`: A's wait ends in error 1205
 )
 
-// inProgram reports whether entries of this kind are a part of their session's program.
-func (k EntryKind) inProgram() bool { return k < Remark }
+// InProgram reports whether entries of this kind are a part of their session's program.
+func (k EntryKind) InProgram() bool { return k < Remark }
 
 // Entry is one item of the timeline.
 type Entry struct {

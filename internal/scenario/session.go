@@ -141,7 +141,7 @@ func (p *parser) listSessions() error {
 	p.Timeline = nil
 	seen, names := map[*session]bool{}, map[string]string{}
 	for i, entry := range written {
-		if !entry.Kind.inProgram() {
+		if !entry.Kind.InProgram() {
 			p.Timeline = append(p.Timeline, entry)
 			continue
 		}
@@ -197,7 +197,7 @@ func (p *parser) appendCopies(s *session, written []Entry) {
 	if s.copies == 0 {
 		return
 	}
-	own := slices.DeleteFunc(slices.Clone(written), func(e Entry) bool { return e.Session != s.name || !e.Kind.inProgram() })
+	own := slices.DeleteFunc(slices.Clone(written), func(e Entry) bool { return e.Session != s.name || !e.Kind.InProgram() })
 	for n := range s.copies {
 		for _, entry := range append([]Entry{numbering(n, s.pos)}, own...) {
 			entry.Session = s.copyName(n)

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/suggest"
 	"github.com/nextkey-go/nextkey/props"
 	"github.com/nextkey-go/nextkey/spec"
@@ -157,24 +158,15 @@ func listed(list string) []string {
 	return []string{""}
 }
 
-func appendNew[T comparable](list []T, members ...T) []T {
-	for _, member := range members {
-		if !slices.Contains(list, member) {
-			list = append(slices.Clip(list), member)
-		}
-	}
-	return list
-}
-
 func (s *Settings) addProperties(list string) error {
 	for _, member := range listed(list) {
 		switch name, err := pick("property", member, append(slices.Clip(propertyNames), "all")...); {
 		case err != nil:
 			return err
 		case name == "all":
-			s.Properties = appendNew(s.Properties, namesOf(props.All())...)
+			s.Properties = lists.AppendNew(slices.Clip(s.Properties), namesOf(props.All())...)
 		default:
-			s.Properties = appendNew(s.Properties, name)
+			s.Properties = lists.AppendNew(slices.Clip(s.Properties), name)
 		}
 	}
 	return nil
@@ -199,7 +191,7 @@ func (s *Settings) addRules(list string) error {
 		case name == "none":
 			s.Without = []spec.Rule{}
 		default:
-			s.Without = appendNew(s.Without, rules[slices.Index(names, name)])
+			s.Without = lists.AppendNew(slices.Clip(s.Without), rules[slices.Index(names, name)])
 		}
 	}
 	return nil

@@ -103,7 +103,7 @@ func (p *parser) gatherTemplates() error {
 	for i := range w.Templates {
 		t := &w.Templates[i]
 		s := p.sessions[strings.ToLower(t.Name)]
-		own := func(e Entry) bool { return e.Session == t.Name && e.Kind.inProgram() }
+		own := func(e Entry) bool { return e.Session == t.Name && e.Kind.InProgram() }
 		switch {
 		case len(s.open) > 0:
 			return source.Errorf(s.open[0].pos, "this IF has no END IF")

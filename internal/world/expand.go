@@ -1,11 +1,12 @@
 package world
 
 import (
-	"github.com/nextkey-go/nextkey/internal/footprint"
 	"math/bits"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
@@ -73,7 +74,7 @@ func (s *Stepper) Expand(w *World) Successors {
 	chosen := x.movers & x.enabled
 	for i := range eachOf(chosen) {
 		p := s.try(i)
-		x.next, x.met = append(x.next, p.worlds...), union(x.met, p.met)
+		x.next, x.met = append(x.next, p.worlds...), lists.AppendNew(x.met, p.met...)
 	}
 	for i := range eachOf(x.tried &^ chosen) {
 		s.free = append(s.free, x.clients[i].worlds...)
@@ -194,11 +195,11 @@ func (s *Stepper) tryMove(p *prospect, move Move) {
 		s.Release(next)
 		return
 	}
-	p.worlds, p.met = append(p.worlds, next), union(p.met, s.machine.Met)
+	p.worlds, p.met = append(p.worlds, next), lists.AppendNew(p.met, s.machine.Met...)
 	for victim, victims := 1, s.machine.Victims; victim < victims; victim++ {
 		move.Steps, move.Victim = next.Move.Steps, int8(victim)
 		p.worlds = append(p.worlds, s.Apply(x.from, move))
-		p.met = union(p.met, s.machine.Met)
+		p.met = lists.AppendNew(p.met, s.machine.Met...)
 	}
 }
 
@@ -221,15 +222,6 @@ func (s *Stepper) addSacrifices() {
 	}
 }
 
-func union(records, more []innodb.DeleteMarked) []innodb.DeleteMarked {
-	for _, r := range more {
-		if !slices.Contains(records, r) {
-			records = append(records, r)
-		}
-	}
-	return records
-}
-
 // addOptionalMoves adds what may happen but need not: timeouts and purge. Most records can go at any time with no
 // other effect, so it is enough to purge one just before a move that would run into it.
 func (s *Stepper) addOptionalMoves(w *World, woken bool) {
@@ -243,7 +235,7 @@ func (s *Stepper) addOptionalMoves(w *World, woken bool) {
 		return
 	}
 	if s.options.Reduce {
-		x.met = union(x.met, w.Server.Pressing())
+		x.met = lists.AppendNew(x.met, w.Server.Pressing()...)
 	} else {
 		x.met = x.met[:0]
 		for r := range w.Server.DeleteMarked() {

@@ -117,7 +117,11 @@ func (p *Player) due(from int) int {
 		}
 		e := &p.model.Scenario.Timeline[at]
 		who := p.sessionOf(e)
-		if who < 0 || e.Kind > scenario.Choose && (e.Kind != scenario.Pause || passed&(1<<who) == 0) || p.Machine.Status(who) == innodb.Idle {
+		if who < 0 {
+			return at
+		}
+		overtakes := e.Kind == scenario.Pause && passed&(1<<who) != 0
+		if !e.Kind.InProgram() && !overtakes || p.Machine.Status(who) == innodb.Idle {
 			return at
 		}
 		passed |= 1 << who

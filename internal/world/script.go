@@ -29,7 +29,7 @@ func newScript(m *Model, session string, options [][]scenario.Entry) *script {
 	var open []int32
 	statements := 0
 	for i, entry := range m.Scenario.Timeline {
-		if entry.Session != session || entry.Kind > scenario.Choose || m.isUnreadNumber(entry) {
+		if entry.Session != session || !entry.Kind.InProgram() || m.isUnreadNumber(entry) {
 			continue
 		}
 		l, at := line{kind: entry.Kind, entry: entry, depth: len(open)}, int32(len(s.lines))

@@ -1,9 +1,10 @@
 package world
 
 import (
-	"github.com/nextkey-go/nextkey/internal/footprint"
 	"math"
 	"math/bits"
+
+	"github.com/nextkey-go/nextkey/internal/footprint"
 )
 
 // stubbornSet is the partial-order reduction. It returns clients whose next moves commute with all that the

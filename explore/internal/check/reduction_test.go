@@ -2,11 +2,11 @@ package check
 
 import (
 	"fmt"
-	"github.com/nextkey-go/nextkey/internal/monitor"
 	"testing"
 
 	"github.com/nextkey-go/nextkey/explore/internal/search"
 	"github.com/nextkey-go/nextkey/internal/innodb"
+	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/world"
 )
 

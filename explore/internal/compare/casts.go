@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/world"
@@ -95,7 +96,7 @@ func (c *castings) isSafe(k cast) bool {
 		return false
 	}
 	c.states += report.States
-	c.warnings = appendNew(c.warnings, report.Warnings...)
+	c.warnings = lists.AppendNew(c.warnings, report.Warnings...)
 	if report.Verdict == result.Holds {
 		c.safe[fmt.Sprint(k)] = true
 		return true
@@ -140,13 +141,4 @@ func (c *castings) scenarioOf(k cast) *scenario.Scenario {
 		}
 	}
 	return file.Cast(roles)
-}
-
-func appendNew(list []string, members ...string) []string {
-	for _, member := range members {
-		if !slices.Contains(list, member) {
-			list = append(list, member)
-		}
-	}
-	return list
 }

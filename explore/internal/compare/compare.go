@@ -13,6 +13,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 )
 
@@ -121,7 +122,7 @@ var setsLevel = regexp.MustCompile(`(?i)^SET\b.*\b(?:ISOLATION LEVEL|transaction
 // warnings gathers those of all sides, and adds one where the levels compared would not be those that run.
 func warnings(file *scenario.Scenario, sides []*side) (all []string) {
 	for _, s := range sides {
-		all = appendNew(all, s.check.Warnings...)
+		all = lists.AppendNew(all, s.check.Warnings...)
 	}
 	if !slices.ContainsFunc(sides, func(s *side) bool { return s.check.Isolation != sides[0].check.Isolation }) {
 		return all

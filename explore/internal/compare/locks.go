@@ -49,7 +49,7 @@ func statementLocks(ctx context.Context, sides []*side) ([]result.StatementLocks
 // programOf returns a session's entries, without those that steer a run.
 func programOf(file *scenario.Scenario, session string) []scenario.Entry {
 	return slices.DeleteFunc(slices.Clone(file.Timeline), func(e scenario.Entry) bool {
-		return e.Session != session || e.Kind > scenario.Choose
+		return e.Session != session || !e.Kind.InProgram()
 	})
 }
 

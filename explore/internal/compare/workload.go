@@ -10,6 +10,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
 	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -88,7 +89,7 @@ func (s *survey) run(c *result.Comparison) error {
 		c.Variants[len(c.Variants)-1].Stopped = s.conflicts[i].stopped
 	}
 	c.Workloads = append(c.Workloads, *w)
-	c.Warnings = appendNew(c.Warnings, s.warnings...)
+	c.Warnings = lists.AppendNew(c.Warnings, s.warnings...)
 	return s.err
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 )
@@ -137,11 +138,11 @@ func (s *search) matching(r *reading) []*transaction {
 func (o *outline) signature() string {
 	var names []string
 	for _, m := range o.mentions {
-		names = appendNew(names, m.table.Name)
+		names = lists.AppendNew(names, m.table.Name)
 	}
 	for _, op := range o.operands {
 		if op.role != inserted {
-			names = appendNew(names, fmt.Sprint(op.role, op.column.Name))
+			names = lists.AppendNew(names, fmt.Sprint(op.role, op.column.Name))
 		}
 	}
 	slices.Sort(names)

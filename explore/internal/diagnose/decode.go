@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/internal/statuslog"
@@ -86,11 +87,11 @@ func (d *decoder) claim(lock *statuslog.Lock) *claim {
 	c := &claim{Lock: lock, table: d.catalog.Table(lock.Table)}
 	switch {
 	case c.table == nil:
-		d.needs = appendNew(d.needs, showCreate(lock.Database, lock.Table))
+		d.needs = lists.AppendNew(d.needs, showCreate(lock.Database, lock.Table))
 	case lock.Index != "":
 		c.index = c.table.Index(lock.Index)
 		if c.index == nil {
-			d.misfits = appendNew(d.misfits, fmt.Sprintf("The log names the index %s, which the schema's table %s lacks.", lock.Index, lock.Table))
+			d.misfits = lists.AppendNew(d.misfits, fmt.Sprintf("The log names the index %s, which the schema's table %s lacks.", lock.Index, lock.Table))
 		}
 	}
 	for _, record := range lock.Records {
@@ -140,7 +141,7 @@ func (d *decoder) entry(ix *schema.Index, record statuslog.Record) *entry {
 		}
 	}
 	if !fits {
-		d.misfits = appendNew(d.misfits, fmt.Sprintf("The logged records of index %s do not fit the schema's table %s, "+
+		d.misfits = lists.AppendNew(d.misfits, fmt.Sprintf("The logged records of index %s do not fit the schema's table %s, "+
 			"so their values are guessed from the bytes. Has the table changed?", ix.Name, ix.Table.Name))
 		return e
 	}
@@ -183,11 +184,4 @@ func (r *row) readColumns(fields []statuslog.Field) {
 		fields = fields[1:]
 	}
 	maps.Copy(r.values, found)
-}
-
-func appendNew[T comparable](items []T, item T) []T {
-	if slices.Contains(items, item) {
-		return items
-	}
-	return append(items, item)
 }

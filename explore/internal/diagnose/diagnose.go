@@ -30,6 +30,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/limit"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -186,7 +187,7 @@ func (s *search) needed(needs []string, p *party, why error) []string {
 	for i, w := range statement {
 		follows := statement.at(i-1).Is("FROM", "JOIN", "INTO", "UPDATE") && !statement.at(i-2).Is("KEY", "FOR")
 		if follows && w.IsName() && !statement.at(i+1).Is(".") && s.catalog().Table(w.Text) == nil {
-			needs = appendNew(needs, showCreate(p.Waits.Database, w.Text))
+			needs = lists.AppendNew(needs, showCreate(p.Waits.Database, w.Text))
 		}
 	}
 	return needs

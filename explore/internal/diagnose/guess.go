@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/spec"
 )
@@ -297,7 +298,7 @@ func (g *guesser) sweep(wait *claim) {
 		column := c.table.Columns[c.index.Parts[0].Column]
 		var keys []string
 		for _, r := range rows {
-			keys = appendNew(keys, r.values[column.ID].Literal())
+			keys = lists.AppendNew(keys, r.values[column.ID].Literal())
 		}
 		g.read(2, " of several keys", c.index, quoted(column.Name)+" IN "+list(keys))
 		g.read(3, " of a range", c.index, fmt.Sprintf("%s BETWEEN %s AND %s", quoted(column.Name), keys[0], keys[len(keys)-1]))

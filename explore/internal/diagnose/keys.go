@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -105,7 +106,7 @@ func (k *keyEnds) completePart(e *entry, i int, constants []string) {
 			break
 		}
 	}
-	k.guesses = appendNew(k.guesses, fmt.Sprintf("The log cuts the key %s after %d bytes: %s.",
+	k.guesses = lists.AppendNew(k.guesses, fmt.Sprintf("The log cuts the key %s after %d bytes: %s.",
 		clipped(e.row.values[part.Column].LockData()), len(field.Bytes), origin))
 }
 

@@ -3,6 +3,7 @@ package diagnose
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
@@ -154,7 +155,7 @@ func (p *population) addRecord(e *entry, who int, locked bool) {
 	}
 	s.marked = s.marked || e.Marked
 	if locked {
-		s.locked = appendNew(s.locked, who)
+		s.locked = lists.AppendNew(s.locked, who)
 	}
 }
 

@@ -3,6 +3,7 @@ package diagnose
 import (
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
@@ -165,7 +166,7 @@ func (s *search) indexesFor(scan *plan.Scan) []string {
 	names := slices.Clone(scan.Others)
 	for _, ix := range scan.Index.Table.Indexes {
 		if len(declared(ix)) > 0 && (ix == scan.Index && scan.Pin != "" || ix != scan.Index && s.shows(ix.Table, ix.Name)) {
-			names = appendNew(names, ix.Name)
+			names = lists.AppendNew(names, ix.Name)
 		}
 	}
 	return names

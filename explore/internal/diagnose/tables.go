@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
@@ -121,7 +122,7 @@ func (t *tables) guesses() (sentences []string) {
 func (t *tables) named(statement text) (found []*schema.Table) {
 	for _, w := range statement {
 		if table := t.catalog().Table(w.Text); table != nil && (w.Kind == parse.Word || w.Kind == parse.Name) {
-			found = appendNew(found, table)
+			found = lists.AppendNew(found, table)
 		}
 	}
 	return found
@@ -142,9 +143,9 @@ func loggedTexts(d *statuslog.Deadlock) (texts []text) {
 // involved lists the tables that some statements name, their children, and the parents of all.
 func (t *tables) involved(statements []text) (found []*schema.Table) {
 	for _, table := range t.named(slices.Concat(statements...)) {
-		found = appendNew(found, table)
+		found = lists.AppendNew(found, table)
 		for _, key := range table.ReferencedBy {
-			found = appendNew(found, key.Child.Table)
+			found = lists.AppendNew(found, key.Child.Table)
 		}
 	}
 	return withParents(found)
@@ -154,7 +155,7 @@ func withParents(found []*schema.Table) []*schema.Table {
 	for i := 0; i < len(found); i++ {
 		for _, key := range found[i].ForeignKeys {
 			if key.Parent != nil {
-				found = appendNew(found, key.Parent.Table)
+				found = lists.AppendNew(found, key.Parent.Table)
 			}
 		}
 	}

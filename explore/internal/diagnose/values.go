@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
 	"github.com/nextkey-go/nextkey/spec/dialect"
@@ -91,7 +92,7 @@ func newInventor() *inventor { return &inventor{map[*schema.Column][]value.Value
 func (in *inventor) avoid(r *row) {
 	for column, v := range r.values {
 		c := r.table.Columns[column]
-		in.used[c] = appendNew(in.used[c], v)
+		in.used[c] = lists.AppendNew(in.used[c], v)
 	}
 }
 

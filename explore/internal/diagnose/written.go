@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
@@ -63,7 +64,7 @@ func (p *population) nearWait(who int, rows []*row) (kept []*row) {
 		}
 	}
 	for _, r := range ends(rows, maxWanted) {
-		kept = appendNew(kept, r)
+		kept = lists.AppendNew(kept, r)
 	}
 	return kept
 }

@@ -48,7 +48,7 @@ func playInOrder(m *world.Model, sessions []string) (play []answered) {
 	file.Timeline, serial.Scenario, serial.Statements = nil, &file, nil
 	for _, name := range sessions {
 		for at, e := range m.Scenario.Timeline {
-			if e.Session == name && e.Kind <= scenario.Choose {
+			if e.Session == name && e.Kind.InProgram() {
 				file.Timeline = append(file.Timeline, e)
 				serial.Statements = append(serial.Statements, m.Statements[at])
 			}

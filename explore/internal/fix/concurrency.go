@@ -71,7 +71,7 @@ type script struct {
 
 func scriptOf(m *world.Model, who int, random *rand.Rand) (s script) {
 	for at, e := range m.Scenario.Timeline {
-		if e.Session != m.Scenario.Sessions[who] || e.Kind > scenario.Choose {
+		if e.Session != m.Scenario.Sessions[who] || !e.Kind.InProgram() {
 			continue
 		}
 		options := m.Statements[at]

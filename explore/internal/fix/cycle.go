@@ -9,6 +9,7 @@ import (
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
 	"github.com/nextkey-go/nextkey/internal/explain"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -82,11 +83,11 @@ func (c *cycle) note(run *result.Run, edges []result.Edge) {
 	}
 	for _, edge := range edges {
 		holder := sent(edge.ToStep)
-		c.members = appendNew(c.members, filter([]*statement{sent(edge.FromStep), holder}, func(s *statement) bool { return s != nil })...)
+		c.members = lists.AppendNew(c.members, filter([]*statement{sent(edge.FromStep), holder}, func(s *statement) bool { return s != nil })...)
 		for _, next := range edges {
 			waiter := sent(next.FromStep)
 			if edge.Kind == "waits" && next.From == edge.To && holder != nil && waiter != nil && holder != waiter {
-				c.waits = appendNew(c.waits, [2]*statement{holder, waiter})
+				c.waits = lists.AppendNew(c.waits, [2]*statement{holder, waiter})
 			}
 		}
 	}
@@ -97,7 +98,7 @@ func (c *cycle) signature() string {
 	var lines []int
 	for _, s := range c.members {
 		place, _ := s.place()
-		lines = appendNew(lines, place.Line)
+		lines = lists.AppendNew(lines, place.Line)
 	}
 	slices.Sort(lines)
 	return fmt.Sprint(c.finding.Anomaly, lines)
@@ -114,7 +115,7 @@ func (c *cycle) alike(statements ...*statement) []*statement {
 func (c *cycle) transactions() (all []*transaction) {
 	for _, s := range c.alike(c.members...) {
 		if s.txn != nil {
-			all = appendNew(all, s.txn)
+			all = lists.AppendNew(all, s.txn)
 		}
 	}
 	return all
@@ -124,7 +125,7 @@ func (c *cycle) transactions() (all []*transaction) {
 func (c *cycle) neighbours() []*statement {
 	all := filter(c.members, (*statement).usesTables)
 	for _, t := range c.transactions() {
-		all = appendNew(all, t.work()...)
+		all = lists.AppendNew(all, t.work()...)
 	}
 	return all
 }

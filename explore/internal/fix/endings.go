@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/internal/digest"
+	"github.com/nextkey-go/nextkey/internal/lists"
 )
 
 // endingStates bounds each search for the ways to end.
@@ -48,11 +49,11 @@ func (f *fixer) endingsOf(d *draft) (all endings, complete bool) {
 		return all, false
 	}
 	for _, outcome := range found.Outcomes {
-		all.stored = appendNew(all.stored, f.storage.of(outcome.Final))
+		all.stored = lists.AppendNew(all.stored, f.storage.of(outcome.Final))
 		for _, results := range outcome.Sessions {
 			for _, r := range results {
 				if r != nil && r.Error != 0 {
-					all.errors = appendNew(all.errors, r.Error)
+					all.errors = lists.AppendNew(all.errors, r.Error)
 				}
 			}
 		}

@@ -312,7 +312,8 @@ func (f *fixer) conclude() {
 		f.repair.Verdict = result.Fixed
 		f.repair.Fixes = append(f.repair.Fixes, fix.Fix)
 	}
-	if f.undecided == 0 || len(f.found) > 0 && limit.Err(f.ctx) == nil {
+	fixed := len(f.repair.Fixes) > 0 && !f.repair.Fixes[0].LastResort()
+	if f.undecided == 0 || fixed && limit.Err(f.ctx) == nil {
 		return
 	}
 	f.repair.Stopped = &result.Stop{Reason: "max-states", Covered: fmt.Sprintf("It left %s undecided.", phrase.Counted(f.undecided, "edit"))}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
@@ -23,7 +24,7 @@ func (c *cycle) indexes() (edits []edit) {
 			bounded := slices.Clone(equated)
 			for _, b := range searched {
 				if b.table == table && len(bounded) == len(equated) {
-					bounded = appendNew(bounded, b.column)
+					bounded = lists.AppendNew(bounded, b.column)
 				}
 			}
 			edits = append(edits, c.addIndex(table, equated), c.addIndex(table, bounded))

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
 
@@ -37,7 +38,7 @@ func (bs bindings) equatesAll(columns []*schema.Column) bool {
 func (bs bindings) equated(t *schema.Table) (columns []*schema.Column) {
 	for _, b := range bs {
 		if b.table == t && b.values != nil {
-			columns = appendNew(columns, b.column)
+			columns = lists.AppendNew(columns, b.column)
 		}
 	}
 	return columns

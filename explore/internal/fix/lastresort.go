@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 )
@@ -16,7 +17,7 @@ func (c *cycle) retry(times int) edit {
 	return edit{
 		splices: asSplices(slices.Concat(
 			c.file.Set("on-error", fmt.Sprint("retry ", times)),
-			c.file.Set("check", strings.Join(appendNew(names, monitor.Completes.Name()), ", ")),
+			c.file.Set("check", strings.Join(lists.AppendNew(names, monitor.Completes.Name()), ", ")),
 		)...),
 		Edit: result.Edit{
 			Kind:    "retry",

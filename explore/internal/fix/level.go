@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
@@ -33,7 +34,7 @@ func (c *cycle) levels() (edits []edit) {
 		for _, member := range c.members {
 			var programs []*program
 			for _, s := range c.alike(member) {
-				programs = appendNew(programs, s.program)
+				programs = lists.AppendNew(programs, s.program)
 			}
 			if len(programs) < len(c.programs) {
 				edits = append(edits, c.setLevel(level, programs))

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 )
@@ -25,7 +26,7 @@ func (c *cycle) lockEachTable(transactions []*transaction, claimsOf func(*statem
 	for _, s := range c.neighbours() {
 		for _, cl := range claimsOf(s) {
 			claims[s.txn] = append(claims[s.txn], cl)
-			tables = appendNew(tables, cl.table)
+			tables = lists.AppendNew(tables, cl.table)
 		}
 	}
 	for _, table := range tables {
@@ -136,7 +137,7 @@ func lockingRead(claims []claim) string {
 			terms = append(terms, oneOf(column, values))
 			several = several || len(values) > 1
 		}
-		conditions = appendNew(conditions, strings.Join(terms, " AND "))
+		conditions = lists.AppendNew(conditions, strings.Join(terms, " AND "))
 	}
 	key, order := columnList(primaryKey(table)), ""
 	if key == "" {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/phrase"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -17,7 +18,7 @@ func where(statements []*statement) string {
 	var places []source.Pos
 	for _, s := range statements {
 		place, _ := s.place()
-		places = appendNew(places, source.Pos{File: place.File, Line: place.Line})
+		places = lists.AppendNew(places, source.Pos{File: place.File, Line: place.Line})
 	}
 	slices.SortFunc(places, func(a, b source.Pos) int { return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line) })
 	var names []string

@@ -44,7 +44,7 @@ func programsOf(d *draft) (programs []*program) {
 	seen, byName := map[source.Pos]string{}, map[string]*program{}
 	for at, e := range d.model.Scenario.Timeline {
 		first, known := seen[e.Text.Pos]
-		if known && first != e.Session || e.Kind > scenario.Choose || d.model.Scenario.Workload.Adds(e) {
+		if known && first != e.Session || !e.Kind.InProgram() || d.model.Scenario.Workload.Adds(e) {
 			continue
 		}
 		seen[e.Text.Pos] = e.Session

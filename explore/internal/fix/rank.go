@@ -7,6 +7,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/risks"
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 )
 
 // proven is a draft that holds, and its description.
@@ -83,7 +84,7 @@ func better(a, b proven) int {
 func (d *draft) kinds() string {
 	var kinds []string
 	for _, e := range d.edits {
-		kinds = appendNew(kinds, e.Kind)
+		kinds = lists.AppendNew(kinds, e.Kind)
 	}
 	slices.Sort(kinds)
 	return strings.Join(kinds, " ")

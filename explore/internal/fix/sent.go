@@ -6,6 +6,7 @@ import (
 
 	"github.com/nextkey-go/nextkey/explore/internal/check"
 	"github.com/nextkey-go/nextkey/explore/result"
+	"github.com/nextkey-go/nextkey/internal/lists"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/source"
@@ -26,7 +27,7 @@ func Sent(ctx context.Context, trace *scenario.Scenario, checked []result.Proper
 		case !stand.Has(monitor.PhantomFree):
 			stand = monitor.Serializable
 		}
-		file.Settings.Properties = appendNew(file.Settings.Properties, stand.Name())
+		file.Settings.Properties = lists.AppendNew(file.Settings.Properties, stand.Name())
 	}
 	var senders []source.Pos
 	for _, e := range file.Timeline {
@@ -34,7 +35,7 @@ func Sent(ctx context.Context, trace *scenario.Scenario, checked []result.Proper
 			senders = append(senders, e.Text.Pos)
 		}
 	}
-	file.Timeline = slices.DeleteFunc(slices.Clone(file.Timeline), func(e scenario.Entry) bool { return e.Kind > scenario.Choose })
+	file.Timeline = slices.DeleteFunc(slices.Clone(file.Timeline), func(e scenario.Entry) bool { return !e.Kind.InProgram() })
 	parsed, err := scenario.Parse(trace.Name, []byte(file.String()))
 	if err != nil {
 		return nil, err

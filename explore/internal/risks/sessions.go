@@ -39,7 +39,7 @@ func sessionChanges(m *world.Model) (changes []change) {
 func scriptOf(m *world.Model, session string) (script string, copiable bool) {
 	var text strings.Builder
 	for at, e := range m.Scenario.Timeline {
-		if e.Session != session || e.Kind > scenario.Choose || isNumbering(e) {
+		if e.Session != session || !e.Kind.InProgram() || isNumbering(e) {
 			continue
 		}
 		if m.Statements[at] != nil && m.Statements[at][0].Plan.Kind == plan.Define {
@@ -69,7 +69,7 @@ func copyOf(s *scenario.Scenario, sessions []string) change {
 	}
 	c.joiner, c.copied = name, last
 	for _, e := range s.Timeline {
-		if e.Session != last || e.Kind > scenario.Choose {
+		if e.Session != last || !e.Kind.InProgram() {
 			continue
 		}
 		if isNumbering(e) {

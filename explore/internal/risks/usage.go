@@ -8,7 +8,6 @@ import (
 	"github.com/nextkey-go/nextkey/internal/digest"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
-	"github.com/nextkey-go/nextkey/internal/scenario"
 	"github.com/nextkey-go/nextkey/internal/sql/plan"
 	"github.com/nextkey-go/nextkey/internal/sql/schema"
 	"github.com/nextkey-go/nextkey/internal/sql/value"
@@ -77,7 +76,7 @@ func (o observer) play(m *world.Model, reverse bool) {
 	}
 	for _, name := range order {
 		for at, e := range m.Scenario.Timeline {
-			if e.Session != name || e.Kind > scenario.Choose {
+			if e.Session != name || !e.Kind.InProgram() {
 				continue
 			}
 			options := m.Statements[at]

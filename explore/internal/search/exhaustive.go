@@ -2,9 +2,9 @@ package search
 
 import (
 	"context"
-	"github.com/nextkey-go/nextkey/internal/footprint"
 	"math/rand/v2"
 
+	"github.com/nextkey-go/nextkey/internal/footprint"
 	"github.com/nextkey-go/nextkey/internal/innodb"
 	"github.com/nextkey-go/nextkey/internal/monitor"
 	"github.com/nextkey-go/nextkey/internal/world"

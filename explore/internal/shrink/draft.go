@@ -159,7 +159,7 @@ func (d draft) withoutEntries(groups ...[]entry) draft {
 func (d draft) scripts() (scripts [][]entry) {
 	place := map[string]int{}
 	for _, e := range d.timeline {
-		if e.Kind > scenario.Choose {
+		if !e.Kind.InProgram() {
 			continue
 		}
 		if _, known := place[e.Session]; !known {

@@ -1,6 +1,10 @@
 package expr
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/nextkey-go/nextkey/internal/lists"
+)
 
 // ColumnRef names a column of a slot.
 type ColumnRef struct{ Slot, Place int }
@@ -48,12 +52,12 @@ func (r *Reads) gather(exprs []Expr) {
 	}
 }
 
-// add merges other into r.
+// add merges other into r. It appends to no slice in place, since a copy of r may share it.
 func (r *Reads) add(other Reads) {
 	r.Slots |= other.Slots
-	r.Columns = union(r.Columns, other.Columns)
-	r.Variables = union(r.Variables, other.Variables)
-	r.Assigns = union(r.Assigns, other.Assigns)
+	r.Columns = lists.AppendNew(slices.Clip(r.Columns), other.Columns...)
+	r.Variables = lists.AppendNew(slices.Clip(r.Variables), other.Variables...)
+	r.Assigns = lists.AppendNew(slices.Clip(r.Assigns), other.Assigns...)
 	r.RowCount = r.RowCount || other.RowCount
 	r.Session = r.Session || other.Session
 	r.LastInsertID = r.LastInsertID || other.LastInsertID
@@ -61,16 +65,6 @@ func (r *Reads) add(other Reads) {
 	r.UUID = r.UUID || other.UUID
 	r.Varies = r.Varies || other.Varies
 	r.Opaque = r.Opaque || other.Opaque
-}
-
-func union[T comparable](set, more []T) []T {
-	set = slices.Clip(set) // a copy of the Reads may share it
-	for _, member := range more {
-		if !slices.Contains(set, member) {
-			set = append(set, member)
-		}
-	}
-	return set
 }
 
 // Constant reports whether nothing at all is read or changed, so that an empty Env will do.
