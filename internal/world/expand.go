@@ -172,10 +172,12 @@ func (s *Stepper) tryOptions(p *prospect, i int) {
 func (s *Stepper) tryOption(p *prospect, i, option int) {
 	x := &s.expansion
 	move := Move{Client: int8(i), Option: int32(option)}
-	if !x.pruned {
-		move.Steps = 1
-	} else {
+	if x.pruned {
 		x.behind = s.waitingBehind(i)
+	}
+	// One step after a purge often comes to a known state: that of the same two in the other order.
+	if !x.pruned || x.from.Move.Kind == Purge {
+		move.Steps = 1
 	}
 	s.tryMove(p, move)
 }
