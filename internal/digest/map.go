@@ -65,7 +65,7 @@ type Cache[T any] struct {
 }
 
 // A cache stays small enough for the processor's, unless one question in so many has been asked before.
-const fewAnswers, mostAnswers, worthKeeping = 500, 12_000, 16
+const fewAnswers, mostAnswers, worthKeeping = 500, 12_000, 32
 
 // Get returns the answer for a key, which it computes unless it is known.
 func (c *Cache[T]) Get(key Sum, compute func() T) T {

@@ -102,6 +102,14 @@ func (f *Futures) IsOrdered(row Object) bool { return len(f.order.cyclic) == 0 |
 // Stage looks a stage up.
 func (f *Futures) Stage(id StageID) Stage { return Stage{id, f.stages[id]} }
 
+// Again looks a stage up again, if no search had been there.
+func (f *Futures) Again(s Stage) Stage {
+	if s.known != nil || s.ID == 0 {
+		return s
+	}
+	return f.Stage(s.ID)
+}
+
 func (f *Futures) stage(id StageID) *stage {
 	s := f.stages[id]
 	if s == nil {

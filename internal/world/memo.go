@@ -102,7 +102,7 @@ func (s *Stepper) commitDraft(i int, end *memoEnd) {
 	w, c := s.next, &s.next.clients[i]
 	s.machine.CommitDraft(int(c.session), &s.memo.draft, end.session)
 	*c = end.client
-	c.stage = s.scout.Stage(c.stage.ID) // it may have been new when the step was taken
+	c.stage = s.scout.Again(c.stage)
 	c.sum = s.withHistory(c.own, &s.observer.History, i)
 	w.Move.Steps = int16(len(s.taken))
 	s.memo.recalled++

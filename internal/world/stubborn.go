@@ -27,9 +27,12 @@ func (s *Stepper) stubbornSet() uint64 {
 	return best
 }
 
-// Basis returns what the last Expand of a pruned search rested on.
+// Basis returns what the last Expand of a pruned search rested on; nil if no client could move.
 func (s *Stepper) Basis() (basis *footprint.Basis, newBytes int64) {
 	x := &s.expansion
+	if x.enabled == 0 {
+		return nil, 0
+	}
 	x.premises.Clear()
 	for i := range eachOf(x.tried & (x.movers | x.waiting)) {
 		x.premises.Add(&x.clients[i].premises)

@@ -9,7 +9,7 @@ import (
 
 const (
 	// These bound a journal, which the collector must scan. A search that has news after that starts again.
-	journalStates, journalBytes = 3 << 17, 96 << 20
+	journalStates, journalBytes = 1 << 18, 96 << 20
 	// entryBytes is about what a state's entry takes with its trail, beside its basis.
 	entryBytes = 64
 )

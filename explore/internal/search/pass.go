@@ -179,9 +179,10 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Su
 // record notes that a state has been expanded.
 func (p *pass) record(stepper *world.Stepper, notes *journal, at *trail) {
 	if p.states.Load() < journalStates && p.journaled.Load() < p.task.journalLimit() {
-		basis, bytes := stepper.Basis()
-		notes.note(entry{at, basis})
-		p.journaled.Add(entryBytes + bytes)
+		if basis, bytes := stepper.Basis(); basis != nil {
+			notes.note(entry{at, basis})
+			p.journaled.Add(entryBytes + bytes)
+		}
 	} else {
 		*notes = journal{full: true}
 	}

@@ -47,10 +47,12 @@ func (c *cell) oldestFirst() []*cell {
 	return cells
 }
 
-// firstRows returns the first row of each member, the oldest first.
+// firstRows returns the first row of each member, the oldest first. The slice must not be changed.
 func (c *cell) firstRows() []*value.Row {
 	if c == nil {
 		return nil
+	} else if c.rest == nil {
+		return c.rows[:1:1]
 	}
 	rows := make([]*value.Row, c.length)
 	for ; c != nil; c = c.rest {

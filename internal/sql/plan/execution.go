@@ -17,7 +17,9 @@ type Execution struct {
 	registers []register
 	totals    []expr.Accumulator // of the groups that are being read
 	request   Request
-	err       error
+	// firstOutput is kept from one statement to the next, since an invariant mostly gives the answer that it gave before.
+	firstOutput *cell
+	err         error
 
 	affected, matched int64
 	within            int64  // the rows that its triggers and functions have affected, where a CALL counts those
@@ -40,10 +42,11 @@ type register struct {
 // Start begins s, reusing x's memory.
 func (x *Execution) Start(s *Statement, session expr.Session) {
 	*x = Execution{
-		totals:    zeroed(x.totals, s.code.totals),
-		code:      &s.code,
-		env:       expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.isStrictUnder(session.Settings)},
-		registers: zeroed(x.registers, s.code.registers),
+		firstOutput: x.firstOutput,
+		totals:      zeroed(x.totals, s.code.totals),
+		code:        &s.code,
+		env:         expr.Env{Rows: zeroed(x.env.Rows, s.code.slots), Session: session, Strict: s.code.isStrictUnder(session.Settings)},
+		registers:   zeroed(x.registers, s.code.registers),
 	}
 	for _, f := range s.code.failures {
 		if f.under(session.Settings) {

@@ -1,12 +1,14 @@
 package plan
 
 import (
+	"slices"
 	"strings"
 
 	"vitess.io/vitess/go/vt/sqlparser"
 
 	"github.com/nextkey-go/nextkey/internal/sql/expr"
 	"github.com/nextkey-go/nextkey/internal/sql/parse"
+	"github.com/nextkey-go/nextkey/internal/sql/value"
 )
 
 // declareResult gives the statement a result set of a query's items, and returns them compiled.
@@ -21,6 +23,33 @@ func (c *compiler) declareResult(q *query) []expr.Expr {
 	}
 	s.code.output, c.ending.returnsRows = c.lastingRegister(), true
 	return items
+}
+
+// output adds a row to the result set.
+type output struct{ items []expr.Expr }
+
+func (in *output) run(x *Execution) error {
+	var buffer [4]value.Value
+	values := buffer[:0]
+	for _, item := range in.items {
+		v, err := item.Eval(&x.env)
+		if err != nil {
+			return err
+		}
+		values = append(values, v)
+	}
+	rows := &x.registers[x.code.output].list
+	if *rows == nil && x.firstOutput != nil && slices.Equal(x.firstOutput.key(), values) {
+		*rows = x.firstOutput
+		return nil
+	}
+	row := value.BlankRow(len(values))
+	copy(row.Values, values)
+	*rows = (*rows).push(row.Seal())
+	if (*rows).rest == nil {
+		x.firstOutput = *rows
+	}
+	return nil
 }
 
 // nameAsTyped names each of the result's expressions that has no alias by its text, which the parser does not keep.
@@ -101,7 +130,7 @@ func (c *compiler) emitReturning(r *returning) {
 	}
 	skip := new(label)
 	c.emit(&ifAbsent{r.slot, skip})
-	c.emit(&push{register: c.statement.code.output, frame: frame{exprs: r.items}})
+	c.emit(&output{r.items})
 	c.emit(&vacate{r.slot})
 	c.place(skip)
 }

@@ -30,7 +30,7 @@ func (c *compiler) compileSelect(ast sqlparser.TableStatement, into *sqlparser.S
 	items := c.declareResult(q)
 	c.nameAsTyped(ast.GetColumns(), "SELECT")
 	s.Ordered = len(ast.GetOrderBy()) > 0 || len(q.orderBy) > 0
-	c.rowsOfQuery(q)(func(*label) { c.emit(&push{register: s.code.output, frame: frame{exprs: items}}) })
+	c.rowsOfQuery(q)(func(*label) { c.emit(&output{items}) })
 }
 
 func (c *compiler) intoVariables(into *sqlparser.SelectInto, columns int) (targets []target) {
