@@ -69,75 +69,13 @@ func (p *pass) run(ctx context.Context, from []*trail) {
 	} else {
 		p.poll(ctx)
 	}
-	p.work(ctx, stepper, stack)
+	(&worker{pass: p, stepper: stepper, stack: stack}).work(ctx)
 	p.workers.Wait()
 	p.journal.leave(p.shared)
 	if p.estimatedAt > 0 {
 		p.task.Estimate(0)
 	}
 	p.found.States, p.found.Ends = p.states.Load(), p.ends.Load()
-}
-
-func (p *pass) work(ctx context.Context, stepper *world.Stepper, stack []pending) {
-	defer p.rescue()
-	var notes journal
-	var lost rebuilder
-	defer func() { p.debrief(stepper, &notes, stack) }()
-	for expanded := 1; !p.over.Load(); expanded++ {
-		if len(stack) == 0 {
-			stack = p.await(stack)
-			if len(stack) == 0 {
-				return
-			}
-		}
-		top := stack[len(stack)-1]
-		if top.world == nil {
-			top.world = lost.build(stepper, top.trail)
-		}
-		stack = p.expand(stepper, top, stack[:len(stack)-1])
-		if stepper.Scout() != nil {
-			p.record(stepper, &notes, top.trail)
-		}
-		if expanded%pollEvery == 0 {
-			p.poll(ctx)
-		}
-		if len(stack) > 1 && p.idle.Load() > 0 {
-			stack = p.share(stack)
-		}
-	}
-}
-
-func (p *pass) expand(stepper *world.Stepper, from pending, stack []pending) []pending {
-	var successors world.Successors
-	if stepper.Err == nil {
-		successors = stepper.Expand(from.world)
-	}
-	if stepper.Err != nil || stepper.Needs > p.task.Options.Precision {
-		p.abandon(stepper, from, successors)
-		return stack
-	}
-	var added int64
-	for _, next := range slices.Backward(successors.Next) {
-		isNew := p.visited.add(stepper.Key(next, -1))
-		if next.Violated != 0 || next.Left != 0 {
-			p.note(next, &trail{next.Move, from.trail})
-		}
-		if isNew {
-			stack, added = append(stack, pending{next, &trail{next.Move, from.trail}}), added+1
-		} else {
-			stepper.Release(next)
-		}
-	}
-	if !successors.Ends || !p.noteEnd(from, successors) {
-		stepper.Release(from.world)
-	}
-	if limit := p.task.MaxStates; added > 0 && p.states.Add(added) > limit && limit > 0 {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		p.states.Store(limit)
-		p.stop(MaxStates)
-	}
-	return stack
 }
 
 func (p *pass) note(w *world.World, at *trail) {
@@ -151,7 +89,6 @@ func (p *pass) note(w *world.World, at *trail) {
 
 // noteEnd reports whether the state is kept as an outcome.
 func (p *pass) noteEnd(end pending, successors world.Successors) bool {
-	p.ends.Add(1)
 	if successors.Violated == 0 && !p.task.Options.Outcomes {
 		return false
 	}
@@ -176,21 +113,6 @@ func (p *pass) abandon(stepper *world.Stepper, from pending, successors world.Su
 	p.stop("")
 }
 
-// record notes that a state has been expanded.
-func (p *pass) record(stepper *world.Stepper, notes *journal, at *trail) {
-	if p.states.Load() < journalStates && p.journaled.Load() < p.task.journalLimit() {
-		if basis, bytes := stepper.Basis(); basis != nil {
-			notes.note(entry{at, basis})
-			p.journaled.Add(entryBytes + bytes)
-		}
-	} else {
-		*notes = journal{full: true}
-	}
-	if stepper.Scout().Surprised {
-		p.cutLosses(notes.full)
-	}
-}
-
 // cutLosses ends a pass that will have to be followed by another, once it has gone further in search of more news:
 // a little, unless the next must start again.
 func (p *pass) cutLosses(startsAgain bool) {
@@ -205,17 +127,6 @@ func (p *pass) cutLosses(startsAgain bool) {
 	if states > p.surprisedAt+further {
 		p.abandoned = true
 		p.stop("")
-	}
-}
-
-// debrief takes a worker's notes as it ends.
-func (p *pass) debrief(stepper *world.Stepper, notes *journal, stack []pending) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if scout := stepper.Scout(); scout != nil {
-		notes.leave(stack)
-		p.journal.add(notes)
-		p.scouts = append(p.scouts, scout)
 	}
 }
 
@@ -269,7 +180,7 @@ func (p *pass) review(ctx context.Context) (detour func() (bool, error)) {
 	for ; states > soloStates && p.started < p.task.Workers; p.started++ {
 		p.workers.Go(func() {
 			stepper, _ := p.task.Model.NewStepper(p.task.Options)
-			p.work(ctx, stepper, nil)
+			(&worker{pass: p, stepper: stepper}).work(ctx)
 		})
 	}
 	return detour
