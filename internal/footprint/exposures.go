@@ -10,7 +10,7 @@ type exposures struct {
 
 const (
 	// keptAccesses bounds their memory. To forget them only costs time.
-	keptAccesses = 1 << 17
+	keptAccesses = 1 << 19
 	// stepAccesses is what a step takes beside its accesses, in their size.
 	stepAccesses = 8
 	golden       = 0x9e3779b97f4a7c15
