@@ -75,6 +75,7 @@ func (j *journal) revisit(news footprint.News, scout *footprint.Scout) (trails [
 		})
 	}
 	ok = len(trails) <= all/4*3
+	slices.Reverse(trails) // the shallowest on top of the stack, since most lies beneath them
 	trails, j.left = append(j.left, trails...), nil
 	return trails, ok
 }
