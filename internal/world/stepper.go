@@ -38,8 +38,14 @@ func (m *Model) Options(properties monitor.Set, reduce bool) Options {
 	if !reduce || m.Features.TableLocks {
 		opts.Precision = innodb.Exact
 	} else if !opts.Prune {
-		opts.Precision = innodb.WithWaits
+		return opts.Unpruned()
 	}
+	return opts
+}
+
+// Unpruned returns the options without the partial-order reduction, and so with real queues.
+func (opts Options) Unpruned() Options {
+	opts.Prune, opts.Precision = false, max(opts.Precision, innodb.WithWaits)
 	return opts
 }
 

@@ -13,9 +13,11 @@ import (
 
 // The budgets of the searches that come before and after the exhaustive one, in states.
 const (
-	glanceStates  = 500     // a first look, which finds most violations
-	largeStates   = 250_000 // past this, a search may never finish, so shallow schedules get their turn
-	shallowStates = 30_000
+	glanceStates   = 500 // a first look, which finds most violations
+	tinyStates     = 100 // if that has seen all with so few, an unpruned search gets a try
+	unprunedStates = 500
+	largeStates    = 250_000 // past this, a search may never finish, so shallow schedules get their turn
+	shallowStates  = 30_000
 )
 
 // longSearch is long enough for the turn of the shallow schedules to add little to it.
@@ -49,6 +51,11 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		return nil, err
 	}
 	v.simplest = v.Violated
+	if v.typedAll && v.States < tinyStates && !o.Unreduced {
+		if err := v.searchUnpruned(ctx); err != nil {
+			return nil, err
+		}
+	}
 	looksEndless := endless(ctx)
 	for probed := false; v.Undecided != 0; {
 		t := v.task(v.Undecided)
@@ -76,6 +83,25 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 		}
 	}
 	return v, nil
+}
+
+// searchUnpruned decides a model if that takes few states without the partial-order reduction, which would first have to
+// learn what the sessions do.
+func (v *Verdicts) searchUnpruned(ctx context.Context) error {
+	for v.Undecided != 0 {
+		t := aside(v.task(v.Undecided), unprunedStates)
+		t.StopAt, t.Options = monitor.Remembering, t.Options.Unpruned()
+		found, err := v.take(search.Exhaustive(ctx, t))
+		switch {
+		case err != nil:
+			return err
+		case found.Stopped == "":
+			v.Undecided, v.States = 0, found.States
+		case found.Stopped != search.Satisfied:
+			return nil
+		}
+	}
+	return nil
 }
 
 // endless returns a test for a search that may not finish: it is large and long, or has used most of its time.
