@@ -94,7 +94,10 @@ func (w *walk) passes(v spec.Visit) bool {
 	}
 	d := w.Profile.Decide(v)
 	switch {
-	case !d.Takes || !d.Ends && w.Profile.SkipsDeleted(v.Level):
+	case !d.Takes: // nor may the supremum take one, which comes in its place if purge is first
+		v.Place = spec.Supremum
+		return !w.Profile.Decide(v).Takes
+	case !d.Ends && w.Profile.SkipsDeleted(v.Level):
 		return true
 	case d.Ends || w.scan.Contention != plan.SkipLocked || w.Profile.Inherits(d.Lock, w.self().heir()):
 		return false
@@ -121,7 +124,7 @@ func (w *walk) purgeCanFollow(r *record, v spec.Visit) bool {
 		return len(r.locks) == 0 && (unlocks || w.Profile.Searches.SkipsCommittedMarks)
 	}
 	blocker, _ := w.locks.conflict(r, d.Lock)
-	return blocker == nobody && (v.Clustered || !v.UniqueSearch) // a live unique entry next would need no gap
+	return d.Takes && blocker == nobody && (v.Clustered || !v.UniqueSearch) // a live unique entry next would need no gap
 }
 
 // presses reports whether purging a record matters at once, and not only to the steps that meet it. It does if
