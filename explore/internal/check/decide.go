@@ -52,45 +52,40 @@ func refute(ctx context.Context, m *world.Model, o Options) (*Verdicts, error) {
 	}
 	v.simplest = v.Violated
 	if v.typedAll && v.States < tinyStates && !o.Unreduced {
-		if err := v.searchUnpruned(ctx); err != nil {
+		if err := v.exhaust(ctx, v.unprunedTask); err != nil {
 			return nil, err
 		}
 	}
-	looksEndless := endless(ctx)
-	for probed := false; v.Undecided != 0; {
+	looksEndless, probed := endless(ctx), false
+	detour := func() (bool, error) {
+		before := v.Violated
+		probed = true
+		err := v.probe(ctx)
+		return v.Violated != before, err
+	}
+	err := v.exhaust(ctx, func() search.Task {
 		t := v.task(v.Undecided)
-		t.StopAt = monitor.Remembering
 		if !probed {
-			t.DetourDue, t.Detour = looksEndless, func() (bool, error) {
-				before := v.Violated
-				probed = true
-				err := v.probe(ctx)
-				return v.Violated != before, err
-			}
+			t.DetourDue, t.Detour = looksEndless, detour
 		}
-		found, err := v.take(search.Exhaustive(ctx, t))
-		switch {
-		case err != nil:
-			return nil, err
-		case found.Stopped == "":
-			v.Undecided, v.States = 0, found.States
-		case found.Stopped != search.Satisfied:
-			if !probed {
-				err = v.probe(ctx)
-			}
-			v.stopped = found.Stopped
-			return v, err
-		}
+		return t
+	})
+	if err != nil {
+		return nil, err
 	}
-	return v, nil
+	if v.Undecided != 0 && !probed {
+		stopped := v.stopped
+		err = v.probe(ctx)
+		v.stopped = stopped
+	}
+	return v, err
 }
 
-// searchUnpruned decides a model if that takes few states without the partial-order reduction, which would first have to
-// learn what the sessions do.
-func (v *Verdicts) searchUnpruned(ctx context.Context) error {
+// exhaust runs one exhaustive search after another, until every property is decided or a limit stops one.
+func (v *Verdicts) exhaust(ctx context.Context, next func() search.Task) error {
 	for v.Undecided != 0 {
-		t := aside(v.task(v.Undecided), unprunedStates)
-		t.StopAt, t.Options = monitor.Remembering, t.Options.Unpruned()
+		t := next()
+		t.StopAt = monitor.Remembering
 		found, err := v.take(search.Exhaustive(ctx, t))
 		switch {
 		case err != nil:
@@ -102,6 +97,13 @@ func (v *Verdicts) searchUnpruned(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// unprunedTask is a short try without the partial-order reduction, which would first have to learn what the sessions do.
+func (v *Verdicts) unprunedTask() search.Task {
+	t := aside(v.task(v.Undecided), unprunedStates)
+	t.Options = t.Options.Unpruned()
+	return t
 }
 
 // endless returns a test for a search that may not finish: it is large and long, or has used most of its time.
