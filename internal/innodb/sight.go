@@ -81,7 +81,7 @@ func (m *Machine) Watch(search *Search) (v *View, shown digest.Sum) {
 		return v, name.id
 	}
 	if m.Footprints != nil {
-		m.note.watched(search.View, zoneEndingAt(m.Footprints.Initial.root(ix).first(ix, key, false)), footprint.AllColumns)
+		m.note.watched(search.View, zoneEndingAt(m.note.cutAbove(ix, key)), footprint.AllColumns)
 	}
 	return v, digest.Sum{}
 }

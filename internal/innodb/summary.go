@@ -17,7 +17,7 @@ type Summary struct {
 	at            address    // with no key if it looked up no row
 	id            digest.Sum // of that record
 	read, written *value.Row
-	changed       footprint.Columns // by that
+	changed       footprint.Columns // from read to written
 	record        *Record           // with Config.History
 
 	Commits bool
@@ -55,19 +55,26 @@ func (rec *recorder) concluded(r *running, record *Record) {
 
 // Summary sums up a session's step, since the trail was cleared, if that was a simple one.
 func (m *Machine) Summary(who int) (summary Summary, simple bool) {
-	summary, s := m.summary, m.sessions[who]
-	summary.Commits = m.Enables
-	if !m.intricate && summary.written != nil {
-		summary.changed = changedColumns(summary.read, summary.written)
-		summary.written = m.note.rows.Get(summary.written.Sum, func() *value.Row { return m.summary.written })
+	if !m.isSimple(m.sessions[who]) {
+		return summary, false
 	}
+	summary = m.summary
+	summary.Commits = m.Enables
+	if written := summary.written; written != nil {
+		summary.changed = changedColumns(summary.read, written)
+		summary.written = m.note.rows.Get(written.Sum, func() *value.Row { return written })
+	}
+	return summary, true
+}
+
+func (m *Machine) isSimple(s *session) bool {
 	switch {
 	case m.intricate || m.Everything || len(m.Met) > 0 || slices.ContainsFunc(m.Accesses, isIntricate):
-		return summary, false
-	case summary.Commits:
-		return summary, summary.read == nil && s.run == nil && !s.txn.engaged
+		return false
+	case m.Enables: // its transaction has ended
+		return m.summary.read == nil && s.run == nil && !s.txn.engaged
 	}
-	return summary, s.run == nil || s.run.phase == closing
+	return s.run == nil || s.run.phase == closing
 }
 
 func isIntricate(a footprint.Access) bool {

@@ -90,7 +90,7 @@ func (n *node) toward(p address) **node {
 	return nil
 }
 
-// shortcut is toward as far as an abbreviation tells: nil for a tie.
+// shortcut is toward as far as an abbreviation tells: nil for a tie. The two stay apart so that this one is inlined.
 func (n *node) shortcut(short abbreviation) **node {
 	switch {
 	case n.record.short > short:

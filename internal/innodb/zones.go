@@ -12,13 +12,13 @@ import (
 func zoneEndingAt(r *record) footprint.Object { return footprint.Object(r.id.Hi) }
 
 // cutAbove returns the initial record that ends a key's zone.
-func (rec *recorder) cutAbove(ix *schema.Index, key *value.Row) *record {
-	return rec.Footprints.Initial.root(ix).first(ix, key.Values, false)
+func (rec *recorder) cutAbove(ix *schema.Index, key []value.Value) *record {
+	return rec.Footprints.Initial.root(ix).first(ix, key, false)
 }
 
 func (rec *recorder) zoneOf(ix *schema.Index, r *record) footprint.Object {
 	if r.added {
-		r = rec.cutAbove(ix, r.key)
+		r = rec.cutAbove(ix, r.key.Values)
 	}
 	return zoneEndingAt(r)
 }
@@ -84,7 +84,7 @@ func (rec *recorder) checked(ix *schema.Index, r *record, key []value.Value) {
 // missed notes that a key was not in an index.
 func (rec *recorder) missed(ix *schema.Index, key *value.Row) {
 	if rec.Footprints != nil {
-		rec.surveyed(zoneEndingAt(rec.cutAbove(ix, key)))
+		rec.surveyed(zoneEndingAt(rec.cutAbove(ix, key.Values)))
 	}
 }
 
